@@ -1,0 +1,23 @@
+"""The one error that bad input raises, and the wording that its messages share."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and is fit to show to a user."""
+
+
+def quoted(value: object, limit: int = 60) -> str:
+    text = str(value)
+    return f'"{text if len(text) <= limit else text[: limit - 1] + "…"}"'
+
+
+def listed(values: Iterable[object], most: int = 6) -> str:
+    """Quote the first few values and count the rest."""
+    items = list(values)
+    shown = ", ".join(quoted(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"

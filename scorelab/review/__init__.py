@@ -1,0 +1,1 @@
+"""From a sample and its settings to the sections that every page and export shows."""

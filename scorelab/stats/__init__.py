@@ -1,0 +1,1 @@
+"""The mathematics, one file a concept, on numpy and scipy alone."""

@@ -1,0 +1,130 @@
+"""A seeded, stratified bootstrap drawn on the tally."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scorelab.errors import InputError
+from scorelab.stats.curves import Curve, coarsened, running_share
+from scorelab.stats.inference import Interval, percentile_interval
+from scorelab.stats.inputs import Array, Seed, check_fraction
+from scorelab.stats.tally import Tally, runs, squared_weights
+
+# Resampled curves are drawn on a tally this close to the true one: far inside their own noise.
+_CURVE_TOLERANCE = 0.002
+_CELLS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """A statistic's value in each resample."""
+
+    values: Array
+    undefined: str | None = None
+
+    @property
+    def std_error(self) -> float:
+        return float(np.std(self.values, ddof=1))
+
+    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
+        """The percentile interval."""
+        return percentile_interval(self.values, confidence_level)
+
+
+def why_no_resamples(tally: Tally, n_resamples: int) -> str | None:
+    if n_resamples < 2:
+        raise InputError(f"n_resamples must be 2 or more, not {n_resamples}.")
+    if min(tally.n_bads, tally.n_goods) < 2:
+        return tally.undefined or "a bootstrap needs at least two bads and two goods"
+    return None
+
+
+def _draw(mass: Array, squares: Array | None, times: int, generator: np.random.Generator) -> Array:
+    """One class's mass at each score, in each of several resamples."""
+    present = np.flatnonzero(mass)
+    there = mass[present]
+    drawn = np.zeros((times, len(mass)), mass.dtype)
+    if squares is None:
+        drawn[:, present] = generator.multinomial(there.sum(), there / there.sum(), times)
+    else:
+        # A tally does not know single weights, so each score gets a gamma draw with the mean
+        # and variance that its cases give it. With equal weights this is the Bayesian bootstrap.
+        scale = squares[present] / there
+        # numpy changes its method at a shape of exactly 1, which rounding must not decide.
+        gammas = generator.gamma((there / scale).round(9), scale, (times, len(there)))
+        drawn[:, present] = gammas * (there.sum() / gammas.sum(axis=1, keepdims=True))
+    return drawn
+
+
+def _resamples(tally: Tally, n_resamples: int, rng: Seed) -> Iterator[tuple[Array, Array]]:
+    """Blocks of resampled bads and goods, one resample a row."""
+    generator = np.random.default_rng(rng)
+    bad_squares, good_squares = squared_weights(tally) if tally.weighted else (None, None)
+    block = max(1, _CELLS_AT_ONCE // len(tally.scores))
+    for done in range(0, n_resamples, block):
+        times = min(block, n_resamples - done)
+        yield (
+            _draw(tally.bads, bad_squares, times, generator),
+            _draw(tally.goods, good_squares, times, generator),
+        )
+
+
+def _areas(bads: Array, goods: Array) -> Array:
+    y = running_share(bads)
+    return (goods * (y[:, 1:] + y[:, :-1])).sum(axis=1) / (2 * goods.sum(axis=1))
+
+
+def bootstrap(
+    tally: Tally,
+    statistic: Callable[[Tally], float] | None = None,
+    *,
+    n_resamples: int = 1000,
+    rng: Seed = 0,
+) -> Bootstrap:
+    """Resample bads and goods apart, with the score's direction held fixed.
+
+    Parameters
+    ----------
+    statistic
+        A function of a tally. The default is the AUC.
+    rng
+        A seed or a numpy Generator.
+    """
+    if reason := why_no_resamples(tally, n_resamples):
+        return Bootstrap(np.full(n_resamples, math.nan), reason)
+    if statistic is None:
+        blocks = _resamples(runs(tally), n_resamples, rng)
+        return Bootstrap(np.concatenate([_areas(bads, goods) for bads, goods in blocks]))
+    values = []
+    for block in _resamples(tally, n_resamples, rng):
+        for bads, goods in zip(*block, strict=True):
+            drawn = slice(None) if tally.weighted else bads + goods > 0
+            resample = replace(
+                tally, scores=tally.scores[drawn], bads=bads[drawn], goods=goods[drawn]
+            )
+            values.append(statistic(resample))
+    undefined = "the statistic has no value in some resamples" if np.isnan(values).any() else None
+    return Bootstrap(np.array(values, float), undefined)
+
+
+def resampled_curves(tally: Tally, n_resamples: int, rng: Seed) -> Iterator[Curve]:
+    for bads, goods in _resamples(coarsened(tally, _CURVE_TOLERANCE), n_resamples, rng):
+        yield from map(Curve, running_share(goods), running_share(bads))
+
+
+def roc_band(
+    tally: Tally, *, confidence_level: float = 0.95, n_resamples: int = 1000, rng: Seed = 0
+) -> tuple[Curve, Curve] | None:
+    """The lower and upper edge of a pointwise band; None where there are too few cases."""
+    check_fraction(confidence_level, "confidence_level")
+    if why_no_resamples(tally, n_resamples):
+        return None
+    x = (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
+    heights = [np.interp(x, c.x, c.y) for c in resampled_curves(tally, n_resamples, rng)]
+    tail = (1 - confidence_level) / 2
+    low, high = np.quantile(heights, [tail, 1 - tail], axis=0)
+    return Curve(x, low), Curve(x, high)

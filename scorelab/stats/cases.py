@@ -1,0 +1,143 @@
+"""The rows of a sample: their outcomes, counts and weights, and their order under a score."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scorelab.errors import InputError
+from scorelab.stats.inputs import (
+    Array,
+    Direction,
+    Missing,
+    as_numbers,
+    as_vector,
+    check_choice,
+    checked_counts,
+    checked_weights,
+    complete_rows,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """One outcome a row. A row stands for `count` cases, each of which weighs `weight`."""
+
+    outcome: Array
+    count: Array | None = None
+    weight: Array | None = None
+
+    @cached_property
+    def size(self) -> int:
+        return len(self.outcome) if self.count is None else int(self.count.sum())
+
+    @cached_property
+    def _unit_weight(self) -> Array | None:
+        # Weights average 1, so that their unit changes no figure.
+        if self.weight is None or not self.size:
+            return None
+        relative = self.weight / self.weight.max()
+        return relative / np.average(relative, weights=self.count)
+
+    @cached_property
+    def mass(self) -> Array | None:
+        """Each row's count times its weight; None where every row is one plain case."""
+        if self._unit_weight is None:
+            return self.count
+        return self._unit_weight if self.count is None else self._unit_weight * self.count
+
+    @cached_property
+    def squares(self) -> Array | None:
+        """Each row's sum of squared weights; the same as `mass` without weights."""
+        if self._unit_weight is None or self.mass is None:
+            return self.mass
+        return self.mass * self._unit_weight
+
+    def take(self, rows: Array) -> Cases:
+        return Cases(
+            self.outcome[rows],
+            None if self.count is None else self.count[rows],
+            None if self.weight is None else self.weight[rows],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """A score's distinct values from the riskiest to the safest, and each row's place in them.
+
+    This is the one sort: any subset of the rows is tallied from it without another.
+    """
+
+    levels: Array
+    place: Array
+    higher_is: Direction = "safer"
+
+    def take(self, rows: Array) -> Ranking:
+        return Ranking(self.levels, self.place[rows], self.higher_is)
+
+    def facing(self, higher_is: Direction) -> Ranking:
+        check_choice(higher_is, Direction, "higher_is")
+        if higher_is == self.higher_is:
+            return self
+        return Ranking(self.levels[::-1], len(self.levels) - 1 - self.place, higher_is)
+
+    def totals(self, mass: Array | None, rows: Array | slice = slice(None)) -> Array:
+        """The mass of the chosen rows at each level."""
+        if mass is None:
+            return np.bincount(self.place[rows], minlength=len(self.levels))
+        sums = np.bincount(self.place[rows], mass[rows], len(self.levels))
+        return sums.astype(mass.dtype, copy=False)
+
+
+def first_of_each(ordered: Array) -> Array:
+    """Mark where each distinct value of a sorted array begins."""
+    first = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
+    return first
+
+
+def rank(score: Array, higher_is: Direction = "safer") -> Ranking:
+    """Sort a score that has no gaps."""
+    order = np.argsort(score)
+    ordered = score[order]
+    first = first_of_each(ordered)
+    place = np.empty(len(score), np.intp)
+    place[order] = np.cumsum(first) - 1
+    return Ranking(ordered[first], place).facing(higher_is)
+
+
+def checked_cases(
+    outcome: ArrayLike,
+    scores: Mapping[str, ArrayLike],
+    encode: Callable[[Array], Array],
+    *,
+    count: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> tuple[Cases, list[Array], int]:
+    """Check a caller's columns. Returns the cases, their scores and the rows left out for gaps."""
+    columns, dropped = complete_rows(
+        {
+            "outcome": as_vector(outcome, "outcome"),
+            **{name: as_numbers(score, name) for name, score in scores.items()},
+            "count": None if count is None else as_numbers(count, "count"),
+            "weight": None if weight is None else as_numbers(weight, "weight"),
+        },
+        missing,
+    )
+    cases = Cases(
+        encode(columns["outcome"]),
+        None if count is None else checked_counts(columns["count"]),
+        None if weight is None else checked_weights(columns["weight"]),
+    )
+    values = [columns[name] for name in scores]
+    for amounts in ("count", "weight"):
+        if (column := getattr(cases, amounts)) is not None and not column.all():
+            if not column.any():
+                raise InputError(f"Every {amounts} is 0.")
+            cases, values = cases.take(column > 0), [score[column > 0] for score in values]
+    return cases, values, dropped

@@ -1,0 +1,178 @@
+"""The tally: a score's distinct values in order, with the bads and goods at each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
+from scorelab.stats.inputs import Array, Direction, Missing, bad_flags, check_choice
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """How much of each class sits at each distinct score. Build one with `tally`.
+
+    Attributes
+    ----------
+    scores
+        The distinct scores, riskiest first.
+    bads, goods
+        The cases at each score; with weights, their weight, scaled to average 1 a case.
+    n_bads, n_goods
+        The number of cases in each class, whatever they weigh.
+    dropped
+        Rows left out by ``missing="drop"``.
+    """
+
+    scores: Array
+    bads: Array
+    goods: Array
+    n_bads: int
+    n_goods: int
+    higher_is: Direction = "safer"
+    dropped: int = 0
+    _squares: tuple[Array, Array] | None = None
+
+    @property
+    def weighted(self) -> bool:
+        return self._squares is not None
+
+    @property
+    def bad_rate(self) -> float:
+        if not self.weighted:
+            return self.n_bads / (self.n_bads + self.n_goods)
+        return float(self.bads.sum() / (self.bads.sum() + self.goods.sum()))
+
+    @property
+    def undefined(self) -> str | None:
+        """Why no measure of discrimination has a value, if that is so."""
+        if not self.n_bads:
+            return "the sample has no bads"
+        return None if self.n_goods else "the sample has no goods"
+
+    @cached_property
+    def _runs(self) -> Tally:
+        # Neighbouring scores of one class merge without moving the ROC curve.
+        no_bads, no_goods = self.bads == 0, self.goods == 0
+        joins = (no_bads[1:] & no_bads[:-1]) | (no_goods[1:] & no_goods[:-1])
+        return merged(self, np.flatnonzero(np.concatenate(([True], ~joins))))
+
+
+def runs(tally: Tally) -> Tally:
+    """The shortest tally with the same ROC curve."""
+    return tally._runs
+
+
+def squared_weights(tally: Tally) -> tuple[Array, Array]:
+    """The bads' and the goods' sums of squared weights at each score."""
+    return tally._squares or (tally.bads, tally.goods)
+
+
+def merged(tally: Tally, starts: Array) -> Tally:
+    """Merge neighbouring scores into groups that begin at `starts`; each keeps its safest score."""
+    total = partial(np.add.reduceat, indices=starts)
+    return replace(
+        tally,
+        scores=tally.scores[np.append(starts[1:], len(tally.scores)) - 1],
+        bads=total(tally.bads),
+        goods=total(tally.goods),
+        _squares=tally._squares and (total(tally._squares[0]), total(tally._squares[1])),
+    )
+
+
+def tally_ranked(cases: Cases, ranking: Ranking) -> Tally:
+    """Tally rows whose score is already sorted. Their outcome is true for a bad."""
+    is_bad, is_good = cases.outcome, ~cases.outcome
+    bads, goods = ranking.totals(cases.mass, is_bad), ranking.totals(cases.mass, is_good)
+    present = (bads > 0) | (goods > 0)
+    used = slice(None) if present.all() else present
+    squares = None
+    if cases.weight is not None:
+        squares = (
+            ranking.totals(cases.squares, is_bad)[used],
+            ranking.totals(cases.squares, is_good)[used],
+        )
+    n_bads = int(np.count_nonzero(is_bad) if cases.count is None else cases.count[is_bad].sum())
+    return Tally(
+        ranking.levels[used],
+        bads[used],
+        goods[used],
+        n_bads,
+        cases.size - n_bads,
+        ranking.higher_is,
+        _squares=squares,
+    )
+
+
+def _tally_plain_rows(is_bad: Array, score: Array, higher_is: Direction) -> Tally:
+    # Sorting values is several times quicker than sorting row numbers.
+    ordered = np.sort(score)
+    first = first_of_each(ordered)
+    if first.all():
+        levels, totals = ordered, np.ones(1, np.int64)
+    else:
+        starts = np.flatnonzero(first)
+        levels, totals = ordered[starts], np.diff(starts, append=len(ordered))
+    bad_scores = np.sort(score[is_bad])
+    bads = np.bincount(np.searchsorted(levels, bad_scores), minlength=len(levels))
+    step = 1 if higher_is == "safer" else -1
+    n_bads = len(bad_scores)
+    return Tally(
+        levels[::step],
+        bads[::step],
+        (totals - bads)[::step],
+        n_bads,
+        len(score) - n_bads,
+        higher_is,
+    )
+
+
+def tally(
+    outcome: ArrayLike,
+    score: ArrayLike,
+    *,
+    bad: object = None,
+    higher_is: Direction = "safer",
+    count: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> Tally:
+    """Sort a scored sample once, for every statistic that follows.
+
+    Parameters
+    ----------
+    outcome
+        One label a row.
+    score
+        Numbers or an ordered categorical. Scores tie only when exactly equal, and
+        infinities rank at the ends.
+    bad
+        The bad label, or a list of them; every other label is good. It may be left out
+        only for a 0/1 or true/false outcome, where 1 is bad.
+    higher_is
+        ``"safer"`` or ``"riskier"``. It is never flipped for you.
+    count
+        How many cases each row stands for. Every figure equals that of the repeated rows.
+    weight
+        Exposure or sampling weights. Their unit changes no figure.
+    missing
+        ``"raise"``, or ``"drop"`` to leave out rows with a gap and count them in ``dropped``.
+    """
+    check_choice(higher_is, Direction, "higher_is")
+    cases, (values,), dropped = checked_cases(
+        outcome,
+        {"score": score},
+        partial(bad_flags, bad=bad),
+        count=count,
+        weight=weight,
+        missing=missing,
+    )
+    if cases.mass is None:
+        result = _tally_plain_rows(cases.outcome, values, higher_is)
+    else:
+        result = tally_ranked(cases, rank(values, higher_is))
+    return replace(result, dropped=dropped)

@@ -1,0 +1,37 @@
+"""Small samples that several test files share."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).parent.parent
+
+# Zeng and Zeng (2019), Example 2.1.
+ZENG_SCORE = [150, 190, 200, 250, 260, 150, 180, 200, 205, 230, 260, 280, 300]
+ZENG_BAD = [1] * 5 + [0] * 8
+
+
+def reference(name):
+    folder = os.environ.get("SCORELAB_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("SCORELAB_REFERENCE_DATA is not set")
+    return Path(folder) / name
+
+
+def simulated(rows=2000, bad_rate=0.1, shift=1.0, spread=1.0, seed=0, decimals=None):
+    """A binormal sample in which a higher score is safer; its shape is 1 / spread."""
+    rng = np.random.default_rng(seed)
+    bad = rng.random(rows) < bad_rate
+    score = np.where(bad, rng.normal(-shift, spread, rows), rng.normal(size=rows))
+    return bad.astype(int), score if decimals is None else score.round(decimals)
+
+
+@st.composite
+def tied_samples(draw, scores=1, classes=2):
+    """An outcome with each class at least twice, and scores full of ties."""
+    outcome = draw(st.lists(st.integers(0, classes - 1), max_size=20)) + [*range(classes)] * 2
+    column = st.lists(st.integers(0, 7), min_size=len(outcome), max_size=len(outcome))
+    return np.array(outcome), *(np.array(draw(column), float) for _ in range(scores))

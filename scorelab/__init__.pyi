@@ -16,3 +16,4 @@ from .stats.cutoffs import gains as gains
 from .stats.h_measure import h_measure as h_measure
 from .stats.tally import Tally as Tally
 from .stats.tally import tally as tally
+from .data.reader import read_table as read_table

@@ -1,0 +1,181 @@
+"""Decide whether a column of cells holds numbers, dates or labels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from scorelab.data.cells import is_text, recoded
+from scorelab.data.dates import is_date, read_dates
+from scorelab.data.gaps import GAPS, GAPS_AMONG_VALUES
+from scorelab.data.numbers import Readings, read_numbers
+from scorelab.data.options import DateOrder, Decimal, Note, ReadOptions
+from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.stats.inputs import Array
+
+_PROBED_ROWS = 400
+# Words among values are strays if they are this rare, or of at most this many kinds.
+_STRAY_SHARE, _STRAY_KINDS = 0.05, 2
+_LONGEST_GAP_WORD = max(map(len, GAPS_AMONG_VALUES))
+
+
+@dataclass
+class TypedColumns:
+    frame: pd.DataFrame
+    notes: list[Note] = field(default_factory=list)
+    # Columns that cannot be used until an option settles them, each with its message.
+    unsettled: dict[str, str] = field(default_factory=dict)
+    decimal: Decimal | None = None
+    date_order: DateOrder | None = None
+
+
+def _among(texts: pd.Index, words: frozenset[str]) -> Array:
+    found = np.asarray(texts.str.len() <= _LONGEST_GAP_WORD)
+    return np.isin(
+        np.arange(len(texts)), np.flatnonzero(found)[texts[found].str.lower().isin(words)]
+    )
+
+
+class _Cells:
+    """A text column's distinct cells, each with the number of rows that hold it."""
+
+    def __init__(self, name: str, column: pd.Series) -> None:
+        self.name = name
+        self.codes = column.cat.codes.to_numpy()
+        cells = column.cat.categories
+        self.rows = np.bincount(self.codes[self.codes >= 0], minlength=len(cells))
+        self.texts = cells.astype("str")
+        # A workbook's own numbers, among its text cells.
+        self.stored = np.full(len(cells), np.nan)
+        if cells.dtype == object:
+            self.stored[:] = [cell if isinstance(cell, float) else np.nan for cell in cells]
+        probed = self.codes[:: max(1, len(self.codes) // _PROBED_ROWS)]
+        probe = self.texts[probed[probed >= 0]]
+        self._probe = list(probe[~_among(probe, GAPS_AMONG_VALUES)])
+
+    def may_hold_numbers(self) -> bool:
+        return len(self._probe) < 20 or read_numbers(self._probe).is_number.mean() > 0.2
+
+    def may_hold_dates(self) -> bool:
+        probe = self._probe or list(self.texts[:_PROBED_ROWS])
+        return sum(map(is_date, probe)) > len(probe) / 2
+
+    def readings(self) -> Readings:
+        found, is_stored = read_numbers(self.texts.array), ~np.isnan(self.stored)
+        found.point[is_stored] = found.comma[is_stored] = self.stored[is_stored]
+        return found
+
+    def words(self, is_value: Array) -> Array:
+        return ~is_value & ~_among(self.texts, GAPS_AMONG_VALUES) & (self.rows > 0)
+
+    def share_of_words(self, is_value: Array) -> float:
+        words = self.rows[self.words(is_value)].sum()
+        return float(words / max(words + self.rows[is_value].sum(), 1))
+
+    def are_values(self, is_value: Array) -> bool:
+        share = self.share_of_words(is_value)
+        few_kinds = self.words(is_value).sum() <= _STRAY_KINDS
+        return bool(self.rows[is_value].any()) and (
+            share <= _STRAY_SHARE or (few_kinds and share <= 0.5)
+        )
+
+    def strays(self, is_value: Array, kind: str) -> list[Note]:
+        words = self.words(is_value)
+        if not words.any():
+            return []
+        text = (
+            f"{quoted(self.name)} holds {kind}, but {listed(self.texts[words], 3)} in "
+            f"{counted(self.rows[words].sum(), 'row')}, read as missing. To keep them, read the "
+            "column as text (--as-text)."
+        )
+        return [Note(text, self.name, warning=True)]
+
+    def spread(self, values: Array, gap: object) -> Array:
+        return np.append(values, np.array([gap], values.dtype))[self.codes]
+
+    def labels(self) -> pd.Categorical:
+        unused = _among(self.texts, GAPS) | (self.rows == 0)
+        if unused.any() or not np.isnan(self.stored).all():
+            return recoded(self.codes, self.texts.where(~unused, ""))
+        return pd.Categorical.from_codes(self.codes, self.texts, validate=False)
+
+
+def _numbers(
+    cells: _Cells, found: Readings, chosen: Decimal | None, in_file: Decimal | None
+) -> tuple[Array, list[Note]]:
+    name, own = quoted(cells.name), found.evidence
+    notes = cells.strays(found.is_number, "numbers")
+    decimal = chosen or (next(iter(own)) if len(own) == 1 else None if own else in_file)
+    if found.ambiguous.any() and not chosen and len(own) != 1:
+        at = int(np.argmax(found.ambiguous))
+        example = quoted(cells.texts[at])
+        if decimal is None:
+            raise InputError(
+                f"In {name}, {example} could be {found.point[at]:g} or {found.comma[at]:g}. "
+                "Set the decimal mark (--decimal point or comma)."
+            )
+        text = (
+            f"In {name}, {example} was read as {found.under(decimal)[at]:g}. "
+            "If that is wrong, set the decimal mark (--decimal)."
+        )
+        notes.append(Note(text, cells.name))
+    if len(own) > 1:
+        notes.append(Note(f"{name} mixes decimal points and decimal commas.", cells.name, True))
+    values = found.under(decimal or ".")
+    if (found.percent & found.is_number).any():
+        bare = found.is_number & ~found.percent & (values != 0)
+        text = f"{name} holds percentages, read as fractions: 5% is 0.05."
+        if bare.any():
+            text += (
+                f" Cells with no sign, such as {listed(cells.texts[bare], 1)}, were not divided."
+            )
+        notes.append(Note(text, cells.name, warning=bool(bare.any())))
+    return cells.spread(values, np.nan), notes
+
+
+def _why_labels(cells: _Cells, found: Readings | None) -> list[Note]:
+    if found is None or not found.is_number.any() or cells.share_of_words(found.is_number) > 0.7:
+        return []
+    words = listed(cells.texts[cells.words(found.is_number)], 3)
+    text = f"{quoted(cells.name)} mixes numbers with {words}, so it was read as labels."
+    return [Note(text, cells.name, warning=True)]
+
+
+def type_columns(
+    frame: pd.DataFrame, options: ReadOptions, usual_decimal: Decimal | None
+) -> TypedColumns:
+    typed = TypedColumns(frame, date_order=options.date_order)
+    columns = {name: frame[name] for name in frame}
+    texts = {name: _Cells(name, column) for name, column in columns.items() if is_text(column)}
+    readings = {
+        name: cells.readings()
+        for name, cells in texts.items()
+        if name not in options.text_columns and cells.may_hold_numbers()
+    }
+    numeric = {name for name, found in readings.items() if texts[name].are_values(found.is_number)}
+    evidence = {mark for name in numeric for mark in readings[name].evidence}
+    if len(evidence) == 1:
+        usual_decimal = evidence.pop()
+    elif evidence:
+        usual_decimal = None
+    typed.decimal = options.decimal or usual_decimal
+    for name, cells in texts.items():
+        values, notes = None, []
+        try:
+            if name in numeric:
+                values, notes = _numbers(cells, readings[name], options.decimal, usual_decimal)
+            elif name not in options.text_columns and cells.may_hold_dates():
+                dates, order = read_dates(list(cells.texts), options.date_order, name)
+                typed.date_order = typed.date_order or order
+                values, notes = cells.spread(dates, "NaT"), cells.strays(~np.isnat(dates), "dates")
+            else:
+                notes = _why_labels(cells, readings.get(name))
+        except InputError as doubt:
+            typed.unsettled[name] = str(doubt)
+            notes = [Note(str(doubt), name, warning=True)]
+        columns[name] = cells.labels() if values is None else values
+        typed.notes += notes
+    typed.frame = pd.DataFrame(columns, copy=False)
+    return typed

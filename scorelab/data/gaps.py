@@ -1,0 +1,10 @@
+"""The words that stand for a missing value."""
+
+# A gap in any column.
+GAPS = frozenset(
+    {"", ".", "n/a", "null", "(null)", "<null>", "nan", "nat", "<na>", "\\n", "(blank)"}
+    | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+    | {"#nv", "#wert!", "#n/d!", "#n/d", "#dziel/0!", "#arg!", "#н/д", "#дел/0!", "#знач!"}
+)
+# A gap among numbers, dates, outcomes and grades, but a fair name for a segment.
+GAPS_AMONG_VALUES = GAPS | {"na", "n.a.", "none", "nil", "missing", "-", "--", "–", "—", "?", ".."}

@@ -1,0 +1,158 @@
+"""Find the header among a file's first rows, and make its names usable."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+
+from scorelab.data.dates import is_date
+from scorelab.data.gaps import GAPS_AMONG_VALUES
+from scorelab.data.numbers import read_numbers
+from scorelab.data.options import Note
+from scorelab.errors import InputError, quoted
+from scorelab.stats.inputs import Array
+
+Rows = list[list[str]]
+HEAD_ROWS = 150
+INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
+_HEAD_COLUMNS = 80
+_RULER = re.compile(r"[-=_+ ]*")
+_SETTING = "If that is wrong, set the header row (--header-row)."
+
+
+@dataclass(frozen=True)
+class Header:
+    """`row` counts from 1 and is 0 where there is none; the data follows the first `skip` rows."""
+
+    names: list[str]
+    row: int
+    skip: int
+    notes: list[Note]
+
+
+def tidy_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", re.sub(INVISIBLE, "", name)).split())
+
+
+class _Head:
+    """The first rows, with each cell marked as filled, a value (number or date) or a word."""
+
+    def __init__(self, rows: Rows) -> None:
+        used = sorted({at for row in rows for at, cell in enumerate(row) if cell})[:_HEAD_COLUMNS]
+        self.cells = np.array(
+            [[row[at] if at < len(row) else "" for at in used] for row in rows], object
+        ).reshape(len(rows), len(used))
+        flat = self.cells.ravel()
+        is_value = read_numbers(flat).is_number.copy()
+        is_value[~is_value] = [is_date(cell) for cell in flat[~is_value]]
+        is_gap = np.array([cell.casefold() in GAPS_AMONG_VALUES for cell in flat], bool)
+        self.value = is_value.reshape(self.cells.shape)
+        self.word = (~is_value & ~is_gap).reshape(self.cells.shape)
+        self.filled = (self.cells != "").sum(axis=1)
+        widest = self.filled.max()
+        self.full = (self.filled > widest / 2) & (self.filled >= min(2, widest))
+        tabular = self.filled >= min(2, widest)
+        values = self.value[tabular].sum(axis=0)
+        self.of_values: Array = (values > 0) & (values >= self.word[tabular].sum(axis=0) - 1)
+
+    def recurs(self, row: int) -> bool:
+        """Whether a label of this row comes back further down, as data does and names do not."""
+        later = self.cells[row + 1 :]
+        later = later[(later != self.cells[row]).any(axis=1)]
+        return bool(
+            ((later == self.cells[row]).any(axis=0) & self.word[row] & ~self.of_values).any()
+        )
+
+    def names_values(self, row: int) -> bool:
+        return bool(self.full[row] and self.word[row, self.of_values].any())
+
+    def only_names(self, row: int) -> bool:
+        """The stricter test that a second header row must pass."""
+        return (
+            self.names_values(row)
+            and not self.value[row, self.of_values].any()
+            and self.word[row, self.of_values].mean() >= 0.5
+            and not self.recurs(row)
+        )
+
+
+def _header_rows(head: _Head) -> list[int]:
+    full = np.flatnonzero(head.full).tolist()
+    if not head.of_values.any():
+        return [next(row for row in full if head.filled[row] > 0.8 * head.filled.max())]
+    first = next((row for row in full if head.names_values(row)), None)
+    if first is None:
+        return []
+    after_data = sum(head.filled[row] >= head.filled[first] for row in full if row < first) > 1
+    if (after_data and head.filled[first - 1]) or (head.recurs(first) and head.value[first].any()):
+        return []  # a stray word in a file that has no header
+    found = [first]
+    for row in range(first + 1, min(first + 12, len(head.filled) - 1)):
+        if head.only_names(row) and (head.cells[row] != head.cells[found[-1]]).any():
+            if row == found[-1] + 1:
+                found.append(row)
+            elif not head.filled[row - 1] or head.filled[row] > head.filled[first:row].max():
+                found = [row]  # what came before was a block of titles
+    return found
+
+
+def _is_ruler(row: list[str]) -> bool:
+    return any(len(cell) > 2 for cell in row) and all(map(_RULER.fullmatch, row))
+
+
+def find_header(rows: Rows, header_row: int | None) -> Header:
+    """`rows` holds the first rows as trimmed text, the empty ones too."""
+    if not any(map(any, rows)):
+        raise InputError("The file is empty.")
+    if header_row is not None:
+        if header_row > len(rows) or (header_row and not any(rows[header_row - 1])):
+            raise InputError(f"Row {header_row} is empty, so it cannot be the header.")
+        return Header(rows[header_row - 1] if header_row else [], header_row, header_row, [])
+    found = _header_rows(_Head([[] if _is_ruler(row) else row for row in rows]))
+    if not found:
+        note = f"No header was found, so the columns are numbered. {_SETTING}"
+        return Header([], 0, 0, [Note(note, warning=True)])
+    # Of two header rows, the one with more different names; the lower one if they have as many.
+    named = max(found, key=lambda row: (len(set(rows[row]) - {""}), row))
+    names = list(rows[named])
+    for other in reversed(found):
+        names = [
+            name or (rows[other][at] if at < len(rows[other]) else "")
+            for at, name in enumerate(names)
+        ]
+    skip = found[-1] + 1
+    passed = [row for at, row in enumerate(rows[:skip]) if any(row) and at != named]
+    notes = []
+    if passed:
+        example = quoted(" ".join(filter(None, passed[0])), 40)
+        notes.append(
+            Note(
+                f"The column names were taken from row {named + 1}. Read as titles, not data: "
+                f"{example}{f' and {len(passed) - 1} more' if passed[1:] else ''}. {_SETTING}"
+            )
+        )
+    if skip < len(rows) and _is_ruler(rows[skip]):
+        skip += 1
+    return Header(names, named + 1, skip, notes)
+
+
+def unique_names(names: list[str]) -> tuple[list[str], list[Note]]:
+    """Trim the names, number the unnamed columns and tell repeated names apart."""
+    tidied = [tidy_name(name) or f"Column {at}" for at, name in enumerate(names, 1)]
+    taken, seen = set(tidied), set()
+    unique, notes = [], []
+    for name in tidied:
+        new, copy = name, 1
+        while name in seen and new in taken:
+            copy += 1
+            new = f"{name} ({copy})"
+        if new != name:
+            text = f"Several columns are named {quoted(name)}; a later one is now {quoted(new)}."
+            notes.append(Note(text, name, warning=True))
+        taken.add(new)
+        seen.add(name)
+        unique.append(new)
+    return unique, notes

@@ -1,0 +1,29 @@
+"""How large a file may be. Each limit is checked before the work that it guards."""
+
+from scorelab.errors import InputError
+
+MEGABYTE = 2**20
+# The dashboard's upload limit in .streamlit/config.toml is the same figure.
+MOST_FILE_BYTES = 1024 * MEGABYTE
+MOST_UNPACKED_BYTES = 2048 * MEGABYTE
+MOST_ROWS = 20_000_000
+MOST_COLUMNS = 5_000
+MOST_CELLS = 250_000_000
+
+
+def check_bytes(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise InputError(
+            f"{what} is larger than the limit of {limit // MEGABYTE:,} MB. "
+            "Keep only the columns that you need, or group the rows."
+        )
+
+
+def check_shape(rows: int, columns: int) -> None:
+    for size, limit, unit in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if size > limit:
+            raise InputError(f"The table has {size:,} {unit}; the limit is {limit:,}.")

@@ -1,0 +1,45 @@
+"""What each column of a table means."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from scorelab.stats.inputs import Direction
+
+# labels: some labels are bad. amount: a number such as LGD. grouped: a count of defaults.
+OutcomeKind = Literal["labels", "amount", "grouped"]
+
+
+@dataclass(frozen=True)
+class Score:
+    """A column that ranks the cases. Grades count as higher the later they stand in `order`."""
+
+    column: str
+    higher_is: Direction | None = None
+    order: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Whatever is unset among the kind, the labels and the directions is guessed, and said."""
+
+    outcome: str | None = None
+    kind: OutcomeKind | None = None
+    bad: tuple[str, ...] | None = None
+    leave_out: tuple[str, ...] = ()
+    # A grouped sample gives one of these two beside its defaults.
+    obligors: str | None = None
+    goods: str | None = None
+    scores: tuple[Score, ...] = ()
+    count: str | None = None
+    weight: str | None = None
+    # The column that tells the development sample from the validation sample.
+    split: str | None = None
+    development: tuple[str, ...] = ()
+    pd: str | None = None
+    grade: str | None = None
+    date: str | None = None
+    segment: str | None = None
+    lgd_estimate: str | None = None
+    lgd_realised: str | None = None

@@ -1,0 +1,80 @@
+"""A file's contents with typed columns, and the account of how they were read."""
+
+from __future__ import annotations
+
+import difflib
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from scorelab.data.cells import is_text
+from scorelab.data.header import tidy_name
+from scorelab.data.memo import Memo
+from scorelab.data.options import Note, ReadOptions
+from scorelab.errors import InputError, listed, quoted
+
+Kind = Literal["number", "date", "text"]
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    sha256: str
+    format: str
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What `read_table` returns.
+
+    Attributes
+    ----------
+    frame
+        Numbers, dates and categoricals, with gaps and special codes as missing values.
+    dropped
+        The rows that were not data, by reason.
+    notes
+        What the reader did or doubted; each has a ``text``.
+    """
+
+    frame: pd.DataFrame
+    dropped: dict[str, int]
+    notes: tuple[Note, ...]
+    sources: tuple[Source, ...]
+    detected: ReadOptions = field(default_factory=ReadOptions)
+    sheets: tuple[str, ...] = ()
+    unsettled: dict[str, str] = field(default_factory=dict)
+    special: dict[str, pd.Series] = field(default_factory=dict, repr=False)
+    memo: Memo = field(default_factory=lambda: Memo(48), repr=False)
+
+    @property
+    def name(self) -> str:
+        return " and ".join(source.name for source in self.sources)
+
+
+def find_column(table: Table, name: str) -> str:
+    """The column that a typed name means, allowing for case and padding."""
+    names = list(table.frame.columns)
+    if name in names:
+        return name
+    alike = [other for other in names if other.casefold() == tidy_name(name).casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    close = difflib.get_close_matches(name, names, n=1)
+    hint = f" Did you mean {quoted(close[0])}?" if close else ""
+    raise InputError(
+        f"No column is named {quoted(name)}.{hint} The columns are {listed(names, 12)}."
+    )
+
+
+def column_of(table: Table, name: str) -> pd.Series:
+    """A column that is fit to use."""
+    name = find_column(table, name)
+    if name in table.unsettled:
+        raise InputError(table.unsettled[name])
+    return table.frame[name]
+
+
+def kind_of(column: pd.Series) -> Kind:
+    return "text" if is_text(column) else "date" if column.dtype.kind == "M" else "number"

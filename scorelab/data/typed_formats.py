@@ -1,0 +1,53 @@
+"""Formats that carry their own names and types: Parquet, SAS, SPSS and Stata."""
+
+from __future__ import annotations
+
+import io
+
+import pandas as pd
+import pyarrow as pa
+
+from scorelab.data import limits
+from scorelab.data.options import RawTable, ReadOptions
+
+_READERS = {"sas7bdat": "read_sas7bdat", "xpt": "read_xport", "sav": "read_sav", "dta": "read_dta"}
+
+
+def _parquet(content: bytes) -> pd.DataFrame:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
+    limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    unpacked = sum(group.total_byte_size for group in groups)
+    limits.check_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "Unpacked, the file")
+    table = file.read()
+    for at, column in enumerate(table.schema):
+        if pa.types.is_decimal(column.type):
+            # Through text, which rounds each decimal to its nearest float.
+            table = table.set_column(
+                at, column.name, table[at].cast(pa.string()).cast(pa.float64())
+            )
+    return table.to_pandas(ignore_metadata=True, date_as_object=False)
+
+
+def _statistical(kind: str, content: bytes, encoding: str | None) -> pd.DataFrame:
+    import pyreadstat
+
+    read = getattr(pyreadstat, _READERS[kind])
+    _, about = read(io.BytesIO(content), metadataonly=True, encoding=encoding)
+    limits.check_shape(about.number_rows or 0, about.number_columns)
+    return read(io.BytesIO(content), encoding=encoding)[0]
+
+
+def read_typed(kind: str, content: bytes, options: ReadOptions) -> RawTable:
+    cells = (
+        _parquet(content) if kind == "parquet" else _statistical(kind, content, options.encoding)
+    )
+    return raw_frame(cells, options)
+
+
+def raw_frame(cells: pd.DataFrame, options: ReadOptions) -> RawTable:
+    names = [str(name) for name in cells.columns]
+    numbered = cells.set_axis(range(len(names)), axis=1).reset_index(drop=True)
+    return RawTable(numbered, names, options, usual_decimal=".", hand_made=False)

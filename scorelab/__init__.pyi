@@ -1,3 +1,4 @@
+from .data.reader import read_table as read_table
 from .errors import InputError as InputError
 from .stats.auc import auc as auc
 from .stats.binormal import Binormal as Binormal
@@ -16,4 +17,3 @@ from .stats.cutoffs import gains as gains
 from .stats.h_measure import h_measure as h_measure
 from .stats.tally import Tally as Tally
 from .stats.tally import tally as tally
-from .data.reader import read_table as read_table

@@ -162,7 +162,7 @@ def type_columns(
         usual_decimal = None
     typed.decimal = options.decimal or usual_decimal
     for name, cells in texts.items():
-        values, notes = None, []
+        values: Array | None = None
         try:
             if name in numeric:
                 values, notes = _numbers(cells, readings[name], options.decimal, usual_decimal)

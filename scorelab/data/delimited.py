@@ -22,7 +22,7 @@ from scorelab.data.numbers import read_numbers
 from scorelab.data.options import DELIMITERS, Note, RawTable, ReadOptions
 from scorelab.errors import InputError, counted
 
-_DECLARATION = re.compile(rb'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_DECLARATION = re.compile(rb'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 _MARKUP = re.compile(rb"\s*(<\?xml|<!doctype|<html|<table|[\[{]\s*[\[{\"])", re.IGNORECASE)
 _GAP_SPELLINGS = ["", ".", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "#N/A", "#DIV/0!"]
 _UNCLOSED_QUOTE = "A quotation mark opens on line {line:,} and is not closed there."
@@ -185,7 +185,10 @@ def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
     content, encoding, notes = to_utf8(content, options.encoding)
     if _MARKUP.match(content):
         raise InputError("The file is HTML, XML or JSON, not a table. Save it as CSV or xlsx.")
-    line_count = content.count(b"\n") or content.count(b"\r")
+    if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
+        # pandas loses its place in lines that end in a lone carriage return.
+        content = re.sub(rb"\r+\n|\r", b"\n", content)
+    line_count = content.count(b"\n")
     limits.check_shape(line_count - 1, 1)
     delimiter = options.delimiter and DELIMITERS.get(options.delimiter, options.delimiter)
     if declared := _DECLARATION.match(content):

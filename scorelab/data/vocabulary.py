@@ -17,7 +17,7 @@ BAD_LABEL = _words(
     r"|non[ -]?performing|unpaid|zły|zly|schlecht|ausfall|mauvais|malo|плохой|дефолт"
 )
 GOOD_LABEL = _words(r"good|(re)?paid|performing|(non?|not)[ -]?default(ed)?|dobry|gut|bon|хороший")
-NEGATED = re.compile(r"^(non?|not)[ -]?(?!performing)", re.IGNORECASE)
+NEGATED = re.compile(r"^(?!non[ -]?performing)(non?|not)", re.IGNORECASE)
 OPEN_LABEL = _words(r"indeterminate|indet|current|in grace period|late|pending|unknown|issued")
 YES = frozenset(
     {"1", "y", "yes", "true", "t", "tak", "ja", "oui", "да", "wahr", "prawda", "истина"}

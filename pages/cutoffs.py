@@ -1,0 +1,15 @@
+from scorelab.review.cutoffs import cutoffs_section
+from scorelab.ui.frame import page
+from scorelab.ui.menu import link
+from scorelab.ui.show import show
+from scorelab.ui.widgets import percent_slider
+
+with page("cutoffs") as workspace:
+
+    def controls() -> None:
+        percent_slider(workspace, "Rejection rate", "rejection_rate", 1, 99)
+        percent_slider(workspace, "Size of the best slice", "best_share", 1, 50)
+
+    if workspace.table is None:
+        link("what_if", "Explore cut-offs without data on the What if page")
+    show(cutoffs_section(workspace.sample(), workspace.settings), controls)

@@ -1,0 +1,34 @@
+import streamlit as st
+
+from scorelab.errors import InputError
+from scorelab.review.data_quality import data_section, reading_findings
+from scorelab.review.section import Finding
+from scorelab.ui import loading, show
+from scorelab.ui.frame import page
+from scorelab.ui.menu import link
+from scorelab.ui.role_controls import choose_roles
+
+with page("data") as workspace:
+    if (table := workspace.table) is None:
+        st.write("Load a scored sample to learn how good the model really is.")
+    else:
+        with st.container():
+            try:
+                section = data_section(workspace.sample(), every_column=True)
+            except InputError as error:
+                show.message(str(error))
+                notes = reading_findings(table)
+            else:
+                show.answer(section)
+                notes = list(section.findings)
+                if workspace.settings.roles.scores:
+                    link("roc", "See the ROC curve")
+                else:
+                    show.message("Choose a score below to see its ROC curve.")
+        choose_roles(workspace, table)
+        with st.container():
+            show.findings([*notes, *(Finding("note", guess) for guess in workspace.guesses)])
+    loading.choose_file(workspace)
+    loading.reading_options(workspace)
+    if table is not None:
+        loading.preview(table)

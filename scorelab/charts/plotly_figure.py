@@ -1,0 +1,139 @@
+"""Draw a chart with Plotly. Users' text is escaped here and nowhere else."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from scorelab.charts import theme
+from scorelab.charts.spec import Area, Axis, Bars, Line, Plot, Points, Series, Values, shortened
+
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+    "toImageButtonOptions": {"format": "png", "scale": 3, "filename": "scorelab"},
+}
+FONT = '"Source Sans", "Segoe UI", Helvetica, Arial, sans-serif'
+_HEIGHT = 470
+Spec = dict[str, Any]
+
+
+def _text(text: str) -> str:
+    """Plotly reads tags, entities and %{…} templates in its text."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def _translucent(colour: str, opacity: float) -> str:
+    return "rgba({},{},{},{})".format(*theme.rgb(colour), opacity)
+
+
+def _axis(axis: Axis) -> Spec:
+    spec: Spec = {
+        "title": {"text": _text(shortened(axis.title, 70)), "standoff": 10, "font": {"size": 14}},
+        "gridcolor": theme.GRID,
+        "linecolor": theme.GUIDE,
+        "showline": True,
+        "zeroline": False,
+        "automargin": True,
+        "type": "log" if axis.log else "linear",
+    }
+    if axis.percent:
+        spec["tickformat"] = ".2~%"
+    if axis.limits:
+        low, high = axis.limits
+        spec["range"] = [low - (high - low) / 200, high + (high - low) / 200]
+    if axis.labels:
+        spec |= {"tickvals": list(axis.ticks), "ticktext": list(map(_text, axis.ticks.values()))}
+    return spec
+
+
+def _hover(series: Series, plot: Plot) -> Spec:
+    lines, extras = [f"<b>{_text(shortened(series.name, 60))}</b>"], []
+    for letter, axis, values in (("x", plot.x, series.x), ("y", plot.y, series.y)):
+        if axis.labels:
+            at = np.clip(np.rint(values).astype(int), 0, len(axis.labels) - 1)
+            extras.append([axis.labels[position] for position in at])
+        else:
+            lines.append(f"{_text(axis.title)}: %{{{letter}:{'.2%' if axis.percent else ',.4~r'}}}")
+    if series.notes:
+        extras.append(list(series.notes))
+    spec: Spec = {}
+    if extras:
+        spec["text"] = ["<br>".join(map(_text, parts)) for parts in zip(*extras, strict=True)]
+        lines.insert(1, "%{text}")
+    return spec | {"hovertemplate": "<br>".join(lines) + "<extra></extra>"}
+
+
+def _whiskers(centre: Values, ends: tuple[Values, Values] | None, colour: str) -> Spec | None:
+    if ends is None:
+        return None
+    below, above = np.subtract(centre, ends[0]), np.subtract(ends[1], centre)
+    return {"array": above, "arrayminus": below, "color": colour, "thickness": 1.4, "width": 3}
+
+
+def _look(series: Series) -> Spec:
+    colour = series.colour
+    match series:
+        case Line():
+            return {
+                "mode": "lines+markers" if series.markers else "lines",
+                "line": {"color": colour, "dash": series.dash, "width": series.width},
+            }
+        case Area():
+            fill = {"fill": "toself", "fillcolor": _translucent(colour, 0.15)}
+            return fill | {"mode": "none", "hoverinfo": "skip", "hovertemplate": None, "text": None}
+        case Points():
+            inside = "white" if series.hollow else colour
+            return {
+                "mode": "markers",
+                "marker": {
+                    "color": inside,
+                    "size": series.size,
+                    "line": {"color": colour, "width": 1.5},
+                },
+                "error_x": _whiskers(series.x, series.x_range, colour),
+                "error_y": _whiskers(series.y, series.y_range, colour),
+            }
+        case Bars():
+            return {"type": "bar", "marker": {"color": colour}}
+    raise TypeError(f"No Plotly trace for {type(series).__name__}")
+
+
+def _trace(series: Series, plot: Plot) -> Spec:
+    common = {
+        "type": "scatter",
+        "name": _text(shortened(series.name, 40)),
+        "x": np.asarray(series.x, float),
+        "y": np.asarray(series.y, float),
+        "showlegend": series.in_legend,
+    }
+    return common | _hover(series, plot) | _look(series)
+
+
+def _layout(plot: Plot) -> Spec:
+    x, y = _axis(plot.x), _axis(plot.y)
+    if plot.square:
+        x |= {"constrain": "domain", "constraintoward": "left"}
+        y |= {"constrain": "domain", "constraintoward": "top", "scaleanchor": "x"}
+    return {
+        "template": "none",
+        "font": {"family": FONT, "size": 13, "color": theme.INK},
+        "height": max(_HEIGHT, 22 * len(plot.y.ticks) + 110),
+        "margin": {"l": 60, "r": 20, "t": 30, "b": 50},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "showlegend": any(series.in_legend for series in plot.series),
+        "hoverlabel": {"bgcolor": "white", "font": {"family": FONT, "color": theme.INK}},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "bargap": 0.2,
+        "xaxis": x | {"showgrid": not plot.x.labels},
+        "yaxis": y,
+    }
+
+
+def figure(plot: Plot) -> go.Figure:
+    return go.Figure([_trace(series, plot) for series in plot.series], _layout(plot))

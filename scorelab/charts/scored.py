@@ -1,0 +1,23 @@
+"""A score as the charts need it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from scorelab.stats.tally import Tally
+
+
+def score_text(value: float, order: tuple[str, ...] = ()) -> str:
+    """A score as its user knows it: a grade by name, a number in full."""
+    return order[int(value) - 1] if order else f"{value:.10g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    name: str
+    colour: str
+    tally: Tally
+    order: tuple[str, ...] = ()
+
+    def text(self, value: float) -> str:
+        return score_text(value, self.order)

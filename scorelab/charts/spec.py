@@ -1,0 +1,99 @@
+"""A chart as plain data, so that the page and every export draw the same one.
+
+Text here is raw: each renderer escapes it for its own format.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from scorelab.charts.theme import GUIDE
+from scorelab.stats.inputs import Array
+
+Values = Sequence[float] | Array
+_MOST_TICKS = 24
+
+
+@dataclass(frozen=True)
+class Axis:
+    """With `labels`, the positions 0, 1, 2… carry those names."""
+
+    title: str
+    percent: bool = False
+    limits: tuple[float, float] | None = None
+    labels: tuple[str, ...] = ()
+    log: bool = False
+
+    @property
+    def ticks(self) -> dict[int, str]:
+        """The labels to print: not all of them where they are many."""
+        step = -(-len(self.labels) // _MOST_TICKS) or 1
+        return {at: shortened(self.labels[at], 26) for at in range(0, len(self.labels), step)}
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    x: Values
+    y: Values
+    colour: str
+    in_legend: bool = True
+    # One more line of hover text for each point.
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Line(Series):
+    dash: Literal["solid", "dash", "dot"] = "solid"
+    width: float = 2.2
+    markers: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Area(Series):
+    """A shaded polygon."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Series):
+    x_range: tuple[Values, Values] | None = None
+    y_range: tuple[Values, Values] | None = None
+    hollow: bool = False
+    size: float = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Bars(Series):
+    """Bars of several series stand side by side."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    square: bool = False
+    caption: str = ""
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut from the middle, because long names tend to differ at their ends."""
+    return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
+
+
+def share_axis(title: str) -> Axis:
+    return Axis(title, percent=True, limits=(0, 1))
+
+
+def guide(name: str, x: Values, y: Values, in_legend: bool = False) -> Line:
+    return Line(name, x, y, GUIDE, in_legend, dash="dot", width=1.3)
+
+
+def between(name: str, lower: tuple[Array, Array], upper: tuple[Array, Array], colour: str) -> Area:
+    x, y = (np.concatenate((low, up[::-1])) for low, up in zip(lower, upper, strict=True))
+    return Area(name, x, y, colour, in_legend=False)

@@ -1,0 +1,22 @@
+"""The one palette: Okabe and Ito's colour-blind-safe hues, and greys."""
+
+INK, MUTED, GUIDE, GRID = "#1f2933", "#5f6b7a", "#9aa5b1", "#e8ebef"
+BLUE, ORANGE, GREEN, PURPLE, SKY, RUST = (
+    "#0b6aa8",
+    "#e08e00",
+    "#008a66",
+    "#b8669b",
+    "#56b4e9",
+    "#c8500a",
+)
+GOOD, BAD = SKY, RUST
+_MODELS = BLUE, ORANGE, GREEN, PURPLE, SKY, RUST, INK
+
+
+def model_colour(position: int) -> str:
+    return _MODELS[position % len(_MODELS)]
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red, green, blue

@@ -1,0 +1,35 @@
+"""The `scorelab` command. It loads the heavy libraries only once the arguments are good."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from scorelab.commands.arguments import COMMANDS, command_parser, dashboard_parser
+from scorelab.commands.terminal import say
+from scorelab.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _run(arguments: list[str]) -> int:
+    if arguments and arguments[0] in COMMANDS:
+        options = command_parser(arguments[0]).parse_args(arguments[1:])
+        from scorelab.commands.run import run
+
+        return run(arguments[0], options)
+    options = dashboard_parser().parse_args(arguments)
+    from scorelab.ui.server import serve
+
+    serve(options.file, options.address, options.port)
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        return _run(list(sys.argv[1:] if arguments is None else arguments))
+    except InputError as error:
+        say(f"scorelab: {error}", sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED

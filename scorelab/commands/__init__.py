@@ -1,0 +1,1 @@
+"""The subcommands of `scorelab`: their arguments, and what they print."""

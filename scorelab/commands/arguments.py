@@ -1,0 +1,120 @@
+"""The flags. Nothing here imports numpy, so that `--help` is instant."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from pathlib import Path
+
+from scorelab._version import __version__
+
+COMMANDS = {"review": "measure how well one or more scores rank an outcome"}
+
+
+def dashboard_parser() -> ArgumentParser:
+    commands = "\n".join(
+        f"  scorelab {name:7} FILE ...  {about}" for name, about in COMMANDS.items()
+    )
+    parser = ArgumentParser(
+        "scorelab",
+        description="Start the dashboard for validating credit-scoring models.",
+        epilog=f"commands, each with its own --help:\n{commands}",
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a sample to load")
+    parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
+    parser.add_argument("--address", default="127.0.0.1", metavar="HOST", help="default: 127.0.0.1")
+    parser.add_argument("--version", action="version", version=f"scorelab {__version__}")
+    return parser
+
+
+def _add_sample(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the sample (flags marked ... repeat)").add_argument
+    add("file", type=Path, metavar="FILE")
+    add("--outcome", metavar="COL", help="the outcome; in a grouped sample, the number of defaults")
+    add("--bad", action="extend", nargs="+", metavar="VALUE", help="a bad label ...")
+    add(
+        "--leave-out",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="VALUE",
+        help="a label that is neither good nor bad ...",
+    )
+    add(
+        "--higher-is",
+        action="append",
+        default=[],
+        choices=["safer", "riskier"],
+        help="once for all scores, or once for each ...",
+    )
+    add("--count", metavar="COL", help="how many cases a row stands for")
+    add("--weight", metavar="COL", help="exposure or sampling weights")
+    add("--obligors", metavar="COL", help="in a grouped sample, the number of obligors")
+    add("--goods", metavar="COL", help="in a grouped sample, the number of goods")
+    add("--development", type=Path, metavar="FILE", help="the development sample as a second file")
+    add("--split", metavar="COL", help="the column that marks the development sample")
+    add(
+        "--development-label",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="its label in --split ...",
+    )
+
+
+def _add_scores(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("scores").add_argument
+    add(
+        "--score",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="COL",
+        help="a score or a grade ...",
+    )
+    add(
+        "--order",
+        action="append",
+        default=[],
+        metavar="A,B,C",
+        help="grades from best to worst, once for each score with grades ...",
+    )
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file (detected unless given)").add_argument
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="NAME", help="such as utf-8, cp1250 or cp1251")
+    add("--delimiter", metavar="MARK", help="comma, semicolon, tab, pipe, space or one character")
+    add("--decimal", choices=["point", "comma", ".", ","], metavar="point|comma")
+    add("--header-row", type=int, metavar="N", help="counted from 1; 0 for none")
+    add("--date-order", choices=["day-first", "month-first"])
+    add(
+        "--special",
+        action="extend",
+        nargs="+",
+        type=float,
+        default=[],
+        metavar="VALUE",
+        help="a code such as -999 ...",
+    )
+    add("--as-text", action="append", default=[], metavar="COL", help="keep a column as labels ...")
+
+
+def _add_output(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print strict JSON in place of tables")
+    add("--out", type=Path, metavar="PATH", help="also write a .json or .txt file")
+
+
+def command_parser(command: str) -> ArgumentParser:
+    about = COMMANDS[command]
+    parser = ArgumentParser(
+        f"scorelab {command}", description=f"{about.capitalize()}.", allow_abbrev=False
+    )
+    _add_sample(parser)
+    _add_scores(parser)
+    _add_reading(parser)
+    _add_output(parser)
+    return parser

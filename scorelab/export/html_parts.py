@@ -1,0 +1,63 @@
+"""The pieces of a section as HTML, for the pages and the HTML pack. All text is escaped here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+
+from scorelab.review.section import Finding, Grid, KeyFigure, Level, Section, worst_first
+
+STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8")
+# A word and a shape as well as a colour.
+BADGES: dict[Level, str] = {"red": "■ Red", "amber": "▲ Amber", "green": "● Green", "note": "Note"}
+
+
+def tag(name: str, text: str, style: str = "") -> str:
+    opening = f'{name} class="sl-{style}"' if style else name
+    return f"<{opening}>{escape(text)}</{name}>" if text else ""
+
+
+def key_figures(figures: Sequence[KeyFigure]) -> str:
+    cards = (
+        f'<div class="sl-figure" style="border-top-color:{figure.colour or "#9aa5b1"}">'
+        f"{tag('div', figure.label, 'label')}{tag('div', figure.value, 'value')}"
+        f"{tag('div', figure.detail, 'detail')}</div>"
+        for figure in figures
+    )
+    return f'<div class="sl-figures">{"".join(cards)}</div>'
+
+
+def answer(section: Section) -> str:
+    return tag("p", section.headline, "headline") + key_figures(section.figures)
+
+
+def finding(found: Finding) -> str:
+    badge = f'<span class="sl-badge sl-{found.level}">{BADGES[found.level]}</span>'
+    return f'<div class="sl-finding">{badge}{tag("span", found.text)}</div>'
+
+
+def findings(found: Sequence[Finding]) -> str:
+    return f"<div>{''.join(map(finding, worst_first(found)))}</div>"
+
+
+def table(grid: Grid) -> str:
+    def row(cell_tag: str, cells: Sequence[str]) -> str:
+        aligned = zip(cells, grid.numeric, strict=True)
+        inner = (
+            f"<{cell_tag}{' class=sl-number' * right}>{escape(cell)}</{cell_tag}>"
+            for cell, right in aligned
+        )
+        return f"<tr>{''.join(inner)}</tr>"
+
+    body = "".join(row("td", cells) for cells in grid.texts())
+    return (
+        f'{tag("p", grid.title, "title")}<div class="sl-scroll"><table class="sl-table">'
+        f"<thead>{row('th', list(grid.columns))}</thead><tbody>{body}</tbody></table></div>"
+        f"{tag('p', grid.caption, 'caption')}"
+    )
+
+
+def method(section: Section) -> str:
+    paragraphs = [tag("p", text) for text in section.method]
+    return "".join(paragraphs + [tag("p", source, "caption") for source in section.sources])

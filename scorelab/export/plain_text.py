@@ -1,0 +1,47 @@
+"""Sections as text for a terminal."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from scorelab.review.section import Grid, Section, worst_first
+
+_WIDTH = 100
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, _WIDTH, subsequent_indent=indent)
+
+
+def _grid(grid: Grid) -> Iterator[str]:
+    rows = [[" ".join(cell.split()) for cell in row] for row in (list(grid.columns), *grid.texts())]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    yield grid.title
+    for row in rows:
+        cells = zip(row, widths, grid.numeric, strict=True)
+        yield "  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in cells).rstrip()
+    if grid.caption:
+        yield _wrapped(grid.caption)
+
+
+def _section(section: Section) -> Iterator[str]:
+    yield f"{section.title}\n{'=' * len(section.title)}\n{_wrapped(section.headline)}"
+    yield "\n".join(
+        _wrapped(
+            f"{figure.label}: {figure.value}" + (f" ({figure.detail})" if figure.detail else ""),
+            "  ",
+        )
+        for figure in section.figures
+    )
+    yield "\n".join(
+        _wrapped(f"{finding.level.upper():6}{finding.text}", " " * 6)
+        for finding in worst_first(section.findings)
+    )
+    for part in section.parts:
+        yield from ("\n".join(_grid(grid)) for grid in part.exhibits() if isinstance(grid, Grid))
+
+
+def to_text(sections: Sequence[Section]) -> str:
+    return "\n\n".join(block for section in sections for block in _section(section) if block) + "\n"

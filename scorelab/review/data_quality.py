@@ -1,0 +1,171 @@
+"""The Data section: which rows count, and what about them should worry a validator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import bdtr, bdtrc
+
+from scorelab.data import vocabulary
+from scorelab.data.labels import labels_of
+from scorelab.data.roles import Roles, Score
+from scorelab.data.sample import DEVELOPMENT, Sample, build_sample
+from scorelab.data.settle import COLUMN_ROLES
+from scorelab.data.table import Table
+from scorelab.data.values import score_values
+from scorelab.errors import counted, listed, quoted
+from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
+from scorelab.review.results import auc_of, per_sample
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.stats.inputs import Array, gaps
+
+LEAK_GINI = 0.95
+_FEWEST_BADS_FOR_LEAK = 10
+_GAP_P_VALUE = 0.001
+
+
+def reading_findings(table: Table, columns: set[str] | None = None) -> list[Finding]:
+    """The reader's notes on the whole file and on the given columns, or on all of them."""
+    return [
+        Finding("amber" if note.warning else "note", note.text)
+        for note in table.notes
+        if columns is None or note.column is None or note.column in columns
+    ]
+
+
+def columns_in_use(roles: Roles) -> set[str]:
+    named = {getattr(roles, role) for role in COLUMN_ROLES} - {None}
+    return named | {score.column for score in roles.scores}
+
+
+def count_bads(sample: Sample, chosen: Array | slice = slice(None)) -> tuple[int, int]:
+    """The bads and all cases among the chosen ones, whatever they weigh."""
+    cases = sample.cases
+    count = np.ones(len(cases.outcome), int) if cases.count is None else cases.count
+    return int((count * cases.outcome)[chosen].sum()), int(count[chosen].sum())
+
+
+def mean_outcome(sample: Sample) -> float:
+    return float(np.average(sample.cases.outcome, weights=sample.cases.mass))
+
+
+def gaps_follow_outcome(sample: Sample, absent: Array) -> str | None:
+    """Words for it if the cases without a value are clearly more, or less, often bad."""
+    bads, cases = count_bads(sample, absent)
+    other_bads, others = count_bads(sample, ~absent)
+    if not cases or not others:
+        return None
+    rate = (bads + other_bads) / (cases + others)
+    # The smaller group against the pooled rate: a conservative, exact test.
+    seen, size = (bads, cases) if cases < others else (other_bads, others)
+    if (
+        size > 2**31 - 1
+        or min(bdtr(seen, size, rate), bdtrc(seen - 1, size, rate)) > _GAP_P_VALUE / 2
+    ):
+        return None
+    return (
+        f"{bads:,} of the {counted(cases, 'case')} without it ({PERCENT(bads / cases)}) are bad, "
+        f"against {PERCENT(other_bads / others)} of the rest"
+    )
+
+
+def _gap_findings(sample: Sample) -> Iterator[Finding]:
+    scores = sample.roles.scores
+    absent = {score: gaps(score_values(sample.table, score)) for score in scores}
+    if not any(rows.any() for rows in absent.values()):
+        return
+    whole = build_sample(sample.table, replace(sample.roles, scores=()), sample.exclusions)
+    if len(scores) > 1 and whole.row_count.used > sample.row_count.used:
+        common = counted(sample.row_count.used, "row")
+        yield Finding(
+            "note", f"The models are compared on their common rows: {common} with every score."
+        )
+    for score in scores if sample.binary else ():
+        if words := gaps_follow_outcome(whole, absent[score][whole.rows]):
+            yield Finding(
+                "amber",
+                f"Missing values of {quoted(score.column)} go with the outcome: {words}. "
+                "The figures leave those cases out.",
+            )
+
+
+def _label_findings(sample: Sample) -> Iterator[Finding]:
+    roles = sample.roles
+    if roles.kind == "labels" and roles.outcome:
+        names = labels_of(sample.table, roles.outcome).real_names
+        good = [name for name in names if name not in (*(roles.bad or ()), *roles.leave_out)]
+        if len(good) > 1:
+            doubtful = any(
+                vocabulary.OPEN_LABEL.search(name) or vocabulary.BAD_LABEL.search(name)
+                for name in good
+            )
+            yield Finding("amber" if doubtful else "note", f"Counted as good: {listed(good)}.")
+    bads, cases = count_bads(sample)
+    if bads > cases / 2:
+        yield Finding(
+            "amber",
+            f"Most of the sample is bad ({PERCENT(bads / cases)}). Check which outcome is the bad one.",
+        )
+
+
+def _leak(sample: Sample, score: Score) -> Iterator[Finding]:
+    gini = auc_of(sample, score).gini
+    if abs(gini) >= LEAK_GINI and sample.tally(score).n_bads >= _FEWEST_BADS_FOR_LEAK:
+        yield Finding(
+            "amber",
+            f"{quoted(score.column)} has a Gini of {PERCENT(gini)}, so high that it may leak the "
+            "outcome. Check that it was fixed before the outcome was known.",
+        )
+
+
+@per_sample
+def sample_findings(sample: Sample) -> list[Finding]:
+    findings = list(_gap_findings(sample))
+    if sample.binary:
+        findings += _label_findings(sample)
+        findings += [found for score in sample.roles.scores for found in _leak(sample, score)]
+    if weight := sample.roles.weight:
+        findings.append(Finding("note", f"Cases are weighted by {quoted(weight)}."))
+    return findings
+
+
+def rows_grid(sample: Sample) -> Grid:
+    count = sample.row_count
+    rows: list[tuple[str, float]] = [("Read", count.read), ("Used", count.used)]
+    rows += [(f"Dropped: {reason}", number) for reason, number in count.dropped.items()]
+    return Grid("Rows", {"Rows": TEXT, "Number": COUNT}, rows, "Read = used + dropped.")
+
+
+def data_section(sample: Sample, *, every_column: bool = False) -> Section:
+    count, mean = sample.row_count, mean_outcome(sample)
+    headline = f"{count.used:,} of {counted(count.read, 'row')} are used"
+    if sample.cases.size != count.used:
+        headline += f", standing for {counted(sample.cases.size, 'case')}"
+    if sample.binary:
+        bads = counted(count_bads(sample)[0], "bad")
+        headline += f", with {bads}."
+        label = "Weighted bad rate" if sample.roles.weight else "Bad rate"
+        outcome = KeyFigure(label, RATE(mean), bads)
+    else:
+        headline += f"; the outcome is the amount {quoted(sample.roles.outcome)}."
+        outcome = KeyFigure("Mean outcome", THREE(mean if math.isfinite(mean) else math.nan))
+    reasons = "; ".join(
+        f"{reason.partition(',')[0] if reason == DEVELOPMENT else reason}: {number:,}"
+        for reason, number in count.dropped.items()
+    )
+    notes = reading_findings(sample.table, None if every_column else columns_in_use(sample.roles))
+    return Section(
+        "Data",
+        headline,
+        [
+            KeyFigure("Rows read", COUNT(count.read)),
+            KeyFigure("Rows used", COUNT(count.used)),
+            KeyFigure("Rows dropped", COUNT(count.read - count.used), reasons),
+            outcome,
+        ],
+        findings=[*sample_findings(sample), *notes],
+        parts=[Part("Rows", lambda: [rows_grid(sample)])],
+    )

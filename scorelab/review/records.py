@@ -1,0 +1,49 @@
+"""A review's figures under the stable keys of `--json`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from scorelab.data.roles import Score
+from scorelab.data.sample import Sample, need_both_classes
+from scorelab.review.results import auc_of, fit_of, paired_test, score_pairs, scores_of
+from scorelab.review.settings import Settings
+from scorelab.stats.curves import ks
+
+Record = dict[str, Any]
+FORMAT = 1
+
+
+def common_record(sample: Sample, notes: list[str]) -> Record:
+    count = sample.row_count
+    rows = {"read": count.read, "used": count.used, "dropped": count.dropped}
+    return {"format": FORMAT, "rows": rows, "notes": notes}
+
+
+def _score_record(sample: Sample, score: Score, settings: Settings) -> Record:
+    result, fit = auc_of(sample, score), fit_of(sample, score)
+    return {
+        "name": score.column,
+        "higher_is": score.higher_is,
+        "auc": result.value,
+        "gini": result.gini,
+        "gini_interval": result.gini_interval(settings.confidence_level),
+        "std_error": result.std_error,
+        "ks": ks(sample.tally(score)).value,
+        "pairs": asdict(result.pairs),
+        "binormal": {"shape": fit.shape, "rms": fit.rms},
+    }
+
+
+def _comparison_record(sample: Sample, first: Score, second: Score) -> Record:
+    test = paired_test(sample, first, second)
+    return {"first": first.column, "second": second.column, "z": test.z, "p_value": test.p_value}
+
+
+def review_record(sample: Sample, settings: Settings) -> Record:
+    need_both_classes(sample)
+    return {
+        "scores": [_score_record(sample, score, settings) for score in scores_of(sample)],
+        "comparisons": [_comparison_record(sample, *pair) for pair in score_pairs(sample)],
+    }

@@ -1,0 +1,81 @@
+"""Results that several sections need, each worked out once for a sample."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from itertools import combinations
+from typing import Concatenate, ParamSpec, TypeVar
+
+from scorelab.charts.scored import Scored
+from scorelab.charts.theme import model_colour
+from scorelab.data.roles import Score
+from scorelab.data.sample import Sample, need_both_classes
+from scorelab.errors import InputError
+from scorelab.stats.auc import AUC, auc
+from scorelab.stats.binormal import Binormal
+from scorelab.stats.binormal_fit import BinormalFit, fit_binormal
+from scorelab.stats.comparison import paired_delong
+from scorelab.stats.inference import Comparison, Interval
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def per_sample(compute: Callable[Concatenate[Sample, P], T]) -> Callable[Concatenate[Sample, P], T]:
+    """Keep a result with its sample, so that it cannot outlive it or reach another user."""
+
+    @wraps(compute)
+    def cached(sample: Sample, /, *args: P.args, **options: P.kwargs) -> T:
+        key = compute, args, tuple(options.items())
+        return sample.memo.get(key, lambda: compute(sample, *args, **options))
+
+    return cached
+
+
+def scores_of(sample: Sample) -> tuple[Score, ...]:
+    if not sample.roles.scores:
+        raise InputError("Choose at least one score.")
+    return sample.roles.scores
+
+
+def score_pairs(sample: Sample) -> list[tuple[Score, Score]]:
+    return list(combinations(sample.roles.scores, 2))
+
+
+def colour_of(sample: Sample, score: Score) -> str:
+    return model_colour(sample.roles.scores.index(score))
+
+
+def scored_models(sample: Sample) -> list[Scored]:
+    """The scores of a sample that has both bads and goods."""
+    need_both_classes(sample)
+    return [
+        Scored(score.column, colour_of(sample, score), sample.tally(score), score.order)
+        for score in scores_of(sample)
+    ]
+
+
+@per_sample
+def auc_of(sample: Sample, score: Score) -> AUC:
+    return auc(sample.tally(score))
+
+
+@per_sample
+def fit_of(sample: Sample, score: Score) -> BinormalFit:
+    return fit_binormal(sample.tally(score))
+
+
+def fitted_models(sample: Sample) -> list[Binormal | None]:
+    fits = (fit_of(sample, score) for score in sample.roles.scores)
+    return [None if fit.undefined else fit.model for fit in fits]
+
+
+@per_sample
+def shape_interval(sample: Sample, score: Score, confidence_level: float, seed: int) -> Interval:
+    return fit_of(sample, score).confidence_interval(confidence_level, rng=seed)
+
+
+@per_sample
+def paired_test(sample: Sample, first: Score, second: Score) -> Comparison:
+    return paired_delong(sample.cases, sample.ranking(first), sample.ranking(second))

@@ -1,0 +1,73 @@
+"""A section: one analysis as the page, the command line and every export show it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from scorelab.charts.spec import Plot
+from scorelab.review.formats import TEXT, Format
+
+Level = Literal["red", "amber", "green", "note"]
+WORST_FIRST: tuple[Level, ...] = ("red", "amber", "green", "note")
+Cell = float | str | None
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: Level
+    text: str
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    detail: str = ""
+    colour: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A table. Its cells stay numbers until an export formats them; NaN is undefined."""
+
+    title: str
+    columns: dict[str, Format]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+
+    def texts(self) -> list[list[str]]:
+        forms = self.columns.values()
+        return [[form(cell) for form, cell in zip(forms, row, strict=True)] for row in self.rows]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [form is not TEXT for form in self.columns.values()]
+
+
+Exhibit = Plot | Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Evidence under one heading. It is worked out only when something shows it."""
+
+    title: str
+    exhibits: Callable[[], Sequence[Exhibit]]
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    title: str
+    headline: str
+    figures: Sequence[KeyFigure] = ()
+    chart: Plot | None = None
+    findings: Sequence[Finding] = ()
+    parts: Sequence[Part] = ()
+    method: Sequence[str] = ()
+    sources: Sequence[str] = ()
+
+
+def worst_first(findings: Sequence[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: WORST_FIRST.index(finding.level))

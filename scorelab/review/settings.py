@@ -1,0 +1,41 @@
+"""Everything that a user chooses. With the sample, it determines every figure."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from scorelab.data.options import ReadOptions
+from scorelab.data.roles import Roles
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The defaults are Kochański's example."""
+
+    gini: float = 0.7
+    first_shape: float = 0.77
+    second_shape: float = 1.3
+    bad_rate: float = 0.08
+    rejection_rate: float = 0.1
+    target_fall: float = 0.4
+
+
+@dataclass(frozen=True)
+class Settings:
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    roles: Roles = field(default_factory=Roles)
+    confidence_level: float = 0.95
+    seed: int = 0
+    roc_band: bool = False
+    rejection_rate: float = 0.1
+    best_share: float = 0.1
+    what_if: WhatIf = field(default_factory=WhatIf)
+
+
+def changed(settings: Any, path: str, value: object) -> Any:
+    """A copy with one setting changed, named by a dotted path such as "what_if.gini"."""
+    name, _, rest = path.partition(".")
+    return replace(
+        settings, **{name: changed(getattr(settings, name), rest, value) if rest else value}
+    )

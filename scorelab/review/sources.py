@@ -1,0 +1,7 @@
+"""The sources that the method notes cite."""
+
+ZENG = (
+    "Zeng and Zeng (2019). On the three-way equivalence of AUC in credit scoring with tied scores. "
+    "Communications in Statistics – Theory and Methods 48(7), 1635–1650."
+)
+KOCHANSKI = "Kochański. The shape of an ROC curve in the evaluation of credit scoring models."

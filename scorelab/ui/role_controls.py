@@ -1,0 +1,170 @@
+"""The Data page's controls for saying what each column means."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from scorelab.data.labels import labels_of
+from scorelab.data.roles import Score
+from scorelab.data.table import Table, kind_of
+from scorelab.ui.loading import uploader
+from scorelab.ui.show import caption
+from scorelab.ui.widgets import as_label, pick_many, pick_one
+from scorelab.ui.workspace import Workspace
+
+_MOST_CHOICES = 200
+_KINDS = {
+    "labels": "Labels, some of them bad",
+    "amount": "An amount, such as LGD",
+    "grouped": "The number of defaults in a group",
+}
+
+
+def label_choices(table: Table, column: str | None) -> list[str]:
+    if column is None or column not in table.frame or column in table.unsettled:
+        return []
+    return labels_of(table, column).real_names[:_MOST_CHOICES]
+
+
+def columns_of_kind(table: Table, *kinds: str) -> list[str]:
+    return [name for name, column in table.frame.items() if kind_of(column) in kinds]
+
+
+class RoleControls:
+    def __init__(self, workspace: Workspace, table: Table) -> None:
+        self.workspace, self.table, self.roles = workspace, table, workspace.settings.roles
+        self.numbers = columns_of_kind(table, "number")
+        self.undated = columns_of_kind(table, "number", "text")
+
+    def _set(self, role: str, value: Any, **also: Any) -> None:
+        self.workspace.set_roles(replace(self.workspace.settings.roles, **{role: value}, **also))
+
+    def _column(
+        self, label: str, role: str, choices: list[str], help: str | None = None, **also: Any
+    ) -> None:
+        change = partial(self._set, role, **also)
+        pick_one(label, choices, getattr(self.roles, role), change, nothing="None", help=help)
+
+    def outcome(self) -> None:
+        roles = self.roles
+        fresh: dict[str, Any] = {"bad": None, "leave_out": (), "obligors": None, "goods": None}
+        column, kind = st.columns(2)
+        with column:
+            pick_one(
+                "Outcome",
+                self.undated,
+                roles.outcome,
+                partial(self._set, "outcome", kind=None, **fresh),
+            )
+        with kind:
+            pick_one(
+                "It holds",
+                list(_KINDS),
+                roles.kind,
+                partial(self._set, "kind", **fresh),
+                names=_KINDS,
+            )
+        if roles.kind == "labels":
+            labels = label_choices(self.table, roles.outcome)
+            pick_many(
+                "Bad labels",
+                labels,
+                roles.bad or (),
+                partial(self._set, "bad"),
+                placeholder="Choose",
+            )
+            if len(labels) > 2 or roles.leave_out:
+                others = [label for label in labels if label not in (roles.bad or ())]
+                pick_many(
+                    "Labels to leave out", others, roles.leave_out, partial(self._set, "leave_out")
+                )
+        elif roles.kind == "grouped":
+            obligors, goods = st.columns(2)
+            with obligors:
+                self._column("Obligors", "obligors", self.numbers, goods=None, count=None)
+            with goods:
+                self._column("Or goods", "goods", self.numbers, obligors=None, count=None)
+
+    def _choose_scores(self, names: tuple[str, ...]) -> None:
+        known = {score.column: score for score in self.workspace.settings.roles.scores}
+        self._set("scores", tuple(known.get(name, Score(name)) for name in names))
+
+    def _change_score(self, column: str, name: str, value: Any) -> None:
+        scores = self.workspace.settings.roles.scores
+        self._set(
+            "scores",
+            tuple(replace(s, **{name: value}) if s.column == column else s for s in scores),
+        )
+
+    def scores(self) -> None:
+        choices = [name for name in self.undated if name != self.roles.outcome]
+        chosen = [score.column for score in self.roles.scores]
+        pick_many("Scores", choices, chosen, self._choose_scores, placeholder="Choose one or more")
+        for score in self.roles.scores:
+            name, change = as_label(score.column), partial(self._change_score, score.column)
+            graded = bool(score.order) or score.column not in self.numbers
+            word = "Later in the order" if graded else "Higher"
+            pick_one(
+                f"Direction of {name}",
+                ["safer", "riskier"],
+                score.higher_is,
+                partial(change, "higher_is"),
+                names={way: f"{word} is {way}" for way in ("safer", "riskier")},
+                key=f"direction-{score.column}",
+            )
+            if graded:
+                pick_many(
+                    f"Order of {name}",
+                    label_choices(self.table, score.column),
+                    score.order,
+                    partial(change, "order"),
+                    key=f"order-{score.column}",
+                    placeholder="Pick the grades from best to worst",
+                    help="To move a grade, remove it and those after it, then pick them in order.",
+                )
+
+    def counts_and_weights(self) -> None:
+        count, weight = st.columns(2)
+        with count:
+            self._column("Count", "count", self.numbers, "How many cases each row stands for.")
+        with weight:
+            self._column("Weight", "weight", self.numbers, "Exposure or sampling weights.")
+
+    def development(self) -> None:
+        workspace, roles = self.workspace, self.roles
+        reread = partial(workspace.reread, workspace.settings.reading)
+        if workspace.development:
+            caption(f"Development sample: {workspace.development.name}")
+            st.button("Remove the development file", on_click=reread, args=[None])
+            return
+        column, file = st.columns(2)
+        with column:
+            self._column(
+                "Column that marks the development sample", "split", self.undated, development=()
+            )
+            if roles.split:
+                labels = label_choices(self.table, roles.split)
+                pick_many(
+                    "Its development labels",
+                    labels,
+                    roles.development,
+                    partial(self._set, "development"),
+                )
+        with file:
+            uploader("Or the development sample as a second file", "development", reread)
+
+
+def choose_roles(workspace: Workspace, table: Table) -> None:
+    controls = RoleControls(workspace, table)
+    outcome, scores = st.columns(2, gap="large")
+    with outcome:
+        controls.outcome()
+    with scores:
+        controls.scores()
+    with st.expander("Counts, weights and a development sample"):
+        controls.counts_and_weights()
+        controls.development()

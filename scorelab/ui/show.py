@@ -1,0 +1,89 @@
+"""Show a section on a page. Users' text goes out as escaped HTML, never as Markdown."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import streamlit as st
+
+from scorelab.charts.plotly_figure import CONFIG, figure
+from scorelab.charts.spec import Plot
+from scorelab.export import html_parts
+from scorelab.review.section import Exhibit, Finding, Grid, Section
+
+_FLAG_HINT = re.compile(r" \([a-z ]*--[a-z][-a-z ]+\)")
+
+
+def without_flags(text: str) -> str:
+    """Messages name the command line's flag beside each setting; a page has no use for it."""
+    return _FLAG_HINT.sub("", text)
+
+
+def message(text: str, *, error: bool = False) -> None:
+    st.html(html_parts.tag("p", without_flags(text), "error" if error else "message"))
+
+
+def caption(text: str) -> None:
+    if text:
+        st.html(html_parts.tag("p", text, "caption"))
+
+
+def findings(found: Sequence[Finding]) -> None:
+    if found:
+        st.html(html_parts.findings([replace(f, text=without_flags(f.text)) for f in found]))
+
+
+def chart(plot: Plot, key: str) -> None:
+    with st.container(gap=None):
+        st.html(html_parts.tag("p", plot.title, "title"))
+        st.plotly_chart(figure(plot), theme=None, config=CONFIG, key=key, alt=plot.title)
+        caption(plot.caption)
+
+
+def exhibits(shown: Sequence[Exhibit], key: str) -> None:
+    """Charts stand two abreast, and tables across the page."""
+    for are_plots, group in groupby(enumerate(shown), lambda entry: isinstance(entry[1], Plot)):
+        entries = list(group)
+        columns = []
+        for position, (at, exhibit) in enumerate(entries):
+            if isinstance(exhibit, Grid):
+                st.html(html_parts.table(exhibit))
+                continue
+            if are_plots and position % 2 == 0:
+                columns = list(st.columns(min(len(entries), 2), gap="large"))
+            with columns[position % 2]:
+                chart(exhibit, f"{key}-{at}")
+
+
+def answer(section: Section) -> None:
+    st.html(html_parts.answer(section))
+
+
+def evidence(section: Section) -> None:
+    titles = [part.title for part in section.parts]
+    if titles:
+        tabs = st.tabs(titles, key=f"tabs-{section.title}", on_change="rerun")
+        for tab, part in zip(tabs, section.parts, strict=True):
+            if tab.open:
+                with tab, st.spinner("Working…"):
+                    exhibits(part.exhibits(), f"{section.title}-{part.title}")
+    if section.method:
+        st.expander("Method").html(html_parts.method(section))
+
+
+def show(section: Section, controls: Callable[[], object] | None = None) -> None:
+    """The answer, then the chart with the controls and findings beside it, then the detail."""
+    answer(section)
+    beside = st.container()
+    if section.chart:
+        left, beside = st.columns([11, 9], gap="large")
+        with left:
+            chart(section.chart, f"chart-{section.title}")
+    with beside:
+        if controls:
+            controls()
+        findings(section.findings)
+    evidence(section)

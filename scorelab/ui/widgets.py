@@ -1,0 +1,109 @@
+"""Widgets that show a value held in the workspace and report changes back to it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+import streamlit as st
+
+from scorelab.charts.spec import shortened
+from scorelab.ui.workspace import Workspace
+
+_MARKDOWN = re.compile(r"[^\w\s]|_")
+
+
+def as_label(text: str) -> str:
+    """Streamlit reads labels as Markdown. The joiner also stops bare links and emoji codes."""
+    plain = " ".join(shortened(text, 60).split())
+    return _MARKDOWN.sub(
+        lambda mark: f"\u2060\\{mark[0]}\u2060" if mark[0].isascii() else mark[0], plain
+    )
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    value: object,
+    on_change: Callable[[Any], object],
+    *,
+    key: str | None = None,
+    **options: Any,
+) -> None:
+    name = key or label
+    if name not in st.session_state or st.session_state[name] != value:
+        st.session_state[name] = value
+    widget(label, key=name, on_change=lambda: on_change(st.session_state[name]), **options)
+
+
+def setting(
+    workspace: Workspace, widget: Callable[..., Any], label: str, path: str, **options: Any
+) -> None:
+    """A widget for the setting at a dotted path."""
+    value = attrgetter(path)(workspace.settings)
+    bound(widget, label, value, partial(workspace.change, path), key=path, **options)
+
+
+def percent_slider(
+    workspace: Workspace, label: str, path: str, low: float, high: float, step: float = 1
+) -> None:
+    """A slider in per cent for a setting that is a fraction."""
+    value = float(min(max(round(100 * attrgetter(path)(workspace.settings), 6), low), high))
+    bound(
+        st.slider,
+        label,
+        value,
+        lambda percent: workspace.change(path, round(percent / 100, 8)),
+        key=path,
+        min_value=float(low),
+        max_value=float(high),
+        step=float(step),
+        format="%.1f%%" if step % 1 else "%.0f%%",
+    )
+
+
+def pick_one(
+    label: str,
+    choices: Sequence[Any],
+    value: object,
+    on_change: Callable[[Any], object],
+    *,
+    nothing: str | None = None,
+    names: dict[Any, str] | None = None,
+    **options: Any,
+) -> None:
+    """A drop-down list. With `nothing`, its first entry has that name and stands for None."""
+    shown = {None: nothing} | (names or {})
+    entries = [None, *choices] if nothing else list(choices)
+    bound(
+        st.selectbox,
+        label,
+        value if value in entries else None,
+        on_change,
+        options=entries,
+        format_func=lambda choice: shown.get(choice) or str(choice),
+        placeholder=nothing or "Choose",
+        **options,
+    )
+
+
+def pick_many(
+    label: str,
+    choices: Sequence[str],
+    values: Sequence[str],
+    on_change: Callable[[tuple[str, ...]], object],
+    **options: Any,
+) -> None:
+    entries = list(dict.fromkeys([*choices, *values]))
+    options = {"placeholder": "None", "select_all": False, "wrap": True, **options}
+    bound(
+        st.multiselect,
+        label,
+        list(values),
+        lambda new: on_change(tuple(new)),
+        options=entries,
+        **options,
+    )

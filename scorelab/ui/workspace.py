@@ -1,0 +1,107 @@
+"""One user's sample and settings. Widgets only ever show and change what is held here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from scorelab.data.demo import Demo, demo_file
+from scorelab.data.memo import Memo
+from scorelab.data.options import ReadOptions
+from scorelab.data.reader import read_bytes
+from scorelab.data.roles import Roles
+from scorelab.data.sample import Sample, build_sample
+from scorelab.data.settle import settle, settle_outcome
+from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
+from scorelab.data.suggest import suggest_roles
+from scorelab.data.table import Table
+from scorelab.errors import InputError, quoted
+from scorelab.review.data_quality import columns_in_use
+from scorelab.review.settings import Settings, changed
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass
+class Workspace:
+    file: File | None = None
+    development: File | None = None
+    table: Table | None = None
+    settings: Settings = field(default_factory=Settings)
+    guesses: list[str] = field(default_factory=list)
+    # A file that could not be read waits here for other reading options.
+    refused: tuple[File, ReadOptions] | None = None
+    error: str | None = None
+    _unsettled: str | None = None
+    _samples: Memo = field(default_factory=lambda: Memo(3))
+
+    def sample(self) -> Sample:
+        table, roles = self.table, self.settings.roles
+        if table is None:
+            raise InputError("No sample is loaded yet.")
+        if self._unsettled:
+            raise InputError(self._unsettled)
+        return self._samples.get(roles, lambda: build_sample(table, roles))
+
+    def change(self, path: str, value: object) -> None:
+        self.settings = changed(self.settings, path, value)
+
+    def set_roles(self, roles: Roles) -> None:
+        """Take the user's choices, and guess the rest as far as it goes."""
+        self._unsettled, self.guesses = None, []
+        if self.table is not None:
+            try:
+                roles = settle_outcome(self.table, roles, self.guesses)
+                roles, guesses = settle(self.table, roles)
+                self.guesses += guesses
+            except InputError as error:
+                self._unsettled = str(error)
+        self.change("roles", roles)
+
+    def _take(self, table: Table, settings: Settings) -> None:
+        self.table, self.settings, self._samples = table, settings, Memo(3)
+        self.refused = self.error = None
+        self.set_roles(settings.roles)
+
+    def _read(self, file: File, reading: ReadOptions) -> Table | None:
+        try:
+            return read_bytes(file.content, file.name, reading)
+        except InputError as error:
+            self.error = f"{quoted(file.name)} was not loaded. {error}"
+            return None
+
+    def open(
+        self, file: File, reading: ReadOptions | None = None, roles: Roles | None = None
+    ) -> None:
+        """Start a new review. If the file cannot be read, the loaded one stays as it was."""
+        reading = reading or ReadOptions()
+        if (table := self._read(file, reading)) is None:
+            self.refused = file, reading
+            return
+        self.file, self.development = file, None
+        self._take(
+            table, Settings(reading, roles or suggest_roles(table), what_if=self.settings.what_if)
+        )
+
+    def open_demo(self, demo: Demo) -> None:
+        self.open(File(demo.name, demo_file(demo)), roles=demo.roles)
+
+    def reread(self, reading: ReadOptions, development: File | None) -> None:
+        """Read the loaded file another way, or with another development file."""
+        if self.file is None or (table := self._read(self.file, reading)) is None:
+            return
+        roles = self.settings.roles
+        if self.development:
+            roles = replace(roles, split=None, development=())
+        if not columns_in_use(roles) <= set(table.frame) or roles.outcome is None:
+            roles = suggest_roles(table)
+        if development:
+            if (earlier := self._read(development, reading)) is None:
+                return
+            table, split = with_development(table, earlier)
+            roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
+        self.development = development
+        self._take(table, replace(self.settings, reading=reading, roles=roles))

@@ -1,0 +1,53 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+from tests.samples import reference, simulated
+
+POLICY_LABEL = "Does not meet the credit policy. Status:Charged Off"
+
+
+def test_from_upload_to_roc_curve(user):
+    user.upload(reference("lendingclub_2007_2011_grade.csv"))
+    user.clear("Bad labels").reads("Choose which labels")
+    user.choose("Bad labels", "Charged Off", POLICY_LABEL)
+    user.clear("Scores").choose("Scores", "grade")
+    user.reads("42,535 of 42,538 rows are used, with 6,431 bads", "empty row: 3")
+    user.click("See the ROC curve", "link")
+    expect(user.figure("Gini")).to_have_text("31.2%")
+    expect(user.figure("Shape")).to_have_text("1.05")
+    traces = dict(user.traces())
+    assert traces["grade"] == 8
+    assert "grade, binormal" in traces
+    expect(user.main.locator(".scatterlayer path.js-line")).to_have_count(3)
+    user.visit("Data").choose("Direction of grade", "Later in the order is safer")
+    user.visit("ROC and shape").reads("−31.2%", "ranks backwards")
+
+
+def test_the_demo_is_one_click_and_choices_hold_across_pages(user):
+    user.click("Simulated SME portfolio").reads("better at finding the worst", "cross where")
+    user.click_text("Show the confidence band").reads("95% pointwise band")
+    user.click("AUC three ways", "tab").reads("By trapezoids")
+    user.visit("Cut-offs").slide("Rejection rate", 2).reads("Rejecting the riskiest 12%")
+    user.visit("ROC and shape").reads("95% pointwise band")
+    user.visit("Cut-offs").reads("Rejecting the riskiest 12%")
+
+
+def test_a_failed_upload_keeps_the_sample(user, tmp_path):
+    (broken := tmp_path / "broken.xlsx").write_bytes(b"PK\x03\x04 cut short")
+    user.click("13 rows").visit("Data").upload(broken)
+    user.reads("was not loaded", "13 of 13 rows are used")
+
+
+def test_an_ambiguous_file_is_settled_on_the_page(user, tmp_path):
+    (path := tmp_path / "unclear.csv").write_text("score;bad\n1.200;1\n950;1\n2.500;0\n3.100;0\n")
+    user.upload(path).reads("could be 1.2 or 1200")
+    user.choose("Decimal mark", "comma").choose("Scores", "score")
+    user.visit("ROC and shape")
+    expect(user.figure("Gini")).to_have_text("100.0%")
+
+
+def test_a_large_sample_sends_few_points(user, tmp_path):
+    bad, score = simulated(1_000_000, 0.05)
+    pd.DataFrame({"bad": bad, "score": score}).to_parquet(path := tmp_path / "large.parquet")
+    user.upload(path).reads("1,000,000 of").visit("ROC and shape")
+    assert 1000 < sum(points for _, points in user.traces()) < 5000

@@ -109,6 +109,10 @@ def _recode(content: bytes, encoding: str) -> bytes:
 
 
 def _refuse_binary(content: bytes) -> None:
+    if (zero := content.find(b"\0")) > 0 and (line := content.count(b"\n", 0, zero)):
+        raise InputError(
+            f"Line {line + 1:,} holds a NUL character, so the file is damaged or is not text."
+        )
     if b"\0" in content or content.startswith((b"%PDF", b"\x89PNG")):
         raise InputError(
             "The file is not a table in a known format: CSV or other delimited text, xlsx, xls, "

@@ -33,9 +33,14 @@ def bound(
     key: str | None = None,
     **options: Any,
 ) -> None:
-    name = key or label
-    if name not in st.session_state or st.session_state[name] != value:
+    # The browser names a choice by its text, so a widget whose texts change must start afresh.
+    texts = map(options.get("format_func", str), options.get("options", ()))
+    name = f"{key or label}-{hash(tuple(texts))}"
+    if st.session_state.get(name, value) != value:
         st.session_state[name] = value
+    # The value is the default too: a widget that the browser redraws falls back to that.
+    if not options.keys() & {"index", "default"}:
+        options["value"] = value
     widget(label, key=name, on_change=lambda: on_change(st.session_state[name]), **options)
 
 
@@ -84,6 +89,7 @@ def pick_one(
         value if value in entries else None,
         on_change,
         options=entries,
+        index=entries.index(value) if value in entries else None,
         format_func=lambda choice: shown.get(choice) or str(choice),
         placeholder=nothing or "Choose",
         **options,
@@ -105,5 +111,6 @@ def pick_many(
         list(values),
         lambda new: on_change(tuple(new)),
         options=entries,
+        default=list(values),
         **options,
     )

@@ -39,6 +39,7 @@ def column(*cells, sep=";", **options):
         ('a,b,c\n1,"x,0\n2,y,1\n3,z",0\n4,w,1\n', {}, "quotation mark opens on line 2"),
         ('a,b\n1,x\n2,"y\n3,z\n', {}, "quotation mark"),
         ("a b c\n1 2 3\n4 6\n7 8 9\n1 1 1\n", {}, "too few cells, the first on line 3"),
+        ("a,b\n1,x\0y\n2,z\n", {}, "Line 2 holds a NUL"),
         ("<html><table>", {}, "HTML"),
         ("%PDF-1.7", {}, "not a table"),
         ("a,b\né,1\n", {"encoding": "ascii"}, "Line 2 is not ascii"),
@@ -229,3 +230,8 @@ def test_limits(limit, value, content, monkeypatch):
 def test_a_zip_must_hold_one_file():
     with pytest.raises(InputError, match="holds 2 files"):
         read_table(zipped(TEXT, TEXT))
+
+
+def test_rarer_ways_to_write_a_number():
+    cells = ["１２．５", "1,23,456.5", '="007"', "12.50-", "1E-3", "-inf", "(5%)", "US$ 3"]
+    assert column(*cells).frame.x.tolist() == [12.5, 123456.5, 7, -12.5, 0.001, -np.inf, -0.05, 3]

@@ -21,10 +21,12 @@ with page("data") as workspace:
             else:
                 show.answer(section)
                 notes = list(section.findings)
-                if workspace.settings.roles.scores:
+                if not workspace.sample().roles.scores:
+                    show.message("Choose a score below to review it, or go on to the factors.")
+                elif workspace.sample().binary:
                     link("roc", "See the ROC curve")
                 else:
-                    show.message("Choose a score below to see its ROC curve.")
+                    link("concordance", "See the concordance curve")
         choose_roles(workspace, table)
         with st.container():
             show.findings([*notes, *(Finding("note", guess) for guess in workspace.guesses)])

@@ -8,6 +8,8 @@ from .stats.binormal_fit import fit_binormal_points as fit_binormal_points
 from .stats.bootstrap import bootstrap as bootstrap
 from .stats.comparison import compare_paired as compare_paired
 from .stats.comparison import compare_unpaired as compare_unpaired
+from .stats.concordance import compare_concordance as compare_concordance
+from .stats.concordance import concordance as concordance
 from .stats.curves import cap_curve as cap_curve
 from .stats.curves import ks as ks
 from .stats.curves import lift as lift

@@ -7,6 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
+from scorelab import read_table
+from scorelab.data.roles import Roles, Score
+from scorelab.data.sample import build_sample
+from scorelab.data.settle import settle
+
 ROOT = Path(__file__).parent.parent
 
 # Zeng and Zeng (2019), Example 2.1.
@@ -35,3 +40,14 @@ def tied_samples(draw, scores=1, classes=2):
     outcome = draw(st.lists(st.integers(0, classes - 1), max_size=20)) + [*range(classes)] * 2
     column = st.lists(st.integers(0, 7), min_size=len(outcome), max_size=len(outcome))
     return np.array(outcome), *(np.array(draw(column), float) for _ in range(scores))
+
+
+def sample_of(frame, outcome="bad", *scores, **roles):
+    table = read_table(frame.to_parquet())
+    return build_sample(
+        table, settle(table, Roles(outcome, scores=tuple(map(Score, scores)), **roles))[0]
+    )
+
+
+def text_of(section):
+    return " ".join([section.headline, *(finding.text for finding in section.findings)])

@@ -9,7 +9,18 @@ import numpy as np
 import plotly.graph_objects as go
 
 from scorelab.charts import theme
-from scorelab.charts.spec import Area, Axis, Bars, Line, Plot, Points, Series, Values, shortened
+from scorelab.charts.spec import (
+    Area,
+    Axis,
+    Bars,
+    Boxes,
+    Line,
+    Plot,
+    Points,
+    Series,
+    Values,
+    shortened,
+)
 
 CONFIG = {
     "displaylogo": False,
@@ -100,6 +111,16 @@ def _look(series: Series) -> Spec:
             }
         case Bars():
             return {"type": "bar", "marker": {"color": colour}}
+        case Boxes():
+            return {
+                "type": "box",
+                "y": None,
+                "median": series.y,
+                **dict(zip(("q1", "q3"), series.box, strict=True)),
+                **dict(zip(("lowerfence", "upperfence"), series.whiskers, strict=True)),
+                "line": {"color": colour, "width": 1.4},
+                "yhoverformat": ".3f",
+            }
     raise TypeError(f"No Plotly trace for {type(series).__name__}")
 
 
@@ -123,13 +144,16 @@ def _layout(plot: Plot) -> Spec:
         "template": "none",
         "font": {"family": FONT, "size": 13, "color": theme.INK},
         "height": max(_HEIGHT, 22 * len(plot.y.ticks) + 110),
-        "margin": {"l": 60, "r": 20, "t": 30, "b": 50},
+        "margin": {"l": 60, "r": 30, "t": 30, "b": 50},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "showlegend": any(series.in_legend for series in plot.series),
         "hoverlabel": {"bgcolor": "white", "font": {"family": FONT, "color": theme.INK}},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
+        "modebar": {"orientation": "v"},
         "bargap": 0.2,
+        "boxmode": "group",
+        "boxgap": 0.15,
         "xaxis": x | {"showgrid": not plot.x.labels},
         "yaxis": y,
     }

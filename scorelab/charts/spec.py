@@ -71,6 +71,14 @@ class Bars(Series):
     """Bars of several series stand side by side."""
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Boxes(Series):
+    """`y` holds the medians. Boxes of several series stand side by side."""
+
+    box: tuple[Values, Values]
+    whiskers: tuple[Values, Values]
+
+
 @dataclass(frozen=True, eq=False)
 class Plot:
     title: str

@@ -12,6 +12,7 @@ from scorelab.errors import InputError, quoted
 from scorelab.export.files import write_whole
 from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
+from scorelab.review.concordance import concordance_section
 from scorelab.review.data_quality import data_section
 from scorelab.review.records import common_record, review_record
 from scorelab.review.roc import roc_section
@@ -28,7 +29,8 @@ def run(command: str, flags: Namespace) -> int:
     def written(as_json: bool) -> str:
         if as_json:
             return to_json(common_record(sample, notes) | review_record(sample, settings))
-        return to_text([data, roc_section(sample, settings)])
+        roc = [roc_section(sample, settings)] if sample.binary else []
+        return to_text([data, *roc, concordance_section(sample, settings)])
 
     output = written(flags.json)
     if flags.out:

@@ -44,6 +44,8 @@ class Sample:
     cases: Cases
     row_count: RowCount
     exclusions: Exclusions = field(default_factory=dict, repr=False)
+    # The sample before any model fitted here was added to it.
+    base: Sample | None = field(default=None, repr=False)
     memo: Memo = field(default_factory=lambda: Memo(64), repr=False)
 
     @property
@@ -161,6 +163,8 @@ def build_sample(
 
 def rebuilt(sample: Sample, roles: Roles, *, development: bool = False) -> Sample:
     """The same table and exclusions under other roles."""
+    if roles == sample.roles and not development:
+        return sample
     return sample.memo.get(
         ("rebuilt", roles, development),
         lambda: build_sample(sample.table, roles, sample.exclusions, development=development),

@@ -50,6 +50,8 @@ def table(grid: Grid) -> str:
         )
         return f"<tr>{''.join(inner)}</tr>"
 
+    if not grid.rows:
+        return tag("p", grid.title, "title") + tag("p", grid.caption, "caption")
     body = "".join(row("td", cells) for cells in grid.texts())
     return (
         f'{tag("p", grid.title, "title")}<div class="sl-scroll"><table class="sl-table">'

@@ -33,6 +33,7 @@ RATE = Format("z.2%", "0.00%")
 TWO = Format("z,.2f", "#,##0.00")
 THREE = Format("z,.3f", "#,##0.000")
 FOUR = Format("z,.4f", "#,##0.0000")
+SIGNIFICANT = Format("z.4g", "General")
 P_VALUE = Format(".3f", '[<0.001]"< 0.001";0.000', floor=0.001)
 
 

@@ -6,8 +6,17 @@ from dataclasses import asdict
 from typing import Any
 
 from scorelab.data.roles import Score
-from scorelab.data.sample import Sample, need_both_classes
-from scorelab.review.results import auc_of, fit_of, paired_test, score_pairs, scores_of
+from scorelab.data.sample import Sample
+from scorelab.review.concordance import need_varying_outcome
+from scorelab.review.results import (
+    auc_of,
+    concordance_of,
+    concordance_test,
+    fit_of,
+    paired_test,
+    score_pairs,
+    scores_of,
+)
 from scorelab.review.settings import Settings
 from scorelab.stats.curves import ks
 
@@ -21,11 +30,9 @@ def common_record(sample: Sample, notes: list[str]) -> Record:
     return {"format": FORMAT, "rows": rows, "notes": notes}
 
 
-def _score_record(sample: Sample, score: Score, settings: Settings) -> Record:
+def _binary_record(sample: Sample, score: Score, settings: Settings) -> Record:
     result, fit = auc_of(sample, score), fit_of(sample, score)
     return {
-        "name": score.column,
-        "higher_is": score.higher_is,
         "auc": result.value,
         "gini": result.gini,
         "gini_interval": result.gini_interval(settings.confidence_level),
@@ -36,13 +43,31 @@ def _score_record(sample: Sample, score: Score, settings: Settings) -> Record:
     }
 
 
+# An amount has no ROC curve, but its record keeps the same keys.
+_NO_BINARY_RECORD = dict.fromkeys(("auc", "gini", "gini_interval", "std_error", "ks")) | {
+    "pairs": dict.fromkeys(("concordant", "discordant", "tied")),
+    "binormal": dict.fromkeys(("shape", "rms")),
+}
+
+
+def _score_record(sample: Sample, score: Score, settings: Settings) -> Record:
+    result = concordance_of(sample, score)
+    measures = "c_index", "c_rescaled", "rga", "rga_normalised", "somers_d"
+    return (
+        {"name": score.column, "higher_is": score.higher_is}
+        | (_binary_record(sample, score, settings) if sample.binary else _NO_BINARY_RECORD)
+        | {name: getattr(result, name) for name in measures}
+        | {"c_index_std_error": result.std_error}
+    )
+
+
 def _comparison_record(sample: Sample, first: Score, second: Score) -> Record:
-    test = paired_test(sample, first, second)
+    test = (paired_test if sample.binary else concordance_test)(sample, first, second)
     return {"first": first.column, "second": second.column, "z": test.z, "p_value": test.p_value}
 
 
 def review_record(sample: Sample, settings: Settings) -> Record:
-    need_both_classes(sample)
+    need_varying_outcome(sample)
     return {
         "scores": [_score_record(sample, score, settings) for score in scores_of(sample)],
         "comparisons": [_comparison_record(sample, *pair) for pair in score_pairs(sample)],

@@ -16,6 +16,7 @@ from scorelab.stats.auc import AUC, auc
 from scorelab.stats.binormal import Binormal
 from scorelab.stats.binormal_fit import BinormalFit, fit_binormal
 from scorelab.stats.comparison import paired_delong
+from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
 from scorelab.stats.inference import Comparison, Interval
 
 P = ParamSpec("P")
@@ -79,3 +80,18 @@ def shape_interval(sample: Sample, score: Score, confidence_level: float, seed: 
 @per_sample
 def paired_test(sample: Sample, first: Score, second: Score) -> Comparison:
     return paired_delong(sample.cases, sample.ranking(first), sample.ranking(second))
+
+
+@per_sample
+def _outcomes(sample: Sample) -> Outcomes:
+    return Outcomes(sample.cases)
+
+
+@per_sample
+def concordance_of(sample: Sample, score: Score) -> Concordance:
+    return Concordance(_outcomes(sample), sample.ranking(score))
+
+
+@per_sample
+def concordance_test(sample: Sample, first: Score, second: Score) -> Comparison:
+    return paired_jackknife(concordance_of(sample, first), concordance_of(sample, second))

@@ -22,6 +22,25 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
+class Selection:
+    factors: tuple[str, ...]
+    # Train on the development sample, in place of a random split.
+    own_split: bool = False
+    # Those whose subsets are searched; None leaves it to stepwise selection.
+    predictors: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class FittedModel:
+    """How to fit a challenger again. It holds no coefficients, and so nothing of the data."""
+
+    name: str
+    predictors: tuple[str, ...]
+    own_split: bool
+    seed: int
+
+
+@dataclass(frozen=True)
 class Settings:
     reading: ReadOptions = field(default_factory=ReadOptions)
     roles: Roles = field(default_factory=Roles)
@@ -31,6 +50,9 @@ class Settings:
     rejection_rate: float = 0.1
     best_share: float = 0.1
     what_if: WhatIf = field(default_factory=WhatIf)
+    concordance_of_lgd: bool = False
+    selection: Selection | None = None
+    fitted: tuple[FittedModel, ...] = ()
 
 
 def changed(settings: Any, path: str, value: object) -> Any:

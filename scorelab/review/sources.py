@@ -5,3 +5,7 @@ ZENG = (
     "Communications in Statistics – Theory and Methods 48(7), 1635–1650."
 )
 KOCHANSKI = "Kochański. The shape of an ROC curve in the evaluation of credit scoring models."
+AGOSTO = (
+    "Agosto, Giudici and Raffinetti. A new proposal to improve credit scoring model predictive "
+    "accuracy."
+)

@@ -10,10 +10,12 @@ import streamlit as st
 
 from scorelab.errors import InputError
 from scorelab.export import html_parts
+from scorelab.progress import reporting_to
+from scorelab.ui.fitted_models import fitted_models_notice
 from scorelab.ui.menu import MENU, TITLES, link, script_of
 from scorelab.ui.server import APP, keep_private
 from scorelab.ui.session import current_workspace
-from scorelab.ui.show import message
+from scorelab.ui.show import caption, message, progress_bar
 from scorelab.ui.workspace import Workspace
 
 _STYLE = """
@@ -69,10 +71,13 @@ def page(name: str) -> Iterator[Workspace]:
     workspace = current_workspace()
     st.title(TITLES[name], anchor=False)
     try:
-        yield workspace
+        with reporting_to(progress_bar()):
+            yield workspace
     except InputError as error:
         message(str(error))
         if name != "data":
             link("data", "Load a sample or set its columns on the Data page")
     if workspace.table is not None:
-        st.sidebar.html(html_parts.tag("p", f"Sample: {workspace.table.name}", "caption"))
+        with st.sidebar:
+            caption(f"Sample: {workspace.table.name}")
+            fitted_models_notice(workspace)

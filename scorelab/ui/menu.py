@@ -6,7 +6,13 @@ import streamlit as st
 
 MENU = {
     "Sample": {"data": "Data"},
-    "Discrimination": {"roc": "ROC and shape", "cutoffs": "Cut-offs", "what_if": "What if"},
+    "Discrimination": {
+        "roc": "ROC and shape",
+        "cutoffs": "Cut-offs",
+        "what_if": "What if",
+        "concordance": "Concordance",
+    },
+    "Factors and models": {"model_selection": "Model selection"},
 }
 TITLES = {name: title for entries in MENU.values() for name, title in entries.items()}
 

@@ -134,6 +134,19 @@ class RoleControls:
         with weight:
             self._column("Weight", "weight", self.numbers, "Exposure or sampling weights.")
 
+    def further_columns(self) -> None:
+        with st.container(horizontal=True):
+            for label, role, choices in (
+                ("PD", "pd", self.numbers),
+                ("Grade", "grade", self.undated),
+                ("Date", "date", columns_of_kind(self.table, "date", "number")),
+                ("Segment", "segment", self.undated),
+                ("Estimated LGD", "lgd_estimate", self.numbers),
+                ("Realised LGD", "lgd_realised", self.numbers),
+            ):
+                with st.container(width=300):
+                    self._column(label, role, choices)
+
     def development(self) -> None:
         workspace, roles = self.workspace, self.roles
         reread = partial(workspace.reread, workspace.settings.reading)
@@ -165,6 +178,8 @@ def choose_roles(workspace: Workspace, table: Table) -> None:
         controls.outcome()
     with scores:
         controls.scores()
+    with st.expander("PD, grade, date, segment and LGD"):
+        controls.further_columns()
     with st.expander("Counts, weights and a development sample"):
         controls.counts_and_weights()
         controls.development()

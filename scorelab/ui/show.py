@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -12,8 +13,11 @@ import streamlit as st
 from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.spec import Plot
 from scorelab.export import html_parts
+from scorelab.progress import Listener
 from scorelab.review.section import Exhibit, Finding, Grid, Section
 
+_PROGRESS_SECONDS = 0.2
+Controls = Callable[[], object]
 _FLAG_HINT = re.compile(r" \([a-z ]*--[a-z][-a-z ]+\)")
 
 
@@ -58,13 +62,30 @@ def exhibits(shown: Sequence[Exhibit], key: str) -> None:
                 chart(exhibit, f"{key}-{at}")
 
 
+def progress_bar() -> Listener:
+    """A bar that appears only for work that takes a while, and goes when it is done."""
+    slot, shown_at = st.empty(), time.monotonic()
+
+    def report(label: str, done: int, total: int) -> None:
+        nonlocal shown_at
+        if done == total:
+            slot.empty()
+        elif time.monotonic() - shown_at > _PROGRESS_SECONDS:
+            shown_at = time.monotonic()
+            slot.progress(done / total, f"{label}: {done:,} of {total:,}")
+
+    return report
+
+
 def answer(section: Section) -> None:
     st.html(html_parts.answer(section))
 
 
 def evidence(section: Section) -> None:
     titles = [part.title for part in section.parts]
-    if titles:
+    if len(titles) == 1:
+        exhibits(section.parts[0].exhibits(), section.title)
+    elif titles:
         tabs = st.tabs(titles, key=f"tabs-{section.title}", on_change="rerun")
         for tab, part in zip(tabs, section.parts, strict=True):
             if tab.open:
@@ -74,7 +95,9 @@ def evidence(section: Section) -> None:
         st.expander("Method").html(html_parts.method(section))
 
 
-def show(section: Section, controls: Callable[[], object] | None = None) -> None:
+def show(
+    section: Section, controls: Controls | None = None, actions: Controls | None = None
+) -> None:
     """The answer, then the chart with the controls and findings beside it, then the detail."""
     answer(section)
     beside = st.container()
@@ -86,4 +109,7 @@ def show(section: Section, controls: Callable[[], object] | None = None) -> None
         if controls:
             controls()
         findings(section.findings)
+    with st.container():
+        if actions:
+            actions()
     evidence(section)

@@ -16,6 +16,7 @@ from scorelab.data.suggest import suggest_roles
 from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
 from scorelab.review.data_quality import columns_in_use
+from scorelab.review.samples import with_fitted_models
 from scorelab.review.settings import Settings, changed
 
 
@@ -38,13 +39,14 @@ class Workspace:
     _unsettled: str | None = None
     _samples: Memo = field(default_factory=lambda: Memo(3))
 
-    def sample(self) -> Sample:
+    def sample(self, *, fitted: bool = True) -> Sample:
         table, roles = self.table, self.settings.roles
         if table is None:
             raise InputError("No sample is loaded yet.")
         if self._unsettled:
             raise InputError(self._unsettled)
-        return self._samples.get(roles, lambda: build_sample(table, roles))
+        sample = self._samples.get(roles, lambda: build_sample(table, roles))
+        return with_fitted_models(sample, self.settings.fitted) if fitted else sample
 
     def change(self, path: str, value: object) -> None:
         self.settings = changed(self.settings, path, value)

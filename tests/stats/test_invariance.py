@@ -28,6 +28,13 @@ def unpaired(outcome, score, other, **options):
     return scorelab.compare_unpaired(*tallies).z
 
 
+def concordance(outcome, score, other, higher_is="safer", **options):
+    result = scorelab.concordance(outcome, score, higher_is=higher_is, **options)
+    test = scorelab.compare_concordance(outcome, score, other, higher_is=higher_is, **options)
+    rga = () if "weight" in options else ("rga", "rga_normalised")
+    return [*fields(result, "c_index", "somers_d", "std_error", *rga), test.z, *result.curve().y]
+
+
 AUC_FIELDS = "value", "by_trapezoids", "by_ranks", "std_error", "rank_sum_goods", "rank_sum_bads"
 STATISTICS = {
     "auc": on_tally(lambda t: fields(scorelab.auc(t), *AUC_FIELDS)),
@@ -44,6 +51,7 @@ STATISTICS = {
         lambda t: scorelab.fit_binormal(t).confidence_interval(n_resamples=20)
     ),
     "bootstrap": on_tally(lambda t: scorelab.bootstrap(t, n_resamples=20).values),
+    "concordance": concordance,
     "paired": paired,
     "unpaired": unpaired,
 }

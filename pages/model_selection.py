@@ -1,0 +1,44 @@
+from functools import partial
+
+import streamlit as st
+
+from scorelab.data.sample import need_both_classes
+from scorelab.models.factors import likely_predictors, usable_factors
+from scorelab.review.selection import searched_predictors, selection_section
+from scorelab.review.settings import Selection
+from scorelab.ui.fitted_models import add_as_challenger
+from scorelab.ui.frame import page
+from scorelab.ui.show import show
+from scorelab.ui.widgets import pick_many
+
+with page("model_selection") as workspace:
+    sample, settings = workspace.sample(fitted=False), workspace.settings
+    need_both_classes(sample)
+    usable, choice = usable_factors(sample), settings.selection
+    draft = choice or Selection(
+        tuple(likely_predictors(sample)), own_split=bool(sample.roles.split)
+    )
+    with (
+        st.expander("Factors and split", expanded=choice is None),
+        st.form("selection", border=False),
+    ):
+        default = [name for name in draft.factors if name in usable]
+        factors = st.multiselect("Candidate factors", usable, default, wrap=True)
+        own_split = bool(sample.roles.split) and st.toggle(
+            "Train on the development sample, in place of a random 70/30 split", draft.own_split
+        )
+        if st.form_submit_button("Fit the models", type="primary"):
+            workspace.change("selection", Selection(tuple(factors), own_split))
+            st.rerun()
+    if choice is not None:
+
+        def controls() -> None:
+            searched = searched_predictors(sample, draft, settings.seed)
+            change = partial(workspace.change, "selection.predictors")
+            pick_many("Predictors to search", draft.factors, searched, change)
+
+        show(
+            selection_section(sample, settings),
+            controls,
+            partial(add_as_challenger, workspace, sample, choice),
+        )

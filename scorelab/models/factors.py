@@ -1,0 +1,118 @@
+"""Which columns can be factors, and a factor's values on a sample's cases."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from scorelab.data import vocabulary
+from scorelab.data.labels import labels_of
+from scorelab.data.sample import Sample
+from scorelab.data.table import column_of, kind_of
+from scorelab.errors import InputError, quoted
+from scorelab.stats.inputs import Array
+
+_MOST_CATEGORIES = 1000
+_FEWEST_ROWS_FOR_IDENTIFIER = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """Numbers with NaN for gaps; with `categories`, their positions in it."""
+
+    name: str
+    values: Array
+    categories: list[str] | None = None
+    # Where a gap is a declared special code, that code; NaN elsewhere.
+    codes: Array | None = None
+
+    def take(self, rows: Array) -> Factor:
+        codes = None if self.codes is None else self.codes[rows]
+        return replace(self, values=self.values[rows], codes=codes)
+
+    @property
+    def raw(self) -> Array:
+        """The values with the special codes back in place."""
+        if self.codes is None:
+            return self.values
+        return np.where(np.isnan(self.codes), self.values, self.codes)
+
+
+def whole_factor(sample: Sample, name: str) -> Factor:
+    """The factor on every row of the sample's table."""
+    table = sample.table
+    column = column_of(table, name)
+    if kind_of(column) == "date":
+        raise InputError(f"{quoted(name)} holds dates, so it cannot be a factor.")
+    if kind_of(column) == "text":
+        labels = labels_of(table, name)
+        return Factor(name, np.where(labels.codes < 0, np.nan, labels.codes), labels.names)
+    codes = (
+        table.special[name].reindex(column.index).to_numpy(float) if name in table.special else None
+    )
+    return Factor(name, column.to_numpy(float), codes=codes)
+
+
+def factor_of(sample: Sample, name: str) -> Factor:
+    return whole_factor(sample, name).take(sample.rows)
+
+
+def _is_identifier(factor: Factor, values: Array, distinct: int) -> bool:
+    named = bool(vocabulary.IDENTIFIER.search(vocabulary.as_words(factor.name)))
+    if len(values) < _FEWEST_ROWS_FOR_IDENTIFIER:
+        return named and distinct == len(values)
+    if factor.categories is not None:
+        return distinct > len(values) / 2 and (named or distinct > 100)
+    if distinct <= len(values) / 2 or not np.isfinite(values).all() or (values % 1).any():
+        return False
+    return named or (distinct == len(values) and bool((np.diff(values) == 1).mean() > 0.9))
+
+
+def why_no_factor(sample: Sample, name: str) -> str | None:
+    table, roles = sample.table, sample.roles
+    if name in table.unsettled:
+        return table.unsettled[name].rstrip(".")
+    if name == roles.date or kind_of(table.frame[name]) == "date":
+        return "a date"
+    if name == roles.lgd_realised:
+        return "known only after the outcome"
+    factor = whole_factor(sample, name)
+    present = ~np.isnan(factor.values[sample.rows])
+    rows = sample.rows[present]
+    values = factor.values[pd.unique(rows) if roles.kind == "grouped" else rows]
+    distinct = len(pd.unique(values))
+    if distinct < 2:
+        return "constant" if distinct else "no values"
+    if sample.cases.count is None and _is_identifier(factor, values, distinct):
+        return "an identifier"
+    if factor.categories is not None and distinct > _MOST_CATEGORIES:
+        return f"more than {_MOST_CATEGORIES:,} categories"
+    outcome = sample.cases.outcome[present]
+    if sample.binary and (outcome.all() or not outcome.any()):
+        return f"has values for {'bads' if outcome.any() else 'goods'} only"
+    return None
+
+
+def candidates(sample: Sample) -> dict[str, str | None]:
+    """Each column that does not define the sample, with the reason if it cannot be a factor."""
+    roles = sample.roles
+    taken = {roles.outcome, roles.obligors, roles.goods, roles.count, roles.weight, roles.split}
+    return sample.memo.get(
+        "candidates",
+        lambda: {
+            name: why_no_factor(sample, name) for name in sample.table.frame if name not in taken
+        },
+    )
+
+
+def usable_factors(sample: Sample) -> list[str]:
+    return [name for name, reason in candidates(sample).items() if reason is None]
+
+
+def likely_predictors(sample: Sample) -> list[str]:
+    """The usable factors that are not some model's output already."""
+    roles = sample.roles
+    outputs = {roles.pd, roles.grade, roles.lgd_estimate, *(score.column for score in roles.scores)}
+    return [name for name in usable_factors(sample) if name not in outputs]

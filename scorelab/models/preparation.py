@@ -1,0 +1,65 @@
+"""Turn factors into predictors, with every step learnt from the training rows alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scorelab.data.sample import Sample
+from scorelab.models.factors import Factor, factor_of, whole_factor
+from scorelab.models.woe import fit_woe
+from scorelab.stats.inputs import Array
+
+CLIPPED_SHARE = 0.01
+Coding = Callable[[Factor], Array]
+
+
+@dataclass(frozen=True)
+class _Clipped:
+    low: float
+    median: float
+    high: float
+
+    def __call__(self, factor: Factor) -> Array:
+        values = np.clip(factor.values, self.low, self.high)
+        return np.where(np.isnan(values), self.median, values)
+
+
+def _clipped(values: Array) -> _Clipped:
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return _Clipped(0, 0, 0)
+    low, high = np.quantile(finite, [CLIPPED_SHARE, 1 - CLIPPED_SHARE], method="inverted_cdf")
+    if low == high:  # a rare flag must survive
+        low, high = finite.min(), finite.max()
+    return _Clipped(low, float(np.median(finite)), high)
+
+
+@dataclass
+class Preparation:
+    codings: dict[str, Coding] = field(default_factory=dict)
+    # What was done to which factors, for the notes.
+    filled: list[str] = field(default_factory=list)
+    categorical: list[str] = field(default_factory=list)
+
+    def matrix(self, sample: Sample, rows: Array | None = None) -> Array:
+        """One row a factor and one column a case: of the sample, or these rows of its table."""
+        rows = sample.rows if rows is None else rows
+        coded = [code(whole_factor(sample, name).take(rows)) for name, code in self.codings.items()]
+        return np.array(coded).reshape(len(coded), len(rows))
+
+
+def prepare(training: Sample, names: Sequence[str]) -> Preparation:
+    preparation = Preparation()
+    for name in names:
+        factor = factor_of(training, name)
+        if factor.categories is not None:
+            preparation.codings[name] = fit_woe(factor, training.cases.outcome)
+            preparation.categorical.append(name)
+        else:
+            preparation.codings[name] = _clipped(factor.values)
+            if np.isnan(factor.values).any():
+                preparation.filled.append(name)
+    return preparation

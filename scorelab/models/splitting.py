@@ -1,0 +1,49 @@
+"""Training and test rows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from scorelab.data.sample import Sample, rebuilt
+from scorelab.errors import InputError
+from scorelab.stats.cases import Cases
+from scorelab.stats.inputs import Array
+
+TRAINING_SHARE = 0.7
+MOST_UNFOLDED_CASES = 5_000_000
+
+
+def one_row_a_case(sample: Sample) -> Sample:
+    """Repeat the rows by their counts, so that a split can part the cases of one row."""
+    cases = sample.cases
+    if cases.count is None:
+        return sample
+    if cases.size > MOST_UNFOLDED_CASES:
+        raise InputError(
+            f"This needs the cases one by one, and the counts add up to {cases.size:,}; "
+            f"the limit is {MOST_UNFOLDED_CASES:,}."
+        )
+    unfolded = sample.subset(np.repeat(np.arange(len(cases.count)), cases.count))
+    return replace(unfolded, cases=Cases(unfolded.cases.outcome, None, unfolded.cases.weight))
+
+
+def shuffled_classes(classes: Array, seed: int) -> list[Array]:
+    generator = np.random.default_rng(seed)
+    return [generator.permutation(np.flatnonzero(classes == each)) for each in np.unique(classes)]
+
+
+def split(sample: Sample, seed: int, own: bool) -> tuple[Sample, Sample]:
+    """The development and validation samples, or a 70/30 split within each class."""
+    if own:
+        if not sample.roles.split:
+            raise InputError("The sample has no development part of its own to train on.")
+        return one_row_a_case(rebuilt(sample, sample.roles, development=True)), one_row_a_case(
+            sample
+        )
+    whole = one_row_a_case(sample)
+    trains = np.zeros(len(whole.rows), bool)
+    for rows in shuffled_classes(whole.cases.outcome, seed):
+        trains[rows[: round(TRAINING_SHARE * len(rows))]] = True
+    return whole.subset(trains), whole.subset(~trains)

@@ -1,0 +1,59 @@
+"""Weight of evidence and information value over bins."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scorelab.models.factors import Factor
+from scorelab.stats.cases import rank
+from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.inputs import Array
+
+BINS = 10
+
+
+def weights_of_evidence(bads: Array, goods: Array) -> Array:
+    """ln(share of goods / share of bads). Higher is safer, and an empty bin is neutral.
+
+    A bin that lacks a class gets half a case of the rarer class, and the other in proportion.
+    """
+    prior = np.where((bads == 0) | (goods == 0), 0.5 / min(bads.sum(), goods.sum()), 0)
+    return np.log((goods / goods.sum() + prior) / (bads / bads.sum() + prior))
+
+
+def information_value(bads: Array, goods: Array) -> float:
+    return float((goods / goods.sum() - bads / bads.sum()) @ weights_of_evidence(bads, goods))
+
+
+def quantile_edges(values: Array, bins: int = BINS) -> Array:
+    """The lowest value of each bin but the first. No tie is split."""
+    ranking = rank(values[~np.isnan(values)])
+    if len(ranking.levels) <= bins:
+        return ranking.levels[1:]
+    return ranking.levels[band_starts(ranking.totals(None), bins)[1:]]
+
+
+@dataclass(frozen=True, eq=False)
+class Woe:
+    """A factor's coding: by category, or by the bins between `edges`. The last bin is for gaps."""
+
+    edges: Array | None
+    weights: Array
+
+    def __call__(self, factor: Factor) -> Array:
+        return self.weights[_bins(factor.values, self.edges, len(self.weights))]
+
+
+def _bins(values: Array, edges: Array | None, size: int) -> Array:
+    bins = values if edges is None else np.searchsorted(edges, values, side="right")
+    return np.where(np.isnan(values), size - 1, bins).astype(np.intp)
+
+
+def fit_woe(factor: Factor, is_bad: Array, bins: int = BINS) -> Woe:
+    edges = None if factor.categories is not None else quantile_edges(factor.values, bins)
+    size = (len(factor.categories or ()) if edges is None else len(edges) + 1) + 1
+    of_row = _bins(factor.values, edges, size)
+    bads, goods = (np.bincount(of_row[rows], minlength=size) for rows in (is_bad, ~is_bad))
+    return Woe(edges, weights_of_evidence(bads, goods))

@@ -1,0 +1,85 @@
+"""The samples that a review looks at: the main one, its LGD cases, and its cases for modelling."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from scorelab.data.memo import Memo
+from scorelab.data.roles import Roles, Score
+from scorelab.data.sample import Sample, build_sample, need_both_classes, rebuilt
+from scorelab.errors import InputError
+from scorelab.models.selection import Modeller, check_factors
+from scorelab.models.splitting import split
+from scorelab.review.results import per_sample
+from scorelab.review.settings import FittedModel
+
+TRAINING_ROWS = "training rows of a model fitted here"
+
+
+def unscored(sample: Sample) -> Sample:
+    """Every case with an outcome, whether or not it has the scores."""
+    base = sample.base or sample
+    return rebuilt(base, replace(base.roles, scores=()))
+
+
+@per_sample
+def modeller_of(sample: Sample, factors: tuple[str, ...], own_split: bool, seed: int) -> Modeller:
+    need_both_classes(sample)
+    check_factors(sample, factors)
+    return Modeller(*split(sample, seed, own_split), factors)
+
+
+@per_sample
+def with_fitted_models(sample: Sample, models: tuple[FittedModel, ...]) -> Sample:
+    """The sample with these models as further scores, and without the rows that trained them."""
+    if not models:
+        return sample
+    if sample.cases.count is not None and not all(model.own_split for model in models):
+        raise InputError(
+            "A row with a count holds both training and test cases, so a model fitted on a random "
+            "split cannot be added as a score."
+        )
+    columns, trained = {}, np.zeros(len(sample.table.frame), bool)
+    for model in models:
+        modeller = modeller_of(unscored(sample), model.predictors, model.own_split, model.seed)
+        columns[model.name] = modeller.predicted(model.predictors)
+        trained[modeller.training.rows] |= not model.own_split
+    table = replace(sample.table, frame=sample.table.frame.assign(**columns), memo=Memo(48))
+    scores = (*sample.roles.scores, *(Score(name, "riskier") for name in columns))
+    exclusions = sample.exclusions | {TRAINING_ROWS: trained}
+    return replace(
+        build_sample(table, replace(sample.roles, scores=scores), exclusions), base=sample
+    )
+
+
+@per_sample
+def lgd_sample(sample: Sample, *, development: bool = False) -> Sample:
+    """The defaults with a realised LGD, scored by the estimate if there is one."""
+    base = sample.base or sample
+    roles = base.roles
+    if roles.lgd_realised is None:
+        raise InputError("Choose the column of realised LGD.")
+    if roles.kind == "grouped":
+        raise InputError("LGD needs one row a default, but this sample is grouped.")
+    exclusions = dict(base.exclusions)
+    if base.binary:
+        whole = rebuilt(base, replace(roles, scores=()), development=development)
+        exclusions["not a default"] = np.ones(len(base.table.frame), bool)
+        exclusions["not a default"][whole.rows[whole.cases.outcome]] = False
+    scores = (Score(roles.lgd_estimate, "riskier"),) if roles.lgd_estimate else roles.scores
+    of_losses = Roles(
+        roles.lgd_realised,
+        "amount",
+        scores=scores,
+        count=roles.count,
+        weight=roles.weight,
+        split=roles.split,
+        development=roles.development,
+    )
+    return build_sample(base.table, of_losses, exclusions, development=development)
+
+
+def has_lgd_too(roles: Roles) -> bool:
+    return roles.lgd_realised not in (None, roles.outcome) and roles.kind != "grouped"

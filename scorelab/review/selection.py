@@ -1,0 +1,247 @@
+"""The Model selection section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+
+import numpy as np
+
+from scorelab.charts.selection import boxes_by_size, gain_by_size
+from scorelab.data.sample import Sample
+from scorelab.errors import InputError, counted, listed
+from scorelab.models.selection import Modeller, Stepwise, Subset
+from scorelab.review import sources
+from scorelab.review.formats import COUNT, FOUR, P_VALUE, PERCENT, SIGNIFICANT, TEXT, TWO, joined
+from scorelab.review.results import per_sample
+from scorelab.review.samples import modeller_of, unscored
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.settings import Selection, Settings
+
+_TITLE = "Model selection"
+_LISTED_SUBSETS = 5
+_SEARCHED_UNASKED = 10
+_METHOD = (
+    "Every step is fitted on the training rows alone. Numbers are clipped at their 1st and 99th "
+    "percentiles and gaps take the median; categories are coded by weight of evidence. Stepwise "
+    "logistic regression adds a predictor by the score test and drops one by the likelihood ratio, "
+    "both at 5%. As in the paper, the predictors that are significant at 1% go on, and every subset "
+    "of them is refitted and scored on the test rows.",
+    "For a binary outcome Somers' D is the Gini, 2·AUROC − 1, so those two always pick the same "
+    "model. RGA squares the distance from the bisector and weighs the safest cases most, so it "
+    "varies more between models. That wider spread is not by itself better evidence.",
+)
+
+
+def _modeller(sample: Sample, choice: Selection, seed: int) -> Modeller:
+    return modeller_of(unscored(sample), choice.factors, choice.own_split, seed)
+
+
+@per_sample
+def _stepwise(sample: Sample, modeller: Modeller) -> Stepwise:
+    return modeller.stepwise()
+
+
+@per_sample
+def _subsets(sample: Sample, modeller: Modeller, predictors: tuple[str, ...]) -> list[Subset]:
+    return modeller.subsets(predictors)
+
+
+def searched_predictors(sample: Sample, choice: Selection, seed: int) -> tuple[str, ...]:
+    """The user's own choice, or else those that stepwise selection keeps."""
+    if choice.predictors is not None:
+        return tuple(name for name in choice.predictors if name in choice.factors)
+    return _stepwise(unscored(sample), _modeller(sample, choice, seed)).kept[:_SEARCHED_UNASKED]
+
+
+def all_subsets(sample: Sample, choice: Selection, seed: int) -> list[Subset]:
+    """Every model, from the highest AUROC down."""
+    predictors = searched_predictors(sample, choice, seed)
+    found = _subsets(unscored(sample), _modeller(sample, choice, seed), predictors)
+    return sorted(found, key=attrgetter("auroc"), reverse=True)
+
+
+def _preparation_findings(modeller: Modeller, steps: Stepwise) -> Iterator[Finding]:
+    done = modeller.preparation
+    for names, text in (
+        (done.filled, "Gaps were filled with the training median in"),
+        (done.categorical, "Coded by weight of evidence, which makes their p-values look better:"),
+        (steps.collinear, "Left out as collinear with the chosen predictors:"),
+        (steps.constant, "Left out as constant on the training rows:"),
+    ):
+        if names:
+            yield Finding("note", f"{text} {listed(names, 4)}.")
+    if steps.table is None:
+        yield Finding(
+            "amber",
+            "The chosen predictors separate some training cases perfectly, so the coefficients have "
+            f"no finite value. The ranking still holds, but check {listed(steps.chosen)} for a leak.",
+        )
+    if modeller.test.roles.weight:
+        yield Finding(
+            "amber", "Model selection has no weighted form, so the weights are not used here."
+        )
+
+
+def _coefficients(steps: Stepwise) -> Grid:
+    terms, table, rows = ("Intercept", *steps.chosen), steps.table, []
+    for at, term in enumerate(terms):
+        value, error, p_value = (
+            (table.coefficients[at, 0], table.std_errors[at, 0], table.p_values[at, 0])
+            if table
+            else [np.nan] * 3
+        )
+        rows.append(
+            (
+                term,
+                value,
+                error,
+                value / error,
+                p_value,
+                "" if not at else "Yes" if term in steps.kept else "No",
+            )
+        )
+    columns = {"Term": TEXT, "Coefficient": SIGNIFICANT, "Std. error": SIGNIFICANT, "z": TWO}
+    caption = (
+        "Log-odds of a bad, on the training rows. The p-values do not allow for the selection."
+    )
+    return Grid(
+        "Stepwise logistic regression",
+        columns | {"p-value": P_VALUE, "Kept at 1%": TEXT},
+        rows,
+        caption,
+    )
+
+
+def _names(subset: Subset) -> str:
+    return ", ".join(subset.predictors)
+
+
+def _best_of_each_size(subsets: Sequence[Subset], measure: str) -> list[Subset]:
+    sizes = sorted({len(subset.predictors) for subset in subsets})
+    return [
+        max((s for s in subsets if len(s.predictors) == size), key=attrgetter(measure))
+        for size in sizes
+    ]
+
+
+def _subset_grid(title: str, subsets: Sequence[Subset]) -> Grid:
+    columns = {"Size": COUNT, "Predictors": TEXT, "RGA": TWO, "Normalised RGA": FOUR}
+    rows = [
+        (len(s.predictors), _names(s), s.rga, s.rga_normalised, s.somers_d, s.auroc)
+        for s in subsets
+    ]
+    return Grid(title, columns | {"Somers' D": FOUR, "AUROC": FOUR}, rows)
+
+
+def _disagreements(subsets: Sequence[Subset]) -> Grid:
+    rows: list[tuple] = []
+    for by_rga, by_area in zip(
+        _best_of_each_size(subsets, "rga"), _best_of_each_size(subsets, "auroc"), strict=True
+    ):
+        if by_rga.auroc < by_area.auroc:
+            only = [
+                [name for name in one.predictors if name not in other.predictors]
+                for one, other in ((by_rga, by_area), (by_area, by_rga))
+            ]
+            rows.append(
+                (len(by_rga.predictors), *map(", ".join, only), by_rga.somers_d, by_area.somers_d)
+            )
+    columns = {"Size": COUNT, "Only RGA's best has": TEXT, "Only AUROC's best has": TEXT}
+    columns |= {"Gini of RGA's best": PERCENT, "Gini of AUROC's best": PERCENT}
+    return Grid(
+        "Where the measures disagree",
+        columns,
+        rows,
+        "" if rows else "They pick the same model at every size.",
+    )
+
+
+def _search_findings(subsets: Sequence[Subset], disagreements: Grid) -> Iterator[Finding]:
+    yield Finding(
+        "note",
+        "The best subset was picked on the test rows, so its figures there are a little optimistic.",
+    )
+    if sizes := [str(row[0]) for row in disagreements.rows]:
+        yield Finding("note", f"RGA and AUROC pick different models of size {joined(sizes)}.")
+    if any(subset.somers_d < 0 for subset in _best_of_each_size(subsets, "rga")):
+        yield Finding(
+            "amber", "A model that RGA picks ranks the test rows backwards: RGA has no sign."
+        )
+
+
+def selection_section(sample: Sample, settings: Settings) -> Section:
+    if (choice := settings.selection) is None:
+        raise InputError("Choose the candidate factors and fit the models.")
+    modeller = _modeller(sample, choice, settings.seed)
+    steps = _stepwise(unscored(sample), modeller)
+    how = (
+        "development / validation"
+        if choice.own_split
+        else f"stratified 70/30, seed {settings.seed}"
+    )
+    figures = [
+        KeyFigure(
+            "Training / test rows",
+            f"{len(modeller.training.rows):,} / {len(modeller.test.rows):,}",
+            how.capitalize(),
+        ),
+        KeyFigure(
+            "Chosen stepwise",
+            f"{len(steps.chosen)} of {len(choice.factors)}",
+            f"{len(steps.kept)} significant at 1%",
+        ),
+    ]
+    findings = list(_preparation_findings(modeller, steps))
+    if choice.predictors is None and len(steps.kept) > _SEARCHED_UNASKED:
+        text = f"Of the {len(steps.kept)} significant predictors, the {_SEARCHED_UNASKED} strongest are searched."
+        findings.append(Finding("note", text))
+    coefficients = Part("Stepwise model", lambda: [_coefficients(steps)])
+    try:
+        subsets = all_subsets(sample, choice, settings.seed)
+    except InputError as refusal:
+        return Section(
+            _TITLE,
+            str(refusal),
+            figures,
+            None,
+            findings,
+            [coefficients],
+            _METHOD,
+            (sources.AGOSTO,),
+        )
+    best, disagreements = subsets[0], _disagreements(subsets)
+    sizes = np.array([len(subset.predictors) for subset in subsets])
+    titles = {"Normalised RGA": "rga_normalised", "Somers' D": "somers_d", "AUROC": "auroc"}
+    measures = {
+        title: np.array([getattr(s, name) for s in subsets]) for title, name in titles.items()
+    }
+    figures += [
+        KeyFigure(
+            "Models compared",
+            f"{len(subsets):,}",
+            f"Every subset of {counted(sizes.max(), 'predictor')}",
+        ),
+        KeyFigure(
+            "Best test Gini", PERCENT(best.somers_d), f"Normalised RGA {FOUR(best.rga_normalised)}"
+        ),
+    ]
+    best_grids = [
+        _subset_grid("Best of each size, by RGA", _best_of_each_size(subsets, "rga")),
+        disagreements,
+        _subset_grid("Highest AUROC of any size", subsets[:_LISTED_SUBSETS]),
+    ]
+    parts = [Part("Best subsets", lambda: best_grids), coefficients]
+    if sizes.max() > 1:
+        parts.insert(1, Part("Gain with size", lambda: [gain_by_size(sizes, measures)]))
+    return Section(
+        _TITLE,
+        f"The best of {counted(len(subsets), 'model')} has {counted(len(best.predictors), 'predictor')} "
+        f"and a Gini of {PERCENT(best.somers_d)} on the test rows.",
+        figures,
+        boxes_by_size(sizes, measures),
+        [*findings, *_search_findings(subsets, disagreements)],
+        parts,
+        _METHOD,
+        (sources.AGOSTO,),
+    )

@@ -1,0 +1,276 @@
+"""The concordance curve, the C index and RGA (Agosto, Giudici and Raffinetti)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import digamma
+
+from scorelab.errors import InputError
+from scorelab.stats.cases import Cases, Ranking, checked_cases, rank
+from scorelab.stats.comparison import Directions, rank_both
+from scorelab.stats.curves import Curve, running_share
+from scorelab.stats.inference import Comparison, Interval, normal_interval, z_test
+from scorelab.stats.inputs import Array, Direction, Missing, as_numbers, bad_flags
+from scorelab.stats.somers import somers_d
+
+_CONSTANT = "the outcome is the same for every case"
+_ASYMPTOTIC_FROM = 1000
+
+
+def _harmonic_gap(start: Array, size: Array) -> Array:
+    """1/(start+1) + … + 1/(start+size), without the cancellation of two large harmonic numbers."""
+    low = np.maximum(start, _ASYMPTOTIC_FROM)
+    high = low + size
+    series = np.log1p(size / low) - size / (2 * low * high) * (1 - (1 / low + 1 / high) / 6)
+    near = start < _ASYMPTOTIC_FROM
+    series[near] = digamma((start + size)[near] + 1) - digamma(start[near] + 1)
+    return series
+
+
+def _rga(sizes: Array, sums: Array) -> float:
+    """Equation (5) over groups of tied predictions, safest first."""
+    ends = np.cumsum(sizes, dtype=float)
+    n = ends[-1]
+    gap = np.cumsum(sums) / sums.sum() - ends / n
+    terms = gap * gap / ends
+    if len(tied := np.flatnonzero(sizes > 1)):
+        # Across a tie the gap to the bisector is offset + slope·i, so the sum closes.
+        size, end = sizes[tied].astype(float), ends[tied]
+        slope = sums[tied] / sums.sum() / size - 1 / n
+        offset = gap[tied] - slope * end
+        terms[tied] = offset**2 * _harmonic_gap(end - size, size) + size * slope * (
+            2 * offset + slope * (end - (size - 1) / 2)
+        )
+    return max(float(n * terms.sum()), 0.0)
+
+
+class _Ordering:
+    """The outcomes in the order of one ranking."""
+
+    def __init__(self, cases: Cases, ranking: Ranking) -> None:
+        self.cases, self.ranking = cases, ranking
+        self.sizes = ranking.totals(cases.mass)
+        self.sums = ranking.totals(self._weighed(cases.outcome.astype(float)))
+
+    def _weighed(self, values: Array) -> Array:
+        return values if self.cases.mass is None else values * self.cases.mass
+
+    @cached_property
+    def pulls(self) -> Array:
+        """For each case, Σ (its outcome − another's) · sign(its risk − the other's)."""
+        centred = self.cases.outcome - self.sums.sum() / self.sizes.sum()
+
+        def safer_less_riskier(totals: Array) -> Array:
+            return (totals.sum() + totals - 2 * np.cumsum(totals))[self.ranking.place]
+
+        sums = self.ranking.totals(self._weighed(centred))
+        return centred * safer_less_riskier(self.sizes) - safer_less_riskier(sums)
+
+    @cached_property
+    def pair_sum(self) -> float:
+        return float(self._weighed(self.pulls).sum() / 2)
+
+    @cached_property
+    def _safest_first(self) -> tuple[Array, Array]:
+        present = self.sizes > 0
+        return self.sizes[present][::-1], self.sums[present][::-1]
+
+    @cached_property
+    def rga(self) -> float:
+        return _rga(*self._safest_first)
+
+    def curve(self) -> Curve:
+        return Curve(*map(running_share, self._safest_first))
+
+
+class Outcomes(_Ordering):
+    """The outcomes in their own order, which all models of them share."""
+
+    def __init__(self, cases: Cases) -> None:
+        if cases.outcome.dtype == bool:
+            ranking = Ranking(np.array([1, 0]), (~cases.outcome).astype(np.intp), "riskier")
+        else:
+            ranking = rank(cases.outcome, "riskier")
+        super().__init__(cases, ranking)
+        self.constant = np.count_nonzero(self.sizes) < 2
+
+    def jackknife_variance(self, pair_sum: float, pulls: Array) -> float:
+        """The variance of pair_sum over the outcomes' own, leaving out one case at a time."""
+        cases = self.cases
+        weight = 1 if cases.mass is None or cases.squares is None else cases.squares / cases.mass
+        remaining = self.pair_sum - weight * self.pulls
+        if remaining.min() <= 1e-12 * self.pair_sum:
+            return math.nan
+        shifts = weight * (pair_sum / self.pair_sum * self.pulls - pulls) / remaining
+        shifts -= np.average(shifts, weights=cases.count)
+        return (cases.size - 1) * float(np.average(shifts * shifts, weights=cases.count))
+
+
+class Concordance:
+    """How well a score orders an outcome. Build one with `concordance`.
+
+    Three numbers go by the name RGA, and are kept apart here. Each is worked out when first read.
+    """
+
+    def __init__(self, outcomes: Outcomes, ranking: Ranking) -> None:
+        self._outcomes, self._model = outcomes, _Ordering(outcomes.cases, ranking)
+
+    def __repr__(self) -> str:
+        return f"Concordance(c_index={self.c_index}, rga={self.rga})"
+
+    @property
+    def c_index(self) -> float:
+        """The paper's (3), from −1 to 1. For a binary outcome it is the Gini."""
+        if self._outcomes.constant:
+            return math.nan
+        return float(np.clip(self._model.pair_sum / self._outcomes.pair_sum, -1, 1))
+
+    @property
+    def c_rescaled(self) -> float:
+        """(C + 1)/2, which later papers call RGA. For a binary outcome it is the AUC."""
+        return (self.c_index + 1) / 2
+
+    @property
+    def rga(self) -> float:
+        """The paper's (5). It grows with the sample and has no sign."""
+        return math.nan if self.rga_undefined else self._model.rga
+
+    @property
+    def rga_normalised(self) -> float:
+        """`rga` over its value on the Lorenz curve. A reversed model can pass 1."""
+        return math.nan if self.rga_undefined else self._model.rga / self._outcomes.rga
+
+    @cached_property
+    def somers_d(self) -> float:
+        """Concordant less discordant pairs, over the pairs whose outcomes differ."""
+        if self._outcomes.constant:
+            return math.nan
+        return somers_d(self._outcomes.ranking, self._model.ranking, self._outcomes.cases.mass)
+
+    @cached_property
+    def std_error(self) -> float:
+        """The jackknife error of the C index."""
+        if self._outcomes.constant:
+            return math.nan
+        return math.sqrt(self._outcomes.jackknife_variance(self._model.pair_sum, self._model.pulls))
+
+    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
+        """The normal interval for the C index, kept inside [−1, 1]."""
+        return normal_interval(self.c_index, self.std_error, confidence_level, -1, 1)
+
+    @property
+    def undefined(self) -> str | None:
+        """Why the C index or its error is NaN, if one is."""
+        if self._outcomes.constant:
+            return _CONSTANT
+        return "one case alone makes the outcome vary" if math.isnan(self.std_error) else None
+
+    @property
+    def _curves_undefined(self) -> str | None:
+        return None if self._outcomes.sums.sum() > 0 else "the outcomes' total is not above 0"
+
+    @property
+    def rga_undefined(self) -> str | None:
+        """Why RGA is NaN, if it is."""
+        if self._outcomes.cases.weight is not None:
+            return "the paper's sum over the cases has no weighted form"
+        return _CONSTANT if self._outcomes.constant else self._curves_undefined
+
+    def _curve(self, ordering: _Ordering) -> Curve:
+        if self._curves_undefined:
+            raise InputError(f"The curves are undefined: {self._curves_undefined}.")
+        return ordering.curve()
+
+    def curve(self) -> Curve:
+        """The concordance curve: the share of the outcome in the safest share of the cases."""
+        return self._curve(self._model)
+
+    def lorenz_curve(self) -> Curve:
+        return self._curve(self._outcomes)
+
+    def dual_lorenz_curve(self) -> Curve:
+        lorenz = self.lorenz_curve()
+        return Curve(1 - lorenz.x[::-1], 1 - lorenz.y[::-1])
+
+
+def paired_jackknife(first: Concordance, second: Concordance) -> Comparison:
+    outcomes, one, other = first._outcomes, first._model, second._model
+    if outcomes.constant:
+        return z_test(math.nan, math.nan, _CONSTANT)
+    variance = outcomes.jackknife_variance(one.pair_sum - other.pair_sum, one.pulls - other.pulls)
+    return z_test(first.c_index - second.c_index, variance)
+
+
+def _amounts(outcome: Array) -> Array:
+    amounts = as_numbers(outcome, "An outcome without bad=").astype(float, copy=False)
+    if np.isinf(amounts).any():
+        raise InputError("The outcome holds an infinite value, so it has no total to share out.")
+    return amounts
+
+
+def _encoded(outcome: ArrayLike, bad: object) -> tuple[ArrayLike, Callable[[Array], Array]]:
+    if bad is None:
+        return as_numbers(outcome, "An outcome without bad="), _amounts
+    return outcome, partial(bad_flags, bad=bad)
+
+
+def concordance(
+    outcome: ArrayLike,
+    score: ArrayLike,
+    *,
+    higher_is: Direction,
+    bad: object = None,
+    count: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> Concordance:
+    """The C index, RGA and Somers' D of a score, in O(n log n).
+
+    Within tied scores the outcomes are replaced by their mean, as in the paper.
+
+    Parameters
+    ----------
+    outcome
+        Amounts such as LGD, an ordered categorical, or labels together with `bad`.
+    higher_is
+        ``"riskier"`` if a higher score predicts a higher outcome, as an estimated LGD does.
+
+    The other arguments are those of `tally`.
+    """
+    outcome, encode = _encoded(outcome, bad)
+    cases, (values,), _ = checked_cases(
+        outcome, {"score": score}, encode, count=count, weight=weight, missing=missing
+    )
+    return Concordance(Outcomes(cases), rank(values, higher_is))
+
+
+def compare_concordance(
+    outcome: ArrayLike,
+    first: ArrayLike,
+    second: ArrayLike,
+    *,
+    higher_is: Directions,
+    bad: object = None,
+    count: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> Comparison:
+    """A paired jackknife test of whether two scores of the same cases differ in C index."""
+    outcome, encode = _encoded(outcome, bad)
+    cases, scores, _ = checked_cases(
+        outcome,
+        {"first": first, "second": second},
+        encode,
+        count=count,
+        weight=weight,
+        missing=missing,
+    )
+    outcomes = Outcomes(cases)
+    return paired_jackknife(
+        *(Concordance(outcomes, ranking) for ranking in rank_both(scores, higher_is))
+    )

@@ -10,12 +10,13 @@ import pandas as pd
 from scorelab.data.cells import is_text, recoded
 from scorelab.data.dates import is_date, read_dates
 from scorelab.data.gaps import GAPS, GAPS_AMONG_VALUES
+from scorelab.data.grades import usual_order
 from scorelab.data.numbers import Readings, read_numbers
 from scorelab.data.options import DateOrder, Decimal, Note, ReadOptions
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.stats.inputs import Array
 
-_PROBED_ROWS = 400
+_PROBED_ROWS, _MOST_GRADES = 400, 40
 # Words among values are strays if they are this rare, or of at most this many kinds.
 _STRAY_SHARE, _STRAY_KINDS = 0.05, 2
 _LONGEST_GAP_WORD = max(map(len, GAPS_AMONG_VALUES))
@@ -74,7 +75,15 @@ class _Cells:
         words = self.rows[self.words(is_value)].sum()
         return float(words / max(words + self.rows[is_value].sum(), 1))
 
+    def _are_grades(self, is_value: Array) -> bool:
+        """In 1, 2, 3, 4+, 4-, D no cell is a stray."""
+        labels = self.texts[(is_value & (self.rows > 0)) | self.words(is_value)]
+        order = usual_order(list(labels)) if len(labels) <= _MOST_GRADES else None
+        return order is not None and len(order) > max(is_value.sum(), 3)
+
     def are_values(self, is_value: Array) -> bool:
+        if self.words(is_value).any() and self._are_grades(is_value):
+            return False
         share = self.share_of_words(is_value)
         few_kinds = self.words(is_value).sum() <= _STRAY_KINDS
         return bool(self.rows[is_value].any()) and (
@@ -120,7 +129,7 @@ def _numbers(
             f"In {name}, {example} was read as {found.under(decimal)[at]:g}. "
             "If that is wrong, set the decimal mark (--decimal)."
         )
-        notes.append(Note(text, cells.name))
+        notes.append(Note(text, cells.name, warning=True))
     if len(own) > 1:
         notes.append(Note(f"{name} mixes decimal points and decimal commas.", cells.name, True))
     values = found.under(decimal or ".")
@@ -133,6 +142,17 @@ def _numbers(
             )
         notes.append(Note(text, cells.name, warning=bool(bare.any())))
     return cells.spread(values, np.nan), notes
+
+
+def _short_years(cells: _Cells, dates: Array) -> list[Note]:
+    short = np.flatnonzero(~cells.texts.str.contains(r"\d{4}") & ~np.isnat(dates))
+    if not len(short):
+        return []
+    text = (
+        f"{quoted(cells.name)} has two-digit years, taken to stand last: "
+        f"{quoted(cells.texts[short[0]])} was read as {dates[short[0]].astype('datetime64[D]')}."
+    )
+    return [Note(text, cells.name, warning=True)]
 
 
 def _why_labels(cells: _Cells, found: Readings | None) -> list[Note]:
@@ -170,6 +190,7 @@ def type_columns(
                 dates, order = read_dates(list(cells.texts), options.date_order, name)
                 typed.date_order = typed.date_order or order
                 values, notes = cells.spread(dates, "NaT"), cells.strays(~np.isnat(dates), "dates")
+                notes += _short_years(cells, dates)
             else:
                 notes = _why_labels(cells, readings.get(name))
         except InputError as doubt:

@@ -19,12 +19,16 @@ from scorelab.data.decoding import to_utf8
 from scorelab.data.gaps import GAPS_AMONG_VALUES
 from scorelab.data.header import HEAD_ROWS, Header, Rows, find_header
 from scorelab.data.numbers import read_numbers
-from scorelab.data.options import DELIMITERS, Note, RawTable, ReadOptions
-from scorelab.errors import InputError, counted
+from scorelab.data.options import DELIMITERS, Decimal, Note, RawTable, ReadOptions
+from scorelab.errors import InputError, counted, quoted
 
 _DECLARATION = re.compile(rb'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 _MARKUP = re.compile(rb"\s*(<\?xml|<!doctype|<html|<table|[\[{]\s*[\[{\"])", re.IGNORECASE)
 _GAP_SPELLINGS = ["", ".", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "#N/A", "#DIV/0!"]
+_QUOTED_LINE = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
+_FRACTION = re.compile(r"-?0\.\d")
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_TENTH_GRADE = re.compile(r"\d+\.10")
 _UNCLOSED_QUOTE = "A quotation mark opens on line {line:,} and is not closed there."
 
 
@@ -73,16 +77,37 @@ def _detect_delimiter(lines: list[str]) -> str:
     return best if scores[best] > 0 else ","
 
 
-def _plain_columns(rows: Rows, width: int, delimiter: str, options: ReadOptions) -> list[int]:
-    """The columns that pandas may read as numbers by itself, which is far quicker."""
-    cells = [[row[at] for row in rows if at < len(row)] for at in range(width)]
-    evidence = read_numbers([cell for column in cells for cell in column]).evidence
-    points = options.decimal == "." or (
-        options.decimal is None and "," not in evidence and (evidence or delimiter == ",")
-    )
-    if not points or options.text_columns:
-        return []
-    return [at for at, column in enumerate(cells) if all(map(_is_plain, column))]
+def _plain_columns(
+    columns: Rows, delimiter: str, options: ReadOptions
+) -> tuple[list[int], Decimal | None]:
+    """The columns that pandas may read by itself, which is far quicker, and the usual decimal mark."""
+    cells = [cell for column in columns for cell in column]
+    evidence = read_numbers(cells).evidence
+    # Beside semicolons, a grade 1.1 or a month 01.2015 is too little to call 1.200 a fraction.
+    points = evidence == {"."} and (delimiter != ";" or any(map(_FRACTION.match, cells)))
+    usual: Decimal | None = "." if points or delimiter == "," else None
+    if options.text_columns or (options.decimal or (usual if "," not in evidence else ",")) != ".":
+        return [], "." if delimiter == "," else None
+    plain = [at for at, column in enumerate(columns) if all(map(_is_plain, column))]
+    if delimiter != "," and not options.decimal:
+        plain = [at for at in plain if not _needs_a_note(columns[at])]
+    return plain, usual
+
+
+def _needs_a_note(column: list[str]) -> bool:
+    return any(map(_THOUSANDS.fullmatch, column)) and not read_numbers(column).evidence
+
+
+def _lookalike_grades(names: list[str], columns: Rows) -> Iterator[Note]:
+    for name, column in zip(names, columns, strict=False):
+        for cell in {
+            cell for cell in column if _TENTH_GRADE.fullmatch(cell) and cell[:-1] in column
+        }:
+            text = (
+                f"In {quoted(name)}, {cell[:-1]} and {cell} are the same number. If they are "
+                "different grades, read the column as text (--as-text)."
+            )
+            yield Note(text, name, warning=True)
 
 
 def _is_plain(cell: str) -> bool:
@@ -117,11 +142,14 @@ def _parse(body: bytes, delimiter: str, width: int, plain: list[int]) -> pd.Data
 
 
 def _refuse_long_rows(content: bytes, delimiter: str, skip: int, width: int) -> None:
-    start = 1
+    start, lengths = 1, set()
     for number, (line, cells) in enumerate(_records(_lines(content), delimiter)):
-        if number >= skip and any(cells[width:]):
+        if number >= skip and sum(map(bool, cells)) > 1:
+            lengths.add(len(cells))
+        # A delimiter at the end of every row is harmless; on some rows only, it shifts values.
+        if number >= skip and (any(cells[width:]) or (len(lengths) > 1 and max(lengths) > width)):
             raise InputError(
-                f"Line {start:,} has {len(cells)} cells, but the table has {width} columns. "
+                f"Line {start:,} has {len(cells)} cells, unlike the header or the rows before it. "
                 "A value may hold the delimiter without quotation marks, or the delimiter "
                 "(--delimiter) or the header row (--header-row) may need setting."
             )
@@ -153,7 +181,7 @@ def _check_rows(content: bytes, delimiter: str, skip: int, width: int) -> list[N
 def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
     lines = cell.splitlines()
     whole_rows = sum(line.count(delimiter) == width - 1 for line in lines[1:-1])
-    joined_row = len(lines) == 2 and width > 3 and cell.count(delimiter) == width - 1
+    joined_row = len(lines) == 2 and width > 2 and cell.count(delimiter) == width - 1
     return delimiter != " " and (whole_rows > 0 or joined_row)
 
 
@@ -181,6 +209,16 @@ def _with_row_names(header: Header, rows: Rows, delimiter: str) -> list[str]:
     return ["Row", *names] if (counting or distinct) and any(row[-1] for row in rows) else names
 
 
+def _without_line_quotes(content: bytes) -> bytes:
+    """Excel quotes each whole line when it saves a CSV that it opened as one column."""
+    if not content.startswith(b'"'):
+        return content
+    head = list(islice(_lines(content), 20))
+    if not all(_QUOTED_LINE.fullmatch(line.strip()) for line in head if line.strip()):
+        return content
+    return "\n".join("".join(cells) for _, cells in _records(_lines(content), "\x1f")).encode()
+
+
 def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
     content, encoding, notes = to_utf8(content, options.encoding)
     if _MARKUP.match(content):
@@ -194,6 +232,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
     if declared := _DECLARATION.match(content):
         delimiter = delimiter or declared[1].decode()
         content = b"\n" + content[declared.end() :]  # the lines keep their numbers
+    content = _without_line_quotes(content)
     head_size = HEAD_ROWS + (options.header_row or 0)
     delimiter = delimiter or _detect_delimiter(list(islice(_lines(content), head_size)))
     head = list(islice(_records(_lines(content), delimiter), head_size))
@@ -206,8 +245,15 @@ def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
     body = content[sum(len(line.encode()) for line in skipped) :]
     if not rows:
         raise InputError("The file has no rows below its header.")
+    columns = [[row[at] for row in rows if at < len(row)] for at in range(width)]
+    plain, usual_decimal = _plain_columns(columns, delimiter, options)
+    notes += [
+        note
+        for note in _lookalike_grades(names, columns)
+        if note.column not in options.text_columns
+    ]
     try:
-        cells = _parse(body, delimiter, width, _plain_columns(rows, width, delimiter, options))
+        cells = _parse(body, delimiter, width, plain)
     except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError) as error:
         _refuse_long_rows(content, delimiter, header.skip, len(names) or width)
         _check_rows(content, delimiter, header.skip, width)
@@ -233,5 +279,5 @@ def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
         names,
         detected,
         notes + header.notes,
-        usual_decimal="." if delimiter == "," else None,
+        usual_decimal=usual_decimal,
     )

@@ -13,6 +13,7 @@ _LETTERS = re.compile(r"(?P<letters>([a-z])(?:\2{0,2}|aa?))(?P<step>\d{0,2})(?P<
 _NUMBERED = re.compile(r"(?P<prefix>\D*?)(?P<step>\d+(?:\.\d+)?)(?P<notch>[-+]|[a-e]|)")
 _PREFIX = re.compile(r"^(grade|rating|class|pool) ")
 _WORDS = ("very low", "low", "medium", "moderate", "high", "very high")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _DEFAULTS = ("sd", "rd", "d", "default")
 
 
@@ -21,15 +22,22 @@ def _letter_rank(key: str) -> tuple[object, ...] | None:
         return "d", -9, 0, 0
     if key == "default":
         return "~", 0, 0, 0
-    if not (grade := _LETTERS.fullmatch(key)):
+    if not (grade := _LETTERS.fullmatch(key.partition("/")[0])):
         return None
     return key[0], -len(grade["letters"]), int(grade["step"] or 0), _NOTCH[grade["notch"]]
+
+
+def _steps(number: str) -> tuple[float, ...]:
+    """Grade 1.10 follows grade 1.9."""
+    return tuple(map(int, number.split(".")))
 
 
 def _ranks(keys: list[str]) -> Sequence[tuple[object, ...] | None]:
     words = [key.removesuffix(" risk") for key in keys]
     if set(words) <= set(_WORDS):
         return [(_WORDS.index(word),) for word in words]
+    if set(keys) <= set(_ROMAN) and len(keys) > 1:
+        return [(_ROMAN.index(key),) for key in keys]
     if set(keys) == set("lmh"):
         return [("lmh".index(key),) for key in keys]
     numbered = {key: _NUMBERED.fullmatch(key) for key in keys if key not in _DEFAULTS}
@@ -37,9 +45,9 @@ def _ranks(keys: list[str]) -> Sequence[tuple[object, ...] | None]:
         numbered.values()
     ):
         return [
-            (float(grade["step"]), _NOTCH.get(grade["notch"], 1), grade["notch"])
+            (_steps(grade["step"]), _NOTCH.get(grade["notch"], 1), grade["notch"])
             if (grade := numbered.get(key))
-            else (float("inf"), _DEFAULTS.index(key), "")
+            else ((float("inf"),), _DEFAULTS.index(key), "")
             for key in keys
         ]
     # Letters that start far down the alphabet, such as M and F or Y and N, are no scale.

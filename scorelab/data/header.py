@@ -94,6 +94,8 @@ def _header_rows(head: _Head) -> list[int]:
         if head.only_names(row) and (head.cells[row] != head.cells[found[-1]]).any():
             if row == found[-1] + 1:
                 found.append(row)
+            elif (head.filled[found[-1] + 1 : row] > 2).sum() > 1:
+                break  # a table has begun, and this row starts another
             elif not head.filled[row - 1] or head.filled[row] > head.filled[first:row].max():
                 found = [row]  # what came before was a block of titles
     return found
@@ -101,6 +103,20 @@ def _header_rows(head: _Head) -> list[int]:
 
 def _is_ruler(row: list[str]) -> bool:
     return any(len(cell) > 2 for cell in row) and all(map(_RULER.fullmatch, row))
+
+
+def _numbers_the_columns(rows: Rows) -> bool:
+    """Supervisory templates have a row 1, 2, 3… or 010, 020, 030… below the names."""
+    if len(rows) < 2:
+        return False
+    first, second = ([cell for cell in row if cell] for row in rows)
+    counting = range(1, len(first) + 1)
+    padded = any(first == [f"{10 * at:0{digits}d}" for at in counting] for digits in (3, 4))
+    above_words = first == list(map(str, counting)) and any(
+        not read_numbers([cell]).is_number[0] and cell.casefold() not in GAPS_AMONG_VALUES
+        for cell in second[:1]
+    )
+    return len(first) > 2 and (padded or above_words)
 
 
 def find_header(rows: Rows, header_row: int | None) -> Header:
@@ -115,8 +131,9 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
     if not found:
         note = f"No header was found, so the columns are numbered. {_SETTING}"
         return Header([], 0, 0, [Note(note, warning=True)])
+    width = max(map(len, rows[found[-1] :]))
     # Of two header rows, the one with more different names; the lower one if they have as many.
-    named = max(found, key=lambda row: (len(set(rows[row]) - {""}), row))
+    named = max(found, key=lambda row: (len(rows[row]) <= width, len(set(rows[row]) - {""}), row))
     names = list(rows[named])
     for other in reversed(found):
         names = [
@@ -124,6 +141,7 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
             for at, name in enumerate(names)
         ]
     skip = found[-1] + 1
+    skip += _numbers_the_columns(rows[skip : skip + 2])
     passed = [row for at, row in enumerate(rows[:skip]) if any(row) and at != named]
     notes = []
     if passed:

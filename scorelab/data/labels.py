@@ -1,4 +1,4 @@
-"""A column seen as labels, in which case, padding and "1" against "1.0" make no difference."""
+"""A column seen as labels, in which case and padding make no difference."""
 
 from __future__ import annotations
 
@@ -17,11 +17,7 @@ from scorelab.stats.inputs import Array
 
 
 def label_key(label: object) -> str:
-    text = " ".join(str(label).split()).casefold()
-    try:
-        return number_text(float(text)) if text[:1] in "+-.0123456789" else text
-    except ValueError:
-        return text
+    return " ".join(str(label).split()).casefold()
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +27,13 @@ class Labels:
     column: str
     codes: Array
     names: list[str]
+    numeric: bool = False
+
+    def key(self, label: object) -> str:
+        try:
+            return number_text(float(str(label))) if self.numeric else label_key(label)
+        except ValueError:
+            return label_key(label)
 
     @property
     def counts(self) -> Array:
@@ -40,16 +43,18 @@ class Labels:
         """The wanted labels as the file spells them. Each must be there."""
         spelling = {label_key(name): name for name in self.names}
         for label in (wanted := list(wanted)):
-            if label_key(label) not in spelling:
+            if self.key(label) not in spelling:
                 raise InputError(
                     f"{quoted(self.column)} has no label {quoted(label)}. "
                     f"Its labels are {listed(self.names)}."
+                    + " Words among its numbers need it read as text (--as-text)."
+                    * self.numeric
                 )
-        return tuple(spelling[label_key(label)] for label in wanted)
+        return tuple(spelling[self.key(label)] for label in wanted)
 
     def among(self, wanted: Iterable[object]) -> Array:
         """Which rows have one of the wanted labels."""
-        keys = set(map(label_key, wanted))
+        keys = set(map(self.key, wanted))
         chosen = [label_key(name) in keys for name in self.names] if keys else []
         return np.isin(self.codes, np.flatnonzero(chosen))
 
@@ -67,7 +72,9 @@ def _labels(name: str, column: pd.Series) -> Labels:
     if not is_text(column):
         codes, distinct = pd.factorize(column, sort=True)
         dated = kind_of(column) == "date"
-        return Labels(name, codes, [f"{v:%Y-%m-%d}" if dated else number_text(v) for v in distinct])
+        return Labels(
+            name, codes, [f"{v:%Y-%m-%d}" if dated else number_text(v) for v in distinct], not dated
+        )
     spellings, codes = column.cat.categories.tolist(), column.cat.codes.to_numpy()
     rows = np.bincount(codes[codes >= 0], minlength=len(spellings))
     keys = [label_key(spelling) for spelling in spellings]

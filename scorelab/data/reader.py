@@ -20,7 +20,7 @@ from scorelab.data.delimited import read_delimited
 from scorelab.data.header import unique_names
 from scorelab.data.numbers import number_text
 from scorelab.data.options import DateOrder, Decimal, Note, RawTable, ReadOptions
-from scorelab.data.rows import ends_in_sums, rows_to_skip
+from scorelab.data.rows import rows_of_sums, rows_to_skip
 from scorelab.data.table import Source, Table, find_column
 from scorelab.data.typed_formats import read_typed
 from scorelab.data.workbook import read_workbook
@@ -74,10 +74,13 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     if cells.empty:
         raise InputError("The file has no rows below its header.")
     typed = type_columns(cells, options, raw.usual_decimal)
+    if raw.hand_made:
+        sums, sum_notes = rows_of_sums(cells, typed.frame)
+        row_notes += sum_notes
+        if sums.any():
+            dropped["totals row"] = dropped.get("totals row", 0) + int(sums.sum())
+            typed = type_columns(cells[~sums].reset_index(drop=True), options, raw.usual_decimal)
     frame = typed.frame
-    if raw.hand_made and "totals row" not in dropped and ends_in_sums(frame):
-        frame, dropped["totals row"] = frame.iloc[:-1].copy(), 1
-        row_notes.append(Note("The last row was left out: it holds the sums of the rows above."))
     codes = special.take_out(frame, options.special)
     hints = [
         hint

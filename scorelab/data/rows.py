@@ -13,12 +13,13 @@ from scorelab.data.options import Note
 from scorelab.errors import quoted
 from scorelab.stats.inputs import Array
 
-_TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt\w*|insgesamt|razem|ogółem"
-    r"|celkem|spolu|összesen|итого|всего|average|mean|all|overall|portfolio)"
-    r"(:| \(.*\)| (portfolio|sample|book|grades|all|général|general))?(?P<more>\b.{1,30})?",
-    re.IGNORECASE,
+_TOTAL_WORDS = (
+    r"(?:grand |sub-? ?)?(?:total(?:s|e|es|t)?|totaal|sum|summe|suma|somme|gesamt\w*|insgesamt|razem"
+    r"|ogółem|łącznie|celkem|spolu|összesen|toplam|итого|всего|average|mean|all|overall|portfolio)"
 )
+_TOTAL = re.compile(rf"{_TOTAL_WORDS}(?::| \(.*\))?", re.IGNORECASE)
+_MENTIONS_TOTAL = rf"(?:^|\s){_TOTAL_WORDS}(?:$|[\s:])"
+_MOST_TOTAL_ROWS = 500
 _FOOT_ROWS = 12
 
 
@@ -37,7 +38,8 @@ def _repeated_headers(cells: pd.DataFrame, names: list[str]) -> Array:
     for at, name in named:
         if not is_text(cells[at]) or not repeated.any():
             return np.zeros(len(cells), bool)
-        repeated &= (cells[at] == name).to_numpy()
+        spellings = cells[at].cat.categories.astype("str").str.lower() == name.lower()
+        repeated &= np.append(spellings, False)[cells[at].cat.codes]
     return repeated
 
 
@@ -60,11 +62,9 @@ def _foot(cells: pd.DataFrame, skipped: Array) -> dict[int, str]:
         if row == rows[0]:
             break
         words, filled = _one_off_words(cells, row), int(cells.iloc[row].notna().sum())
-        totals = filter(None, map(_TOTAL.fullmatch, words))
-        # A complete row for "Total Energy Ltd" is an obligor.
-        if any(not total["more"] or filled < cells.shape[1] for total in totals):
+        if any(map(_TOTAL.fullmatch, words)):
             foot[row] = "totals row"
-        elif words and (filled == 1 < cells.shape[1] or filled == len(words) < cells.shape[1]):
+        elif words and (filled == len(words) < cells.shape[1]):
             foot[row] = "footnote"
         else:
             break
@@ -79,23 +79,58 @@ def rows_to_skip(cells: pd.DataFrame, names: list[str]) -> tuple[dict[str, Array
     """A mask for each reason, and a note on each row that held something."""
     skip = {"empty row": _empty(cells), "repeated header": _repeated_headers(cells, names)}
     notes = []
+    if skip["repeated header"].any():
+        text = "The header comes again further down. The rows above and below it were read as one table."
+        notes.append(Note(text, warning=True))
     for row, reason in _foot(cells, skip["empty row"] | skip["repeated header"]).items():
         skip.setdefault(reason, np.zeros(len(cells), bool))[row] = True
         notes.append(Note(f"Left out as a {reason}: {_described(cells, row)}."))
     return skip, notes
 
 
-def ends_in_sums(frame: pd.DataFrame) -> bool:
-    """Whether the last row is an unlabelled total: it has gaps, and sums the rows above."""
-    if len(frame) < 4 or not frame.iloc[-1].isna().any():
-        return False
-    numbers = frame.select_dtypes("number")
-    if frame.drop(columns=numbers.columns).iloc[-1].notna().any():
-        return False
-    last, above = numbers.iloc[-1].dropna(), numbers.iloc[:-1]
+def _labelled_totals(cells: pd.DataFrame) -> tuple[Array, Array]:
+    """The rows with a label that mentions a total, and those whose label says nothing else."""
+    mentions, plain = np.zeros((2, len(cells)), bool)
+    for at in cells:
+        if is_text(cells[at]) and len(labels := cells[at].cat.categories) <= _MOST_TOTAL_ROWS:
+            texts, codes = labels.astype("str"), cells[at].cat.codes
+            if (found := texts.str.contains(_MENTIONS_TOTAL, case=False)).any():
+                mentions |= np.append(found, False)[codes]
+                plain |= np.append(texts.str.lower().isin(["total", "subtotal"]), False)[codes]
+    return mentions, plain
+
+
+def _columns_summed(row: Array, block: Array) -> int:
+    if len(block) < 2:
+        return 0
     with np.errstate(invalid="ignore", over="ignore"):
-        sums = [
-            np.isclose(above[name].sum(), value) and value > above[name].max()
-            for name, value in last.items()
-        ]
-    return sum(sums) > 0 and sum(sums) >= len(sums) / 2
+        sums = np.isclose(np.nansum(block, axis=0), row, rtol=1e-7)
+        return int((sums & (row > np.fmax.reduce(block, axis=0))).sum())
+
+
+def rows_of_sums(cells: pd.DataFrame, typed: pd.DataFrame) -> tuple[Array, list[Note]]:
+    """Totals and subtotals, known by their numbers: each adds up the rows next to it."""
+    (mentions, plain), found = _labelled_totals(cells), np.zeros(len(cells), bool)
+    numbers, last = typed.select_dtypes("number"), len(cells) - 1
+    # A large table is copied only if its last row could be a sum.
+    possible = len(cells) <= _MOST_TOTAL_ROWS or (numbers.iloc[-1] > numbers.iloc[:-1].max()).any()
+    if numbers.shape[1] and (possible or 0 < mentions.sum() <= _MOST_TOTAL_ROWS):
+        values, after_total = numbers.to_numpy(float), 0
+        for row in sorted({*np.flatnonzero(mentions)[:_MOST_TOTAL_ROWS], last}):
+            has_gap = typed.iloc[row].isna().any()
+            blocks = [values[after_total:row], values[:row][~found[:row]]] if row else [values[1:]]
+            # Without a label, it takes three rows and two sums, or a gap, to rule out chance.
+            needed = 1 if mentions[row] or (has_gap and row > 2) else 2 if row > 2 else np.inf
+            if max(_columns_summed(values[row], block) for block in blocks) >= needed:
+                found[row], after_total = True, row + 1
+    notes = [
+        Note(f"Left out because it adds up other rows: {_described(cells, row)}.")
+        for row in np.flatnonzero(found)[:3]
+    ]
+    if len(doubtful := np.flatnonzero(plain & ~found)):
+        text = (
+            f"Read as data, but may be a total that counts other rows twice: "
+            f"{_described(cells, doubtful[0])}. If so, remove it from the file."
+        )
+        notes.append(Note(text, warning=True))
+    return found, notes

@@ -68,6 +68,12 @@ class Sample:
         return replace(self, rows=self.rows[chosen], cases=self.cases.take(chosen), memo=Memo(64))
 
 
+def _group_counts(table: Table, column: str) -> Array:
+    """Pivot tables and accounting formats write a count of 0 as a blank or a dash."""
+    counts = numbers_of(table, column)
+    return np.where(gaps(counts), 0, counts)
+
+
 def _outcome(table: Table, roles: Roles) -> tuple[Array, Exclusions]:
     if roles.outcome is None:
         raise InputError("Choose the outcome column.")
@@ -79,6 +85,8 @@ def _outcome(table: Table, roles: Roles) -> tuple[Array, Exclusions]:
         if (is_bad & left_out).any():
             raise InputError("A label cannot be both bad and left out.")
         return is_bad, {"outcome left out": left_out, "missing outcome": labels.gaps & ~is_bad}
+    if roles.kind == "grouped":
+        return _group_counts(table, roles.outcome), {}
     values = numbers_of(table, roles.outcome)
     return values, {"missing outcome": gaps(values), "infinite outcome": np.isinf(values)}
 
@@ -92,12 +100,12 @@ def _exclusions(
         yield f"missing {roles.split}", split.codes < 0
         yield (VALIDATION, ~is_development) if development else (DEVELOPMENT, is_development)
     yield from others.items()
-    for column in filter(None, (roles.obligors, roles.goods, roles.count, roles.weight)):
+    for column in filter(None, (roles.obligors, roles.count, roles.weight)):
         yield f"missing {column}", gaps(numbers_of(table, column))
     for column in filter(None, (roles.obligors, roles.count, roles.weight)):
         yield f"{column} is 0", numbers_of(table, column) == 0
     if roles.goods and roles.outcome:
-        empty = numbers_of(table, roles.goods) + numbers_of(table, roles.outcome) == 0
+        empty = _group_counts(table, roles.goods) + _group_counts(table, roles.outcome) == 0
         yield "no obligors", empty
     for score in roles.scores:
         yield f"missing {score.column}", gaps(score_values(table, score))
@@ -110,7 +118,7 @@ def _ungrouped(table: Table, roles: Roles, rows: Array, defaults: Array) -> tupl
             "A grouped sample needs its defaults and either its obligors or its goods, and no count."
         )
     bads = checked_counts(defaults, quoted(roles.outcome))
-    goods = checked_counts(numbers_of(table, other)[rows], quoted(other))
+    goods = checked_counts(_group_counts(table, other)[rows], quoted(other))
     if roles.obligors:
         goods = goods - bads
         if (goods < 0).any():
@@ -176,7 +184,9 @@ def need_both_classes(sample: Sample) -> None:
     if not sample.binary:
         raise InputError(f"This needs an outcome with bads and goods, but {name} is an amount.")
     if is_bad.all() or not is_bad.any():
+        lost = sample.row_count.dropped.get("missing outcome")
         raise InputError(
             f"The sample has no {'goods' if is_bad.any() else 'bads'}: {name} has one class only "
             f"in the {counted(sample.row_count.used, 'row')} used."
+            + (f" It is missing in {counted(lost, 'row')} more." if lost else "")
         )

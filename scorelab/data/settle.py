@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import fields, replace
+from itertools import compress
 
 import numpy as np
 
 from scorelab.data import vocabulary as words
 from scorelab.data.labels import Labels, label_key, labels_of
+from scorelab.data.numbers import read_numbers
 from scorelab.data.roles import OutcomeKind, Roles, Score
 from scorelab.data.sample import Sample, build_sample
 from scorelab.data.table import Table, column_of, find_column, kind_of
@@ -57,6 +59,8 @@ def guess_bad(labels: Labels, leave_out: tuple[str, ...] = ()) -> tuple[str, ...
     says_bad, says_good = words.BAD_OUTCOME.search(title), words.GOOD_OUTCOME.search(title)
     if len(names) < 2:
         return tuple(yes) or ("1",) if not good else ("bad",)
+    if says_good and words.NOT_GOOD.search(title):
+        says_bad, says_good = says_good, None
     if says_good and (not says_bad or words.NEGATED.match(says_good[0])):
         good = good or yes
     if len(good) == 1:
@@ -76,7 +80,9 @@ def _by_row(labels: Labels) -> bool:
 
 def _settle_labels(table: Table, roles: Roles, outcome: str, guesses: list[str]) -> Roles:
     labels = labels_of(table, outcome)
-    leave_out = labels.spelled(roles.leave_out)
+    # A word among numbers is a gap already.
+    is_word = ~read_numbers(roles.leave_out).is_number & labels.numeric
+    leave_out = labels.spelled(compress(roles.leave_out, ~is_word))
     if roles.bad is not None:
         # With one label only, the message that matters is the one about a single class.
         bad = labels.spelled(roles.bad) if len(labels.real_names) > 1 else roles.bad

@@ -23,6 +23,11 @@ def take_out(frame: pd.DataFrame, codes: tuple[float, ...]) -> dict[str, pd.Seri
         if is_code.any():
             taken[name] = frame[name][is_code]
             frame[name] = frame[name].mask(is_code)
+    for name in frame.select_dtypes("category") if codes else ():
+        labels = frame[name].cat.categories
+        frame[name] = frame[name].cat.remove_categories(
+            labels[labels.isin(map(number_text, codes))]
+        )
     return taken
 
 

@@ -64,7 +64,8 @@ def find_column(table: Table, name: str) -> str:
     close = difflib.get_close_matches(name, names, n=1)
     hint = f" Did you mean {quoted(close[0])}?" if close else ""
     raise InputError(
-        f"No column is named {quoted(name)}.{hint} The columns are {listed(names, 12)}."
+        f"No column is named {quoted(name)}.{hint} The columns are {listed(names, 12)}. "
+        "If those are not the names, set the header row (--header-row)."
     )
 
 

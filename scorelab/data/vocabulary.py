@@ -17,13 +17,16 @@ BAD_LABEL = _words(
     r"|non[ -]?performing|unpaid|zły|zly|schlecht|ausfall|mauvais|malo|плохой|дефолт"
 )
 GOOD_LABEL = _words(r"good|(re)?paid|performing|(non?|not)[ -]?default(ed)?|dobry|gut|bon|хороший")
-NEGATED = re.compile(r"^(?!non[ -]?performing)(non?|not)", re.IGNORECASE)
+NEGATED = re.compile(
+    r"^(?!non[ -]?performing)(no|never|kein|nicht|nie|brak|pas|sans|sin|не|без)", re.IGNORECASE
+)
 OPEN_LABEL = _words(r"indeterminate|indet|current|in grace period|late|pending|unknown|issued")
 YES = frozenset(
     {"1", "y", "yes", "true", "t", "tak", "ja", "oui", "да", "wahr", "prawda", "истина"}
 )
 
 BAD_OUTCOME = _words(r"bad|default(ed)?|dflt|def|bankrupt(cy)?|npl")
+NOT_GOOD = _words(r"(non|not)[ -](fully )?(performing|(re)?paid|good)")
 GOOD_OUTCOME = _words(r"good|(re)?paid|performing|survived|(non?|not) default(ed)?")
 # The earlier a pattern stands, the surer the guess.
 OUTCOME = (

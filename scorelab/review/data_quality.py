@@ -103,6 +103,12 @@ def _label_findings(sample: Sample) -> Iterator[Finding]:
                 for name in good
             )
             yield Finding("amber" if doubtful else "note", f"Counted as good: {listed(good)}.")
+    for column in filter(None, (roles.outcome, roles.goods)) if roles.kind == "grouped" else ():
+        if empty := len(np.unique(sample.rows[gaps(sample.numbers(column))])):
+            text = (
+                f"{quoted(column)} has no number in {counted(empty, 'row')}, read as a count of 0."
+            )
+            yield Finding("amber", text)
     bads, cases = count_bads(sample)
     if bads > cases / 2:
         yield Finding(

@@ -194,7 +194,7 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
     ]
     findings = list(_preparation_findings(modeller, steps))
     if choice.predictors is None and len(steps.kept) > _SEARCHED_UNASKED:
-        text = f"Of the {len(steps.kept)} significant predictors, the {_SEARCHED_UNASKED} strongest are searched."
+        text = f"The {_SEARCHED_UNASKED} strongest of {len(steps.kept)} significant predictors are searched."
         findings.append(Finding("note", text))
     coefficients = Part("Stepwise model", lambda: [_coefficients(steps)])
     try:

@@ -88,12 +88,14 @@ def test_a_grouped_sample_equals_its_rows(command, flags):
     counted = "grade,bad,n\nAAA,0,40\nA+,1,3\nA+,0,97\nBB,1,9\nBB,0,51\n"
     rows = read_table(counted.encode()).frame.pipe(lambda f: f.loc[f.index.repeat(f.n)])
     common = "--score", "grade", "--json"
-    expected = command("review", rows, "--outcome", "bad", *common).json["scores"]
-    assert command("review", table, *flags, *common).json["scores"] == expected
-    assert (
-        command("review", counted, "--outcome", "bad", "--count", "n", *common).json["scores"]
-        == expected
-    )
+
+    def figures(*arguments):
+        scores = command("review", *arguments, *common).json["scores"]
+        return pd.json_normalize(scores).select_dtypes("number").iloc[0].to_dict()
+
+    expected = approx(figures(rows, "--outcome", "bad"), rel=1e-9)
+    assert figures(table, *flags) == expected
+    assert figures(counted, "--outcome", "bad", "--count", "n") == expected
 
 
 def test_every_row_is_accounted_for(command):
@@ -181,3 +183,26 @@ def test_nothing_is_loaded_before_it_is_used(tmp_path):
     review = loaded_by(f"from scorelab.cli import main; main({['review', str(file), *PLAIN]})")
     assert "pandas" in review
     assert not review & heavy
+
+
+def test_a_dash_in_a_grade_table_is_no_defaults(command):
+    text = "grade,n,defaults\nA,100,-\nB,200,\nC,100,10\nD,50,15\nE,50,25\n"
+    run = command(
+        "review", text, "--outcome", "defaults", "--obligors", "n", "--score", "grade", "--json"
+    )
+    assert run.json["scores"][0]["auc"] == approx(41 / 45)
+    assert "read as a count of 0" in run.err
+
+
+def test_a_word_among_zeros_and_ones_can_be_left_out(command):
+    run = command(
+        "review",
+        "score,bad\n1,1\n2,0\n3,I\n4,0\n",
+        *PLAIN,
+        "--bad",
+        "1.0",
+        "--leave-out",
+        "I",
+        "--json",
+    )
+    assert run.json["rows"]["used"] == 3

@@ -40,6 +40,8 @@ def column(*cells, sep=";", **options):
         ('a,b\n1,x\n2,"y\n3,z\n', {}, "quotation mark"),
         ("a b c\n1 2 3\n4 6\n7 8 9\n1 1 1\n", {}, "too few cells, the first on line 3"),
         ("a,b\n1,x\0y\n2,z\n", {}, "Line 2 holds a NUL"),
+        ("a,b,c\n1,2,\n1,2,200,\n3,4,\n", {}, "Line 3 has 4 cells"),
+        ('a,b,c\nx,1,0\n"Alfa,5,1\nOOO "Beta",6,0\ny,2,1\n', {}, "opens on line 3"),
         ("<html><table>", {}, "HTML"),
         ("%PDF-1.7", {}, "not a table"),
         ("a,b\né,1\n", {"encoding": "ascii"}, "Line 2 is not ascii"),
@@ -121,7 +123,7 @@ def test_rows_that_are_not_data_are_counted():
 
 def test_a_total_without_a_label_goes_and_an_obligor_called_total_stays():
     assert read("grade,n,d\n1,100,1\n2,50,2\n3,20,3\n,170,6\n").dropped == {"totals row": 1}
-    assert read("name,score,bad\nAcme,1,1\nBolt,2,0\nTotal Energy Ltd,3,0\n").dropped == {}
+    assert read("name,score,bad\nAcme,1,1\nBolt,2,0\nTotal Energy Ltd,4,0\n").dropped == {}
 
 
 def test_names():
@@ -235,3 +237,54 @@ def test_a_zip_must_hold_one_file():
 def test_rarer_ways_to_write_a_number():
     cells = ["１２．５", "1,23,456.5", '="007"', "12.50-", "1E-3", "-inf", "(5%)", "US$ 3"]
     assert column(*cells).frame.x.tolist() == [12.5, 123456.5, 7, -12.5, 0.001, -np.inf, -0.05, 3]
+
+
+GRADES = "A,0.01,100,1\nB,0.02,200,5\nC,0.1,100,10\n"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        GRADES + "Total rated,0.04,400,16",
+        GRADES + "Yhteensä,0.04,400,16",
+        "Total,0.04,400,16\n" + GRADES,
+        "A,0.01,100,1\nB,0.02,200,5\nRetail total,0.02,300,6\nC,0.1,100,10\nAll ratings,0.04,400,16",
+        "010,020,030,040\n" + GRADES,
+        "1,2,3,4\n" + GRADES,
+    ],
+)
+def test_totals_and_column_numbers_are_not_grades(body):
+    table = read("grade,pd,obligors,defaults\n" + body)
+    assert table.frame.obligors.tolist() == [100, 200, 100]
+    assert table.notes
+
+
+@pytest.mark.parametrize(
+    ("text", "rows", "note"),
+    [
+        ("g,p,n,d\nA,0.1,5,1\nTotal,0.2,9,9\nB,0.3,7,2\n", 3, "may be a total"),
+        ("g,p,n,d\n" + GRADES + "\nG,P,N,D\n" + GRADES, 6, "read as one table"),
+        ("name,score,note\nA,6,x\nB,5,\nC,5,\nTotal SA,7,\n", 4, ""),
+        ("g,n\n1.1,5\n1.9,6\n1.10,7\n", 3, "1.1 and 1.10 are the same number"),
+        ("m,bad\n15/12/31,0\n16/01/31,1\n", 2, "was read as 2031-12-15"),
+        ("grade;ead\n1.1;1.200\n1.2;950\n", 2, '"1.200" was read as 1.2'),
+        ("pd\tlimit\n0.5\t1.200\n0.25\t950\n", 2, '"1.200" was read as 1.2'),
+        ('"id,score"\n"1,5"\n"2,7"\n', 2, ""),
+        ("Sample for SME, retail, corporate, other\nid,score,bad\n1,5,0\n2,6,1\n", 2, "from row 2"),
+    ],
+)
+def test_what_is_doubtful_is_kept_and_announced(text, rows, note):
+    table = read(text)
+    assert len(table.frame) == rows
+    assert table.frame.shape[1] > 1
+    assert note in notes(table)
+
+
+def test_notched_grades_are_no_strays_and_codes_leave_labels_too():
+    assert column(1, 2, 3, "4+", 4, 5, 6, 7).frame.x[3] == "4+"
+    assert column("G", "B", -9, "G", special=[-9]).frame.x.isna().tolist() == [
+        False,
+        False,
+        True,
+        False,
+    ]

@@ -27,13 +27,14 @@ with page("model_selection") as workspace:
         own_split = bool(sample.roles.split) and st.toggle(
             "Train on the development sample, in place of a random 70/30 split", draft.own_split
         )
+        healed = st.toggle("Heal the factors that need it, and compare", draft.healed)
         if st.form_submit_button("Fit the models", type="primary"):
-            workspace.change("selection", Selection(tuple(factors), own_split))
+            workspace.change("selection", Selection(tuple(factors), own_split, healed))
             st.rerun()
     if choice is not None:
 
         def controls() -> None:
-            searched = searched_predictors(sample, draft, settings.seed)
+            searched = searched_predictors(sample, draft, settings)
             change = partial(workspace.change, "selection.predictors")
             pick_many("Predictors to search", draft.factors, searched, change)
 

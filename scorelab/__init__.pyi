@@ -1,5 +1,6 @@
 from .data.reader import read_table as read_table
 from .errors import InputError as InputError
+from .models.healing import Healing as Healing
 from .stats.auc import auc as auc
 from .stats.binormal import Binormal as Binormal
 from .stats.binormal import gini_needed as gini_needed
@@ -17,5 +18,9 @@ from .stats.curves import roc_curve as roc_curve
 from .stats.cutoffs import cut_off as cut_off
 from .stats.cutoffs import gains as gains
 from .stats.h_measure import h_measure as h_measure
+from .stats.phi_psi import phi as phi
+from .stats.phi_psi import psi as psi
+from .stats.second_order import min_lr as min_lr
+from .stats.second_order import second_order as second_order
 from .stats.tally import Tally as Tally
 from .stats.tally import tally as tally

@@ -14,6 +14,7 @@ from scorelab.charts.spec import (
     Axis,
     Bars,
     Boxes,
+    Heatmap,
     Line,
     Plot,
     Points,
@@ -57,12 +58,16 @@ def _axis(axis: Axis) -> Spec:
     if axis.limits:
         low, high = axis.limits
         spec["range"] = [low - (high - low) / 200, high + (high - low) / 200]
+    if axis.downward:
+        spec["range"] = [len(axis.labels) - 0.5, -0.5]
     if axis.labels:
         spec |= {"tickvals": list(axis.ticks), "ticktext": list(map(_text, axis.ticks.values()))}
     return spec
 
 
 def _hover(series: Series, plot: Plot) -> Spec:
+    if isinstance(series, Area | Heatmap):
+        return {"hoverinfo": "skip"}
     lines, extras = [f"<b>{_text(shortened(series.name, 60))}</b>"], []
     for letter, axis, values in (("x", plot.x, series.x), ("y", plot.y, series.y)):
         if axis.labels:
@@ -95,8 +100,7 @@ def _look(series: Series) -> Spec:
                 "line": {"color": colour, "dash": series.dash, "width": series.width},
             }
         case Area():
-            fill = {"fill": "toself", "fillcolor": _translucent(colour, 0.15)}
-            return fill | {"mode": "none", "hoverinfo": "skip", "hovertemplate": None, "text": None}
+            return {"mode": "none", "fill": "toself", "fillcolor": _translucent(colour, 0.15)}
         case Points():
             inside = "white" if series.hollow else colour
             return {
@@ -120,6 +124,16 @@ def _look(series: Series) -> Spec:
                 **dict(zip(("lowerfence", "upperfence"), series.whiskers, strict=True)),
                 "line": {"color": colour, "width": 1.4},
                 "yhoverformat": ".3f",
+            }
+        case Heatmap():
+            return {
+                "type": "heatmap",
+                "z": series.z,
+                "zmin": -1,
+                "zmax": 1,
+                "colorscale": [[at / 2, tone] for at, tone in enumerate(theme.DIVERGING)],
+                "texttemplate": "%{z:.2f}",
+                "showscale": False,
             }
     raise TypeError(f"No Plotly trace for {type(series).__name__}")
 

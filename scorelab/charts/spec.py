@@ -15,7 +15,7 @@ from scorelab.charts.theme import GUIDE
 from scorelab.stats.inputs import Array
 
 Values = Sequence[float] | Array
-_MOST_TICKS = 24
+_MOST_TICKS = 30
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Axis:
     limits: tuple[float, float] | None = None
     labels: tuple[str, ...] = ()
     log: bool = False
+    # Keep the first label at the top.
+    downward: bool = False
 
     @property
     def ticks(self) -> dict[int, str]:
@@ -77,6 +79,13 @@ class Boxes(Series):
 
     box: tuple[Values, Values]
     whiskers: tuple[Values, Values]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Heatmap(Series):
+    """Values from −1 to 1, with one row of `z` for each y."""
+
+    z: Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, RUST = (
     "#56b4e9",
     "#c8500a",
 )
+DIVERGING = "#eab04d", "#ffffff", "#6aa9d2"
 GOOD, BAD = SKY, RUST
 _MODELS = BLUE, ORANGE, GREEN, PURPLE, SKY, RUST, INK
 

@@ -7,7 +7,10 @@ from pathlib import Path
 
 from scorelab._version import __version__
 
-COMMANDS = {"review": "measure how well one or more scores rank an outcome"}
+COMMANDS = {
+    "review": "measure how well one or more scores rank an outcome",
+    "screen": "screen every other column as a factor",
+}
 
 
 def dashboard_parser() -> ArgumentParser:
@@ -114,7 +117,10 @@ def command_parser(command: str) -> ArgumentParser:
         f"scorelab {command}", description=f"{about.capitalize()}.", allow_abbrev=False
     )
     _add_sample(parser)
-    _add_scores(parser)
+    if command == "screen":
+        parser.set_defaults(score=[], order=[])
+    else:
+        _add_scores(parser)
     _add_reading(parser)
     _add_output(parser)
     return parser

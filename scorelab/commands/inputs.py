@@ -42,7 +42,7 @@ def _one_each(values: list, names: list[str], flag: str) -> dict:
 
 def _scores(flags: Namespace, table: Table) -> tuple[Score, ...]:
     names = flags.score
-    directions = _one_each(flags.higher_is, names, "--higher-is")
+    directions = _one_each(flags.higher_is if names else [], names, "--higher-is")
     graded = [name for name in names if kind_of(column_of(table, name)) == "text"]
     orders = [tuple(grade.strip() for grade in order.split(",")) for order in flags.order]
     order_of = _one_each(orders, graded or names, "--order")

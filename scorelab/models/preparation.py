@@ -9,10 +9,16 @@ import numpy as np
 
 from scorelab.data.sample import Sample
 from scorelab.models.factors import Factor, factor_of, whole_factor
+from scorelab.models.healed_factor import fit_healed_factor
+from scorelab.models.screening import screen
 from scorelab.models.woe import fit_woe
+from scorelab.progress import tracked
+from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 
 CLIPPED_SHARE = 0.01
+# The confidence level and the seed with which healings are recommended.
+HealingRule = tuple[float, int]
 Coding = Callable[[Factor], Array]
 
 
@@ -41,6 +47,7 @@ def _clipped(values: Array) -> _Clipped:
 class Preparation:
     codings: dict[str, Coding] = field(default_factory=dict)
     # What was done to which factors, for the notes.
+    healed: list[str] = field(default_factory=list)
     filled: list[str] = field(default_factory=list)
     categorical: list[str] = field(default_factory=list)
 
@@ -51,12 +58,21 @@ class Preparation:
         return np.array(coded).reshape(len(coded), len(rows))
 
 
-def prepare(training: Sample, names: Sequence[str]) -> Preparation:
-    preparation = Preparation()
-    for name in names:
-        factor = factor_of(training, name)
-        if factor.categories is not None:
-            preparation.codings[name] = fit_woe(factor, training.cases.outcome)
+def prepare(training: Sample, names: Sequence[str], healing: HealingRule | None) -> Preparation:
+    preparation, cases = Preparation(), Cases(training.cases.outcome)
+    factors = [factor_of(training, name) for name in names]
+    folds = {}
+    if healing:
+        fit = [f for f in factors if len(np.unique(cases.outcome[~np.isnan(f.values)])) == 2]
+        screened = screen(tracked(fit, "Screening the training rows"), cases, *healing)
+        folds = {found.name: found.fold for found in screened}
+    for factor in factors:
+        name = factor.name
+        if fold := folds.get(name):
+            preparation.codings[name] = fit_healed_factor(factor, cases, fold)
+            preparation.healed.append(name)
+        elif factor.categories is not None:
+            preparation.codings[name] = fit_woe(factor, cases)
             preparation.categorical.append(name)
         else:
             preparation.codings[name] = _clipped(factor.values)

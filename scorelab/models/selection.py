@@ -13,7 +13,7 @@ from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.models.factors import candidates
 from scorelab.models.logistic import Design, Logit, log_odds, stepwise
-from scorelab.models.preparation import prepare
+from scorelab.models.preparation import HealingRule, prepare
 from scorelab.models.regression import Regression, regress
 from scorelab.progress import tracked
 from scorelab.stats.cases import Cases, Ranking, rank
@@ -67,7 +67,13 @@ def check_factors(sample: Sample, names: Sequence[str]) -> None:
 class Modeller:
     """Logistic models of some factors, fitted on the training rows and judged on the test rows."""
 
-    def __init__(self, training: Sample, test: Sample, names: Sequence[str]) -> None:
+    def __init__(
+        self,
+        training: Sample,
+        test: Sample,
+        names: Sequence[str],
+        healing: HealingRule | None = None,
+    ) -> None:
         for part, title in (training, "training"), (test, "test"):
             is_bad = part.cases.outcome
             if min(is_bad.sum(), (~is_bad).sum()) < _FEWEST_IN_A_CLASS:
@@ -77,7 +83,7 @@ class Modeller:
                     f"{_FEWEST_IN_A_CLASS} of each."
                 )
         self.training, self.test, self.names = training, test, list(names)
-        self.preparation = prepare(training, names)
+        self.preparation = prepare(training, names, healing)
         self._predictors = self.preparation.matrix(training)
         self._design = Design(self._predictors, training.cases.outcome)
         self._test_rows = self._design.standardised(self.preparation.matrix(test))

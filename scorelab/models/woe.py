@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from scorelab.models.factors import Factor
-from scorelab.stats.cases import rank
+from scorelab.stats.auc import auc
+from scorelab.stats.cases import Cases, Ranking, rank
+from scorelab.stats.cross_fit import held_out
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inputs import Array
+from scorelab.stats.tally import tally_ranked
 
 BINS = 10
 
@@ -27,12 +31,12 @@ def information_value(bads: Array, goods: Array) -> float:
     return float((goods / goods.sum() - bads / bads.sum()) @ weights_of_evidence(bads, goods))
 
 
-def quantile_edges(values: Array, bins: int = BINS) -> Array:
+def quantile_edges(values: Array) -> Array:
     """The lowest value of each bin but the first. No tie is split."""
     ranking = rank(values[~np.isnan(values)])
-    if len(ranking.levels) <= bins:
+    if len(ranking.levels) <= BINS:
         return ranking.levels[1:]
-    return ranking.levels[band_starts(ranking.totals(None), bins)[1:]]
+    return ranking.levels[band_starts(ranking.totals(None), BINS)[1:]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,7 @@ class Woe:
 
     edges: Array | None
     weights: Array
+    information_value: float
 
     def __call__(self, factor: Factor) -> Array:
         return self.weights[_bins(factor.values, self.edges, len(self.weights))]
@@ -51,9 +56,18 @@ def _bins(values: Array, edges: Array | None, size: int) -> Array:
     return np.where(np.isnan(values), size - 1, bins).astype(np.intp)
 
 
-def fit_woe(factor: Factor, is_bad: Array, bins: int = BINS) -> Woe:
-    edges = None if factor.categories is not None else quantile_edges(factor.values, bins)
+def fit_woe(factor: Factor, cases: Cases) -> Woe:
+    edges = None if factor.categories is not None else quantile_edges(factor.values)
     size = (len(factor.categories or ()) if edges is None else len(edges) + 1) + 1
-    of_row = _bins(factor.values, edges, size)
-    bads, goods = (np.bincount(of_row[rows], minlength=size) for rows in (is_bad, ~is_bad))
-    return Woe(edges, weights_of_evidence(bads, goods))
+    bins = Ranking(np.arange(size), _bins(factor.values, edges, size))
+    bads, goods = (bins.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))
+    return Woe(edges, weights_of_evidence(bads, goods), information_value(bads, goods))
+
+
+def woe_out_of_fold(factor: Factor, cases: Cases, seed: int) -> float:
+    """The mean of the folds' Ginis. Pooling their codings would punish a weak factor unfairly."""
+    ginis = []
+    for test in held_out(cases, factor.values, seed):
+        coded = fit_woe(factor.take(~test), cases.take(~test))(factor.take(test))
+        ginis.append(auc(tally_ranked(cases.take(test), rank(coded))).gini)
+    return float(np.mean(ginis)) if ginis else math.nan

@@ -6,16 +6,21 @@ import math
 from dataclasses import dataclass
 
 UNDEFINED = "undefined"
+# A tuple is a profile, drawn as a row of small bars. None is an empty cell.
+Cell = float | str | tuple[float, ...] | None
+_BARS = "▁▂▃▄▅▆▇█"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Format:
     spec: str
     excel: str
     # Anything smaller is written as "< floor".
     floor: float | None = None
 
-    def __call__(self, value: float | str | None) -> str:
+    def __call__(self, value: Cell) -> str:
+        if isinstance(value, tuple):
+            return "".join(_BARS[round(7 * height / (max(value) or 1))] for height in value)
         if value is None or isinstance(value, str):
             return value or ""
         if math.isnan(value):
@@ -26,6 +31,7 @@ class Format:
 
 
 TEXT = Format("", "@")
+PROFILE = Format("", "@")
 COUNT = Format("z,.0f", "#,##0")
 HALVES = Format("z,.1f", "#,##0.0")
 PERCENT = Format("z.1%", "0.0%")

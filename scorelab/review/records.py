@@ -16,7 +16,9 @@ from scorelab.review.results import (
     paired_test,
     score_pairs,
     scores_of,
+    second_order_of,
 )
+from scorelab.review.screening import screened, set_aside
 from scorelab.review.settings import Settings
 from scorelab.stats.curves import ks
 
@@ -40,11 +42,15 @@ def _binary_record(sample: Sample, score: Score, settings: Settings) -> Record:
         "ks": ks(sample.tally(score)).value,
         "pairs": asdict(result.pairs),
         "binormal": {"shape": fit.shape, "rms": fit.rms},
+        "lar": second_order_of(sample, score).lar,
+        "rar": second_order_of(sample, score).rar,
     }
 
 
 # An amount has no ROC curve, but its record keeps the same keys.
-_NO_BINARY_RECORD = dict.fromkeys(("auc", "gini", "gini_interval", "std_error", "ks")) | {
+_NO_BINARY_RECORD = dict.fromkeys(
+    ("auc", "gini", "gini_interval", "std_error", "ks", "lar", "rar")
+) | {
     "pairs": dict.fromkeys(("concordant", "discordant", "tied")),
     "binormal": dict.fromkeys(("shape", "rms")),
 }
@@ -72,3 +78,27 @@ def review_record(sample: Sample, settings: Settings) -> Record:
         "scores": [_score_record(sample, score, settings) for score in scores_of(sample)],
         "comparisons": [_comparison_record(sample, *pair) for pair in score_pairs(sample)],
     }
+
+
+def screen_record(sample: Sample, settings: Settings) -> Record:
+    factors = [
+        {
+            "name": found.name,
+            "higher_is": found.higher_is,
+            "gini": found.area.gini,
+            "gini_interval": found.area.gini_interval(settings.confidence_level),
+            "shape": found.shape,
+            "lar": found.second_order and found.second_order.lar,
+            "rar": found.second_order and found.second_order.rar,
+            "information_value": found.information_value,
+            "share_missing": found.share_missing,
+            "paper_verdict": found.paper_verdict,
+            "verdict": found.verdict,
+            "parameter": found.parameter,
+            "healed_gini": found.healed_gini,
+            "out_of_fold_gini": found.out_of_fold_gini,
+            "p_value": found.p_value,
+        }
+        for found in screened(sample, settings).values()
+    ]
+    return {"factors": factors, "set_aside": set_aside(sample)}

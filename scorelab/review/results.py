@@ -18,6 +18,7 @@ from scorelab.stats.binormal_fit import BinormalFit, fit_binormal
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
 from scorelab.stats.inference import Comparison, Interval
+from scorelab.stats.second_order import SecondOrder, second_order
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -95,3 +96,8 @@ def concordance_of(sample: Sample, score: Score) -> Concordance:
 @per_sample
 def concordance_test(sample: Sample, first: Score, second: Score) -> Comparison:
     return paired_jackknife(concordance_of(sample, first), concordance_of(sample, second))
+
+
+@per_sample
+def second_order_of(sample: Sample, score: Score) -> SecondOrder:
+    return second_order(sample.tally(score))

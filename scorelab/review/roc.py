@@ -29,6 +29,7 @@ from scorelab.review.results import (
     per_sample,
     score_pairs,
     scored_models,
+    second_order_of,
 )
 from scorelab.review.roc_findings import (
     comparison_finding,
@@ -56,7 +57,9 @@ _METHOD = (
     "best; real scorecards lie between about 0.7 and 1.4. The shape's interval and the band come "
     "from 1,000 seeded resamples, stratified by class.",
     "Curves are said to cross only where each leads by more than 0.5/√bads, and at least 0.005. "
-    "The H-measure takes the cost of a rejected good from Beta(1 + bad rate, 2 − bad rate).",
+    "The H-measure takes the cost of a rejected good from Beta(1 + bad rate, 2 − bad rate). "
+    "LAR and RAR are Pomazanov's second-order Ginis: how well the score ranks among the riskiest "
+    "cases and among the safest.",
 )
 
 
@@ -101,6 +104,7 @@ def _measures(sample: Sample) -> Grid:
                     result.gini,
                 ),
                 *(ks(tally).value, lift(tally, 0.1), h_measure(tally), fit.shape, fit.rms),
+                *(second_order_of(sample, score).lar, second_order_of(sample, score).rar),
             )
         )
     columns = {"Model": TEXT, "Direction": TEXT, "AUC": FOUR, "Std. error": FOUR, "Gini": PERCENT}
@@ -111,7 +115,7 @@ def _measures(sample: Sample) -> Grid:
         "Shape": TWO,
         "Fit error": FOUR,
     }
-    return Grid("Measures", columns, rows)
+    return Grid("Measures", columns | {"LAR": PERCENT, "RAR": PERCENT}, rows)
 
 
 def _paired_tests(sample: Sample, settings: Settings) -> list[Grid]:
@@ -198,5 +202,5 @@ def roc_section(sample: Sample, settings: Settings) -> Section:
             Part("AUC three ways", lambda: _three_routes(sample)),
         ],
         _METHOD,
-        (sources.ZENG, sources.KOCHANSKI),
+        (sources.ZENG, sources.KOCHANSKI, sources.POMAZANOV),
     )

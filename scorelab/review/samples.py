@@ -13,7 +13,7 @@ from scorelab.errors import InputError
 from scorelab.models.selection import Modeller, check_factors
 from scorelab.models.splitting import split
 from scorelab.review.results import per_sample
-from scorelab.review.settings import FittedModel
+from scorelab.review.settings import FittedModel, Selection, Settings
 
 TRAINING_ROWS = "training rows of a model fitted here"
 
@@ -25,10 +25,16 @@ def unscored(sample: Sample) -> Sample:
 
 
 @per_sample
-def modeller_of(sample: Sample, factors: tuple[str, ...], own_split: bool, seed: int) -> Modeller:
+def _modeller(sample: Sample, choice: Selection, confidence_level: float, seed: int) -> Modeller:
     need_both_classes(sample)
-    check_factors(sample, factors)
-    return Modeller(*split(sample, seed, own_split), factors)
+    check_factors(sample, choice.factors)
+    healing = (confidence_level, seed) if choice.healed else None
+    return Modeller(*split(sample, seed, choice.own_split), choice.factors, healing)
+
+
+def modeller_of(sample: Sample, choice: Selection, settings: Settings | FittedModel) -> Modeller:
+    fitting = replace(choice, predictors=None)
+    return _modeller(unscored(sample), fitting, settings.confidence_level, settings.seed)
 
 
 @per_sample
@@ -36,16 +42,16 @@ def with_fitted_models(sample: Sample, models: tuple[FittedModel, ...]) -> Sampl
     """The sample with these models as further scores, and without the rows that trained them."""
     if not models:
         return sample
-    if sample.cases.count is not None and not all(model.own_split for model in models):
+    if sample.cases.count is not None and not all(model.selection.own_split for model in models):
         raise InputError(
             "A row with a count holds both training and test cases, so a model fitted on a random "
             "split cannot be added as a score."
         )
     columns, trained = {}, np.zeros(len(sample.table.frame), bool)
     for model in models:
-        modeller = modeller_of(unscored(sample), model.predictors, model.own_split, model.seed)
+        modeller = modeller_of(sample, model.selection, model)
         columns[model.name] = modeller.predicted(model.predictors)
-        trained[modeller.training.rows] |= not model.own_split
+        trained[modeller.training.rows] |= not model.selection.own_split
     table = replace(sample.table, frame=sample.table.frame.assign(**columns), memo=Memo(48))
     scores = (*sample.roles.scores, *(Score(name, "riskier") for name in columns))
     exclusions = sample.exclusions | {TRAINING_ROWS: trained}

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scorelab.charts.spec import Plot
-from scorelab.review.formats import TEXT, Format
+from scorelab.review.formats import Cell, Format
 
 Level = Literal["red", "amber", "green", "note"]
 WORST_FIRST: tuple[Level, ...] = ("red", "amber", "green", "note")
-Cell = float | str | None
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Grid:
 
     @property
     def numeric(self) -> list[bool]:
-        return [form is not TEXT for form in self.columns.values()]
+        return [bool(form.spec) for form in self.columns.values()]
 
 
 Exhibit = Plot | Grid

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
@@ -12,11 +13,24 @@ from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted, listed
 from scorelab.models.selection import Modeller, Stepwise, Subset
 from scorelab.review import sources
-from scorelab.review.formats import COUNT, FOUR, P_VALUE, PERCENT, SIGNIFICANT, TEXT, TWO, joined
+from scorelab.review.formats import (
+    COUNT,
+    FOUR,
+    P_VALUE,
+    PERCENT,
+    SIGNIFICANT,
+    TEXT,
+    TWO,
+    joined,
+    p_is,
+)
 from scorelab.review.results import per_sample
 from scorelab.review.samples import modeller_of, unscored
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Selection, Settings
+from scorelab.stats.auc import auc
+from scorelab.stats.comparison import paired_delong
+from scorelab.stats.tally import tally_ranked
 
 _TITLE = "Model selection"
 _LISTED_SUBSETS = 5
@@ -33,10 +47,6 @@ _METHOD = (
 )
 
 
-def _modeller(sample: Sample, choice: Selection, seed: int) -> Modeller:
-    return modeller_of(unscored(sample), choice.factors, choice.own_split, seed)
-
-
 @per_sample
 def _stepwise(sample: Sample, modeller: Modeller) -> Stepwise:
     return modeller.stepwise()
@@ -47,23 +57,26 @@ def _subsets(sample: Sample, modeller: Modeller, predictors: tuple[str, ...]) ->
     return modeller.subsets(predictors)
 
 
-def searched_predictors(sample: Sample, choice: Selection, seed: int) -> tuple[str, ...]:
+def searched_predictors(sample: Sample, choice: Selection, settings: Settings) -> tuple[str, ...]:
     """The user's own choice, or else those that stepwise selection keeps."""
     if choice.predictors is not None:
         return tuple(name for name in choice.predictors if name in choice.factors)
-    return _stepwise(unscored(sample), _modeller(sample, choice, seed)).kept[:_SEARCHED_UNASKED]
+    return _stepwise(unscored(sample), modeller_of(sample, choice, settings)).kept[
+        :_SEARCHED_UNASKED
+    ]
 
 
-def all_subsets(sample: Sample, choice: Selection, seed: int) -> list[Subset]:
+def all_subsets(sample: Sample, choice: Selection, settings: Settings) -> list[Subset]:
     """Every model, from the highest AUROC down."""
-    predictors = searched_predictors(sample, choice, seed)
-    found = _subsets(unscored(sample), _modeller(sample, choice, seed), predictors)
+    predictors = searched_predictors(sample, choice, settings)
+    found = _subsets(unscored(sample), modeller_of(sample, choice, settings), predictors)
     return sorted(found, key=attrgetter("auroc"), reverse=True)
 
 
 def _preparation_findings(modeller: Modeller, steps: Stepwise) -> Iterator[Finding]:
     done = modeller.preparation
     for names, text in (
+        (done.healed, "Healed on the training rows:"),
         (done.filled, "Gaps were filled with the training median in"),
         (done.categorical, "Coded by weight of evidence, which makes their p-values look better:"),
         (steps.collinear, "Left out as collinear with the chosen predictors:"),
@@ -81,6 +94,30 @@ def _preparation_findings(modeller: Modeller, steps: Stepwise) -> Iterator[Findi
         yield Finding(
             "amber", "Model selection has no weighted form, so the weights are not used here."
         )
+
+
+def _healing_gain(
+    sample: Sample, choice: Selection, settings: Settings
+) -> tuple[KeyFigure, Finding]:
+    """The paper's claim, tried on this sample: the same stepwise recipe with and without healing."""
+    rankings = []
+    for healed in True, False:
+        modeller = modeller_of(sample, replace(choice, healed=healed), settings)
+        rankings.append(modeller.test_ranking(_stepwise(unscored(sample), modeller).kept))
+    after, before = (auc(tally_ranked(modeller.test_cases, ranking)).gini for ranking in rankings)
+    test = paired_delong(modeller.test_cases, *rankings)
+    relative = f", {after / before - 1:+.1%} in relative terms" if before > 0 else ""
+    text = (
+        f"The stepwise model's test Gini is {PERCENT(after)} with healing "
+        f"and {PERCENT(before)} without{relative}"
+    )
+    if not test.undefined:
+        clear = "a clear" if test.p_value < 1 - settings.confidence_level else "no clear"
+        text += f": {clear} difference (paired test {p_is(test.p_value)})"
+    figure = KeyFigure(
+        "Stepwise model, healed", PERCENT(after), f"{PERCENT(before)} without healing"
+    )
+    return figure, Finding("note", f"{text}. Pomazanov reports gains of 5–10%.")
 
 
 def _coefficients(steps: Stepwise) -> Grid:
@@ -173,7 +210,7 @@ def _search_findings(subsets: Sequence[Subset], disagreements: Grid) -> Iterator
 def selection_section(sample: Sample, settings: Settings) -> Section:
     if (choice := settings.selection) is None:
         raise InputError("Choose the candidate factors and fit the models.")
-    modeller = _modeller(sample, choice, settings.seed)
+    modeller = modeller_of(sample, choice, settings)
     steps = _stepwise(unscored(sample), modeller)
     how = (
         "development / validation"
@@ -193,12 +230,16 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
         ),
     ]
     findings = list(_preparation_findings(modeller, steps))
+    if choice.healed:
+        figure, finding = _healing_gain(sample, choice, settings)
+        figures.append(figure)
+        findings.insert(0, finding)
     if choice.predictors is None and len(steps.kept) > _SEARCHED_UNASKED:
         text = f"The {_SEARCHED_UNASKED} strongest of {len(steps.kept)} significant predictors are searched."
         findings.append(Finding("note", text))
     coefficients = Part("Stepwise model", lambda: [_coefficients(steps)])
     try:
-        subsets = all_subsets(sample, choice, settings.seed)
+        subsets = all_subsets(sample, choice, settings)
     except InputError as refusal:
         return Section(
             _TITLE,

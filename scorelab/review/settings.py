@@ -7,6 +7,7 @@ from typing import Any
 
 from scorelab.data.options import ReadOptions
 from scorelab.data.roles import Roles
+from scorelab.stats.phi_psi import Fold
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Selection:
     factors: tuple[str, ...]
     # Train on the development sample, in place of a random split.
     own_split: bool = False
+    healed: bool = False
     # Those whose subsets are searched; None leaves it to stepwise selection.
     predictors: tuple[str, ...] | None = None
 
@@ -35,9 +37,19 @@ class FittedModel:
     """How to fit a challenger again. It holds no coefficients, and so nothing of the data."""
 
     name: str
+    selection: Selection
     predictors: tuple[str, ...]
-    own_split: bool
+    confidence_level: float
     seed: int
+
+
+@dataclass(frozen=True)
+class HealingChoice:
+    """What the Healing page shows. Whatever is None is the recommended one."""
+
+    factor: str | None = None
+    fold: Fold | None = None
+    parameter: float | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,8 @@ class Settings:
     best_share: float = 0.1
     what_if: WhatIf = field(default_factory=WhatIf)
     concordance_of_lgd: bool = False
+    short_list: tuple[str, ...] | None = None
+    healing: HealingChoice = field(default_factory=HealingChoice)
     selection: Selection | None = None
     fitted: tuple[FittedModel, ...] = ()
 

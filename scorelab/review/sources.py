@@ -9,3 +9,8 @@ AGOSTO = (
     "Agosto, Giudici and Raffinetti. A new proposal to improve credit scoring model predictive "
     "accuracy."
 )
+POMAZANOV = (
+    "Pomazanov (2023). Continuous transformation of nonmonotonic factors of the scoring model "
+    "increasing its discriminating power. 10th International Conference on Information Technology "
+    "and Quantitative Management."
+)

@@ -8,28 +8,17 @@ from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import digamma
 
 from scorelab.errors import InputError
 from scorelab.stats.cases import Cases, Ranking, checked_cases, rank
 from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
+from scorelab.stats.harmonic import harmonic_gap
 from scorelab.stats.inference import Comparison, Interval, normal_interval, z_test
 from scorelab.stats.inputs import Array, Direction, Missing, as_numbers, bad_flags
 from scorelab.stats.somers import somers_d
 
 _CONSTANT = "the outcome is the same for every case"
-_ASYMPTOTIC_FROM = 1000
-
-
-def _harmonic_gap(start: Array, size: Array) -> Array:
-    """1/(start+1) + … + 1/(start+size), without the cancellation of two large harmonic numbers."""
-    low = np.maximum(start, _ASYMPTOTIC_FROM)
-    high = low + size
-    series = np.log1p(size / low) - size / (2 * low * high) * (1 - (1 / low + 1 / high) / 6)
-    near = start < _ASYMPTOTIC_FROM
-    series[near] = digamma((start + size)[near] + 1) - digamma(start[near] + 1)
-    return series
 
 
 def _rga(sizes: Array, sums: Array) -> float:
@@ -43,7 +32,7 @@ def _rga(sizes: Array, sums: Array) -> float:
         size, end = sizes[tied].astype(float), ends[tied]
         slope = sums[tied] / sums.sum() / size - 1 / n
         offset = gap[tied] - slope * end
-        terms[tied] = offset**2 * _harmonic_gap(end - size, size) + size * slope * (
+        terms[tied] = offset**2 * harmonic_gap(end - size, size) + size * slope * (
             2 * offset + slope * (end - (size - 1) / 2)
         )
     return max(float(n * terms.sum()), 0.0)

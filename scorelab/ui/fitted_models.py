@@ -19,8 +19,8 @@ from scorelab.ui.workspace import Workspace
 def add_as_challenger(workspace: Workspace, sample: Sample, choice: Selection) -> None:
     settings = workspace.settings
     try:
-        best = all_subsets(sample, choice, settings.seed)[0]
-        every = max(all_subsets(sample, choice, settings.seed), key=lambda s: len(s.predictors))
+        best = all_subsets(sample, choice, settings)[0]
+        every = max(all_subsets(sample, choice, settings), key=lambda s: len(s.predictors))
     except InputError:
         return
     picked = st.multiselect(
@@ -31,7 +31,7 @@ def add_as_challenger(workspace: Workspace, sample: Sample, choice: Selection) -
         name = next(n for at in count(1) if (n := f"Model {at} (fitted here)") not in taken)
         fitted = (
             *settings.fitted,
-            FittedModel(name, tuple(picked), choice.own_split, settings.seed),
+            FittedModel(name, choice, tuple(picked), settings.confidence_level, settings.seed),
         )
         try:
             with_fitted_models(sample, fitted)

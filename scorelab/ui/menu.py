@@ -12,7 +12,11 @@ MENU = {
         "what_if": "What if",
         "concordance": "Concordance",
     },
-    "Factors and models": {"model_selection": "Model selection"},
+    "Factors and models": {
+        "screening": "Screening",
+        "healing": "Healing",
+        "model_selection": "Model selection",
+    },
 }
 TITLES = {name: title for entries in MENU.values() for name, title in entries.items()}
 

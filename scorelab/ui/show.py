@@ -7,13 +7,17 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
+from scorelab.charts import theme
 from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.spec import Plot
 from scorelab.export import html_parts
 from scorelab.progress import Listener
+from scorelab.review.formats import PROFILE, Format
 from scorelab.review.section import Exhibit, Finding, Grid, Section
 
 _PROGRESS_SECONDS = 0.2
@@ -45,6 +49,36 @@ def chart(plot: Plot, key: str) -> None:
         st.html(html_parts.tag("p", plot.title, "title"))
         st.plotly_chart(figure(plot), theme=None, config=CONFIG, key=key, alt=plot.title)
         caption(plot.caption)
+
+
+def _column(form: Format) -> Any:
+    if form is PROFILE:
+        return st.column_config.BarChartColumn(y_min=0, color=theme.BLUE, width=110)
+    if not form.spec:
+        return st.column_config.TextColumn()
+    return st.column_config.NumberColumn(format=f"%{form.spec.lstrip('z,').replace('%', 'f%%')}")
+
+
+def long_list(grid: Grid, key: str) -> int | None:
+    """A table that sorts, and the row that the user picked. Its cells are never read as Markdown."""
+    frame = pd.DataFrame(grid.rows, columns=list(grid.columns))
+    for name, form in grid.columns.items():
+        if form.spec:
+            frame[name] = frame[name].astype(float) * (100 if "%" in form.spec else 1)
+    config = {name: _column(form) for name, form in grid.columns.items()}
+    config[frame.columns[0]] = st.column_config.TextColumn(pinned=True)
+    picked = st.dataframe(
+        frame,
+        column_config=config,
+        hide_index=True,
+        placeholder="",
+        key=key,
+        on_select="rerun",
+        selection_mode="single-row",
+        row_height=30,
+    ).selection.rows
+    caption(grid.caption)
+    return picked[0] if picked else None
 
 
 def exhibits(shown: Sequence[Exhibit], key: str) -> None:
@@ -98,8 +132,14 @@ def evidence(section: Section) -> None:
 def show(
     section: Section, controls: Controls | None = None, actions: Controls | None = None
 ) -> None:
-    """The answer, then the chart with the controls and findings beside it, then the detail."""
     answer(section)
+    body(section, controls, actions)
+
+
+def body(
+    section: Section, controls: Controls | None = None, actions: Controls | None = None
+) -> None:
+    """The chart with the controls and findings beside it, then the detail."""
     beside = st.container()
     if section.chart:
         left, beside = st.columns([11, 9], gap="large")

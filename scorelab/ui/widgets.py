@@ -114,3 +114,8 @@ def pick_many(
         default=list(values),
         **options,
     )
+
+
+def download(label: str, file_name: str, content: Callable[[], str | bytes]) -> None:
+    """The content is made on the click, in a thread that cannot see the session."""
+    st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:")

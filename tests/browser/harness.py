@@ -127,6 +127,11 @@ class User:
             slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
         return self.settle()
 
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.main.get_by_role("button", name=name).click()
+        return Path(started.value.path()).read_bytes()
+
     def reads(self, *texts):
         for text in texts:
             expect(self.main).to_contain_text(text)

@@ -115,7 +115,7 @@ def test_the_search_has_a_limit():
 
 def test_a_challenger_is_judged_on_its_test_rows_only():
     sample = sample_of(book(), "bad", "a")
-    best = all_subsets(sample, Selection(("a", "b", "c")), 0)[0]
-    extended = with_fitted_models(sample, (FittedModel("Mine", best.predictors, False, 0),))
+    best = all_subsets(sample, choice := Selection(("a", "b", "c")), Settings())[0]
+    extended = with_fitted_models(sample, (FittedModel("Mine", choice, best.predictors, 0.95, 0),))
     assert extended.row_count.dropped == {TRAINING_ROWS: 2100}
     assert auc_of(extended, extended.roles.scores[1]).value == approx(best.auroc)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import scorelab
+from scorelab.stats.phi_psi import best_parameter
 from tests.samples import simulated
 
 
@@ -51,6 +52,8 @@ STATISTICS = {
         lambda t: scorelab.fit_binormal(t).confidence_interval(n_resamples=20)
     ),
     "bootstrap": on_tally(lambda t: scorelab.bootstrap(t, n_resamples=20).values),
+    "second_order": on_tally(lambda t: fields(scorelab.second_order(t), "lar", "rar", "sigma_ar")),
+    "best_parameter": on_tally(lambda t: best_parameter(t, "psi")),
     "concordance": concordance,
     "paired": paired,
     "unpaired": unpaired,

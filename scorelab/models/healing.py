@@ -1,0 +1,189 @@
+"""`scorelab.Healing`: ΦΨ healing as a scikit-learn transformer that needs no scikit-learn."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from scorelab import stored
+from scorelab.errors import InputError, listed, quoted
+from scorelab.models.factors import Factor
+from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
+from scorelab.models.healing_sql import expression
+from scorelab.models.screening import screen
+from scorelab.stats.cases import Cases, checked_cases
+from scorelab.stats.inputs import Array, as_numbers, bad_flags, check_choice
+
+Choice = Literal["auto", "keep", "phi", "psi"]
+_KIND, _FORMAT = "healing", 1
+
+
+@dataclass(frozen=True)
+class _Saved:
+    factors: tuple[HealedFactor, ...]
+
+
+def _frame(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.Series):
+        return data.to_frame("x0" if data.name is None else data.name)
+    if hasattr(data, "columns"):
+        return (
+            data
+            if isinstance(data, pd.DataFrame)
+            else pd.DataFrame({name: data[name] for name in data.columns})
+        )
+    return pd.DataFrame(data).add_prefix("x")
+
+
+def with_every_code(healing: HealedFactor, codes: Sequence[float]) -> HealedFactor:
+    """A declared code that fitting never met is treated as a gap."""
+    placed = dict.fromkeys(map(float, codes), healing.missing) | dict(healing.special)
+    return replace(healing, special=tuple(placed.items()))
+
+
+class Healing:
+    """Turn factors into uniform scores from 0 (riskiest) to 1, folding those that need it.
+
+    Parameters
+    ----------
+    transformation
+        ``"auto"`` heals a factor only if rule (6) asks for it and the gain holds out of fold.
+        ``"phi"`` and ``"psi"`` force a fold, and ``"keep"`` only normalises.
+    parameter
+        φ or ψ for a forced fold. The default is the optimum.
+    bad
+        The bad label, as in `tally`.
+    special
+        Codes that, like gaps, get the score whose bad rate they share.
+
+    Attributes
+    ----------
+    factors_
+        After fitting, one entry a column, with its ``transformation``, ``parameter``,
+        ``higher_is`` and ``deciles()``.
+    """
+
+    factors_: tuple[HealedFactor, ...]
+
+    def __init__(
+        self,
+        transformation: Choice = "auto",
+        *,
+        parameter: float | None = None,
+        bad: object = None,
+        special: Sequence[float] = (),
+        confidence_level: float = 0.95,
+        seed: int = 0,
+    ) -> None:
+        self.transformation = transformation
+        self.parameter = parameter
+        self.bad = bad
+        self.special = special
+        self.confidence_level = confidence_level
+        self.seed = seed
+
+    def _factor(self, name: str, raw: Array, cases: Cases) -> Factor:
+        is_code = np.isin(raw, self.special)
+        factor = Factor(name, np.where(is_code, np.nan, raw), codes=np.where(is_code, raw, np.nan))
+        if len(np.unique(cases.outcome[~np.isnan(factor.values)])) < 2:
+            raise InputError(f"{quoted(name)} needs both bads and goods among its values.")
+        return factor
+
+    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit each column of `X`, which may also be one column, against the outcome `y`."""
+        check_choice(self.transformation, Choice, "transformation")
+        if self.parameter is not None and self.transformation not in ("phi", "psi"):
+            raise InputError('A parameter needs transformation="phi" or "psi".')
+        frame = _frame(X)
+        encode = partial(bad_flags, bad=self.bad)
+        cases, (rows,), _ = checked_cases(
+            y, {"X": np.arange(len(frame))}, encode, weight=sample_weight
+        )
+        factors = [
+            self._factor(str(name), as_numbers(column, quoted(name))[rows], cases)
+            for name, column in frame.items()
+        ]
+        if self.transformation == "auto":
+            chosen = [
+                found.fold or "keep"
+                for found in screen(factors, cases, self.confidence_level, self.seed)
+            ]
+        else:
+            chosen = [self.transformation] * len(factors)
+        self.factors_ = tuple(
+            with_every_code(
+                fit_healed_factor(factor, cases, transformation, self.parameter), self.special
+            )
+            for factor, transformation in zip(factors, chosen, strict=True)
+        )
+        return self
+
+    def _fitted(self) -> tuple[HealedFactor, ...]:
+        if not hasattr(self, "factors_"):
+            raise InputError("This healing is not fitted yet.")
+        return self.factors_
+
+    def transform(self, X: Any) -> Any:
+        """The scores, in the form of `X`. A frame's columns are found by name, an array's by position."""
+        factors, frame = self._fitted(), _frame(X).rename(columns=str)
+        names = [factor.name for factor in factors]
+        if not hasattr(X, "columns") or names == [f"x{at}" for at in range(len(names))]:
+            if frame.shape[1] != len(names):
+                raise InputError(
+                    f"The healing has {len(names)} columns, but the data has {frame.shape[1]}."
+                )
+            frame.columns = names
+        if absent := [name for name in names if name not in frame]:
+            raise InputError(f"The data has no column named {listed(absent)}.")
+        columns = {f.name: f.of_values(as_numbers(frame[f.name], quoted(f.name))) for f in factors}
+        result = pd.DataFrame(columns, frame.index)
+        if isinstance(X, pd.Series):
+            return result.iloc[:, 0]
+        return result if hasattr(X, "columns") else result.to_numpy().reshape(np.shape(X))
+
+    def fit_transform(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Any:
+        return self.fit(X, y, sample_weight).transform(X)
+
+    def to_sql(self) -> dict[str, str]:
+        """A standard SQL expression for each column."""
+        return {factor.name: expression(factor) for factor in self._fitted()}
+
+    def to_json(self) -> str:
+        return stored.dumps(_KIND, _FORMAT, _Saved(self._fitted()))
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Healing:
+        return fitted_healing(stored.loads(text, _KIND, _FORMAT, _Saved).factors)
+
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Array:
+        names = [factor.name for factor in self._fitted()]
+        return np.array(names if input_features is None else input_features, object)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(Healing).parameters}
+
+    def set_params(self, **params: Any) -> Self:
+        if unknown := params.keys() - self.get_params().keys():
+            raise InputError(f"Healing has no parameter {listed(unknown)}.")
+        vars(self).update(params)
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags  # only it calls this
+
+        return Tags(
+            None, TargetTags(required=True), TransformerTags(), input_tags=InputTags(allow_nan=True)
+        )
+
+
+def fitted_healing(factors: Sequence[HealedFactor]) -> Healing:
+    healing = Healing()
+    healing.factors_ = tuple(factors)
+    return healing

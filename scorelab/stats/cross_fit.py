@@ -1,0 +1,78 @@
+"""Does a healing's gain hold on cases that did not fit it?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from scorelab.stats.auc import auc
+from scorelab.stats.cases import Cases, Ranking, rank
+from scorelab.stats.comparison import paired_delong
+from scorelab.stats.inputs import Array, Direction
+from scorelab.stats.phi_psi import Fold, best_parameter, healed, mid_quantiles
+from scorelab.stats.tally import Tally, tally_ranked
+
+FOLDS = 5
+FEWEST_IN_A_CLASS = 2 * FOLDS
+
+
+def held_out(cases: Cases, place: Array, seed: int) -> Iterator[Array]:
+    """A mask for each fold, stratified by class. None if a class is too small for folds."""
+    classes = [np.flatnonzero(rows) for rows in (cases.outcome, ~cases.outcome)]
+    if min(map(len, classes)) < FEWEST_IN_A_CLASS:
+        return
+    generator, fold = np.random.default_rng(seed), np.empty(len(place), np.int8)
+    for rows in classes:
+        # Dealt out in the order of the values, so that the order of the file makes no difference.
+        keys = place[rows] if cases.weight is None else (cases.weight[rows], place[rows])
+        order = np.argsort(keys) if isinstance(keys, np.ndarray) else np.lexsort(keys)
+        fold[rows[order]] = generator.permutation(len(rows)) % FOLDS
+    yield from (fold == each for each in range(FOLDS))
+
+
+def turned(cases: Cases, ranking: Ranking) -> tuple[Ranking, Tally]:
+    """The ranking in the direction that gives a Gini of 0 or more, and its tally."""
+    tally = tally_ranked(cases, ranking)
+    if tally.bads @ (mid_quantiles(tally.goods) - 0.5) <= 0:
+        return ranking, tally
+    other: Direction = "riskier" if ranking.higher_is == "safer" else "safer"
+    ranking = ranking.facing(other)
+    return ranking, tally_ranked(cases, ranking)
+
+
+def healing_out_of_fold(
+    cases: Cases, ranking: Ranking, fold: Fold, seed: int
+) -> tuple[float, float]:
+    """The healed Gini out of fold, and the one-sided p-value of its gain over the factor as it is.
+
+    Each fold's direction, quantiles and parameter come from the other folds. One row is one case.
+    """
+    scores = np.full(len(ranking.place), np.nan)
+    for test in held_out(cases, ranking.place, seed):
+        training = cases.take(~test)
+        faced, tally = turned(training, ranking.take(~test))
+        x = mid_quantiles(faced.totals(training.mass))[
+            ranking.take(test).facing(faced.higher_is).place
+        ]
+        scores[test] = healed(x, fold, best_parameter(tally, fold))
+    if np.isnan(scores).any():
+        return math.nan, math.nan
+    out_of_fold = rank(scores)
+    gain = paired_delong(cases, out_of_fold, ranking)
+    # A gain with no spread at all is either certain or absent.
+    p_value = float(gain.difference <= 1e-12 if gain.undefined else ndtr(-gain.z))
+    return auc(tally_ranked(cases, out_of_fold)).gini, p_value
+
+
+def adjusted_for_many(p_values: Array) -> Array:
+    """Benjamini and Hochberg's adjustment. An untested NaN counts among the tests, and gets 1."""
+    p_values = np.nan_to_num(p_values, nan=1)
+    order = np.argsort(p_values)[::-1]
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum.accumulate(
+        p_values[order] * len(order) / np.arange(len(order), 0, -1)
+    )
+    return adjusted

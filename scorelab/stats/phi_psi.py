@@ -1,0 +1,126 @@
+"""The Φ and Ψ transformations and their best parameter (Pomazanov, section 3).
+
+Both fold the quantile x at a pivot. Φ makes the pivot the riskiest point, Ψ the safest.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scorelab.errors import InputError
+from scorelab.stats.curves import Curve, area_up_to, cap_curve, roc_curve, running_share
+from scorelab.stats.inputs import Array
+from scorelab.stats.tally import Tally, runs
+
+Fold = Literal["phi", "psi"]
+SMALLEST_PARAMETER = 0.001
+_HEAVY_TIE = 0.01
+_FEW_LEVELS, _TRIALS = 30, 200
+_CELLS_AT_ONCE = 1_000_000
+
+
+def check_parameter(parameter: float) -> None:
+    if not 0 < parameter <= 1:
+        raise InputError(f"The parameter must be above 0 and at most 1, not {parameter}.")
+
+
+def phi(x: ArrayLike, parameter: float) -> Array:
+    """Φ(x, φ) = (x − φ/2)² / (1 − φ/2)², for a quantile x."""
+    check_parameter(parameter)
+    return np.square((np.asarray(x) - parameter / 2) / (1 - parameter / 2))
+
+
+def psi(x: ArrayLike, parameter: float) -> Array:
+    """Ψ(x, ψ) = (1 + ψ)·(2 − (1 + ψ)·x)·x, for a quantile x."""
+    check_parameter(parameter)
+    stretched = (1 + parameter) * np.asarray(x)
+    return stretched * (2 - stretched)
+
+
+def pivot_of(fold: Fold, parameter: ArrayLike) -> Array:
+    return np.divide(parameter, 2) if fold == "phi" else 1 / np.add(1, parameter)
+
+
+def _parameter_at(fold: Fold, pivot: Array) -> Array:
+    return 2 * pivot if fold == "phi" else 1 / pivot - 1
+
+
+def healed(x: Array, fold: Fold, parameter: float) -> Array:
+    """Φ or Ψ, then normalisation 2. The square root of (9) undoes the square, so neither is taken."""
+    pivot = pivot_of(fold, parameter)
+    if fold == "phi":
+        return np.where(x > 2 * pivot, x, 2 * np.abs(x - pivot))
+    return np.where(x < 2 * pivot - 1, x, 1 - 2 * np.abs(x - pivot))
+
+
+def mid_quantiles(mass: Array) -> Array:
+    """Normalisation 1: the share of cases below each level, and half of those at it."""
+    share = running_share(mass)
+    return (share[1:] + share[:-1]) / 2
+
+
+def _as_phi(curve: Curve, fold: Fold) -> tuple[Curve, int]:
+    """Ψ is Φ on the curve turned end to end, with the gain's sign reversed."""
+    return (curve, 1) if fold == "phi" else (Curve(1 - curve.x[::-1], 1 - curve.y[::-1]), -1)
+
+
+def _peaks(curve: Curve, fold: Fold) -> tuple[Array, Array]:
+    """The parameters at which the appendix's area has a local maximum, then 1, with their gains."""
+    curve, sign = _as_phi(curve, fold)
+    corners = np.union1d(curve.x, 2 * curve.x[curve.x < 0.5])
+    # An ROC polygon has upright sides, so the slope is read just before and after each corner.
+    at = np.clip(np.add.outer(corners, [-1e-12, 1e-12]).ravel(), 0, 1)
+    slope = sign * (np.interp(at, curve.x, curve.y) - 2 * np.interp(at / 2, curve.x, curve.y))
+    turns = np.flatnonzero((slope[:-1] > 1e-13) & (slope[1:] <= 1e-13))
+    share = np.minimum(slope[turns] / (slope[turns] - slope[turns + 1]), 1)
+    widths = np.append(at[turns] + share * (at[turns + 1] - at[turns]), 1)
+    whole, half = area_up_to(curve, np.array([widths, widths / 2]))
+    return widths if fold == "phi" else widths / (2 - widths), sign * (whole - 4 * half)
+
+
+def root_of_8(tally: Tally, fold: Fold) -> float:
+    """The paper's optimum: the best root of (8) on the ROC curve, or NaN if it has none."""
+    parameters, gains = _peaks(roc_curve(runs(tally)), fold)
+    return float(parameters[np.argmax(gains[:-1])]) if len(gains) > 1 else math.nan
+
+
+def ginis_reached(tally: Tally, fold: Fold, parameters: Array) -> Array:
+    """The Gini of the healed factor for each parameter, ties and all."""
+    x, goods = mid_quantiles(tally.bads + tally.goods), running_share(tally.goods)
+    with_bads = np.flatnonzero(tally.bads)
+    own, shares = x[with_bads], tally.bads[with_bads] / tally.bads.sum()
+    level_with = (goods[with_bads] + goods[with_bads + 1]) / 2
+    ginis = []
+    for block in np.array_split(parameters, 1 + len(parameters) * len(own) // _CELLS_AT_ONCE):
+        mirror = 2 * pivot_of(fold, block)[:, None] - own
+        # The goods nearer the pivot than a bad are those between it and its mirror image.
+        across = sum(goods[np.searchsorted(x, mirror + nudge)] for nudge in (-1e-13, 1e-13)) / 2
+        ginis.append(1 - 2 * np.abs(across - level_with) @ shares)
+    return np.concatenate(ginis) * (1 if fold == "phi" else -1)
+
+
+def _trials(x: Array, fold: Fold) -> Array:
+    """With few levels, one parameter for each order that they can take; otherwise a grid."""
+    if len(x) > _FEW_LEVELS:
+        return np.linspace(0, 1, _TRIALS + 1)[1:]
+    swaps = _parameter_at(fold, np.add.outer(x, x).ravel() / 2)
+    swaps = np.unique(np.clip(np.append(swaps, [0, 1]), 0, 1).round(12))
+    return np.append((swaps[1:] + swaps[:-1]) / 2, 1)
+
+
+def best_parameter(tally: Tally, fold: Fold) -> float:
+    """The global optimum by the appendix's area on the CAP curve, where it is exact without ties.
+
+    Under heavy ties it is checked against the Gini really reached.
+    """
+    parameters, gains = _peaks(cap_curve(runs(tally)), fold)
+    best = parameters[np.argmax(gains)] if gains.max() > 0 else SMALLEST_PARAMETER
+    mass = tally.bads + tally.goods
+    if mass.max() > _HEAVY_TIE * mass.sum():
+        trials = np.append(best, _trials(mid_quantiles(mass), fold))
+        best = trials[np.argmax(ginis_reached(tally, fold, trials).round(12))]
+    return float(max(best, SMALLEST_PARAMETER))

@@ -14,11 +14,13 @@ from scorelab.charts.spec import (
     Axis,
     Bars,
     Boxes,
+    Contour,
     Heatmap,
     Line,
     Plot,
     Points,
     Series,
+    Surface,
     Values,
     shortened,
 )
@@ -32,6 +34,7 @@ CONFIG = {
 FONT = '"Source Sans", "Segoe UI", Helvetica, Arial, sans-serif'
 _HEIGHT = 470
 Spec = dict[str, Any]
+_RISING: Spec = {"colorscale": list(enumerate(theme.RISING)), "showscale": False}
 
 
 def _text(text: str) -> str:
@@ -66,7 +69,7 @@ def _axis(axis: Axis) -> Spec:
 
 
 def _hover(series: Series, plot: Plot) -> Spec:
-    if isinstance(series, Area | Heatmap):
+    if isinstance(series, Area | Heatmap | Contour):
         return {"hoverinfo": "skip"}
     lines, extras = [f"<b>{_text(shortened(series.name, 60))}</b>"], []
     for letter, axis, values in (("x", plot.x, series.x), ("y", plot.y, series.y)):
@@ -135,6 +138,20 @@ def _look(series: Series) -> Spec:
                 "texttemplate": "%{z:.2f}",
                 "showscale": False,
             }
+        case Contour():
+            lines = {
+                "start": 0.1,
+                "end": 0.9,
+                "size": 0.1,
+                "showlabels": True,
+                "labelformat": ".0%",
+            }
+            return {
+                "type": "contour",
+                "z": series.z,
+                "contours": lines,
+                "line": {"color": colour},
+            } | _RISING
     raise TypeError(f"No Plotly trace for {type(series).__name__}")
 
 
@@ -173,5 +190,83 @@ def _layout(plot: Plot) -> Spec:
     }
 
 
+def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
+    axes = dict(zip("xyz", (plot.x, plot.y, z), strict=True))
+    hover = "<br>".join(f"{_text(axis.title)}: %{{{letter}:.0%}}" for letter, axis in axes.items())
+    traces = [
+        {
+            "type": "scatter3d",
+            "x": [1, 0, 0, 1],
+            "y": [0, 1, 0, 0],
+            "z": [0, 0, 1, 0],
+            "mode": "lines",
+        }
+        | {
+            "line": {"color": theme.INK, "width": 3},
+            "hoverinfo": "skip",
+            "name": "Useless model, edge",
+        },
+        {
+            "type": "mesh3d",
+            "x": [1, 0, 0],
+            "y": [0, 1, 0],
+            "z": [0, 0, 1],
+            "i": [0],
+            "j": [1],
+            "k": [2],
+        }
+        | {"color": theme.MUTED, "opacity": 0.45, "hoverinfo": "skip", "name": "Useless model"},
+        {
+            "type": "surface",
+            "x": surface.x,
+            "y": surface.y,
+            "z": surface.z,
+            "opacity": 0.7,
+            "lighting": {"ambient": 0.95, "diffuse": 0.15, "specular": 0},
+            **_RISING,
+        }
+        | {
+            "name": surface.name,
+            "text": np.reshape(list(map(_text, surface.notes)), surface.z.shape),
+        }
+        | {"hovertemplate": f"%{{text}}<br>{hover}<extra></extra>"}
+        | {
+            "contours": {
+                "z": {"show": True, "start": 0.1, "end": 1, "size": 0.1, "color": theme.BLUE}
+            }
+        },
+        {
+            "type": "scatter3d",
+            **{letter: [at] for letter, at in zip("xyz", surface.mark, strict=True)},
+        }
+        | {
+            "mode": "markers",
+            "marker": {"color": theme.ORANGE, "size": 7},
+            "name": "Chosen cut-offs",
+        }
+        | {"hovertemplate": f"Chosen cut-offs<br>{hover}<extra></extra>"},
+    ]
+    scale = {
+        "tickformat": ".0%",
+        "range": [0, 1],
+        "tickvals": [0.25, 0.5, 0.75, 1],
+        "tickfont": {"size": 11},
+    }
+    scene = {
+        f"{letter}axis": scale
+        | {"title": {"text": _text(shortened(axis.title, 36)), "font": {"size": 12}}}
+        for letter, axis in axes.items()
+    }
+    camera = {"eye": {"x": 1.95, "y": 0.95, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.18}}
+    layout = {key: value for key, value in _layout(plot).items() if not key.endswith("axis")}
+    margin = dict.fromkeys("lrtb", 0)
+    return go.Figure(
+        traces,
+        layout | {"scene": scene | {"aspectmode": "cube", "camera": camera}, "margin": margin},
+    )
+
+
 def figure(plot: Plot) -> go.Figure:
+    if plot.z and isinstance(surface := plot.series[0], Surface):
+        return _in_three_dimensions(surface, plot, plot.z)
     return go.Figure([_trace(series, plot) for series in plot.series], _layout(plot))

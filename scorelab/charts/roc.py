@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from scorelab.charts import theme
+from scorelab.charts.distribution import histogram
 from scorelab.charts.scored import Scored
-from scorelab.charts.spec import Axis, Bars, Line, Plot, Series, between, guide, share_axis
+from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis
 from scorelab.stats.binormal import Binormal, binormal_curve
-from scorelab.stats.curves import Curve, cap_curve, points_to_draw, roc_curve, running_share
+from scorelab.stats.curves import Curve, cap_curve, points_to_draw, roc_curve
 from scorelab.stats.inputs import Array
 from scorelab.stats.tally import Tally, runs
 
@@ -18,7 +17,7 @@ GOODS_REJECTED = share_axis("Share of goods rejected")
 BADS_REJECTED = share_axis("Share of bads rejected")
 CASES_REJECTED = share_axis("Share of all cases rejected, riskiest first")
 DIAGONAL = guide("No discrimination", [0, 1], [0, 1])
-_MOST_MARKERS, _MOST_BARS = 30, 40
+_MOST_MARKERS = 30
 
 
 def _thinned(model: Scored, curve_of: Callable[[Tally], Curve]) -> tuple[Curve, Array, list[str]]:
@@ -80,35 +79,7 @@ def ks_plot(models: Sequence[Scored]) -> Plot:
     return Plot("KS curve", CASES_REJECTED, gap, lines, caption="KS is the widest gap.")
 
 
-def _bin_edges(tally: Tally, scores: Array, step: int) -> Array:
-    """Even bins over the bulk of the scores, holding whole numbers evenly too."""
-    share = running_share((tally.bads / tally.bads.sum() + tally.goods / tally.goods.sum())[::step])
-    finite = scores[np.isfinite(scores)]
-    low, high = np.clip(scores[np.searchsorted(share, [0.005, 0.995]) - 1], finite[0], finite[-1])
-    width = high / _MOST_BARS - low / _MOST_BARS or 1.0
-    if not (finite[:1000] % 1).any():
-        low, width = low - 0.5, np.ceil(width + 1e-9)
-    return low + width * np.arange(max(np.ceil(high / width - low / width), 1) + 1)
-
-
 def distribution_plot(model: Scored) -> Plot:
-    tally = model.tally
-    step = 1 if tally.higher_is == "safer" else -1
-    scores, caption = tally.scores[::step].astype(float), ""
-    axis = Axis(model.name)
-    if len(scores) <= _MOST_BARS or model.order:
-        x = bins = np.arange(len(scores))
-        axis = Axis(model.name, labels=tuple(map(model.text, scores)))
-    else:
-        edges = _bin_edges(tally, scores, step)
-        x, bins = (edges[1:] + edges[:-1]) / 2, np.searchsorted(edges[1:-1], scores)
-        caption = "The outer bars also hold the scores beyond them."
-    bars = [
-        Bars(name, x, np.bincount(bins, mass[::step], len(x)) / mass.sum(), colour)
-        for name, mass, colour in (
-            ("Goods", tally.goods, theme.GOOD),
-            ("Bads", tally.bads, theme.BAD),
-        )
-    ]
-    share = Axis("Share of the class", percent=True)
-    return Plot(f"{model.name} by class", axis, share, bars, caption=caption)
+    tally, step = model.tally, 1 if model.tally.higher_is == "safer" else -1
+    classes = ("Goods", tally.goods[::step], theme.GOOD), ("Bads", tally.bads[::step], theme.BAD)
+    return histogram(model.name, model.order, tally.scores[::step], classes)

@@ -7,9 +7,15 @@ from dataclasses import dataclass
 from scorelab.stats.tally import Tally
 
 
-def score_text(value: float, order: tuple[str, ...] = ()) -> str:
+def score_text(value: float, order: tuple[str, ...] = (), digits: int = 10) -> str:
     """A score as its user knows it: a grade by name, a number in full."""
-    return order[int(value) - 1] if order else f"{value:.10g}"
+    return (
+        order[int(value) - 1]
+        if order
+        else f"{value:.0f}"
+        if 1e5 <= abs(value) < 1e15 and digits < 10
+        else f"{value:.{digits}g}"
+    )
 
 
 @dataclass(frozen=True, eq=False)

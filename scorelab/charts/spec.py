@@ -88,6 +88,21 @@ class Heatmap(Series):
     z: Array
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Contour(Series):
+    """Shares from 0 to 1, with one row of `z` for each y."""
+
+    z: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surface(Series):
+    """Like a contour, in three dimensions, above the triangle x + y + z = 1 and with one point marked."""
+
+    z: Array
+    mark: tuple[float, float, float]
+
+
 @dataclass(frozen=True, eq=False)
 class Plot:
     title: str
@@ -96,6 +111,7 @@ class Plot:
     series: Sequence[Series]
     square: bool = False
     caption: str = ""
+    z: Axis | None = None
 
 
 def shortened(text: str, most: int) -> str:

@@ -10,6 +10,7 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, RUST = (
     "#c8500a",
 )
 DIVERGING = "#eab04d", "#ffffff", "#6aa9d2"
+RISING = "#eef5fa", "#4f9bcb"
 GOOD, BAD = SKY, RUST
 _MODELS = BLUE, ORANGE, GREEN, PURPLE, SKY, RUST, INK
 

@@ -10,6 +10,7 @@ from scorelab._version import __version__
 COMMANDS = {
     "review": "measure how well one or more scores rank an outcome",
     "screen": "screen every other column as a factor",
+    "vus": "measure the volume under the ROC surface of three classes",
 }
 
 
@@ -85,6 +86,16 @@ def _add_scores(parser: ArgumentParser) -> None:
     )
 
 
+def _add_classes(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("three classes")
+    three, add = ("LOW", "MIDDLE", "HIGH"), group.add_mutually_exclusive_group().add_argument
+    add("--classes", nargs=3, metavar=three, help="the labels; join several for one class with |")
+    add("--cuts", nargs=2, type=float, metavar=("A", "B"), help="low <= A < middle < B <= high")
+    group.add_argument(
+        "--probabilities", nargs=3, metavar=three, help="columns, in place of --score"
+    )
+
+
 def _add_reading(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file (detected unless given)").add_argument
     add("--sheet", metavar="NAME")
@@ -121,6 +132,8 @@ def command_parser(command: str) -> ArgumentParser:
         parser.set_defaults(score=[], order=[])
     else:
         _add_scores(parser)
+    if command == "vus":
+        _add_classes(parser)
     _add_reading(parser)
     _add_output(parser)
     return parser

@@ -6,14 +6,16 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from scorelab.data.labels import labels_of
 from scorelab.data.options import Decimal, ReadOptions
 from scorelab.data.reader import file_bytes, read_bytes
 from scorelab.data.roles import Roles, Score
 from scorelab.data.settle import settle
 from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
-from scorelab.data.table import Table, column_of, kind_of
-from scorelab.errors import InputError, counted
-from scorelab.review.settings import Settings
+from scorelab.data.table import Table, column_of, find_column, kind_of
+from scorelab.errors import InputError, counted, listed
+from scorelab.review.classes import class_roles, guess_classes, settled_classes
+from scorelab.review.settings import Settings, ThreeClasses
 
 _DECIMALS: dict[str, Decimal] = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -70,7 +72,36 @@ def _read(path: Path, reading: ReadOptions) -> Table:
     return read_bytes(file_bytes(path), path.name, reading)
 
 
-def load(flags: Namespace) -> tuple[Table, Settings, list[str]]:
+def _three_classes(flags: Namespace, table: Table, roles: Roles) -> tuple[Settings, list[str]]:
+    outcome, guesses = find_column(table, str(roles.outcome)), []
+    choice = ThreeClasses(outcome, cuts=flags.cuts and tuple(flags.cuts))
+    if flags.classes:
+        whole = set(labels_of(table, outcome).names)
+        low, middle, high = (
+            (group,) if group in whole else tuple(group.split("|")) for group in flags.classes
+        )
+        choice = replace(choice, classes=(low, middle, high))
+    elif not flags.cuts and all(classes := guess_classes(table, outcome).classes):
+        choice = replace(choice, classes=classes)
+        guesses.append(
+            f"Guessed that low, middle and high are {listed(sum(classes, ()))} (set with --classes)."
+        )
+    if flags.probabilities:
+        if roles.scores:
+            raise InputError("Give the model by --score or by --probabilities, not both.")
+        choice = replace(choice, model="probabilities", probabilities=tuple(flags.probabilities))
+    if roles.bad or roles.leave_out or roles.obligors or roles.goods:
+        guesses.append(
+            "Only --classes or --cuts define the classes here; flags for a binary outcome have no effect."
+        )
+    roles, about_rows = settle(table, class_roles(choice, roles))
+    choice, about_scores = settled_classes(
+        table, replace(choice, scores=_scores(flags, table)), roles
+    )
+    return Settings(roles=roles, three_classes=choice), guesses + about_rows + about_scores
+
+
+def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
     """The table, the complete settings, and the guesses that completed them."""
     reading = _reading(flags)
     table = _read(flags.file, reading)
@@ -82,5 +113,8 @@ def load(flags: Namespace) -> tuple[Table, Settings, list[str]]:
             )
         table, split = with_development(table, _read(flags.development, reading))
         roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
+    if command == "vus":
+        settings, guesses = _three_classes(flags, table, roles)
+        return table, replace(settings, reading=reading), guesses
     roles, guesses = settle(table, roles)
     return table, Settings(reading, roles), guesses

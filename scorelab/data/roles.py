@@ -8,7 +8,8 @@ from typing import Literal
 from scorelab.stats.inputs import Direction
 
 # labels: some labels are bad. amount: a number such as LGD. grouped: a count of defaults.
-OutcomeKind = Literal["labels", "amount", "grouped"]
+# classes: low, middle and high, by their labels or by two cuts of an amount.
+OutcomeKind = Literal["labels", "amount", "grouped", "classes"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Roles:
     kind: OutcomeKind | None = None
     bad: tuple[str, ...] | None = None
     leave_out: tuple[str, ...] = ()
+    classes: tuple[tuple[str, ...], ...] = ()
+    cuts: tuple[float, float] | None = None
     # A grouped sample gives one of these two beside its defaults.
     obligors: str | None = None
     goods: str | None = None

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from scorelab.data.labels import labels_of
+from scorelab.data.labels import Labels, labels_of
 from scorelab.data.memo import Memo
 from scorelab.data.roles import Roles, Score
 from scorelab.data.table import Table
 from scorelab.data.values import numbers_of, ranking_of, score_values
-from scorelab.errors import InputError, counted, quoted
+from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.inputs import Array, checked_counts, checked_weights, gaps
 from scorelab.stats.tally import Tally, tally_ranked
+from scorelab.stats.three_classes import classes_by_cuts
 
 DEVELOPMENT = "development sample, kept for comparison"
 VALIDATION = "validation sample"
@@ -50,7 +52,7 @@ class Sample:
 
     @property
     def binary(self) -> bool:
-        return self.roles.kind != "amount"
+        return self.roles.kind in ("labels", "grouped")
 
     def ranking(self, score: Score) -> Ranking:
         return ranking_of(self.table, score).take(self.rows).facing(score.higher_is or "safer")
@@ -74,6 +76,22 @@ def _group_counts(table: Table, column: str) -> Array:
     return np.where(gaps(counts), 0, counts)
 
 
+def _classes(labels: Labels, classes: tuple[tuple[str, ...], ...]) -> tuple[Array, Exclusions]:
+    if len(classes) != 3 or not all(classes):
+        raise InputError(
+            f"Say which labels of {quoted(labels.column)} are low, middle and high (--classes), "
+            f"or where to cut an amount (--cuts). Its labels are {listed(labels.real_names)}."
+        )
+    members = np.array([labels.among(labels.spelled(group)) for group in classes])
+    if (members.sum(axis=0) > 1).any():
+        raise InputError("A label cannot be in two classes.")
+    outside: Any = ~members.any(axis=0)
+    return members.argmax(axis=0), {
+        "missing outcome": labels.gaps & outside,
+        "label in no class": outside,
+    }
+
+
 def _outcome(table: Table, roles: Roles) -> tuple[Array, Exclusions]:
     if roles.outcome is None:
         raise InputError("Choose the outcome column.")
@@ -87,7 +105,11 @@ def _outcome(table: Table, roles: Roles) -> tuple[Array, Exclusions]:
         return is_bad, {"outcome left out": left_out, "missing outcome": labels.gaps & ~is_bad}
     if roles.kind == "grouped":
         return _group_counts(table, roles.outcome), {}
+    if roles.kind == "classes" and not roles.cuts:
+        return _classes(labels_of(table, roles.outcome), roles.classes)
     values = numbers_of(table, roles.outcome)
+    if roles.cuts:
+        return classes_by_cuts(values, roles.cuts), {"missing outcome": gaps(values)}
     return values, {"missing outcome": gaps(values), "infinite outcome": np.isinf(values)}
 
 

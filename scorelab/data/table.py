@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import pandas as pd
@@ -13,6 +13,7 @@ from scorelab.data.header import tidy_name
 from scorelab.data.memo import Memo
 from scorelab.data.options import Note, ReadOptions
 from scorelab.errors import InputError, listed, quoted
+from scorelab.stats.inputs import Array
 
 Kind = Literal["number", "date", "text"]
 
@@ -47,6 +48,7 @@ class Table:
     unsettled: dict[str, str] = field(default_factory=dict)
     special: dict[str, pd.Series] = field(default_factory=dict, repr=False)
     memo: Memo = field(default_factory=lambda: Memo(48), repr=False)
+    samples: Memo = field(default_factory=lambda: Memo(4), repr=False)
 
     @property
     def name(self) -> str:
@@ -79,3 +81,12 @@ def column_of(table: Table, name: str) -> pd.Series:
 
 def kind_of(column: pd.Series) -> Kind:
     return "text" if is_text(column) else "date" if column.dtype.kind == "M" else "number"
+
+
+def with_columns(table: Table, columns: dict[str, Array]) -> Table:
+    """A copy with computed columns, and with caches of its own."""
+    if taken := columns.keys() & set(table.frame):
+        raise InputError(
+            f"The file's column {listed(taken)} has a name that scorelab needs. Rename it."
+        )
+    return replace(table, frame=table.frame.assign(**columns), memo=Memo(48), samples=Memo(4))

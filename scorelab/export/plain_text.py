@@ -39,6 +39,8 @@ def _section(section: Section) -> Iterator[str]:
         _wrapped(f"{finding.level.upper():6}{finding.text}", " " * 6)
         for finding in worst_first(section.findings)
     )
+    if section.beside:
+        yield "\n".join(_grid(section.beside))
     for part in section.parts:
         yield from ("\n".join(_grid(grid)) for grid in part.exhibits() if isinstance(grid, Grid))
 

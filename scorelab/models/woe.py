@@ -31,12 +31,12 @@ def information_value(bads: Array, goods: Array) -> float:
     return float((goods / goods.sum() - bads / bads.sum()) @ weights_of_evidence(bads, goods))
 
 
-def quantile_edges(values: Array) -> Array:
+def quantile_edges(values: Array, bins: int = BINS) -> Array:
     """The lowest value of each bin but the first. No tie is split."""
     ranking = rank(values[~np.isnan(values)])
-    if len(ranking.levels) <= BINS:
+    if len(ranking.levels) <= bins:
         return ranking.levels[1:]
-    return ranking.levels[band_starts(ranking.totals(None), BINS)[1:]]
+    return ranking.levels[band_starts(ranking.totals(None), bins)[1:]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,8 @@ def _bins(values: Array, edges: Array | None, size: int) -> Array:
     return np.where(np.isnan(values), size - 1, bins).astype(np.intp)
 
 
-def fit_woe(factor: Factor, cases: Cases) -> Woe:
-    edges = None if factor.categories is not None else quantile_edges(factor.values)
+def fit_woe(factor: Factor, cases: Cases, most_bins: int = BINS) -> Woe:
+    edges = None if factor.categories is not None else quantile_edges(factor.values, most_bins)
     size = (len(factor.categories or ()) if edges is None else len(edges) + 1) + 1
     bins = Ranking(np.arange(size), _bins(factor.values, edges, size))
     bads, goods = (bins.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))

@@ -155,6 +155,9 @@ def data_section(sample: Sample, *, every_column: bool = False) -> Section:
         headline += f", with {bads}."
         label = "Weighted bad rate" if sample.roles.weight else "Bad rate"
         outcome = KeyFigure(label, RATE(mean), bads)
+    elif sample.roles.kind == "classes":
+        headline += f", in three classes of {quoted(sample.roles.outcome)}."
+        outcome = KeyFigure("Cases", COUNT(sample.cases.size))
     else:
         headline += f"; the outcome is the amount {quoted(sample.roles.outcome)}."
         outcome = KeyFigure("Mean outcome", THREE(mean if math.isfinite(mean) else math.nan))

@@ -7,6 +7,7 @@ from typing import Any
 
 from scorelab.data.roles import Score
 from scorelab.data.sample import Sample
+from scorelab.review.classes import ClassView
 from scorelab.review.concordance import need_varying_outcome
 from scorelab.review.results import (
     auc_of,
@@ -20,7 +21,10 @@ from scorelab.review.results import (
 )
 from scorelab.review.screening import screened, set_aside
 from scorelab.review.settings import Settings
+from scorelab.review.surface import chosen_cuts, class_views, estimates_of, volume_of, volume_test
 from scorelab.stats.curves import ks
+from scorelab.stats.inference import Comparison
+from scorelab.stats.vus import pairwise_aucs
 
 Record = dict[str, Any]
 FORMAT = 1
@@ -67,9 +71,13 @@ def _score_record(sample: Sample, score: Score, settings: Settings) -> Record:
     )
 
 
+def _test_record(first: str, second: str, test: Comparison) -> Record:
+    return {"first": first, "second": second, "z": test.z, "p_value": test.p_value}
+
+
 def _comparison_record(sample: Sample, first: Score, second: Score) -> Record:
     test = (paired_test if sample.binary else concordance_test)(sample, first, second)
-    return {"first": first.column, "second": second.column, "z": test.z, "p_value": test.p_value}
+    return _test_record(first.column, second.column, test)
 
 
 def review_record(sample: Sample, settings: Settings) -> Record:
@@ -102,3 +110,34 @@ def screen_record(sample: Sample, settings: Settings) -> Record:
         for found in screened(sample, settings).values()
     ]
     return {"factors": factors, "set_aside": set_aside(sample)}
+
+
+def _volume_record(sample: Sample, view: ClassView, settings: Settings) -> Record:
+    result, estimates = volume_of(sample, view), asdict(estimates_of(sample, view))
+    cuts = chosen_cuts(sample, view, None)
+    return {
+        "name": view.score.column,
+        "higher_is": view.score.higher_is,
+        "class_sizes": view.tally.sizes,
+        "undefined": estimates.pop("undefined"),
+        "vus": estimates,
+        "std_error": result.std_error,
+        "interval": result.confidence_interval(settings.confidence_level),
+        "p_value": result.p_value,
+        "youden": {"cut_offs": cuts.scores, "confusion": cuts.confusion},
+        "pairwise_auc": {
+            "_".join(pair): area.value for pair, area in pairwise_aucs(view.tally).items()
+        },
+    }
+
+
+def vus_record(sample: Sample, settings: Settings) -> Record:
+    """The first score's figures stand at the top level."""
+    first, *others = class_views(sample, settings)
+    tests = {other.score.column: volume_test(sample, first, other) for other in others}
+    return _volume_record(sample, first, settings) | {
+        "other_scores": [_volume_record(sample, view, settings) for view in others],
+        "comparisons": [
+            _test_record(first.score.column, name, test) for name, test in tests.items()
+        ],
+    }

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from scorelab.data.memo import Memo
+from scorelab.data.labels import labels_of
 from scorelab.data.roles import Roles, Score
-from scorelab.data.sample import Sample, build_sample, need_both_classes, rebuilt
+from scorelab.data.sample import Exclusions, Sample, build_sample, need_both_classes, rebuilt
+from scorelab.data.table import Table, with_columns
 from scorelab.errors import InputError
 from scorelab.models.selection import Modeller, check_factors
 from scorelab.models.splitting import split
@@ -16,6 +17,24 @@ from scorelab.review.results import per_sample
 from scorelab.review.settings import FittedModel, Selection, Settings
 
 TRAINING_ROWS = "training rows of a model fitted here"
+
+
+def in_scope(table: Table, settings: Settings) -> Exclusions:
+    return {}
+
+
+def main_sample(table: Table, settings: Settings) -> Sample:
+    key = settings.roles, settings.scope
+    return table.samples.get(
+        key, lambda: build_sample(table, settings.roles, in_scope(table, settings))
+    )
+
+
+def defaults_only(table: Table, roles: Roles) -> Exclusions:
+    """Files often hold an LGD of 0 for loans that never defaulted."""
+    if roles.kind != "labels" or not roles.bad or roles.outcome in (None, roles.lgd_realised):
+        return {}
+    return {"not a default": ~labels_of(table, str(roles.outcome)).among(roles.bad)}
 
 
 def unscored(sample: Sample) -> Sample:
@@ -52,7 +71,7 @@ def with_fitted_models(sample: Sample, models: tuple[FittedModel, ...]) -> Sampl
         modeller = modeller_of(sample, model.selection, model)
         columns[model.name] = modeller.predicted(model.predictors)
         trained[modeller.training.rows] |= not model.selection.own_split
-    table = replace(sample.table, frame=sample.table.frame.assign(**columns), memo=Memo(48))
+    table = with_columns(sample.table, columns)
     scores = (*sample.roles.scores, *(Score(name, "riskier") for name in columns))
     exclusions = sample.exclusions | {TRAINING_ROWS: trained}
     return replace(
@@ -69,11 +88,7 @@ def lgd_sample(sample: Sample, *, development: bool = False) -> Sample:
         raise InputError("Choose the column of realised LGD.")
     if roles.kind == "grouped":
         raise InputError("LGD needs one row a default, but this sample is grouped.")
-    exclusions = dict(base.exclusions)
-    if base.binary:
-        whole = rebuilt(base, replace(roles, scores=()), development=development)
-        exclusions["not a default"] = np.ones(len(base.table.frame), bool)
-        exclusions["not a default"][whole.rows[whole.cases.outcome]] = False
+    exclusions = base.exclusions | defaults_only(base.table, roles)
     scores = (Score(roles.lgd_estimate, "riskier"),) if roles.lgd_estimate else roles.scores
     of_losses = Roles(
         roles.lgd_realised,

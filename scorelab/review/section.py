@@ -66,6 +66,8 @@ class Section:
     parts: Sequence[Part] = ()
     method: Sequence[str] = ()
     sources: Sequence[str] = ()
+    # A small table that belongs next to the chart.
+    beside: Grid | None = None
 
 
 def worst_first(findings: Sequence[Finding]) -> list[Finding]:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from scorelab.data.options import ReadOptions
-from scorelab.data.roles import Roles
+from scorelab.data.roles import Roles, Score
 from scorelab.stats.phi_psi import Fold
 
 
@@ -53,9 +53,40 @@ class HealingChoice:
 
 
 @dataclass(frozen=True)
+class ClassModelling:
+    predictors: tuple[str, ...]
+    bad_above: float = 0.8
+    own_split: bool = False
+    shown: Literal[0, 1, 2] = 0
+
+
+@dataclass(frozen=True)
+class ThreeClasses:
+    outcome: str | None = None
+    classes: tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]] = ((), (), ())
+    # If set, these cut an amount, and `classes` is not used.
+    cuts: tuple[float, float] | None = None
+    model: Literal["scores", "probabilities", "fitted"] = "scores"
+    scores: tuple[Score, ...] = ()
+    probabilities: tuple[str, ...] = ()
+    modelling: ClassModelling | None = None
+    # The shares of cases on the safe side of each cut-off; None for Youden's.
+    cut_offs: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The filter that narrows every page."""
+
+    segments: tuple[str, ...] = ()
+    periods: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Settings:
     reading: ReadOptions = field(default_factory=ReadOptions)
     roles: Roles = field(default_factory=Roles)
+    scope: Scope = field(default_factory=Scope)
     confidence_level: float = 0.95
     seed: int = 0
     roc_band: bool = False
@@ -67,6 +98,7 @@ class Settings:
     healing: HealingChoice = field(default_factory=HealingChoice)
     selection: Selection | None = None
     fitted: tuple[FittedModel, ...] = ()
+    three_classes: ThreeClasses | None = None
 
 
 def changed(settings: Any, path: str, value: object) -> Any:

@@ -14,3 +14,7 @@ POMAZANOV = (
     "increasing its discriminating power. 10th International Conference on Information Technology "
     "and Quantitative Management."
 )
+KAPASNY = (
+    "Kapasný and Řezáč (2013). Three-way ROC analysis using SAS Software. Acta Universitatis "
+    "Agriculturae et Silviculturae Mendelianae Brunensis 61(7), 2269–2275."
+)

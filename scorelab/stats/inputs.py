@@ -124,6 +124,16 @@ def checked_weights(weight: Array, name: str = "weight") -> Array:
     return weight.astype(float, copy=False)
 
 
+def is_among(outcome: Array, labels: object) -> Array:
+    """Which rows have the label, or one of a list of labels."""
+    flags = np.zeros(len(outcome), bool)
+    for label in (
+        labels if isinstance(labels, Iterable) and not isinstance(labels, str | bytes) else [labels]
+    ):
+        flags |= outcome == label
+    return flags
+
+
 def bad_flags(outcome: Array, bad: object) -> Array:
     """Which rows are bad. Only a 0/1 or true/false outcome may leave `bad` unsaid."""
     if bad is None:
@@ -133,10 +143,7 @@ def bad_flags(outcome: Array, bad: object) -> Array:
                 f"Say which outcome is bad with bad=. The labels are {_labels(outcome)}."
             )
         return flags
-    labels = list(bad) if isinstance(bad, Iterable) and not isinstance(bad, str | bytes) else [bad]
-    flags = np.zeros(len(outcome), bool)
-    for label in labels:
-        flags |= outcome == label
+    flags = is_among(outcome, bad)
     if not flags.any() and (outcome != outcome[0]).any():
         raise InputError(f"No outcome equals bad={bad!r}. The labels are {_labels(outcome)}.")
     return flags

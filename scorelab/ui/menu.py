@@ -11,6 +11,7 @@ MENU = {
         "cutoffs": "Cut-offs",
         "what_if": "What if",
         "concordance": "Concordance",
+        "surface": "Three-class surface",
     },
     "Factors and models": {
         "screening": "Screening",

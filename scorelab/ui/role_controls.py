@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -32,6 +33,53 @@ def label_choices(table: Table, column: str | None) -> list[str]:
 
 def columns_of_kind(table: Table, *kinds: str) -> list[str]:
     return [name for name, column in table.frame.items() if kind_of(column) in kinds]
+
+
+def choose_scores(
+    table: Table,
+    outcome: str | None,
+    scores: tuple[Score, ...],
+    on_change: Callable[[tuple[Score, ...]], object],
+    key: str,
+) -> None:
+    known, numbers = {score.column: score for score in scores}, columns_of_kind(table, "number")
+
+    def choose(names: tuple[str, ...]) -> None:
+        on_change(tuple(known.get(name, Score(name)) for name in names))
+
+    def change(score: Score, name: str, value: Any) -> None:
+        on_change(tuple(replace(s, **{name: value}) if s is score else s for s in scores))
+
+    choices = [name for name in columns_of_kind(table, "number", "text") if name != outcome]
+    pick_many(
+        "Scores",
+        choices,
+        list(known),
+        choose,
+        placeholder="Choose one or more",
+        key=f"{key} scores",
+    )
+    for score in scores:
+        name, graded = as_label(score.column), bool(score.order) or score.column not in numbers
+        word = "Later in the order" if graded else "Higher"
+        pick_one(
+            f"Direction of {name}",
+            ["safer", "riskier"],
+            score.higher_is,
+            partial(change, score, "higher_is"),
+            names={way: f"{word} is {way}" for way in ("safer", "riskier")},
+            key=f"{key} direction {score.column}",
+        )
+        if graded:
+            pick_many(
+                f"Order of {name}",
+                label_choices(table, score.column),
+                score.order,
+                partial(change, score, "order"),
+                key=f"{key} order {score.column}",
+                placeholder="Pick the grades from best to worst",
+                help="To move a grade, remove it and those after it, then pick them in order.",
+            )
 
 
 class RoleControls:
@@ -89,43 +137,10 @@ class RoleControls:
             with goods:
                 self._column("Or goods", "goods", self.numbers, obligors=None, count=None)
 
-    def _choose_scores(self, names: tuple[str, ...]) -> None:
-        known = {score.column: score for score in self.workspace.settings.roles.scores}
-        self._set("scores", tuple(known.get(name, Score(name)) for name in names))
-
-    def _change_score(self, column: str, name: str, value: Any) -> None:
-        scores = self.workspace.settings.roles.scores
-        self._set(
-            "scores",
-            tuple(replace(s, **{name: value}) if s.column == column else s for s in scores),
-        )
-
     def scores(self) -> None:
-        choices = [name for name in self.undated if name != self.roles.outcome]
-        chosen = [score.column for score in self.roles.scores]
-        pick_many("Scores", choices, chosen, self._choose_scores, placeholder="Choose one or more")
-        for score in self.roles.scores:
-            name, change = as_label(score.column), partial(self._change_score, score.column)
-            graded = bool(score.order) or score.column not in self.numbers
-            word = "Later in the order" if graded else "Higher"
-            pick_one(
-                f"Direction of {name}",
-                ["safer", "riskier"],
-                score.higher_is,
-                partial(change, "higher_is"),
-                names={way: f"{word} is {way}" for way in ("safer", "riskier")},
-                key=f"direction-{score.column}",
-            )
-            if graded:
-                pick_many(
-                    f"Order of {name}",
-                    label_choices(self.table, score.column),
-                    score.order,
-                    partial(change, "order"),
-                    key=f"order-{score.column}",
-                    placeholder="Pick the grades from best to worst",
-                    help="To move a grade, remove it and those after it, then pick them in order.",
-                )
+        choose_scores(
+            self.table, self.roles.outcome, self.roles.scores, partial(self._set, "scores"), "main"
+        )
 
     def counts_and_weights(self) -> None:
         count, weight = st.columns(2)

@@ -148,7 +148,9 @@ def body(
     with beside:
         if controls:
             controls()
-        findings(section.findings)
+        if section.beside:
+            st.html(html_parts.table(section.beside))
+        findings([found for found in section.findings if found.text != section.headline])
     with st.container():
         if actions:
             actions()

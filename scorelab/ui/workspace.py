@@ -5,18 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from scorelab.data.demo import Demo, demo_file
-from scorelab.data.memo import Memo
 from scorelab.data.options import ReadOptions
 from scorelab.data.reader import read_bytes
 from scorelab.data.roles import Roles
-from scorelab.data.sample import Sample, build_sample
+from scorelab.data.sample import Sample
 from scorelab.data.settle import settle, settle_outcome
 from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
 from scorelab.data.suggest import suggest_roles
 from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
 from scorelab.review.data_quality import columns_in_use
-from scorelab.review.samples import with_fitted_models
+from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.settings import Settings, changed
 
 
@@ -37,15 +36,17 @@ class Workspace:
     refused: tuple[File, ReadOptions] | None = None
     error: str | None = None
     _unsettled: str | None = None
-    _samples: Memo = field(default_factory=lambda: Memo(3))
+
+    def loaded(self) -> Table:
+        if self.table is None:
+            raise InputError("No sample is loaded yet.")
+        return self.table
 
     def sample(self, *, fitted: bool = True) -> Sample:
-        table, roles = self.table, self.settings.roles
-        if table is None:
-            raise InputError("No sample is loaded yet.")
+        table = self.loaded()
         if self._unsettled:
             raise InputError(self._unsettled)
-        sample = self._samples.get(roles, lambda: build_sample(table, roles))
+        sample = main_sample(table, self.settings)
         return with_fitted_models(sample, self.settings.fitted) if fitted else sample
 
     def change(self, path: str, value: object) -> None:
@@ -64,7 +65,7 @@ class Workspace:
         self.change("roles", roles)
 
     def _take(self, table: Table, settings: Settings) -> None:
-        self.table, self.settings, self._samples = table, settings, Memo(3)
+        self.table, self.settings = table, settings
         self.refused = self.error = None
         self.set_roles(settings.roles)
 

@@ -36,6 +36,20 @@ def concordance(outcome, score, other, higher_is="safer", **options):
     return [*fields(result, "c_index", "somers_d", "std_error", *rga), test.z, *result.curve().y]
 
 
+def three_classes(outcome, score, other, bad, higher_is="safer", **options):
+    """The bads whose other score is on its risky side make the high class."""
+    risky = other < 0 if higher_is == "safer" else other > 1
+    classes = np.isin(outcome, bad) * (1 + risky)
+    options |= {"classes": [0, 1, 2], "higher_is": higher_is}
+    tally = scorelab.tally_classes(classes, score, **options)
+    return [
+        *fields(scorelab.vus(tally), "value", "ecdf", "std_error"),
+        *scorelab.youden(tally).true_class_rates,
+        *scorelab.roc_surface(tally, 8).middle.ravel().round(9),
+        scorelab.compare_vus(classes, score, other, **options).z,
+    ]
+
+
 AUC_FIELDS = "value", "by_trapezoids", "by_ranks", "std_error", "rank_sum_goods", "rank_sum_bads"
 STATISTICS = {
     "auc": on_tally(lambda t: fields(scorelab.auc(t), *AUC_FIELDS)),
@@ -54,6 +68,7 @@ STATISTICS = {
     "bootstrap": on_tally(lambda t: scorelab.bootstrap(t, n_resamples=20).values),
     "second_order": on_tally(lambda t: fields(scorelab.second_order(t), "lar", "rar", "sigma_ar")),
     "best_parameter": on_tally(lambda t: best_parameter(t, "psi")),
+    "three_classes": three_classes,
     "concordance": concordance,
     "paired": paired,
     "unpaired": unpaired,

@@ -1,0 +1,28 @@
+from functools import partial
+
+import streamlit as st
+
+from scorelab.errors import InputError
+from scorelab.review.classes import class_sample
+from scorelab.review.surface import surface_section
+from scorelab.ui.class_controls import ClassControls
+from scorelab.ui.frame import page
+from scorelab.ui.show import message, show
+
+with page("surface") as workspace:
+    controls = ClassControls(workspace)
+    # Decided once for each sample, so that the box does not snap shut in mid-choice.
+    ready = st.session_state.setdefault(
+        f"surface-{id(workspace.table)}", bool(controls.choice.scores)
+    )
+    with st.expander("Classes and model", expanded=not ready):
+        controls.set_up()
+    with st.container():
+        controls.model_shown()
+    try:
+        sample = class_sample(controls.table, workspace.settings)
+        section = surface_section(sample, workspace.settings)
+    except InputError as error:
+        message(str(error))
+    else:
+        show(section, partial(controls.cut_offs, sample))

@@ -1,0 +1,262 @@
+"""The tally of three ordered classes, its ROC surface and its cut-offs (Kapasný and Řezáč)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scorelab.errors import InputError, listed
+from scorelab.stats.cases import Cases, Ranking, checked_cases, rank
+from scorelab.stats.curves import running_share
+from scorelab.stats.inputs import Array, Direction, Missing, as_numbers, is_among
+from scorelab.stats.tally import Tally
+
+CLASSES = "low", "middle", "high"
+_SUM_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class ClassTally:
+    """How much of the low, middle and high class sits at each score. Build one with `tally_classes`.
+
+    Attributes
+    ----------
+    scores
+        The distinct scores, safest first.
+    mass
+        One row a class.
+    sizes
+        The number of cases in each class, whatever they weigh.
+    """
+
+    scores: Array
+    mass: Array
+    sizes: tuple[int, ...]
+    higher_is: Direction
+    dropped: int = 0
+    _squares: Array | None = None
+
+    @property
+    def undefined(self) -> str | None:
+        return f"the {CLASSES[self.sizes.index(0)]} class is empty" if 0 in self.sizes else None
+
+    @cached_property
+    def _shares(self) -> Array:
+        if self.undefined:
+            raise InputError(f"The ROC surface is undefined: {self.undefined}.")
+        return running_share(self.mass)
+
+
+def shares_below(tally: ClassTally) -> Array:
+    """For each class, its share in the first 0, 1, … K scores."""
+    return tally._shares
+
+
+def class_squares(tally: ClassTally) -> Array:
+    return tally.mass if tally._squares is None else tally._squares
+
+
+def tally_classes_ranked(cases: Cases, ranking: Ranking) -> ClassTally:
+    """Tally rows whose outcome is 0, 1 or 2."""
+    size = len(ranking.levels)
+    cells = Ranking(
+        np.empty(3 * size, bool), cases.outcome * np.intp(size) + (size - 1 - ranking.place)
+    )
+    mass = cells.totals(cases.mass).reshape(3, size)
+    present = mass.any(axis=0)
+    used = slice(None) if present.all() else present
+    sizes = tuple(map(int, np.bincount(cases.outcome, cases.count, 3)))
+    squares = (
+        None if cases.weight is None else cells.totals(cases.squares).reshape(3, size)[:, used]
+    )
+    return ClassTally(
+        ranking.levels[::-1][used], mass[:, used], sizes, ranking.higher_is, 0, squares
+    )
+
+
+def classes_by_cuts(amounts: Array, cuts: Sequence[float]) -> Array:
+    """low ≤ A < middle < B ≤ high."""
+    if len(cuts) != 2 or not cuts[0] < cuts[1]:
+        raise InputError(
+            f"The cuts must be two numbers, the first below the second, not {listed(cuts)}."
+        )
+    return (amounts > cuts[0]).astype(np.int8) + (amounts >= cuts[1])
+
+
+def class_encoder(
+    classes: Sequence[object] | None, cuts: Sequence[float] | None
+) -> Callable[[Array], Array]:
+    if (classes is None) == (cuts is None) or (classes is not None and len(classes) != 3):
+        raise InputError("Give either three classes, from low risk to high, or two cuts.")
+
+    def encode(outcome: Array) -> Array:
+        if cuts is not None:
+            return classes_by_cuts(as_numbers(outcome, "An outcome with cuts"), cuts)
+        low, middle, high = (is_among(outcome, labels) for labels in classes or ())
+        if (astray := low.astype(np.int8) + middle + high != 1).any():
+            labels = listed(dict.fromkeys(outcome[astray].tolist()))
+            raise InputError(f"Each label must be in exactly one class, but not so {labels}.")
+        return middle + 2 * high.astype(np.int8)
+
+    return encode
+
+
+def expected_class(probabilities: Array) -> Array:
+    """p₁ + 2·p₂, from one column a class. A row with a gap gives NaN."""
+    total = probabilities.sum(axis=1)
+    if (
+        probabilities.shape[1] != 3
+        or (probabilities < 0).any()
+        or (abs(total - 1) > _SUM_TOLERANCE).any()
+    ):
+        raise InputError("The three probabilities must be fractions that add up to 1 in every row.")
+    return np.where(np.isnan(total), np.nan, probabilities[:, 1] + 2 * probabilities[:, 2])
+
+
+def tally_classes(
+    outcome: ArrayLike,
+    score: ArrayLike,
+    *,
+    higher_is: Direction,
+    classes: Sequence[object] | None = None,
+    cuts: Sequence[float] | None = None,
+    count: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> ClassTally:
+    """Sort a sample of three ordered classes once.
+
+    Parameters
+    ----------
+    score
+        One score, or three columns of probabilities, whose score is the expected class
+        p₁ + 2·p₂ and for which higher is riskier.
+    classes
+        The low, middle and high label. Each may be a list of labels.
+    cuts
+        In place of `classes`, A and B for an amount: low ≤ A < middle < B ≤ high.
+
+    The other arguments are those of `tally`.
+    """
+    if np.ndim(score) == 2:
+        score = expected_class(
+            np.column_stack([as_numbers(p, "A probability") for p in np.transpose(score)])
+        )
+    cases, (values,), dropped = checked_cases(
+        outcome,
+        {"score": score},
+        class_encoder(classes, cuts),
+        count=count,
+        weight=weight,
+        missing=missing,
+    )
+    return replace(tally_classes_ranked(cases, rank(values, higher_is)), dropped=dropped)
+
+
+def two_classes(tally: ClassTally, lower: int, higher: int) -> Tally:
+    """The binary tally in which the higher class is bad."""
+    used = np.flatnonzero(tally.mass[[lower, higher]].any(axis=0))[::-1]
+    squares = (
+        None
+        if tally._squares is None
+        else (tally._squares[higher, used], tally._squares[lower, used])
+    )
+    bads, goods = tally.mass[higher, used], tally.mass[lower, used]
+    return Tally(
+        tally.scores[used],
+        bads,
+        goods,
+        tally.sizes[higher],
+        tally.sizes[lower],
+        tally.higher_is,
+        0,
+        squares,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class CutOffPair:
+    """Two cut-offs and what they do.
+
+    Attributes
+    ----------
+    positions
+        How many of the tally's scores are predicted low, and how many low or middle.
+    scores
+        The riskiest score in each of those two sets; NaN for an empty one.
+    confusion
+        Rows are actual classes and columns predicted ones.
+    """
+
+    positions: tuple[int, int]
+    scores: tuple[float, ...]
+    confusion: Array
+
+    @property
+    def true_class_rates(self) -> Array:
+        return np.diag(self.confusion) / self.confusion.sum(axis=1)
+
+
+def cut_off_pair(tally: ClassTally, first: int, second: int) -> CutOffPair:
+    confusion = np.column_stack(
+        [part.sum(axis=1) for part in np.split(tally.mass, [first, second], axis=1)]
+    )
+    scores = tuple(float(tally.scores[at - 1]) if at else math.nan for at in (first, second))
+    return CutOffPair((first, second), scores, confusion)
+
+
+def youden(tally: ClassTally) -> CutOffPair:
+    """The two cut-offs with the highest sum of the three true-class rates, in O(K)."""
+    low, middle, high = shares_below(tally)
+    # Rounded, so that the first of equal optima wins whatever the arithmetic.
+    first_gain = (low - middle).round(12)
+    second = int(np.argmax((np.maximum.accumulate(first_gain) + middle - high).round(11)))
+    return cut_off_pair(tally, int(np.argmax(first_gain[: second + 1])), second)
+
+
+def vus_from_confusion(confusion: ArrayLike) -> float:
+    """Equations (10) and (11), with actual classes in rows. NaN where a term is 0/0."""
+    n, total = np.asarray(confusion, float), 0.0
+    if n.shape != (3, 3) or not (n >= 0).all():
+        raise InputError("A confusion matrix has three rows and three columns of counts.")
+    for i, j, k in permutations(range(3)):
+        if not n[i].sum() or (n[i, i] and not n[j, j] + n[j, k]):
+            return math.nan
+        total += n[i, i] and n[i, i] / n[i].sum() * n[j, j] / (n[j, j] + n[j, k])
+    return float(total / 6)
+
+
+@dataclass(frozen=True, eq=False)
+class ROCSurface:
+    """`middle[j, i]` is the middle class's true rate at `rates[i]` for the low class, `rates[j]` the high.
+
+    `first_cuts[i]` and `second_cuts[j]` are the scores at which those rates are reached.
+    """
+
+    rates: Array
+    middle: Array
+    first_cuts: Array
+    second_cuts: Array
+
+
+def _middle_lost(own: Array, middle: Array, rates: Array) -> tuple[Array, Array]:
+    """The least share of the middle class that comes with each share of an outer class."""
+    level = np.maximum(np.searchsorted(own, rates), 1) - 1
+    part = (rates - own[level]) / np.maximum(own[level + 1] - own[level], 1e-300)
+    return middle[level] + part * (middle[level + 1] - middle[level]), level
+
+
+def roc_surface(tally: ClassTally, points: int = 51) -> ROCSurface:
+    """The surface on an even grid, with ties split pro rata. It is for drawing, not for the volume."""
+    low, middle, high = shares_below(tally)
+    rates = np.linspace(0, 1, points)
+    below, first = _middle_lost(low, middle, rates)
+    above, second = _middle_lost(1 - high[::-1], 1 - middle[::-1], rates)
+    heights = np.maximum(1 - below - above[:, None], 0)
+    return ROCSurface(rates, heights, tally.scores[first], tally.scores[::-1][second])

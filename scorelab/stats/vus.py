@@ -1,0 +1,146 @@
+"""The volume under the ROC surface by counting triples, exact with ties in O(K)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from scorelab.stats.auc import AUC, auc
+from scorelab.stats.cases import Cases, Ranking, checked_cases
+from scorelab.stats.comparison import Directions, class_mean, rank_both
+from scorelab.stats.inference import (
+    NO_SPREAD,
+    Comparison,
+    Interval,
+    normal_interval,
+    variance_of_mean,
+    z_test,
+)
+from scorelab.stats.inputs import Array, Missing
+from scorelab.stats.three_classes import (
+    CLASSES,
+    ClassTally,
+    class_encoder,
+    class_squares,
+    two_classes,
+)
+
+CHANCE = 1 / 6
+
+
+@dataclass(frozen=True)
+class VUS:
+    """The chance that one case of each class is ranked in the right order.
+
+    Attributes
+    ----------
+    value
+        The Mann-Whitney form (9), with ½ for one tied neighbour and ⅙ for a triple tie.
+    ecdf
+        Equation (12), in which a tie counts for nothing.
+    std_error
+        That of the U-statistic.
+    """
+
+    value: float
+    ecdf: float
+    std_error: float
+    undefined: str | None = None
+
+    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
+        return normal_interval(self.value, self.std_error, confidence_level, 0, 1)
+
+    @property
+    def p_value(self) -> float:
+        """One-sided, against the ⅙ of a useless model. NaN without a standard error above 0."""
+        if not self.std_error > NO_SPREAD:
+            return math.nan
+        return float(ndtr((CHANCE - self.value) / self.std_error))
+
+
+def _before(values: Array) -> Array:
+    return np.cumsum(values) - values
+
+
+def _after(values: Array) -> Array:
+    return _before(values[::-1])[::-1]
+
+
+def _placements(mass: Array) -> tuple[list[Array], float]:
+    """At each score, the mean credit of the triples that hold a case of each class there."""
+    low, middle, high = mass / mass.sum(axis=1, keepdims=True)
+    below, above = _before(low), _after(high)
+    up, down = above + high / 2, below + low / 2
+    of_each_class = [
+        _after(middle * up) + middle * (above / 2 + high / 6),
+        down * up - low * high / 12,
+        _before(middle * down) + middle * (below / 2 + low / 6),
+    ]
+    return of_each_class, float(middle @ (below * above))
+
+
+def vus(tally: ClassTally) -> VUS:
+    """The volume under the ROC surface, with its error.
+
+    References
+    ----------
+    Kapasný and Řezáč (2013), "Three-way ROC analysis using SAS Software".
+    """
+    if tally.undefined:
+        return VUS(math.nan, math.nan, math.nan, tally.undefined)
+    credits, strict = _placements(tally.mass)
+    variance = sum(map(variance_of_mean, credits, tally.mass, class_squares(tally)))
+    value = min(float(np.average(credits[1], weights=tally.mass[1])), 1.0)
+    reason = "a standard error needs two cases of each class" if math.isnan(variance) else None
+    return VUS(value, min(strict, value), math.sqrt(variance), reason)
+
+
+def pairwise_aucs(tally: ClassTally) -> dict[tuple[str, str], AUC]:
+    """The AUC of low against middle, middle against high, and low against high."""
+    return {
+        (CLASSES[i], CLASSES[j]): auc(two_classes(tally, i, j)) for i, j in ((0, 1), (1, 2), (0, 2))
+    }
+
+
+def paired_vus(cases: Cases, first: Ranking, second: Ranking) -> Comparison:
+    members = [cases.outcome == each for each in range(3)]
+    if not all(rows.any() for rows in members):
+        return z_test(math.nan, math.nan, "a class is empty")
+
+    def credits(ranking: Ranking) -> list[Array]:
+        mass = np.array([ranking.totals(cases.mass, rows)[::-1] for rows in members])
+        by_level = zip(_placements(mass)[0], members, strict=True)
+        return [credit[::-1][ranking.place[rows]] for credit, rows in by_level]
+
+    differences = map(np.subtract, credits(first), credits(second))
+    means = [class_mean(cases, rows, each) for rows, each in zip(members, differences, strict=True)]
+    return z_test(means[1][0], sum(variance for _, variance in means))
+
+
+def compare_vus(
+    outcome: ArrayLike,
+    first: ArrayLike,
+    second: ArrayLike,
+    *,
+    higher_is: Directions,
+    classes: Sequence[object] | None = None,
+    cuts: Sequence[float] | None = None,
+    count: ArrayLike | None = None,
+    weight: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> Comparison:
+    """Test whether two scores of the same cases differ in VUS. See `tally_classes`."""
+    cases, scores, _ = checked_cases(
+        outcome,
+        {"first": first, "second": second},
+        class_encoder(classes, cuts),
+        count=count,
+        weight=weight,
+        missing=missing,
+    )
+    return paired_vus(cases, *rank_both(scores, higher_is))

@@ -1,0 +1,213 @@
+"""The surface page's controls: the three classes, the model, and the two cut-offs."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from scorelab.data.sample import Sample
+from scorelab.data.table import Table
+from scorelab.errors import InputError
+from scorelab.models.factors import usable_factors
+from scorelab.models.multinomial import MODELS
+from scorelab.review.classes import class_sample, first_choice, guess_classes, settled_classes
+from scorelab.review.settings import ClassModelling, ThreeClasses
+from scorelab.review.surface import chosen_cuts, class_views, shares_of_cases
+from scorelab.stats.three_classes import CLASSES
+from scorelab.ui.role_controls import choose_scores, columns_of_kind, label_choices
+from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
+from scorelab.ui.workspace import Workspace
+
+_MODELS = {
+    "scores": "A score",
+    "probabilities": "Three probabilities",
+    "fitted": "None yet: fit the paper's models",
+}
+_SLIDER_STEPS = 100
+
+
+class ClassControls:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.table = workspace, workspace.loaded()
+        if workspace.settings.three_classes is None:
+            self._store(first_choice(self.table, workspace.settings.roles))
+
+    @property
+    def choice(self) -> ThreeClasses:
+        return self.workspace.settings.three_classes or ThreeClasses()
+
+    def _store(self, choice: ThreeClasses) -> None:
+        # An unfinished choice is kept as it is; the page then says what it lacks.
+        with contextlib.suppress(InputError):
+            choice = settled_classes(self.table, choice, self.workspace.settings.roles)[0]
+        self.workspace.change("three_classes", choice)
+
+    def _set(self, name: str, value: Any) -> None:
+        self._store(replace(replace(self.choice, cut_offs=None), **{name: value}))
+
+    def _set_outcome(self, outcome: str) -> None:
+        scores = tuple(
+            replace(s, higher_is=None) for s in self.choice.scores if s.column != outcome
+        )
+        self._store(
+            replace(guess_classes(self.table, outcome), scores=scores, model=self.choice.model)
+        )
+
+    def _set_one(self, name: str, at: int, value: object) -> None:
+        values = list(getattr(self.choice, name))
+        values[at] = value
+        self._set(name, tuple(values))
+
+    def _classes(self, table: Table) -> None:
+        choice = self.choice
+        pick_one(
+            "Outcome",
+            columns_of_kind(table, "number", "text"),
+            choice.outcome,
+            self._set_outcome,
+            key="class outcome",
+        )
+        if choice.outcome in columns_of_kind(table, "number"):
+            bound(
+                st.toggle,
+                "Cut an amount in three",
+                bool(choice.cuts),
+                lambda on: self._set("cuts", (0.2, 0.8) if on else None),
+            )
+        if choice.cuts:
+            for at, (label, column) in enumerate(
+                zip(("Low up to", "High from"), st.columns(2), strict=True)
+            ):
+                with column:
+                    bound(
+                        st.number_input,
+                        label,
+                        float(choice.cuts[at]),
+                        partial(self._set_one, "cuts", at),
+                        step=0.05,
+                        format="%g",
+                    )
+        elif choice.outcome:
+            for at, name in enumerate(CLASSES):
+                labels = label_choices(table, choice.outcome)
+                pick_many(
+                    f"Labels of the {name} class",
+                    labels,
+                    choice.classes[at],
+                    partial(self._set_one, "classes", at),
+                )
+
+    def _modelling(self) -> None:
+        choice, roles = self.choice, self.workspace.settings.roles
+        try:
+            usable = usable_factors(class_sample(self.table, self.workspace.settings))
+        except InputError:
+            return
+        outputs = {
+            roles.pd,
+            roles.grade,
+            roles.lgd_estimate,
+            *(score.column for score in roles.scores),
+        }
+        draft = choice.modelling or ClassModelling(
+            tuple(name for name in usable if name not in outputs)
+        )
+        with st.form("class models", border=False):
+            predictors = st.multiselect(
+                "Predictors", usable, [n for n in draft.predictors if n in usable], wrap=True
+            )
+            threshold = draft.bad_above
+            if choice.cuts:
+                threshold = st.number_input(
+                    "Code by WoE against an outcome above",
+                    value=float(threshold),
+                    step=0.05,
+                    format="%g",
+                )
+            own = bool(roles.split) and st.toggle(
+                "Train on the development sample", draft.own_split
+            )
+            if st.form_submit_button("Fit the models", type="primary"):
+                self._set("modelling", ClassModelling(tuple(predictors), threshold, own))
+                st.rerun()
+
+    def set_up(self) -> None:
+        choice = self.choice
+        classes, model = st.columns(2, gap="large")
+        with classes:
+            self._classes(self.table)
+        with model:
+            pick_one(
+                "Model", list(_MODELS), choice.model, partial(self._set, "model"), names=_MODELS
+            )
+            if choice.model == "scores":
+                choose_scores(
+                    self.table, choice.outcome, choice.scores, partial(self._set, "scores"), "class"
+                )
+            elif choice.model == "probabilities":
+                numbers = columns_of_kind(self.table, "number")
+                label = "Probabilities of low, middle and high, in that order"
+                pick_many(
+                    label,
+                    numbers,
+                    choice.probabilities,
+                    partial(self._set, "probabilities"),
+                    max_selections=3,
+                )
+            else:
+                self._modelling()
+
+    def model_shown(self) -> None:
+        if self.choice.model == "fitted" and (modelling := self.choice.modelling):
+            names = {at: f"Model {at + 1}: {name.lower()}" for at, name in enumerate(MODELS)}
+            pick_one(
+                "Model to draw",
+                list(names),
+                modelling.shown,
+                lambda at: self._set("modelling", replace(modelling, shown=at)),
+                names=names,
+                width=360,
+            )
+
+    def cut_offs(self, sample: Sample) -> None:
+        view = class_views(sample, self.workspace.settings)[0]
+        shares, now = (
+            shares_of_cases(sample, view),
+            chosen_cuts(sample, view, self.choice.cut_offs).positions,
+        )
+        steps = np.searchsorted(shares, np.linspace(0, 1, _SLIDER_STEPS + 1))
+        positions = np.union1d(steps, [*now, *chosen_cuts(sample, view, None).positions]).tolist()
+        texts = {
+            at: f"{view.text(view.tally.scores[at - 1] if at else np.nan)} ({shares[at]:.1%})"
+            for at in positions
+        }
+
+        def move(which: int, position: int) -> None:
+            # One cut-off pushes the other along.
+            moved = (
+                (position, max(position, now[1]))
+                if which == 0
+                else (min(position, now[0]), position)
+            )
+            self.workspace.change(
+                "three_classes.cut_offs", tuple(float(shares[at]) for at in moved)
+            )
+
+        for which, label in enumerate(
+            ("Cut-off between low and middle", "Cut-off between middle and high")
+        ):
+            bound(
+                st.select_slider,
+                label,
+                now[which],
+                partial(move, which),
+                options=positions,
+                format_func=lambda at: as_label(texts[at]),
+            )
+        if self.choice.cut_offs:
+            st.button("Back to Youden's cut-offs", on_click=self._set, args=["cut_offs", None])

@@ -1,4 +1,3 @@
-from scorelab.review.cutoffs import cutoffs_section
 from scorelab.ui.frame import page
 from scorelab.ui.menu import link
 from scorelab.ui.show import show
@@ -12,4 +11,4 @@ with page("cutoffs") as workspace:
 
     if workspace.table is None:
         link("what_if", "Explore cut-offs without data on the What if page")
-    show(cutoffs_section(workspace.sample(), workspace.settings), controls)
+    show(workspace.section("cutoffs"), controls)

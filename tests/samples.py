@@ -51,3 +51,15 @@ def sample_of(frame, outcome="bad", *scores, **roles):
 
 def text_of(section):
     return " ".join([section.headline, *(finding.text for finding in section.findings)])
+
+
+# Simulated. The PD of grade BB is far too low, and the others hold.
+GRADE_TABLE = """Grade,PD,Obligors,Defaults
+AAA,0.05%,400,0
+AA,0.1%,900,1
+A,0.3%,1500,4
+BBB,1%,2000,17
+BB,2%,1000,38
+B,8%,500,36
+CCC,25%,100,22
+"""

@@ -86,6 +86,52 @@ def _add_scores(parser: ArgumentParser) -> None:
     )
 
 
+def _add_backtests(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("back-tests").add_argument
+    add("--pd", metavar="COL", help="the probability of default, for calibration")
+    add("--grade", metavar="COL", help="default: the distinct PDs if 30 or fewer, else ten bins")
+    add(
+        "--period",
+        choices=["year", "quarter", "month"],
+        help="for the trend by --date; default: year",
+    )
+    add("--lgd-estimate", metavar="COL")
+    add("--lgd-realised", metavar="COL")
+    for name, about in (
+        ("gini", "of the first score, as a fraction"),
+        ("shape", "of the first score"),
+        ("cv", "of the grades"),
+        ("gauc", "of LGD"),
+    ):
+        add(
+            f"--initial-{name}", type=float, metavar="X", help=f"at the initial validation, {about}"
+        )
+    add(
+        "--threshold",
+        action="append",
+        default=[],
+        metavar="NAME=X",
+        help="such as gini_amber=0.5 ...",
+    )
+    add("--fail-on", choices=["red", "amber"], help="exit with status 1 on a finding this bad")
+
+
+def _add_scope(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("segments and periods").add_argument
+    add("--segment", metavar="COL")
+    add("--date", metavar="COL")
+    add(
+        "--only-segment", action="append", default=[], metavar="VALUE", help="keep this segment ..."
+    )
+    add(
+        "--only-period",
+        action="append",
+        default=[],
+        metavar="PERIOD",
+        help="keep 2024, 2024Q1 or 2024-01 ...",
+    )
+
+
 def _add_classes(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("three classes")
     three, add = ("LOW", "MIDDLE", "HIGH"), group.add_mutually_exclusive_group().add_argument
@@ -118,6 +164,8 @@ def _add_reading(parser: ArgumentParser) -> None:
 
 def _add_output(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
+    add("--confidence", type=float, metavar="X", help="the confidence level; default: 0.95")
+    add("--seed", type=int, metavar="N", help="for resamples, folds and splits; default: 0")
     add("--json", action="store_true", help="print strict JSON in place of tables")
     add("--out", type=Path, metavar="PATH", help="also write a .json or .txt file")
 
@@ -134,6 +182,9 @@ def command_parser(command: str) -> ArgumentParser:
         _add_scores(parser)
     if command == "vus":
         _add_classes(parser)
+    if command == "review":
+        _add_backtests(parser)
+    _add_scope(parser)
     _add_reading(parser)
     _add_output(parser)
     return parser

@@ -1,40 +1,55 @@
-"""From flags to a table and its settings."""
+"""From flags to a table and its settings. A flag overrules the review file."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 from scorelab.data.labels import labels_of
-from scorelab.data.options import Decimal, ReadOptions
+from scorelab.data.options import ReadOptions
 from scorelab.data.reader import file_bytes, read_bytes
 from scorelab.data.roles import Roles, Score
-from scorelab.data.settle import settle
+from scorelab.data.settle import settle, settle_columns
 from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
 from scorelab.data.table import Table, column_of, find_column, kind_of
-from scorelab.errors import InputError, counted, listed
-from scorelab.review.classes import class_roles, guess_classes, settled_classes
+from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.review.classes import guess_classes, settled_classes
 from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.review.thresholds import TITLES
 
-_DECIMALS: dict[str, Decimal] = {"point": ".", "comma": ",", ".": ".", ",": ","}
+T = TypeVar("T")
+_DECIMALS = {"point": ".", "comma": ","}
+_COLUMN_FLAGS = ("obligors", "goods", "count", "weight", "split", "segment", "date")
+_REVIEW_FLAGS = ("pd", "grade", "lgd_estimate", "lgd_realised")
 
 
-def _reading(flags: Namespace) -> ReadOptions:
-    return ReadOptions(
+def _overruled(base: T, **flags: Any) -> T:
+    given = {
+        name: tuple(v) if isinstance(v, list) else v
+        for name, v in flags.items()
+        if v not in (None, [], ())
+    }
+    return replace(base, **given)  # type: ignore[type-var]
+
+
+def _reading(flags: Namespace, base: ReadOptions) -> ReadOptions:
+    return _overruled(
+        base,
         sheet=flags.sheet,
         encoding=flags.encoding,
         delimiter="tab" if flags.delimiter == r"\t" else flags.delimiter,
-        decimal=_DECIMALS.get(flags.decimal),
+        decimal=_DECIMALS.get(flags.decimal, flags.decimal),
         header_row=flags.header_row,
         date_order=flags.date_order,
-        special=tuple(flags.special),
-        text_columns=tuple(flags.as_text),
+        special=flags.special,
+        text_columns=flags.as_text,
     )
 
 
-def _one_each(values: list, names: list[str], flag: str) -> dict:
-    if len(values) not in (0, 1, len(names)) or (values and not names):
+def _one_each(values: list[T], names: list[str], flag: str) -> dict[str, T]:
+    if len(values) not in (0, 1, len(names)):
         raise InputError(
             f"Give {flag} once, or once for each score that it can apply to: it is given "
             f"{counted(len(values), 'time')} for {counted(len(names), 'score')}."
@@ -42,29 +57,113 @@ def _one_each(values: list, names: list[str], flag: str) -> dict:
     return dict(zip(names, values * len(names) if len(values) == 1 else values, strict=False))
 
 
-def _scores(flags: Namespace, table: Table) -> tuple[Score, ...]:
-    names = flags.score
-    directions = _one_each(flags.higher_is if names else [], names, "--higher-is")
+def _scores(flags: Namespace, table: Table, base: tuple[Score, ...]) -> tuple[Score, ...]:
+    scores = tuple(map(Score, flags.score)) or base
+    if not (names := [score.column for score in scores]):
+        return ()
+    directions = _one_each(flags.higher_is, names, "--higher-is")
     graded = [name for name in names if kind_of(column_of(table, name)) == "text"]
-    orders = [tuple(grade.strip() for grade in order.split(",")) for order in flags.order]
+    orders = [[grade.strip() for grade in order.split(",")] for order in flags.order]
     order_of = _one_each(orders, graded or names, "--order")
-    return tuple(Score(name, directions.get(name), order_of.get(name, ())) for name in names)
+    return tuple(
+        _overruled(s, higher_is=directions.get(s.column), order=order_of.get(s.column))
+        for s in scores
+    )
 
 
-def _roles(flags: Namespace, table: Table) -> Roles:
-    if flags.outcome is None:
+def _columns(flags: Namespace, base: Roles) -> Roles:
+    named = {name: getattr(flags, name, None) for name in (*_COLUMN_FLAGS, *_REVIEW_FLAGS)}
+    return _overruled(base, development=flags.development_label, **named)
+
+
+def _with_outcome(
+    command: str, flags: Namespace, table: Table, roles: Roles
+) -> tuple[Roles, list[str]]:
+    if flags.outcome not in (None, roles.outcome) or flags.bad or flags.obligors or flags.goods:
+        roles = replace(roles, kind=None, bad=None, leave_out=())
+    roles = _overruled(roles, outcome=flags.outcome, bad=flags.bad, leave_out=flags.leave_out)
+    if roles.outcome is None:
         raise InputError("Name the outcome column with --outcome.")
-    return Roles(
-        outcome=flags.outcome,
-        bad=flags.bad and tuple(flags.bad),
-        leave_out=tuple(flags.leave_out),
-        obligors=flags.obligors,
-        goods=flags.goods,
-        scores=_scores(flags, table),
-        count=flags.count,
-        weight=flags.weight,
-        split=flags.split,
-        development=tuple(flags.development_label),
+    if command == "screen":
+        roles, guesses = settle(table, roles)
+        unused = [
+            "--higher-is has no effect: each factor is turned so that its Gini is not negative."
+        ]
+        return roles, guesses + unused * bool(flags.higher_is)
+    if not (flags.score or roles.scores):
+        if (stand_in := roles.pd or roles.grade or roles.lgd_estimate) is None:
+            raise InputError("Name at least one score with --score.")
+        roles = replace(roles, scores=(Score(stand_in),))
+    return settle(table, replace(roles, scores=_scores(flags, table, roles.scores)))
+
+
+def _with_classes(flags: Namespace, table: Table, settings: Settings) -> tuple[Settings, list[str]]:
+    guesses: list[str] = []
+    roles, choice = (
+        settle_columns(table, settings.roles, guesses),
+        settings.three_classes or ThreeClasses(),
+    )
+    if flags.outcome:
+        choice = ThreeClasses(find_column(table, flags.outcome), scores=choice.scores)
+    if choice.outcome is None:
+        raise InputError("Name the outcome column with --outcome.")
+    choice = _overruled(choice, cuts=flags.cuts)
+    if flags.classes:
+        whole = set(labels_of(table, str(choice.outcome)).names)
+        low, middle, high = (
+            (group,) if group in whole else tuple(group.split("|")) for group in flags.classes
+        )
+        choice = replace(choice, classes=(low, middle, high), cuts=None)
+    elif not (choice.cuts or any(choice.classes)) and all(
+        classes := guess_classes(table, str(choice.outcome)).classes
+    ):
+        choice = replace(choice, classes=classes)
+        guesses.append(
+            f"Guessed that low, middle and high are {listed(sum(classes, ()))} (set with --classes)."
+        )
+    if flags.probabilities and flags.score:
+        raise InputError("Give the model by --score or by --probabilities, not both.")
+    if flags.probabilities or flags.score:
+        choice = replace(
+            choice,
+            model="scores" if flags.score else "probabilities",
+            probabilities=tuple(flags.probabilities or ()),
+        )
+    if flags.bad or flags.leave_out or flags.obligors or flags.goods:
+        guesses.append(
+            "The flags for a binary outcome have no effect: --classes or --cuts define the classes."
+        )
+    choice, about_scores = settled_classes(
+        table, replace(choice, scores=_scores(flags, table, choice.scores)), roles
+    )
+    return replace(settings, roles=roles, three_classes=choice), guesses + about_scores
+
+
+def _threshold(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        if name in TITLES:
+            return name, int(value) if name == "fewest_defaults" else float(value)
+    except ValueError:
+        pass
+    raise InputError(f"{quoted(text)} is not NAME=NUMBER with a name among {listed(TITLES, 9)}.")
+
+
+def _options(flags: Namespace, base: Settings) -> Settings:
+    scope = _overruled(base.scope, segments=flags.only_segment, periods=flags.only_period)
+    settings = _overruled(base, scope=scope, confidence_level=flags.confidence, seed=flags.seed)
+    if "period" not in flags:
+        return settings
+    typed = {
+        "gini": flags.initial_gini,
+        "shape": flags.initial_shape,
+        "variation": flags.initial_cv,
+    }
+    return _overruled(
+        settings,
+        period=flags.period,
+        initial=_overruled(base.initial, gauc=flags.initial_gauc, **typed),
+        thresholds=_overruled(base.thresholds, **dict(map(_threshold, flags.threshold))),
     )
 
 
@@ -72,40 +171,11 @@ def _read(path: Path, reading: ReadOptions) -> Table:
     return read_bytes(file_bytes(path), path.name, reading)
 
 
-def _three_classes(flags: Namespace, table: Table, roles: Roles) -> tuple[Settings, list[str]]:
-    outcome, guesses = find_column(table, str(roles.outcome)), []
-    choice = ThreeClasses(outcome, cuts=flags.cuts and tuple(flags.cuts))
-    if flags.classes:
-        whole = set(labels_of(table, outcome).names)
-        low, middle, high = (
-            (group,) if group in whole else tuple(group.split("|")) for group in flags.classes
-        )
-        choice = replace(choice, classes=(low, middle, high))
-    elif not flags.cuts and all(classes := guess_classes(table, outcome).classes):
-        choice = replace(choice, classes=classes)
-        guesses.append(
-            f"Guessed that low, middle and high are {listed(sum(classes, ()))} (set with --classes)."
-        )
-    if flags.probabilities:
-        if roles.scores:
-            raise InputError("Give the model by --score or by --probabilities, not both.")
-        choice = replace(choice, model="probabilities", probabilities=tuple(flags.probabilities))
-    if roles.bad or roles.leave_out or roles.obligors or roles.goods:
-        guesses.append(
-            "Only --classes or --cuts define the classes here; flags for a binary outcome have no effect."
-        )
-    roles, about_rows = settle(table, class_roles(choice, roles))
-    choice, about_scores = settled_classes(
-        table, replace(choice, scores=_scores(flags, table)), roles
-    )
-    return Settings(roles=roles, three_classes=choice), guesses + about_rows + about_scores
-
-
 def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
     """The table, the complete settings, and the guesses that completed them."""
-    reading = _reading(flags)
-    table = _read(flags.file, reading)
-    roles = _roles(flags, table)
+    base = Settings()
+    reading = _reading(flags, base.reading)
+    table, roles = _read(flags.file, reading), _columns(flags, base.roles)
     if flags.development:
         if flags.split:
             raise InputError(
@@ -113,8 +183,10 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
             )
         table, split = with_development(table, _read(flags.development, reading))
         roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
+    settings = replace(_options(flags, base), reading=reading, roles=roles)
+    notes: list[str] = []
     if command == "vus":
-        settings, guesses = _three_classes(flags, table, roles)
-        return table, replace(settings, reading=reading), guesses
-    roles, guesses = settle(table, roles)
-    return table, Settings(reading, roles), guesses
+        settings, guesses = _with_classes(flags, table, settings)
+        return table, settings, notes + guesses
+    roles, guesses = _with_outcome(command, flags, table, settings.roles)
+    return table, replace(settings, roles=roles), notes + guesses

@@ -4,63 +4,57 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import dataclass
 
 from scorelab.commands.inputs import load
 from scorelab.commands.terminal import say
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, quoted
 from scorelab.export.files import write_whole
 from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
 from scorelab.review import records
+from scorelab.review.catalogue import ANALYSES, judging, reviewed_sample
 from scorelab.review.classes import class_sample
-from scorelab.review.concordance import concordance_section
 from scorelab.review.data_quality import data_section
-from scorelab.review.roc import roc_section
-from scorelab.review.samples import main_sample
-from scorelab.review.screening import screening_section
-from scorelab.review.section import Section
+from scorelab.review.section import WORST_FIRST, Section
 from scorelab.review.settings import Settings
-from scorelab.review.surface import surface_section
+from scorelab.review.summary import summary_section
 
-
-@dataclass(frozen=True)
-class _Command:
-    record: Callable[[Sample, Settings], records.Record]
-    sections: Callable[[Sample, Settings], list[Section]]
-
-
-def _review_sections(sample: Sample, settings: Settings) -> list[Section]:
-    roc = [roc_section(sample, settings)] if sample.binary else []
-    return [*roc, concordance_section(sample, settings)]
-
-
-_COMMANDS = {
-    "review": _Command(records.review_record, _review_sections),
-    "screen": _Command(records.screen_record, lambda *given: [screening_section(*given)]),
-    "vus": _Command(records.vus_record, lambda *given: [surface_section(*given)]),
+FINDING_STATUS = 1
+_RECORDS = {
+    "review": records.review_record,
+    "screen": records.screen_record,
+    "vus": records.vus_record,
 }
 
 
-def run(name: str, flags: Namespace) -> int:
+def _analyses(command: str, settings: Settings) -> list[str]:
+    if command != "review":
+        return ["screening" if command == "screen" else "surface"]
+    return [
+        name for name in ANALYSES if name != "data" and name in (*judging(settings), "concordance")
+    ]
+
+
+def _verdict(summary: Section) -> records.Record:
+    findings = [{"level": f.level, "section": f.page, "text": f.text} for f in summary.findings]
+    return {"verdict": summary.findings[0].level, "findings": findings}
+
+
+def run(command: str, flags: Namespace) -> int:
     if flags.out and flags.out.suffix.lower() not in (".json", ".txt"):
         raise InputError(f"{quoted(flags.out.name)} must end in .json or .txt.")
-    command = _COMMANDS[name]
-    table, settings, guesses = load(name, flags)
-    if name == "screen" and flags.higher_is:
-        guesses.append(
-            "--higher-is has no effect: each factor is turned so that its Gini is not negative."
-        )
-    sample = (class_sample if name == "vus" else main_sample)(table, settings)
-    data = data_section(sample, every_column=name == "screen")
+    table, settings, guesses = load(command, flags)
+    sample = (class_sample if command == "vus" else reviewed_sample)(table, settings)
+    data = data_section(sample, every_column=command == "screen")
     notes = [*guesses, *(finding.text for finding in data.findings)]
+    record = records.common_record(sample, notes) | _RECORDS[command](sample, settings)
+    summary = summary_section(table, settings) if command == "review" else None
 
     def written(as_json: bool) -> str:
         if as_json:
-            return to_json(records.common_record(sample, notes) | command.record(sample, settings))
-        return to_text([data, *command.sections(sample, settings)])
+            return to_json(record | (_verdict(summary) if summary else {}))
+        sections = [ANALYSES[name].build(table, settings) for name in _analyses(command, settings)]
+        return to_text([*filter(None, [summary]), data, *sections])
 
     output = written(flags.json)
     if flags.out:
@@ -68,4 +62,8 @@ def run(name: str, flags: Namespace) -> int:
     for note in notes:
         say(note, sys.stderr)
     say(output.rstrip(), sys.stdout)
+    if summary and flags.fail_on:
+        return FINDING_STATUS * (
+            WORST_FIRST.index(summary.findings[0].level) <= WORST_FIRST.index(flags.fail_on)
+        )
     return 0

@@ -201,10 +201,15 @@ def rebuilt(sample: Sample, roles: Roles, *, development: bool = False) -> Sampl
     )
 
 
-def need_both_classes(sample: Sample) -> None:
-    is_bad, name = sample.cases.outcome, quoted(sample.roles.outcome)
+def need_binary(sample: Sample) -> None:
     if not sample.binary:
+        name = quoted(sample.roles.outcome)
         raise InputError(f"This needs an outcome with bads and goods, but {name} is an amount.")
+
+
+def need_both_classes(sample: Sample) -> None:
+    need_binary(sample)
+    is_bad, name = sample.cases.outcome, quoted(sample.roles.outcome)
     if is_bad.all() or not is_bad.any():
         lost = sample.row_count.dropped.get("missing outcome")
         raise InputError(

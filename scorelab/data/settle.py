@@ -134,6 +134,8 @@ def _settle_score(table: Table, roles: Roles, score: Score, guesses: list[str]) 
     direction: Direction = "riskier"
     if order:
         reason = "grades run from best to worst"
+    elif score.column in (roles.pd, roles.lgd_estimate):
+        reason = "it is a PD or an estimated LGD"
     elif words.RISKIER.search(words.as_words(score.column)):
         reason = "it is named like a PD"
     else:
@@ -160,11 +162,15 @@ def settle_outcome(table: Table, roles: Roles, guesses: list[str]) -> Roles:
     return _settle_labels(table, roles, outcome, guesses) if roles.kind == "labels" else roles
 
 
+def settle_columns(table: Table, roles: Roles, guesses: list[str]) -> Roles:
+    """Whatever does not depend on the outcome."""
+    roles = _with_exact_names(table, roles)
+    return _settle_split(table, roles, roles.split, guesses) if roles.split else roles
+
+
 def settle(table: Table, roles: Roles) -> tuple[Roles, list[str]]:
     """Complete roles, and a sentence for each guess that went into them."""
     guesses: list[str] = []
-    roles = settle_outcome(table, roles, guesses)
-    if roles.split:
-        roles = _settle_split(table, roles, roles.split, guesses)
+    roles = settle_columns(table, settle_outcome(table, roles, guesses), guesses)
     scores = tuple(_settle_score(table, roles, score, guesses) for score in roles.scores)
     return replace(roles, scores=scores), guesses

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
@@ -13,9 +14,16 @@ STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8")
 BADGES: dict[Level, str] = {"red": "■ Red", "amber": "▲ Amber", "green": "● Green", "note": "Note"}
 
 
+_P_VALUE = re.compile(r"\bp (=|&lt;) (?=\d)")
+
+
+def _unbroken(found: re.Match[str]) -> str:
+    return found[0].replace(" ", "\u00a0")
+
+
 def tag(name: str, text: str, style: str = "") -> str:
     opening = f'{name} class="sl-{style}"' if style else name
-    return f"<{opening}>{escape(text)}</{name}>" if text else ""
+    return f"<{opening}>{_P_VALUE.sub(_unbroken, escape(text))}</{name}>" if text else ""
 
 
 def key_figures(figures: Sequence[KeyFigure]) -> str:

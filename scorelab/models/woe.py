@@ -31,12 +31,15 @@ def information_value(bads: Array, goods: Array) -> float:
     return float((goods / goods.sum() - bads / bads.sum()) @ weights_of_evidence(bads, goods))
 
 
-def quantile_edges(values: Array, bins: int = BINS) -> Array:
+def quantile_edges(values: Array, bins: int = BINS, mass: Array | None = None) -> Array:
     """The lowest value of each bin but the first. No tie is split."""
-    ranking = rank(values[~np.isnan(values)])
+    present = ~np.isnan(values)
+    ranking = rank(values[present])
     if len(ranking.levels) <= bins:
         return ranking.levels[1:]
-    return ranking.levels[band_starts(ranking.totals(None), bins)[1:]]
+    return ranking.levels[
+        band_starts(ranking.totals(None if mass is None else mass[present]), bins)[1:]
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +51,10 @@ class Woe:
     information_value: float
 
     def __call__(self, factor: Factor) -> Array:
-        return self.weights[_bins(factor.values, self.edges, len(self.weights))]
+        return self.weights[bins_of(factor.values, self.edges, len(self.weights))]
 
 
-def _bins(values: Array, edges: Array | None, size: int) -> Array:
+def bins_of(values: Array, edges: Array | None, size: int) -> Array:
     bins = values if edges is None else np.searchsorted(edges, values, side="right")
     return np.where(np.isnan(values), size - 1, bins).astype(np.intp)
 
@@ -59,7 +62,7 @@ def _bins(values: Array, edges: Array | None, size: int) -> Array:
 def fit_woe(factor: Factor, cases: Cases, most_bins: int = BINS) -> Woe:
     edges = None if factor.categories is not None else quantile_edges(factor.values, most_bins)
     size = (len(factor.categories or ()) if edges is None else len(edges) + 1) + 1
-    bins = Ranking(np.arange(size), _bins(factor.values, edges, size))
+    bins = Ranking(np.arange(size), bins_of(factor.values, edges, size))
     bads, goods = (bins.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))
     return Woe(edges, weights_of_evidence(bads, goods), information_value(bads, goods))
 

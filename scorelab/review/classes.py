@@ -16,7 +16,8 @@ from scorelab.data.table import Table, find_column, kind_of, with_columns
 from scorelab.data.values import numbers_of
 from scorelab.errors import InputError, quoted
 from scorelab.review.results import per_sample
-from scorelab.review.samples import defaults_only, in_scope
+from scorelab.review.samples import defaults_only
+from scorelab.review.scope import outside
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.inputs import Array
@@ -115,7 +116,10 @@ def settled_classes(
 
 
 def _class_sample(table: Table, settings: Settings, choice: ThreeClasses) -> Sample:
-    roles, exclusions = class_roles(choice, settings.roles), in_scope(table, settings)
+    roles, exclusions = (
+        class_roles(choice, settings.roles),
+        outside(table, settings.roles, settings.scope),
+    )
     if choice.outcome == settings.roles.lgd_realised:
         exclusions |= defaults_only(table, settings.roles)
     if choice.model == "probabilities":

@@ -154,7 +154,7 @@ def need_varying_outcome(sample: Sample) -> None:
         )
 
 
-def concordance_section(sample: Sample, settings: Settings, title: str = "Concordance") -> Section:
+def concordance_section(sample: Sample, settings: Settings) -> Section:
     need_varying_outcome(sample)
     figures, verdicts = [], []
     findings: list[Finding] = []
@@ -180,7 +180,7 @@ def concordance_section(sample: Sample, settings: Settings, title: str = "Concor
         )
         findings += _score_findings(sample, score, settings)
     return Section(
-        title,
+        "Concordance",
         f"In ordering {sample.roles.outcome} over {sample.cases.size:,} cases, the C index is "
         f"{joined(verdicts)}; 0 is chance and 1 is perfect.",
         figures,

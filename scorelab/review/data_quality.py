@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import bdtr, bdtrc
 
 from scorelab.data import vocabulary
 from scorelab.data.labels import labels_of
@@ -20,6 +19,7 @@ from scorelab.errors import counted, listed, quoted
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
 from scorelab.review.results import auc_of, per_sample
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.stats.backtests import excess_rate_p
 from scorelab.stats.inputs import Array, gaps
 
 LEAK_GINI = 0.95
@@ -58,13 +58,8 @@ def gaps_follow_outcome(sample: Sample, absent: Array) -> str | None:
     other_bads, others = count_bads(sample, ~absent)
     if not cases or not others:
         return None
-    rate = (bads + other_bads) / (cases + others)
-    # The smaller group against the pooled rate: a conservative, exact test.
-    seen, size = (bads, cases) if cases < others else (other_bads, others)
-    if (
-        size > 2**31 - 1
-        or min(bdtr(seen, size, rate), bdtrc(seen - 1, size, rate)) > _GAP_P_VALUE / 2
-    ):
+    tails = excess_rate_p([bads, other_bads], [cases, others], [other_bads, bads], [others, cases])
+    if tails.min() > _GAP_P_VALUE / 2:
         return None
     return (
         f"{bads:,} of the {counted(cases, 'case')} without it ({PERCENT(bads / cases)}) are bad, "

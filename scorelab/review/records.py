@@ -7,6 +7,7 @@ from typing import Any
 
 from scorelab.data.roles import Score
 from scorelab.data.sample import Sample
+from scorelab.review.backtest_records import backtest_records
 from scorelab.review.classes import ClassView
 from scorelab.review.concordance import need_varying_outcome
 from scorelab.review.results import (
@@ -85,7 +86,7 @@ def review_record(sample: Sample, settings: Settings) -> Record:
     return {
         "scores": [_score_record(sample, score, settings) for score in scores_of(sample)],
         "comparisons": [_comparison_record(sample, *pair) for pair in score_pairs(sample)],
-    }
+    } | backtest_records(sample, settings)
 
 
 def screen_record(sample: Sample, settings: Settings) -> Record:

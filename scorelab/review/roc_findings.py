@@ -9,7 +9,7 @@ import numpy as np
 
 from scorelab.data.roles import Score
 from scorelab.data.sample import Sample
-from scorelab.review.formats import PERCENT, TWO, p_is, points, span
+from scorelab.review.formats import PERCENT, TWO, p_is, points, share, span
 from scorelab.review.results import auc_of, fit_of, paired_test, per_sample, shape_interval
 from scorelab.review.section import Finding
 from scorelab.review.settings import Settings
@@ -65,11 +65,23 @@ def gini_finding(sample: Sample, score: Score, settings: Settings) -> Finding:
         return Finding("red", f"{score.column} is the same for every case, so it ranks nothing.")
     if high < 0:
         return Finding("red", f"{stated}: it ranks backwards. Check that {direction_words(score)}.")
+    limits = settings.thresholds
+    level = limits.of_gini(result.gini, interval)
     if low <= 0:
-        return Finding("amber", f"{stated}, which cannot be told from chance.")
+        return Finding(level, f"{stated}, which cannot be told from chance.")
     if low == high:
         return Finding("amber", f"{stated}. With no misranked pair, the interval is too narrow.")
-    return Finding("green", f"{stated}, clearly better than chance.")
+    if level == "red":
+        return Finding(
+            level, f"{stated}, clearly below the red threshold of {share(limits.gini_red)}."
+        )
+    if result.gini < limits.gini_amber:
+        return Finding(level, f"{stated}, below the amber threshold of {share(limits.gini_amber)}.")
+    if level == "amber":
+        return Finding(
+            level, f"{stated}, too uncertain to rule out a Gini under {share(limits.gini_red)}."
+        )
+    return Finding(level, f"{stated}, above the threshold of {share(limits.gini_amber)}.")
 
 
 def comparison_finding(sample: Sample, first: Score, second: Score, settings: Settings) -> Finding:
@@ -80,8 +92,12 @@ def comparison_finding(sample: Sample, first: Score, second: Score, settings: Se
     ahead, behind = (first, second) if test.difference > 0 else (second, first)
     evidence = f"{points(2 * test.difference)} of Gini, paired test {p_is(test.p_value)}"
     if test.p_value >= 1 - settings.confidence_level:
-        return Finding("note", f"{both} do not differ clearly ({evidence}).")
-    return Finding("note", f"{ahead.column} ranks better than {behind.column} ({evidence}).")
+        return Finding("green", f"{both} do not differ clearly ({evidence}).")
+    # The first score is the model under review.
+    return Finding(
+        "green" if ahead is first else "amber",
+        f"{ahead.column} ranks better than {behind.column} ({evidence}).",
+    )
 
 
 @per_sample

@@ -14,27 +14,23 @@ from scorelab.errors import InputError
 from scorelab.models.selection import Modeller, check_factors
 from scorelab.models.splitting import split
 from scorelab.review.results import per_sample
+from scorelab.review.scope import outside
 from scorelab.review.settings import FittedModel, Selection, Settings
 
+NOT_A_DEFAULT = "not a default"
 TRAINING_ROWS = "training rows of a model fitted here"
-
-
-def in_scope(table: Table, settings: Settings) -> Exclusions:
-    return {}
 
 
 def main_sample(table: Table, settings: Settings) -> Sample:
     key = settings.roles, settings.scope
-    return table.samples.get(
-        key, lambda: build_sample(table, settings.roles, in_scope(table, settings))
-    )
+    return table.samples.get(key, lambda: build_sample(table, settings.roles, outside(table, *key)))
 
 
 def defaults_only(table: Table, roles: Roles) -> Exclusions:
     """Files often hold an LGD of 0 for loans that never defaulted."""
     if roles.kind != "labels" or not roles.bad or roles.outcome in (None, roles.lgd_realised):
         return {}
-    return {"not a default": ~labels_of(table, str(roles.outcome)).among(roles.bad)}
+    return {NOT_A_DEFAULT: ~labels_of(table, str(roles.outcome)).among(roles.bad)}
 
 
 def unscored(sample: Sample) -> Sample:
@@ -68,7 +64,9 @@ def with_fitted_models(sample: Sample, models: tuple[FittedModel, ...]) -> Sampl
         )
     columns, trained = {}, np.zeros(len(sample.table.frame), bool)
     for model in models:
-        modeller = modeller_of(sample, model.selection, model)
+        # A filter set afterwards narrows what is judged, not what was trained on.
+        fitted_on = main_sample(sample.table, Settings(roles=sample.roles, scope=model.scope))
+        modeller = modeller_of(fitted_on, model.selection, model)
         columns[model.name] = modeller.predicted(model.predictors)
         trained[modeller.training.rows] |= not model.selection.own_split
     table = with_columns(sample.table, columns)

@@ -17,6 +17,8 @@ WORST_FIRST: tuple[Level, ...] = ("red", "amber", "green", "note")
 class Finding:
     level: Level
     text: str
+    # In a summary, the page that holds the evidence.
+    page: str | None = None
 
 
 @dataclass(frozen=True)

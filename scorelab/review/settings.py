@@ -6,8 +6,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from scorelab.data.options import ReadOptions
+from scorelab.data.periods import Unit
 from scorelab.data.roles import Roles, Score
+from scorelab.errors import InputError
+from scorelab.review.thresholds import Thresholds
+from scorelab.stats.inputs import check_fraction
 from scorelab.stats.phi_psi import Fold
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The filter that narrows every page."""
+
+    segments: tuple[str, ...] = ()
+    periods: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,7 @@ class FittedModel:
     predictors: tuple[str, ...]
     confidence_level: float
     seed: int
+    scope: Scope = field(default_factory=Scope)
 
 
 @dataclass(frozen=True)
@@ -75,11 +88,24 @@ class ThreeClasses:
 
 
 @dataclass(frozen=True)
-class Scope:
-    """The filter that narrows every page."""
+class Initial:
+    """Figures typed in from the initial validation."""
 
-    segments: tuple[str, ...] = ()
-    periods: tuple[str, ...] = ()
+    gini: float | None = None
+    shape: float | None = None
+    # The grades' coefficient of variation.
+    variation: float | None = None
+    gauc: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value, low, high in (
+            ("Gini", self.gini, -1, 1),
+            ("shape", self.shape, 0.05, 20),
+            ("coefficient of variation", self.variation, 0, 100),
+            ("generalised AUC", self.gauc, 0, 1),
+        ):
+            if value is not None and not low <= value <= high:
+                raise InputError(f"The initial {name} must be from {low} to {high}, not {value:g}.")
 
 
 @dataclass(frozen=True)
@@ -99,6 +125,16 @@ class Settings:
     selection: Selection | None = None
     fitted: tuple[FittedModel, ...] = ()
     three_classes: ThreeClasses | None = None
+    period: Unit = "year"
+    initial: Initial = field(default_factory=Initial)
+    thresholds: Thresholds = field(default_factory=Thresholds)
+
+    def __post_init__(self) -> None:
+        check_fraction(self.confidence_level, "The confidence level")
+        check_fraction(self.rejection_rate, "The rejection rate")
+        check_fraction(self.best_share, "The size of the best slice")
+        if min([self.seed, *(model.seed for model in self.fitted)]) < 0:
+            raise InputError("The seed must be 0 or more.")
 
 
 def changed(settings: Any, path: str, value: object) -> Any:

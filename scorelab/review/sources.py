@@ -18,3 +18,7 @@ KAPASNY = (
     "Kapasný and Řezáč (2013). Three-way ROC analysis using SAS Software. Acta Universitatis "
     "Agriculturae et Silviculturae Mendelianae Brunensis 61(7), 2269–2275."
 )
+ECB = (
+    "European Central Bank (February 2019). Instructions for reporting the validation results of "
+    "internal models."
+)

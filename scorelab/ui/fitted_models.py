@@ -31,7 +31,14 @@ def add_as_challenger(workspace: Workspace, sample: Sample, choice: Selection) -
         name = next(n for at in count(1) if (n := f"Model {at} (fitted here)") not in taken)
         fitted = (
             *settings.fitted,
-            FittedModel(name, choice, tuple(picked), settings.confidence_level, settings.seed),
+            FittedModel(
+                name,
+                choice,
+                tuple(picked),
+                settings.confidence_level,
+                settings.seed,
+                settings.scope,
+            ),
         )
         try:
             with_fitted_models(sample, fitted)

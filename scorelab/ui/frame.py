@@ -13,6 +13,7 @@ from scorelab.export import html_parts
 from scorelab.progress import reporting_to
 from scorelab.ui.fitted_models import fitted_models_notice
 from scorelab.ui.menu import MENU, TITLES, link, script_of
+from scorelab.ui.scope_controls import filter_button, narrowing_notice
 from scorelab.ui.server import APP, keep_private
 from scorelab.ui.session import current_workspace
 from scorelab.ui.show import caption, message, progress_bar
@@ -23,6 +24,8 @@ _STYLE = """
 [data-testid="stHeader"] { background: transparent; pointer-events: none; }
 [data-testid="stHeader"] button { pointer-events: auto; }
 [data-testid="stMainBlockContainer"] h1 { padding: 0 0 0.5rem; }
+[data-testid="stSidebarNavLink"] { line-height: 1.6; margin: 0; }
+[data-testid="stSidebarHeader"] { margin-bottom: 0; }
 .sl-message, .sl-error { border-radius: 6px; padding: 0.7rem 1rem; margin: 0; overflow-wrap: anywhere; }
 .sl-message { background: #eaf3fa; }
 .sl-error { background: #fbe3dc; }
@@ -47,9 +50,12 @@ def route() -> None:
     pages = {
         group: [
             st.Page(
-                APP.parent / script_of(name), title=title, url_path=name, default=name == "data"
+                APP.parent / script_of(name),
+                title=TITLES[name],
+                url_path=name,
+                default=name == "data",
             )
-            for name, title in entries.items()
+            for name in entries
         ]
         for group, entries in MENU.items()
     }
@@ -69,7 +75,15 @@ def page(name: str) -> Iterator[Workspace]:
         route()
         st.stop()
     workspace = current_workspace()
-    st.title(TITLES[name], anchor=False)
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.title(TITLES[name], anchor=False)
+            if name != "what_if":
+                filter_button(workspace)
+        if name != "what_if":
+            narrowing_notice(workspace)
+        if refusal := workspace.take_refusal():
+            message(refusal, error=True)
     try:
         with reporting_to(progress_bar()):
             yield workspace

@@ -4,22 +4,16 @@ from __future__ import annotations
 
 import streamlit as st
 
+from scorelab.review.catalogue import ANALYSES
+
 MENU = {
-    "Sample": {"data": "Data"},
-    "Discrimination": {
-        "roc": "ROC and shape",
-        "cutoffs": "Cut-offs",
-        "what_if": "What if",
-        "concordance": "Concordance",
-        "surface": "Three-class surface",
-    },
-    "Factors and models": {
-        "screening": "Screening",
-        "healing": "Healing",
-        "model_selection": "Model selection",
-    },
+    "": ("data",),
+    "Discrimination": ("roc", "cutoffs", "what_if", "concordance", "surface"),
+    "Back-tests": ("calibration", "development", "segments", "periods", "lgd"),
+    "Factors and models": ("screening", "healing", "model_selection"),
+    "Committee": ("summary",),
 }
-TITLES = {name: title for entries in MENU.values() for name, title in entries.items()}
+TITLES = {name: analysis.title for name, analysis in ANALYSES.items()} | {"summary": "Summary"}
 
 
 def script_of(name: str) -> str:

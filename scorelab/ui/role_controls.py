@@ -25,10 +25,11 @@ _KINDS = {
 }
 
 
-def label_choices(table: Table, column: str | None) -> list[str]:
+def label_choices(table: Table, column: str | None, *, gap_words: bool = False) -> list[str]:
     if column is None or column not in table.frame or column in table.unsettled:
         return []
-    return labels_of(table, column).real_names[:_MOST_CHOICES]
+    labels = labels_of(table, column)
+    return (labels.names if gap_words else labels.real_names)[:_MOST_CHOICES]
 
 
 def columns_of_kind(table: Table, *kinds: str) -> list[str]:

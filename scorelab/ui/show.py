@@ -19,6 +19,7 @@ from scorelab.export import html_parts
 from scorelab.progress import Listener
 from scorelab.review.formats import PROFILE, Format
 from scorelab.review.section import Exhibit, Finding, Grid, Section
+from scorelab.ui.menu import TITLES, script_of
 
 _PROGRESS_SECONDS = 0.2
 Controls = Callable[[], object]
@@ -42,6 +43,20 @@ def caption(text: str) -> None:
 def findings(found: Sequence[Finding]) -> None:
     if found:
         st.html(html_parts.findings([replace(f, text=without_flags(f.text)) for f in found]))
+
+
+def linked_findings(found: Sequence[Finding]) -> None:
+    with st.container(gap=None):
+        for finding in found:
+            with st.container(horizontal=True, wrap=False, gap="xsmall"):
+                st.html(html_parts.finding(replace(finding, text=without_flags(finding.text))))
+                if finding.page:
+                    st.page_link(
+                        script_of(finding.page),
+                        label=":blue[Evidence]",
+                        help=TITLES[finding.page],
+                        width=90,
+                    )
 
 
 def chart(plot: Plot, key: str) -> None:
@@ -150,7 +165,7 @@ def body(
             controls()
         if section.beside:
             st.html(html_parts.table(section.beside))
-        findings([found for found in section.findings if found.text != section.headline])
+        findings(section.findings)
     with st.container():
         if actions:
             actions()

@@ -14,8 +14,10 @@ from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
 from scorelab.data.suggest import suggest_roles
 from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
+from scorelab.review.catalogue import ANALYSES
 from scorelab.review.data_quality import columns_in_use
 from scorelab.review.samples import main_sample, with_fitted_models
+from scorelab.review.section import Section
 from scorelab.review.settings import Settings, changed
 
 
@@ -36,6 +38,7 @@ class Workspace:
     refused: tuple[File, ReadOptions] | None = None
     error: str | None = None
     _unsettled: str | None = None
+    _refusal: str | None = None
 
     def loaded(self) -> Table:
         if self.table is None:
@@ -49,8 +52,18 @@ class Workspace:
         sample = main_sample(table, self.settings)
         return with_fitted_models(sample, self.settings.fitted) if fitted else sample
 
+    def section(self, name: str) -> Section:
+        return ANALYSES[name].build(self.sample(fitted=False).table, self.settings)
+
     def change(self, path: str, value: object) -> None:
-        self.settings = changed(self.settings, path, value)
+        try:
+            self.settings = changed(self.settings, path, value)
+        except InputError as error:
+            self._refusal = f"That change was not made. {error}"
+
+    def take_refusal(self) -> str | None:
+        refusal, self._refusal = self._refusal, None
+        return refusal
 
     def set_roles(self, roles: Roles) -> None:
         """Take the user's choices, and guess the rest as far as it goes."""
@@ -86,7 +99,13 @@ class Workspace:
             return
         self.file, self.development = file, None
         self._take(
-            table, Settings(reading, roles or suggest_roles(table), what_if=self.settings.what_if)
+            table,
+            Settings(
+                reading,
+                roles or suggest_roles(table),
+                what_if=self.settings.what_if,
+                thresholds=self.settings.thresholds,
+            ),
         )
 
     def open_demo(self, demo: Demo) -> None:

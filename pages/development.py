@@ -1,0 +1,16 @@
+import streamlit as st
+
+from scorelab.ui.frame import page
+from scorelab.ui.show import caption, show
+from scorelab.ui.threshold_controls import initial_figure
+
+with page("development") as workspace:
+    roles = workspace.sample().roles
+    with st.expander("Type in figures from the initial validation", expanded=not roles.split):
+        caption("They apply to the first score, and take the place of the development sample's.")
+        with st.container(horizontal=True):
+            initial_figure(workspace, "Initial Gini, in %", "gini", 100)
+            initial_figure(workspace, "Initial shape", "shape")
+            if roles.grade:
+                initial_figure(workspace, "Initial CV of the grades", "variation")
+    show(workspace.section("development"))

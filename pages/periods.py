@@ -1,0 +1,19 @@
+from functools import partial
+
+from scorelab.data.periods import MONTHS
+from scorelab.ui.frame import page
+from scorelab.ui.show import show
+from scorelab.ui.widgets import pick_one
+
+with page("periods") as workspace:
+    if workspace.settings.roles.date:
+        names = {unit: unit.title() for unit in MONTHS}
+        pick_one(
+            "Period",
+            list(MONTHS),
+            workspace.settings.period,
+            partial(workspace.change, "period"),
+            names=names,
+            width=240,
+        )
+    show(workspace.section("periods"))

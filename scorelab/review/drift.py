@@ -1,0 +1,177 @@
+"""The figures that compare today's sample with the development sample or with typed-in values."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scorelab.data.grades import usual_order
+from scorelab.data.labels import labels_of
+from scorelab.data.roles import Score
+from scorelab.data.sample import Sample, rebuilt
+from scorelab.data.settle import settle
+from scorelab.errors import InputError
+from scorelab.models.factors import factor_of, usable_factors
+from scorelab.models.woe import bins_of, quantile_edges
+from scorelab.review.calibration import grades_of
+from scorelab.review.results import auc_of, per_sample
+from scorelab.review.samples import unscored
+from scorelab.review.settings import Settings
+from scorelab.stats.auc import AUC
+from scorelab.stats.backtests import decline_p
+from scorelab.stats.comparison import compare_unpaired
+from scorelab.stats.inputs import Array
+from scorelab.stats.stability import concentration, concentration_p, psi_p, psi_terms
+
+
+def development_of(sample: Sample) -> Sample:
+    return rebuilt(sample, sample.roles, development=True)
+
+
+def _with_score(sample: Sample, score: Score) -> Sample:
+    return (
+        sample
+        if score in sample.roles.scores
+        else rebuilt(sample, replace(sample.roles, scores=(score,)))
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class AucChange:
+    """`before` is the development sample, unless the initial value was typed in."""
+
+    score: Score
+    sample: Sample
+    before: Sample | None
+    initial: float
+
+    @property
+    def now(self) -> AUC:
+        return auc_of(self.sample, self.score)
+
+    @property
+    def p_value(self) -> float:
+        return decline_p(self.initial, self.now.value, self.now.std_error)
+
+    @property
+    def two_sample_p(self) -> float:
+        """One-sided, allowing for the development sample's own error."""
+        if self.before is None:
+            return math.nan
+        test = compare_unpaired(self.sample.tally(self.score), self.before.tally(self.score))
+        return test.p_value / 2 if test.z < 0 else 1 - test.p_value / 2
+
+
+@per_sample
+def _grade_as_score(sample: Sample) -> list[Score]:
+    """The ECB computes the AUC on grades."""
+    grade = sample.roles.grade
+    if grade is None or grade in [score.column for score in sample.roles.scores]:
+        return []
+    labels = labels_of(sample.table, grade)
+    if not labels.numeric and not usual_order(labels.real_names):
+        return []
+    return list(settle(sample.table, replace(sample.roles, scores=(Score(grade),)))[0].scores)
+
+
+def auc_changes(sample: Sample, settings: Settings) -> list[AucChange]:
+    typed, changes = settings.initial.gini, []
+    for at, score in enumerate(
+        [*sample.roles.scores, *_grade_as_score(sample)] if sample.binary else []
+    ):
+        now = _with_score(sample, score)
+        if at == 0 and typed is not None:
+            changes.append(AucChange(score, now, None, (typed + 1) / 2))
+        elif sample.roles.split:
+            try:
+                before = development_of(
+                    _with_score(unscored(sample) if not sample.base else sample, score)
+                )
+            except InputError:  # this score has no development values
+                changes.append(AucChange(score, now, None, math.nan))
+            else:
+                changes.append(AucChange(score, now, before, auc_of(before, score).value))
+    return changes
+
+
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """A column's mass in each bin, the last being its gaps."""
+
+    name: str
+    bins: list[str]
+    before: Array
+    now: Array
+    psi: float
+    p_value: float
+
+
+def _effective_size(sample: Sample) -> float:
+    mass, squares = sample.cases.mass, sample.cases.squares
+    return (
+        sample.cases.size
+        if mass is None or squares is None
+        else float(mass.sum()) ** 2 / float(squares.sum())
+    )
+
+
+def _shift(parts: tuple[Sample, Sample], name: str) -> Shift:
+    factors = [factor_of(part, name) for part in parts]
+    edges, bins = None, factors[0].categories
+    if bins is None:
+        edges = quantile_edges(factors[0].values, mass=parts[0].cases.mass)
+        bins = [f"< {edges[0]:.4g}" if len(edges) else "Any", *(f"≥ {edge:.4g}" for edge in edges)]
+    before, now = (
+        np.bincount(bins_of(factor.values, edges, len(bins) + 1), part.cases.mass, len(bins) + 1)
+        for factor, part in zip(factors, parts, strict=True)
+    )
+    psi = float(psi_terms(before, now).sum())
+    p_value = psi_p(psi, int(np.count_nonzero(before + now)), *map(_effective_size, parts))
+    return Shift(name, [*bins, "Missing"], before, now, psi, p_value)
+
+
+@per_sample
+def shifts(sample: Sample) -> list[Shift]:
+    """The PSI of each score, then of each factor that the development sample has too."""
+    if not sample.roles.split:
+        return []
+    now, table = unscored(sample), (sample.base or sample).table
+    parts = development_of(now), now
+    names = dict.fromkeys(
+        [*(s.column for s in sample.roles.scores if s.column in table.frame), *usable_factors(now)]
+    )
+    found = (_shift(parts, name) for name in names)
+    return [shift for shift in found if shift.before[:-1].any()]
+
+
+@dataclass(frozen=True, eq=False)
+class Concentration:
+    grades: list[str]
+    now: Array
+    before: Array | None
+    variation: float
+    index: float
+    initial_variation: float
+
+    @property
+    def p_value(self) -> float:
+        return concentration_p(self.variation, self.initial_variation, len(self.grades))
+
+
+@per_sample
+def concentration_of(sample: Sample, typed: float | None) -> Concentration | None:
+    if (column := sample.roles.grade) is None or (typed is None and not sample.roles.split):
+        return None
+    whole, counts = unscored(sample), []
+    for part in [whole, development_of(whole)] if sample.roles.split else [whole]:
+        grades, place, _ = grades_of(replace(part, roles=sample.roles), column)
+        counts.append(np.bincount(place + 1, part.cases.count, len(grades) + 1)[1:])
+    before = counts[1] if len(counts) > 1 and counts[1].any() else None
+    if len(grades) < 2 or not counts[0].any():
+        return None
+    initial = (
+        typed if typed is not None else math.nan if before is None else concentration(before)[0]
+    )
+    return Concentration(grades, counts[0], before, *concentration(counts[0]), initial)

@@ -1,0 +1,50 @@
+"""Controls for the thresholds, and for figures from the initial validation."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from scorelab.review.thresholds import TITLES, Thresholds
+from scorelab.ui.widgets import bound, pick_one, setting
+from scorelab.ui.workspace import Workspace
+
+_LEVELS = 0.9, 0.95, 0.99
+
+
+def edit_thresholds(workspace: Workspace) -> None:
+    with st.expander("Edit the thresholds, the confidence level and the seed"):
+        with st.container(horizontal=True):
+            for name, title in TITLES.items():
+                scale = {"step": 1} if name == "fewest_defaults" else {"step": 0.01, "format": "%g"}
+                setting(workspace, st.number_input, title, f"thresholds.{name}", width=230, **scale)
+            levels = sorted({*_LEVELS, level := workspace.settings.confidence_level})
+            names = {each: f"{100 * each:g}%" for each in levels}
+            pick_one(
+                "Confidence level",
+                levels,
+                level,
+                partial(workspace.change, "confidence_level"),
+                names=names,
+                width=230,
+            )
+            setting(workspace, st.number_input, "Seed", "seed", min_value=0, step=1, width=230)
+        st.button(
+            "Back to the default thresholds",
+            on_click=workspace.change,
+            args=["thresholds", Thresholds()],
+        )
+
+
+def initial_figure(workspace: Workspace, label: str, name: str, scale: float = 1) -> None:
+    value = getattr(workspace.settings.initial, name)
+    bound(
+        st.number_input,
+        label,
+        None if value is None else round(float(value * scale), 10),
+        lambda typed: workspace.change(f"initial.{name}", None if typed is None else typed / scale),
+        step=0.01 * scale,
+        format="%g",
+        width=240,
+    )

@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+from statsmodels.stats.meta_analysis import combine_effects
+from statsmodels.stats.proportion import proportion_confint
+
+from scorelab.stats import backtests, stability
+
+
+def test_jeffreys():
+    assert backtests.jeffreys_p(0.02, 1000, 28) == approx(0.0409829218, abs=1e-10)
+    ends = backtests.jeffreys_interval(np.array([1000]), np.array([28]), 0.9)
+    assert np.ravel(ends) == approx(proportion_confint(28, 1000, 0.1, "jeffreys"))
+
+
+def test_excess_rate_equals_the_conditional_binomial_test():
+    assert backtests.excess_rate_p(9, 100, 6, 300) == approx(
+        stats.binomtest(9, 15, 0.25, "greater").pvalue
+    )
+    assert backtests.excess_rate_p(0, 100, 6, 300) == 1
+
+
+def losses(rng, size=400, bias=0.0, skill=1.0):
+    estimated = rng.uniform(0.05, 0.9, size)
+    return estimated, 0.475 + skill * (estimated - 0.475) + bias + rng.normal(0, 0.25, size)
+
+
+def test_lgd_t_test_equals_scipys():
+    estimated, realised = losses(np.random.default_rng(0))
+    count = np.arange(400) % 3 + 1
+    theirs = stats.ttest_rel(realised.repeat(count), estimated.repeat(count), alternative="greater")
+    mine = backtests.lgd_t_test(estimated, realised, count)
+    assert (mine.t, mine.p_value) == approx((theirs.statistic, theirs.pvalue))
+
+
+def test_segments_are_left_closed_and_pools_right_closed():
+    estimated = np.array([0.05, 0.3, 1.0, *np.linspace(0.41, 0.42, 30)])
+    table = backtests.lgd_table(estimated, np.array([-0.1, 0.7, 0.99, *[2] * 30]), None)
+    assert (table[1, 0], table[4, 8], table[11, 10], table[5, 11]) == (1, 1, 1, 30)
+    pools = backtests.lgd_table(
+        np.array([0.2, 0.2, 0.5, 0.5]), np.array([0.2, 0.21, 0.5, 0.51]), None
+    )
+    assert pools.tolist() == [[1, 1, 0], [0, 1, 1]]
+
+
+@pytest.mark.parametrize("decimals", [1, 5])
+def test_generalised_auc_equals_scipy_and_the_annex_cell_by_cell(decimals):
+    estimated, realised = losses(np.random.default_rng(1))
+    a = backtests.lgd_table(estimated.round(decimals), realised, None)
+    agree, differ = np.zeros((2, *a.shape))
+    for i, j in np.ndindex(a.shape):
+        agree[i, j] = a[:i, :j].sum() + a[i + 1 :, j + 1 :].sum()
+        differ[i, j] = a[i + 1 :, :j].sum() + a[:i, j + 1 :].sum()
+    net, rows = (a * agree).sum() - (a * differ).sum(), a.sum(axis=1, keepdims=True)
+    w = a.sum() ** 2 - (rows**2).sum()
+    error = np.sqrt((a * (w * (agree - differ) - net * (a.sum() - rows)) ** 2).sum()) / w**2
+    assert backtests.generalised_auc(a) == approx(((stats.somersd(a).statistic + 1) / 2, error))
+
+
+def test_lgd_tests_keep_their_size_and_fire():
+    rng = np.random.default_rng(2)
+    truth = backtests.generalised_auc(backtests.lgd_table(*losses(rng, 1_000_000), None))[0]
+
+    def rejections(**flaw):
+        p_values = []
+        for _ in range(1000):
+            sample = losses(rng, **flaw)
+            area = backtests.generalised_auc(backtests.lgd_table(*sample, None))
+            p_values.append(
+                (backtests.lgd_t_test(*sample, None).p_value, backtests.decline_p(truth, *area))
+            )
+        return (np.array(p_values) < 0.05).mean(axis=0)
+
+    assert rejections() == approx([0.05, 0.05], abs=0.02)
+    assert (rejections(bias=0.05, skill=0.6) > 0.9).all()
+
+
+def test_concentration_by_hand():
+    variation, index = stability.concentration(np.array([10, 20, 70]))
+    assert variation == approx(stats.variation([10, 20, 70]))
+    assert index == approx(1 + np.log(0.01 + 0.04 + 0.49) / np.log(3))
+    z = np.sqrt(2) * (variation - 0.3) / np.sqrt(variation**2 * (0.5 + variation**2))
+    assert stability.concentration_p(variation, 0.3, 3) == approx(stats.norm.sf(z))
+
+
+def test_an_empty_bin_counts_half_a_case():
+    terms = stability.psi_terms(np.array([50, 50, 0, 0]), np.array([40, 40, 20, 0]))
+    assert terms == approx([0.1 * np.log(1.25)] * 2 + [0.195 * np.log(40), 0])
+
+
+def test_slices_equal_the_libraries():
+    values, errors, times = (
+        np.array([0.6, 0.5, 0.55, 0.4]),
+        np.array([0.03, 0.05, 0.02, 0.06]),
+        np.arange(4),
+    )
+    theirs = combine_effects(values, errors**2).test_homogeneity().pvalue
+    assert stability.homogeneity_p(values, errors) == approx(theirs)
+    (slope, _), covariance = np.polyfit(times, values, 1, w=1 / errors, cov="unscaled")
+    assert stability.trend(times, values, errors) == approx(
+        (slope, stats.norm.cdf(slope / covariance[0, 0] ** 0.5))
+    )

@@ -18,6 +18,7 @@ from .stats.curves import roc_curve as roc_curve
 from .stats.cutoffs import cut_off as cut_off
 from .stats.cutoffs import gains as gains
 from .stats.h_measure import h_measure as h_measure
+from .stats.phi_psi import healing_optimum as healing_optimum
 from .stats.phi_psi import phi as phi
 from .stats.phi_psi import psi as psi
 from .stats.second_order import min_lr as min_lr

@@ -83,6 +83,10 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
     rows = sample.rows[present]
     values = factor.values[pd.unique(rows) if roles.kind == "grouped" else rows]
     distinct = len(pd.unique(values))
+    if distinct == 1 and not present.all():
+        return (
+            None if factor.categories else "one value and gaps; read it as text to screen the gaps"
+        )
     if distinct < 2:
         return "constant" if distinct else "no values"
     if sample.cases.count is None and _is_identifier(factor, values, distinct):

@@ -21,6 +21,7 @@ from scorelab.stats.tally import tally_ranked
 Transformation = Literal["keep", "phi", "psi"]
 QUANTILE_TOLERANCE = 0.0003
 NEUTRAL = 0.5
+_FEW_VALUES = 50
 # JSON and SQL have no infinity, so the largest float stands for it.
 ENDLESS = sys.float_info.max
 
@@ -126,6 +127,8 @@ def _matching_scores(scores: Array, cases: Cases, groups: list[tuple[float, floa
 
 def _kept_values(values: Array, quantiles: Array) -> Array:
     """Few values between which straight lines give every quantile to within the tolerance."""
+    if len(values) <= _FEW_VALUES:
+        return np.arange(len(values))
     kept = np.unique(np.clip([0, 1, len(values) - 2, len(values) - 1], 0, len(values) - 1))
     while len(kept) < len(values):
         error = np.abs(np.interp(values, values[kept], quantiles[kept]) - quantiles)
@@ -152,7 +155,9 @@ def fit_healed_factor(
     quantiles = mid_quantiles((tally.bads + tally.goods)[rising])
     kept = _kept_values(values, quantiles)
     table = tuple(values[kept].tolist()), tuple(quantiles[kept].tolist())
-    healing = HealedFactor(factor.name, tally.higher_is, transformation, parameter, *table)
+    healing = HealedFactor(
+        factor.name, tally.higher_is, transformation, parameter and float(parameter), *table
+    )
     if not (groups := dict(gap_groups(factor))):
         return healing
     scores = healing.of_values(factor.values[~np.isnan(factor.values)])

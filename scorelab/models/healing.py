@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, Self
@@ -40,6 +40,12 @@ def _frame(data: Any) -> pd.DataFrame:
             else pd.DataFrame({name: data[name] for name in data.columns})
         )
     return pd.DataFrame(data).add_prefix("x")
+
+
+def _numbers(column: pd.Series) -> Array:
+    if isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column):
+        raise InputError(f"Healing needs numbers, but {quoted(column.name)} holds categories.")
+    return as_numbers(column, quoted(column.name)).astype(float)
 
 
 def with_every_code(healing: HealedFactor, codes: Sequence[float]) -> HealedFactor:
@@ -89,8 +95,14 @@ class Healing:
         self.confidence_level = confidence_level
         self.seed = seed
 
+    def _codes(self) -> list[float]:
+        codes = list(self.special) if isinstance(self.special, Iterable) else [self.special]
+        if not np.isfinite(as_numbers(codes, "special")).all():
+            raise InputError("Special codes must be finite numbers.")
+        return codes
+
     def _factor(self, name: str, raw: Array, cases: Cases) -> Factor:
-        is_code = np.isin(raw, self.special)
+        is_code = np.isin(raw, self._codes())
         factor = Factor(name, np.where(is_code, np.nan, raw), codes=np.where(is_code, raw, np.nan))
         if len(np.unique(cases.outcome[~np.isnan(factor.values)])) < 2:
             raise InputError(f"{quoted(name)} needs both bads and goods among its values.")
@@ -107,8 +119,7 @@ class Healing:
             y, {"X": np.arange(len(frame))}, encode, weight=sample_weight
         )
         factors = [
-            self._factor(str(name), as_numbers(column, quoted(name))[rows], cases)
-            for name, column in frame.items()
+            self._factor(str(name), _numbers(column)[rows], cases) for name, column in frame.items()
         ]
         if self.transformation == "auto":
             chosen = [
@@ -119,7 +130,7 @@ class Healing:
             chosen = [self.transformation] * len(factors)
         self.factors_ = tuple(
             with_every_code(
-                fit_healed_factor(factor, cases, transformation, self.parameter), self.special
+                fit_healed_factor(factor, cases, transformation, self.parameter), self._codes()
             )
             for factor, transformation in zip(factors, chosen, strict=True)
         )
@@ -134,7 +145,8 @@ class Healing:
         """The scores, in the form of `X`. A frame's columns are found by name, an array's by position."""
         factors, frame = self._fitted(), _frame(X).rename(columns=str)
         names = [factor.name for factor in factors]
-        if not hasattr(X, "columns") or names == [f"x{at}" for at in range(len(names))]:
+        unnamed = names == [f"x{at}" for at in range(len(names))] and not set(names) <= set(frame)
+        if unnamed or not hasattr(X, "columns"):
             if frame.shape[1] != len(names):
                 raise InputError(
                     f"The healing has {len(names)} columns, but the data has {frame.shape[1]}."
@@ -142,7 +154,7 @@ class Healing:
             frame.columns = names
         if absent := [name for name in names if name not in frame]:
             raise InputError(f"The data has no column named {listed(absent)}.")
-        columns = {f.name: f.of_values(as_numbers(frame[f.name], quoted(f.name))) for f in factors}
+        columns = {f.name: f.of_values(_numbers(frame[f.name])) for f in factors}
         result = pd.DataFrame(columns, frame.index)
         if isinstance(X, pd.Series):
             return result.iloc[:, 0]

@@ -67,6 +67,11 @@ class Design:
             beta, deviance = beta + step, lower
         return Logit(tuple(columns), beta, deviance, information)
 
+    def without(self, model: Logit, column: int) -> tuple[Logit, float]:
+        """The model less one predictor, and the likelihood ratio's p-value for that predictor."""
+        smaller = self.fit([other for other in model.columns if other != column], model)
+        return smaller, float(chdtrc(1, max(smaller.deviance - model.deviance, 0)))
+
     def entry_tests(self, model: Logit) -> Array:
         """Rao's score statistic for adding each predictor; NaN where it adds nothing new."""
         inside, outside = self._rows[[-1, *model.columns]], self._rows[:-1]
@@ -93,8 +98,8 @@ def _without_weakest(design: Design, model: Logit, level: float) -> Logit | None
         if chdtrc(1, wald[at]) < level:
             break
         # Under separation Wald's test fails the strongest predictor, so the likelihood decides.
-        smaller = design.fit([c for c in model.columns if c != model.columns[at]], model)
-        if chdtrc(1, max(smaller.deviance - model.deviance, 0)) >= level:
+        smaller, p_value = design.without(model, model.columns[at])
+        if p_value >= level:
             return smaller
     return None
 

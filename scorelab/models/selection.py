@@ -32,17 +32,16 @@ class Stepwise:
 
     chosen: tuple[str, ...]
     table: Regression | None
+    # Wald's, or the likelihood ratio's under separation.
+    p_values: Array
     collinear: tuple[str, ...]
     constant: tuple[str, ...]
 
     @property
     def kept(self) -> tuple[str, ...]:
         """The paper goes on with the predictors that are significant at 1%. Strongest first."""
-        if self.table is None:
-            return self.chosen
-        p_values = self.table.p_values[1:, 0]
-        order = np.argsort(p_values, kind="stable")
-        return tuple(self.chosen[at] for at in order if p_values[at] < KEEP_LEVEL)
+        order = np.argsort(self.p_values, kind="stable")
+        return tuple(self.chosen[at] for at in order if self.p_values[at] < KEEP_LEVEL)
 
 
 @dataclass(frozen=True)
@@ -103,6 +102,9 @@ class Modeller:
         return Stepwise(
             self._named(model.columns),
             table,
+            table.p_values[1:, 0]
+            if table
+            else np.array([self._design.without(model, at)[1] for at in model.columns]),
             self._named(np.flatnonzero(adds_nothing)),
             self._named(np.flatnonzero(~varies)),
         )

@@ -104,6 +104,8 @@ def class_roles(choice: ThreeClasses, roles: Roles) -> Roles:
         weight=roles.weight,
         split=roles.split,
         development=roles.development,
+        date=roles.date,
+        lgd_realised=roles.lgd_realised,
     )
 
 

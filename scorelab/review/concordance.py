@@ -21,9 +21,10 @@ from scorelab.review.results import (
     score_pairs,
     scores_of,
 )
-from scorelab.review.roc_findings import direction_words, interval_words
+from scorelab.review.roc_findings import direction_words, has_few_cases, interval_words
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.stats.inference import NO_SPREAD
 
 _METHOD = (
     "Cases are ordered from the lowest predicted outcome to the highest, and tied predictions share "
@@ -56,6 +57,11 @@ def _score_findings(sample: Sample, score: Score, settings: Settings) -> Iterato
     stated = f"{score.column} has a C index of {THREE(result.c_index)} for {sample.roles.outcome}"
     if result.undefined:
         yield Finding("amber", f"{stated}, with no interval: {result.undefined}.")
+    elif has_few_cases(sample) or not result.std_error > NO_SPREAD:
+        yield Finding(
+            "amber",
+            f"{stated}, but the cases are too few, or too perfectly ranked, for a sound interval.",
+        )
     elif interval.low <= 0 <= interval.high:
         yield Finding(
             "amber", f"{stated} ({span(interval, THREE)}), which cannot be told from chance."
@@ -64,14 +70,15 @@ def _score_findings(sample: Sample, score: Score, settings: Settings) -> Iterato
         yield Finding("green", f"{stated} ({span(interval, THREE)}), clearly better than chance.")
     if result.c_index < 0:
         yield Finding(
-            "red" if interval.high < 0 else "amber",
+            "red" if interval.high < 0 and not has_few_cases(sample) else "amber",
             f"{score.column} ranks backwards in this sample (C index {THREE(result.c_index)}). RGA "
             f"has no sign and hides that. Check that {direction_words(score)}.",
         )
     if result.rga_normalised > 1 + 1e-9:
         yield Finding(
             "amber",
-            f"The normalised RGA of {score.column} is above 1, which only a backward order can give.",
+            f"The normalised RGA of {score.column} is above 1, a sign of large "
+            "outcomes among the cases that it calls safest.",
         )
 
 

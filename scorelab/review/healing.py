@@ -22,12 +22,18 @@ from scorelab.models.woe import woe_out_of_fold
 from scorelab.review import sources
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE, Cell, Format, points, share
 from scorelab.review.results import per_sample
-from scorelab.review.screening import factor_cases, reason_for, recommended_healing, screened
+from scorelab.review.screening import (
+    factor_cases,
+    reason_for,
+    recommended_healing,
+    screened,
+    validation_rows_note,
+)
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.stats.cases import Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold
-from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached, root_of_8
+from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached, healing_optimum
 from scorelab.stats.second_order import second_order
 from scorelab.stats.tally import tally_ranked
 
@@ -38,7 +44,8 @@ _METHOD = (
     "(1 − φ/2)² makes the middle the riskiest; Ψ = (1 + ψ)·(2 − (1 + ψ)·x)·x makes it the safest.",
     "The paper finds the parameter as the root of its equation (8) on the ROC curve. The optimum here "
     "maximises the paper's area on the CAP curve, whose axis is the quantile that the fold acts on, "
-    "and is checked against the Gini reached where ties are heavy. The two differ as the bad rate grows.",
+    "and is checked against the Gini reached where ties are heavy. The two differ as the bad rate "
+    "grows, and (8) has no root where the best lies at an end.",
     "Ginis are measured on the cases that have a value. Gaps and special codes get the healed value "
     "at which the other cases have the same bad rate. The WoE benchmark uses ten quantile bins and "
     "the same folds.",
@@ -110,7 +117,7 @@ def _rule_grid(study: _Study, result: Screened, fold: Fold, settings: Settings) 
         VERDICTS[result.paper_verdict or "keep"],
         *(
             study.best,
-            root_of_8(tally, fold),
+            healing_optimum(tally, fold).root_of_8,
             ginis_reached(tally, fold, np.array([study.best]))[0],
         ),
     )
@@ -221,7 +228,7 @@ def healing_section(sample: Sample, settings: Settings) -> Section:
             KeyFigure("WoE bins, out of fold", PERCENT(study.woe_gini), "Ten quantile bins"),
         ],
         charts.roc_before_and_after(before, after),
-        list(_findings(study, result, fold, settings)),
+        [*_findings(study, result, fold, settings), *validation_rows_note(sample)],
         [
             Part(
                 "Before and after",

@@ -17,6 +17,7 @@ from scorelab.stats.curves import crossings, roc_curve
 from scorelab.stats.tally import runs
 
 _LOWEST_READABLE_GINI, _HIGHEST_READABLE_GINI = 0.1, 0.95
+FEW_CASES = 10
 _SLIGHT_SHAPE = 1.1
 _FEWEST_SCORES_FOR_SHAPE = 4
 
@@ -54,6 +55,14 @@ def strength(sample: Sample, score: Score, settings: Settings) -> str:
     return "is not clearly better at finding either the worst or the best"
 
 
+def has_few_cases(sample: Sample) -> bool:
+    """Too few for a normal interval to carry a verdict."""
+    cases = sample.cases
+    if not sample.binary:
+        return cases.size < 2 * FEW_CASES
+    return bool(np.bincount(cases.outcome, cases.count, 2).min() < FEW_CASES)
+
+
 def gini_finding(sample: Sample, score: Score, settings: Settings) -> Finding:
     result = auc_of(sample, score)
     low, high = interval = result.gini_interval(settings.confidence_level)
@@ -63,6 +72,9 @@ def gini_finding(sample: Sample, score: Score, settings: Settings) -> Finding:
     stated += f" ({span(interval, PERCENT)})"
     if len(sample.tally(score).scores) == 1:
         return Finding("red", f"{score.column} is the same for every case, so it ranks nothing.")
+    if has_few_cases(sample):
+        text = f"{stated}, but with fewer than {FEW_CASES} cases in a class that interval is rough."
+        return Finding("amber", text + f" Check that {direction_words(score)}." * (result.gini < 0))
     if high < 0:
         return Finding("red", f"{stated}: it ranks backwards. Check that {direction_words(score)}.")
     limits = settings.thresholds

@@ -79,7 +79,7 @@ def reason_for(found: Screened, settings: Settings) -> str:
     if found.paper_verdict is None:
         return f"Categories, coded by WoE{weak}"
     if found.paper_verdict == "keep":
-        return f"No dent in the ROC curve{weak}"
+        return f"The paper's rule finds no dent{weak}"
     if found.paper_verdict == "reject":
         return f"Dents at both ends{weak}"
     dent = "Both ends are risky" if found.paper_verdict == "psi" else "The middle is risky"
@@ -177,6 +177,14 @@ def _informative_gaps(sample: Sample, names: tuple[str, ...]) -> list[str]:
     return [n for n in names if gaps_follow_outcome(sample, np.isnan(factor_of(sample, n).values))]
 
 
+def validation_rows_note(sample: Sample) -> list[Finding]:
+    text = (
+        "This is measured and fitted on the validation rows, so those rows cannot test a healing "
+        "made here. Model selection heals on its own training rows."
+    )
+    return [Finding("note", text)] if sample.roles.split else []
+
+
 def _findings(sample: Sample, factors: list[Screened]) -> Iterator[Finding]:
     gappy = tuple(found.name for found in factors if found.share_missing)
     unproven = [f.name for f in factors if f.paper_verdict in ("phi", "psi") and not f.fold]
@@ -233,7 +241,7 @@ def screening_section(sample: Sample, settings: Settings) -> Section:
             KeyFigure("Highest Gini", PERCENT(factors[0].fair_gini), factors[0].name),
         ],
         before_and_after(factors),
-        list(_findings(sample, factors)),
+        [*_findings(sample, factors), *validation_rows_note(sample)],
         parts,
         METHOD,
         (sources.POMAZANOV,),

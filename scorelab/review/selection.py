@@ -126,7 +126,7 @@ def _coefficients(steps: Stepwise) -> Grid:
         value, error, p_value = (
             (table.coefficients[at, 0], table.std_errors[at, 0], table.p_values[at, 0])
             if table
-            else [np.nan] * 3
+            else (np.nan, np.nan, steps.p_values[at - 1] if at else np.nan)
         )
         rows.append(
             (

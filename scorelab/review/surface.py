@@ -20,16 +20,16 @@ from scorelab.review.class_models import (
 from scorelab.review.classes import ClassView, views_of
 from scorelab.review.formats import COUNT, FOUR, PERCENT, TEXT, THREE, joined, p_is, span
 from scorelab.review.results import per_sample
-from scorelab.review.roc_findings import direction_words, interval_words
+from scorelab.review.roc_findings import FEW_CASES, direction_words, interval_words
 from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.stats.curves import running_share
-from scorelab.stats.inference import Comparison
+from scorelab.stats.inference import NO_SPREAD, Comparison
 from scorelab.stats.three_classes import CutOffPair, cut_off_pair, vus_from_confusion, youden
 from scorelab.stats.vus import CHANCE, VUS, paired_vus, pairwise_aucs, vus
 from scorelab.stats.vus_estimators import VUSEstimates, class_scores, vus_estimates, why_no_moments
 
-_FEW_CASES, _NORMALITY_LEVEL = 10, 0.01
+_NORMALITY_LEVEL = 0.01
 _TRUST = {
     "mann_whitney": "Always. It assumes nothing and handles ties: the headline figure.",
     "ecdf": "Without ties, where it equals the first. Ties pull it down.",
@@ -97,9 +97,15 @@ def _verdict(result: VUS, view: ClassView, settings: Settings) -> Finding:
     if result.undefined:
         return Finding("amber", f"{stated}, with no interval: {result.undefined}.")
     stated += f" ({span(interval, THREE)})"
+    if min(view.tally.sizes) < FEW_CASES or not result.std_error > NO_SPREAD:
+        return Finding(
+            "amber",
+            f"{stated}, but the cases are too few, or too perfectly ranked, for a sound interval.",
+        )
     if interval.low > CHANCE:
         return Finding("green", f"{stated}, clearly better than the 1/6 of chance.")
-    if interval.high < CHANCE:
+    # A small volume has a small error too, so a small class would raise false alarms.
+    if interval.high < CHANCE and min(view.tally.sizes) >= 3 * FEW_CASES:
         return Finding(
             "red", f"{stated}, worse than chance. Check that {direction_words(view.score)}."
         )
@@ -109,7 +115,7 @@ def _verdict(result: VUS, view: ClassView, settings: Settings) -> Finding:
 @per_sample
 def _cautions(sample: Sample, view: ClassView) -> list[Finding]:
     tally, found = view.tally, []
-    if (fewest := min(tally.sizes)) < _FEW_CASES:
+    if (fewest := min(tally.sizes)) < FEW_CASES:
         name = view.names[tally.sizes.index(fewest)]
         found.append(
             Finding(

@@ -16,9 +16,12 @@ from scorelab.stats.tally import Tally
 Directions = Direction | tuple[Direction, Direction]
 
 
+def both_directions(higher_is: Directions) -> tuple[Direction, Direction]:
+    return (higher_is, higher_is) if isinstance(higher_is, str) else higher_is
+
+
 def rank_both(scores: list[Array], higher_is: Directions) -> list[Ranking]:
-    directions = (higher_is, higher_is) if isinstance(higher_is, str) else higher_is
-    return [rank(score, direction) for score, direction in zip(scores, directions, strict=True)]
+    return [rank(score, way) for score, way in zip(scores, both_directions(higher_is), strict=True)]
 
 
 def _row_placements(cases: Cases, ranking: Ranking) -> tuple[Array, Array]:

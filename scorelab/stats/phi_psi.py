@@ -6,6 +6,7 @@ Both fold the quantile x at a pivot. Φ makes the pivot the riskiest point, Ψ t
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from scorelab.errors import InputError
 from scorelab.stats.curves import Curve, area_up_to, cap_curve, roc_curve, running_share
-from scorelab.stats.inputs import Array
+from scorelab.stats.inputs import Array, check_choice
 from scorelab.stats.tally import Tally, runs
 
 Fold = Literal["phi", "psi"]
@@ -53,8 +54,10 @@ def healed(x: Array, fold: Fold, parameter: float) -> Array:
     """Φ or Ψ, then normalisation 2. The square root of (9) undoes the square, so neither is taken."""
     pivot = pivot_of(fold, parameter)
     if fold == "phi":
-        return np.where(x > 2 * pivot, x, 2 * np.abs(x - pivot))
-    return np.where(x < 2 * pivot - 1, x, 1 - 2 * np.abs(x - pivot))
+        folded = np.where(x > 2 * pivot, x, 2 * np.abs(x - pivot))
+    else:
+        folded = np.where(x < 2 * pivot - 1, x, 1 - 2 * np.abs(x - pivot))
+    return folded.round(12)  # mirror images must tie, not differ in the last bit
 
 
 def mid_quantiles(mass: Array) -> Array:
@@ -83,9 +86,10 @@ def _peaks(curve: Curve, fold: Fold) -> tuple[Array, Array]:
 
 
 def root_of_8(tally: Tally, fold: Fold) -> float:
-    """The paper's optimum: the best root of (8) on the ROC curve, or NaN if it has none."""
+    """The paper's optimum: the root of (8) on the ROC curve; NaN if the best lies at an end."""
     parameters, gains = _peaks(roc_curve(runs(tally)), fold)
-    return float(parameters[np.argmax(gains[:-1])]) if len(gains) > 1 else math.nan
+    best = int(np.argmax(gains))
+    return float(parameters[best]) if best < len(gains) - 1 and gains[best] > 0 else math.nan
 
 
 def ginis_reached(tally: Tally, fold: Fold, parameters: Array) -> Array:
@@ -99,7 +103,9 @@ def ginis_reached(tally: Tally, fold: Fold, parameters: Array) -> Array:
         mirror = 2 * pivot_of(fold, block)[:, None] - own
         # The goods nearer the pivot than a bad are those between it and its mirror image.
         across = sum(goods[np.searchsorted(x, mirror + nudge)] for nudge in (-1e-13, 1e-13)) / 2
-        ginis.append(1 - 2 * np.abs(across - level_with) @ shares)
+        # At the pivot itself a level is its own mirror image, and ties with its own goods.
+        nearer = np.maximum(np.abs(across - level_with), level_with - goods[with_bads])
+        ginis.append(1 - 2 * nearer @ shares)
     return np.concatenate(ginis) * (1 if fold == "phi" else -1)
 
 
@@ -124,3 +130,20 @@ def best_parameter(tally: Tally, fold: Fold) -> float:
         trials = np.append(best, _trials(mid_quantiles(mass), fold))
         best = trials[np.argmax(ginis_reached(tally, fold, trials).round(12))]
     return float(max(best, SMALLEST_PARAMETER))
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best parameter, the Gini that it reaches, and the paper's own root of (8) beside it."""
+
+    parameter: float
+    gini: float
+    root_of_8: float
+
+
+def healing_optimum(tally: Tally, transformation: Fold) -> Optimum:
+    """The best φ or ψ for a factor whose Gini is not negative."""
+    check_choice(transformation, Fold, "transformation")
+    best = best_parameter(tally, transformation)
+    gini = float(ginis_reached(tally, transformation, np.array([best]))[0])
+    return Optimum(best, gini, root_of_8(tally, transformation))

@@ -119,6 +119,18 @@ def expected_class(probabilities: Array) -> Array:
     return np.where(np.isnan(total), np.nan, probabilities[:, 1] + 2 * probabilities[:, 2])
 
 
+def as_one_score(score: ArrayLike, higher_is: Direction) -> ArrayLike:
+    if np.ndim(score) != 2:
+        return score
+    if higher_is != "riskier":
+        raise InputError(
+            'Three probabilities give the expected class, for which higher_is="riskier".'
+        )
+    return expected_class(
+        np.column_stack([as_numbers(p, "A probability") for p in np.asarray(score).T])
+    )
+
+
 def tally_classes(
     outcome: ArrayLike,
     score: ArrayLike,
@@ -144,10 +156,7 @@ def tally_classes(
 
     The other arguments are those of `tally`.
     """
-    if np.ndim(score) == 2:
-        score = expected_class(
-            np.column_stack([as_numbers(p, "A probability") for p in np.transpose(score)])
-        )
+    score = as_one_score(score, higher_is)
     cases, (values,), dropped = checked_cases(
         outcome,
         {"score": score},

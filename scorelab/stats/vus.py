@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from scorelab.stats.auc import AUC, auc
 from scorelab.stats.cases import Cases, Ranking, checked_cases
-from scorelab.stats.comparison import Directions, class_mean, rank_both
+from scorelab.stats.comparison import Directions, both_directions, class_mean, rank_both
 from scorelab.stats.inference import (
     NO_SPREAD,
     Comparison,
@@ -25,6 +25,7 @@ from scorelab.stats.inputs import Array, Missing
 from scorelab.stats.three_classes import (
     CLASSES,
     ClassTally,
+    as_one_score,
     class_encoder,
     class_squares,
     two_classes,
@@ -135,6 +136,7 @@ def compare_vus(
     missing: Missing = "raise",
 ) -> Comparison:
     """Test whether two scores of the same cases differ in VUS. See `tally_classes`."""
+    first, second = map(as_one_score, (first, second), both_directions(higher_is))
     cases, scores, _ = checked_cases(
         outcome,
         {"first": first, "second": second},

@@ -166,7 +166,8 @@ def vus_estimates(tally: ClassTally, confusion: ArrayLike | None = None) -> VUSE
     Parameters
     ----------
     confusion
-        Actual classes (rows) against predicted ones. The default is that of Youden's cut-offs.
+        Actual classes (rows) against predicted ones. The default is that of Youden's cut-offs;
+        for a model with probabilities, pass that of the likeliest class.
     """
     counted, reason = vus(tally), why_no_moments(tally)
     values = {"mann_whitney": counted.value, "ecdf": counted.ecdf}

@@ -184,3 +184,22 @@ def test_overlap_equals_the_libraries():
     assert variance_inflation(columns, None) == approx(
         [variance_inflation_factor(exog, at) for at in range(4)]
     )
+
+
+@pytest.mark.parametrize("bads", [(5, 40, 4), (20, 60, 2), (30, 2, 30)])
+def test_the_reported_gini_is_the_delivered_one_on_mirrored_levels(bads):
+    x, bad = np.repeat([0.0, 1, 2], 100), np.concatenate([np.arange(100) < n for n in bads])
+    (found,) = screen([Factor("x", x)], Cases(bad), 0.95, 0)
+    delivered = Healing(found.paper_verdict).fit_transform(x, bad)
+    assert found.healed_gini == approx(2 * roc_auc_score(bad, -delivered) - 1)
+
+
+def test_what_callers_may_pass():
+    frame = pd.DataFrame({"x0": untidy().to_numpy(), "x1": -U_SHAPED})
+    healing = Healing("psi", parameter=np.float64(0.5), special={-999}).fit(frame, BAD)
+    assert (
+        healing.to_json() == Healing("psi", parameter=0.5, special=-999).fit(frame, BAD).to_json()
+    )
+    assert healing.transform(frame[["x1", "x0"]]).equals(healing.transform(frame))
+    with pytest.raises(InputError, match="holds categories"):
+        Healing().fit(pd.Series(pd.Categorical(["A", "B"], ordered=True)), [0, 1])

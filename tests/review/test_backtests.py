@@ -201,3 +201,10 @@ def test_crowding_is_amber_even_where_the_ecb_test_is_blind(command):
     record = command("review", crowded, *GROUPED, "--initial-cv", "0.65", "--json").json
     assert record["development"]["concentration"]["p_value"] > 0.05
     assert any(f["level"] == "amber" and "have crowded" in f["text"] for f in record["findings"])
+
+
+def test_four_rows_earn_no_green(command):
+    assert (
+        "GREEN"
+        not in command("review", "s,y\n1,0\n2,0\n3,1\n4,1\n", "--outcome", "y", "--score", "s").out
+    )

@@ -10,7 +10,7 @@ from sklearn.metrics import roc_auc_score
 
 import scorelab
 from scorelab.stats.cross_fit import adjusted_for_many
-from scorelab.stats.phi_psi import best_parameter, ginis_reached, healed, root_of_8
+from scorelab.stats.phi_psi import best_parameter, ginis_reached, healed
 from tests.samples import ZENG_BAD, ZENG_SCORE, reference, simulated, tied_samples
 
 FOLDS = {"phi": scorelab.phi, "psi": scorelab.psi}
@@ -120,7 +120,7 @@ def test_the_optimum_equals_a_brute_force_search(fold, bad_rate, levels):
 @pytest.mark.parametrize("fold", FOLDS)
 def test_the_root_of_eight_solves_it_and_falls_short_at_a_high_bad_rate(fold):
     tally = scorelab.tally(*dented(fold, 0.3, 50_000))
-    curve, root = scorelab.roc_curve(tally), root_of_8(tally, fold)
+    curve, root = scorelab.roc_curve(tally), scorelab.healing_optimum(tally, fold).root_of_8
     at = [root, root / 2] if fold == "phi" else [(1 - root) / (1 + root), 1 / (1 + root)]
     outer, inner = np.interp(at, curve.x, curve.y)
     assert outer + (fold == "psi") == approx(2 * inner, abs=3e-3)  # the curve is a staircase

@@ -31,6 +31,7 @@ with page("data") as workspace:
         with st.container():
             show.findings([*notes, *(Finding("note", guess) for guess in workspace.guesses)])
     loading.choose_file(workspace)
+    loading.review_uploader(workspace)
     loading.reading_options(workspace)
     if table is not None:
         loading.preview(table)

@@ -1,6 +1,7 @@
 """Small samples that several test files share."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import strategies as st
 
 from scorelab import read_table
+from scorelab.data.demo import PORTFOLIO
 from scorelab.data.roles import Roles, Score
 from scorelab.data.sample import build_sample
 from scorelab.data.settle import settle
@@ -63,3 +65,50 @@ BB,2%,1000,38
 B,8%,500,36
 CCC,25%,100,22
 """
+
+HOSTILE = [
+    "=1+1",
+    "<script>alert(1)</script>",
+    '#read("x")',
+    "*a*_b_",
+    "Zażółć Плохой",
+    "![i](http://127.0.0.1:9/i.png) www.example.invalid :red[x] $y$",
+    '<a href="http://127.0.0.1:9">%{x}</a>',
+    "{=SUM(1)}",
+    "Long" * 60,
+]
+
+
+def hostile_book():
+    """The demo's first rows, with every name and label replaced, and the roles to match."""
+    book = (
+        PORTFOLIO.build()
+        .iloc[::8, 1:14]
+        .assign(lgd=lambda f: f.Champion / 900, loss=lambda f: f.Challenger / 900)
+    )
+    book["Segment"] = np.resize(HOSTILE, len(book))
+    book["Default"] = book["Default"].map({1: HOSTILE[3], 0: HOSTILE[1]})
+    names = (
+        "Champion",
+        "Challenger",
+        "Segment",
+        "Default",
+        "PD",
+        "Grade",
+        "Return on assets",
+        "lgd",
+        "loss",
+    )
+    new = dict(zip(names, HOSTILE, strict=True))
+    roles = replace(
+        PORTFOLIO.roles,
+        outcome=new["Default"],
+        bad=(HOSTILE[3],),
+        scores=tuple(Score(new[name], "safer") for name in names[:2]),
+        segment=new["Segment"],
+        pd=new["PD"],
+        grade=new["Grade"],
+        lgd_estimate=new["lgd"],
+        lgd_realised=new["loss"],
+    )
+    return book.rename(columns=new).to_csv(index=False).encode(), roles

@@ -56,7 +56,7 @@ def gain_by_size(sizes: Array, measures: Measures) -> Plot:
         lines.append(
             Line(name, np.arange(1, len(best)), best[1:] / before - 1, colour, markers=True)
         )
-    gain = Axis("Gain over the best with one predictor fewer", percent=True)
+    gain = Axis("Gain over one predictor fewer", percent=True)
     return Plot(
         "Relative gain of the best model",
         _size_axis(sizes),

@@ -35,6 +35,7 @@ def dashboard_parser() -> ArgumentParser:
 def _add_sample(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the sample (flags marked ... repeat)").add_argument
     add("file", type=Path, metavar="FILE")
+    add("--settings", type=Path, metavar="REVIEW", help="a review file; other flags overrule it")
     add("--outcome", metavar="COL", help="the outcome; in a grouped sample, the number of defaults")
     add("--bad", action="extend", nargs="+", metavar="VALUE", help="a bad label ...")
     add(
@@ -167,7 +168,13 @@ def _add_output(parser: ArgumentParser) -> None:
     add("--confidence", type=float, metavar="X", help="the confidence level; default: 0.95")
     add("--seed", type=int, metavar="N", help="for resamples, folds and splits; default: 0")
     add("--json", action="store_true", help="print strict JSON in place of tables")
-    add("--out", type=Path, metavar="PATH", help="also write a .json or .txt file")
+    add(
+        "--out",
+        type=Path,
+        metavar="PATH",
+        help="also write a .pdf, .pptx, .html, .xlsx, .json or .txt file",
+    )
+    add("--save-settings", type=Path, metavar="REVIEW", help="also write a review file")
 
 
 def command_parser(command: str) -> ArgumentParser:

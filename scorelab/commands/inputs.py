@@ -11,11 +11,12 @@ from scorelab.data.labels import labels_of
 from scorelab.data.options import ReadOptions
 from scorelab.data.reader import file_bytes, read_bytes
 from scorelab.data.roles import Roles, Score
-from scorelab.data.settle import settle, settle_columns
+from scorelab.data.settle import COLUMN_ROLES, settle, settle_columns
 from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
 from scorelab.data.table import Table, column_of, find_column, kind_of
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.review.classes import guess_classes, settled_classes
+from scorelab.review.review_file import fitted_to, load_review, missing_roles, sample_note
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.review.thresholds import TITLES
 
@@ -171,9 +172,30 @@ def _read(path: Path, reading: ReadOptions) -> Table:
     return read_bytes(file_bytes(path), path.name, reading)
 
 
+def _checked(flags: Namespace, table: Table, settings: Settings) -> tuple[Settings, list[str]]:
+    """A scheduled run must not skip a test in silence, so a role's missing column stops it."""
+    roles = settings.roles
+    typed = {getattr(flags, name, None) for name in (*_COLUMN_FLAGS, *_REVIEW_FLAGS)} - {None}
+    spelled = {
+        role: find_column(table, name)
+        for role in COLUMN_ROLES
+        if (name := getattr(roles, role)) in typed
+    }
+    roles = _overruled(roles, **spelled)
+    if flags.outcome and roles.outcome not in table.frame:
+        roles = replace(roles, outcome=None)
+    settings = replace(settings, roles=replace(roles, scores=() if flags.score else roles.scores))
+    if missing := missing_roles(table, settings):
+        raise InputError(f"The review needs columns that this sample lacks: {listed(missing, 50)}.")
+    return fitted_to(table, settings)
+
+
 def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
     """The table, the complete settings, and the guesses that completed them."""
-    base = Settings()
+    saved = load_review(file_bytes(flags.settings)) if flags.settings else None
+    if saved and saved.needs_development_file and not (flags.development or flags.split):
+        raise InputError("The review used a development file. Give one with --development.")
+    base = saved.settings if saved else Settings()
     reading = _reading(flags, base.reading)
     table, roles = _read(flags.file, reading), _columns(flags, base.roles)
     if flags.development:
@@ -185,6 +207,9 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
         roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
     settings = replace(_options(flags, base), reading=reading, roles=roles)
     notes: list[str] = []
+    if saved:
+        settings, notes = _checked(flags, table, settings)
+        notes.insert(0, sample_note(saved, table))
     if command == "vus":
         settings, guesses = _with_classes(flags, table, settings)
         return table, settings, notes + guesses

@@ -7,7 +7,10 @@ from argparse import Namespace
 
 from scorelab.commands.inputs import load
 from scorelab.commands.terminal import say
-from scorelab.errors import InputError, quoted
+from scorelab.data.sample import Sample
+from scorelab.data.table import Table
+from scorelab.errors import InputError, listed, quoted
+from scorelab.export.documents import FORMATS, document
 from scorelab.export.files import write_whole
 from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
@@ -15,6 +18,8 @@ from scorelab.review import records
 from scorelab.review.catalogue import ANALYSES, judging, reviewed_sample
 from scorelab.review.classes import class_sample
 from scorelab.review.data_quality import data_section
+from scorelab.review.pack import Pack, build_pack, chosen_sections
+from scorelab.review.review_file import save_review
 from scorelab.review.section import WORST_FIRST, Section
 from scorelab.review.settings import Settings
 from scorelab.review.summary import summary_section
@@ -40,9 +45,29 @@ def _verdict(summary: Section) -> records.Record:
     return {"verdict": summary.findings[0].level, "findings": findings}
 
 
+def _check_outputs(flags: Namespace) -> None:
+    endings = [*FORMATS, ".json", ".txt"]
+    if flags.out and flags.out.suffix.lower() not in endings:
+        raise InputError(f"{quoted(flags.out.name)} must end in one of {listed(endings)}.")
+    inputs = [path.resolve() for path in (flags.file, flags.development, flags.settings) if path]
+    for path, guarded in (
+        (flags.out, inputs),
+        (flags.save_settings, inputs[: 1 + bool(flags.development)]),
+    ):
+        if path and path.resolve() in guarded:
+            raise InputError(
+                f"{quoted(path.name)} is an input of this run, so it will not be overwritten."
+            )
+
+
+def _pack(command: str, table: Table, settings: Settings, sample: Sample) -> Pack:
+    own = {"screen": ["data", "screening", "healing"], "vus": ["surface"]}
+    sections = own.get(command) or chosen_sections(settings)
+    return build_pack(table, settings, sample, sections, verdict=command == "review")
+
+
 def run(command: str, flags: Namespace) -> int:
-    if flags.out and flags.out.suffix.lower() not in (".json", ".txt"):
-        raise InputError(f"{quoted(flags.out.name)} must end in .json or .txt.")
+    _check_outputs(flags)
     table, settings, guesses = load(command, flags)
     sample = (class_sample if command == "vus" else reviewed_sample)(table, settings)
     data = data_section(sample, every_column=command == "screen")
@@ -57,8 +82,12 @@ def run(command: str, flags: Namespace) -> int:
         return to_text([*filter(None, [summary]), data, *sections])
 
     output = written(flags.json)
-    if flags.out:
-        write_whole(flags.out, written(flags.out.suffix.lower() == ".json").encode())
+    if flags.out and (ending := flags.out.suffix.lower()) in FORMATS:
+        write_whole(flags.out, document(_pack(command, table, settings, sample), ending))
+    elif flags.out:
+        write_whole(flags.out, written(ending == ".json").encode())
+    if flags.save_settings:
+        write_whole(flags.save_settings, save_review(table, settings).encode())
     for note in notes:
         say(note, sys.stderr)
     say(output.rstrip(), sys.stdout)

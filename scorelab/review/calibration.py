@@ -20,7 +20,7 @@ from scorelab.review.formats import COUNT, FOUR, P_VALUE, RATE, SIGNIFICANT, TEX
 from scorelab.review.results import per_sample
 from scorelab.review.roc_findings import interval_words
 from scorelab.review.samples import unscored
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, shown_in
 from scorelab.review.settings import Settings
 from scorelab.stats.backtests import brier_score, excess_rate_p, jeffreys_interval, jeffreys_p
 from scorelab.stats.cross_fit import adjusted_for_many
@@ -262,7 +262,11 @@ def calibration_section(sample: Sample, settings: Settings) -> Section:
             (low[:-1], high[:-1]),
             f"Bars: {share(level)} Jeffreys intervals.",
         ),
-        [portfolio, *_grade_findings(found, settings), *_sample_findings(sample, found)],
+        [
+            portfolio,
+            *shown_in("By grade", _grade_findings(found, settings)),
+            *_sample_findings(sample, found),
+        ],
         [Part("By grade", lambda: [grid])],
         _METHOD,
         (sources.ECB,),

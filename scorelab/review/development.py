@@ -26,7 +26,16 @@ from scorelab.review.drift import (
 from scorelab.review.formats import FOUR, P_VALUE, PERCENT, TEXT, THREE, TWO, p_is
 from scorelab.review.results import fit_of, shape_interval
 from scorelab.review.roc_findings import why_shape_says_nothing
-from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Section, worst_first
+from scorelab.review.section import (
+    Exhibit,
+    Finding,
+    Grid,
+    KeyFigure,
+    Part,
+    Section,
+    shown_in,
+    worst_first,
+)
 from scorelab.review.settings import Settings
 from scorelab.stats.inference import critical_value
 from scorelab.stats.stability import concentration
@@ -185,8 +194,8 @@ def _shift_exhibits(found: list[Shift], settings: Settings) -> list[Exhibit]:
     used = (first.before + first.now > 0).nonzero()[0][:_MOST_BARS]
     bins = Axis(first.name, labels=tuple(first.bins[at] for at in used))
     return [
-        shares_plot(f"{first.name} then and now", bins, first.before[used], first.now[used]),
         grid,
+        shares_plot(f"{first.name} then and now", bins, first.before[used], first.now[used]),
     ]
 
 
@@ -230,6 +239,7 @@ def development_section(sample: Sample, settings: Settings) -> Section:
     if not (changes or moved or grades):
         raise InputError("This needs a development sample, or the initial Gini typed in above.")
     findings = [_auc_finding(change, settings) for change in changes]
+    findings[1:] = shown_in("Discrimination", findings[1:])
     figures, parts = [], []
     if changes:
         first = changes[0]
@@ -249,11 +259,11 @@ def development_section(sample: Sample, settings: Settings) -> Section:
         ]
         parts.append(Part("Discrimination", lambda: _auc_grid(changes, settings)))
     if moved:
-        findings += _shift_findings(moved, sample, settings)
+        findings += shown_in("Population stability", _shift_findings(moved, sample, settings))
         figures.append(KeyFigure(f"PSI · {moved[0].name}", THREE(moved[0].psi)))
         parts.append(Part("Population stability", lambda: _shift_exhibits(moved, settings)))
     if grades:
-        findings.append(_concentration_finding(grades, settings))
+        findings += shown_in("Concentration", [_concentration_finding(grades, settings)])
         figures.append(
             KeyFigure(
                 "Herfindahl index",

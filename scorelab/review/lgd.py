@@ -29,7 +29,7 @@ from scorelab.review.formats import (
 from scorelab.review.results import per_sample
 from scorelab.review.roc_findings import interval_words
 from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, shown_in
 from scorelab.review.settings import Settings
 from scorelab.stats import backtests
 from scorelab.stats.inference import critical_value, normal_interval, variance_of_mean
@@ -156,6 +156,7 @@ def lgd_section(sample: Sample, settings: Settings) -> Section:
     names, (cases, estimated, realised, margin) = _by_estimate(tests, level)
     means = float(np.average(estimated, weights=cases)), float(np.average(realised, weights=cases))
     findings = [*_findings(tests, initial, means, settings), *_sample_findings(tests.sample)]
+    findings[2:] = shown_in("Tests", findings[2:])
     interval = span(normal_interval(tests.gauc, tests.std_error, level, 0, 1), THREE)
     columns = {
         "Estimate": TEXT,

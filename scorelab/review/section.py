@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from scorelab.charts.spec import Plot
@@ -19,6 +19,8 @@ class Finding:
     text: str
     # In a summary, the page that holds the evidence.
     page: str | None = None
+    # The part that holds the evidence, if the main chart does not.
+    part: str | None = None
 
 
 @dataclass(frozen=True)
@@ -74,3 +76,7 @@ class Section:
 
 def worst_first(findings: Sequence[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda finding: WORST_FIRST.index(finding.level))
+
+
+def shown_in(part: str, findings: Iterable[Finding]) -> list[Finding]:
+    return [replace(finding, part=part) for finding in findings]

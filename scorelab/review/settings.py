@@ -109,6 +109,17 @@ class Initial:
 
 
 @dataclass(frozen=True)
+class PackChoice:
+    title: str = "Model validation"
+    model: str = ""
+    author: str = ""
+    conclusion: str = ""
+    # By page name. None is the usual choice for the sample.
+    sections: tuple[str, ...] | None = None
+    comments: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Settings:
     reading: ReadOptions = field(default_factory=ReadOptions)
     roles: Roles = field(default_factory=Roles)
@@ -128,6 +139,7 @@ class Settings:
     period: Unit = "year"
     initial: Initial = field(default_factory=Initial)
     thresholds: Thresholds = field(default_factory=Thresholds)
+    pack: PackChoice = field(default_factory=PackChoice)
 
     def __post_init__(self) -> None:
         check_fraction(self.confidence_level, "The confidence level")

@@ -193,7 +193,7 @@ def _grid(sample: Sample, at: int, slices: list[Slice], title: str, settings: Se
             )
         )
     columns = {title: TEXT, "Cases": COUNT, "Defaults": COUNT, "Bad rate": RATE, "Gini": PERCENT}
-    columns |= {"From": PERCENT, "To": PERCENT, "Shape": TWO, "Mind": TEXT}
+    columns |= {"From": PERCENT, "To": PERCENT, "Shape": TWO, "Note": TEXT}
     return Grid(f"{sample.roles.scores[at].column} by {title.lower()}", columns, rows)
 
 

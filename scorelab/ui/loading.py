@@ -72,6 +72,17 @@ def choose_file(workspace: Workspace) -> None:
         message(workspace.error + kept, error=True)
 
 
+def review_uploader(workspace: Workspace) -> None:
+    with st.expander(
+        "Load a review file", expanded=bool(workspace.review_notes or workspace.waiting_review)
+    ):
+        uploader("A review file saved on the Committee pack page", "review", workspace.open_review)
+        if workspace.waiting_review:
+            message("The review file is ready. Now upload its sample.")
+        for note in workspace.review_notes:
+            message(note)
+
+
 def _set_special(workspace: Workspace, apply: Callable[..., None], text: str) -> None:
     codes = re.findall(r"[^\s;,]+", text)
     found = read_numbers(codes)

@@ -11,9 +11,12 @@ MENU = {
     "Discrimination": ("roc", "cutoffs", "what_if", "concordance", "surface"),
     "Back-tests": ("calibration", "development", "segments", "periods", "lgd"),
     "Factors and models": ("screening", "healing", "model_selection"),
-    "Committee": ("summary",),
+    "Committee": ("summary", "pack"),
 }
-TITLES = {name: analysis.title for name, analysis in ANALYSES.items()} | {"summary": "Summary"}
+TITLES = {name: analysis.title for name, analysis in ANALYSES.items()} | {
+    "summary": "Summary",
+    "pack": "Committee pack",
+}
 
 
 def script_of(name: str) -> str:

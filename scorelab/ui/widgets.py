@@ -116,6 +116,15 @@ def pick_many(
     )
 
 
-def download(label: str, file_name: str, content: Callable[[], str | bytes]) -> None:
+def download(
+    label: str, file_name: str, content: Callable[[], str | bytes], *, primary: bool = False
+) -> None:
     """The content is made on the click, in a thread that cannot see the session."""
-    st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:")
+    st.download_button(
+        label,
+        content,
+        file_name,
+        on_click="ignore",
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
+    )

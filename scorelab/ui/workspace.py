@@ -16,6 +16,7 @@ from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
 from scorelab.review.catalogue import ANALYSES
 from scorelab.review.data_quality import columns_in_use
+from scorelab.review.review_file import fitted_to, load_review, sample_note
 from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
 from scorelab.review.settings import Settings, changed
@@ -37,6 +38,9 @@ class Workspace:
     # A file that could not be read waits here for other reading options.
     refused: tuple[File, ReadOptions] | None = None
     error: str | None = None
+    # A review file that came before its sample.
+    waiting_review: File | None = None
+    review_notes: list[str] = field(default_factory=list)
     _unsettled: str | None = None
     _refusal: str | None = None
 
@@ -80,6 +84,7 @@ class Workspace:
     def _take(self, table: Table, settings: Settings) -> None:
         self.table, self.settings = table, settings
         self.refused = self.error = None
+        self.review_notes = []
         self.set_roles(settings.roles)
 
     def _read(self, file: File, reading: ReadOptions) -> Table | None:
@@ -93,7 +98,9 @@ class Workspace:
         self, file: File, reading: ReadOptions | None = None, roles: Roles | None = None
     ) -> None:
         """Start a new review. If the file cannot be read, the loaded one stays as it was."""
-        reading = reading or ReadOptions()
+        if reading is None:
+            waiting = self.waiting_review
+            reading = load_review(waiting.content).settings.reading if waiting else ReadOptions()
         if (table := self._read(file, reading)) is None:
             self.refused = file, reading
             return
@@ -108,22 +115,59 @@ class Workspace:
             ),
         )
 
+        if review := self.waiting_review:
+            self.waiting_review = None
+            self.open_review(review)
+
     def open_demo(self, demo: Demo) -> None:
         self.open(File(demo.name, demo_file(demo)), roles=demo.roles)
 
+    def _read_both(
+        self, file: File, reading: ReadOptions, development: File | None
+    ) -> tuple[Table, str | None] | None:
+        """The table, and the column that marks the development file's rows."""
+        if (table := self._read(file, reading)) is None:
+            return None
+        if development is None:
+            return table, None
+        earlier = self._read(development, reading)
+        return None if earlier is None else with_development(table, earlier)
+
     def reread(self, reading: ReadOptions, development: File | None) -> None:
         """Read the loaded file another way, or with another development file."""
-        if self.file is None or (table := self._read(self.file, reading)) is None:
+        if self.file is None or (read := self._read_both(self.file, reading, development)) is None:
             return
-        roles = self.settings.roles
+        (table, split), roles = read, self.settings.roles
         if self.development:
             roles = replace(roles, split=None, development=())
         if not columns_in_use(roles) <= set(table.frame) or roles.outcome is None:
             roles = suggest_roles(table)
-        if development:
-            if (earlier := self._read(development, reading)) is None:
-                return
-            table, split = with_development(table, earlier)
+        if split:
             roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
         self.development = development
-        self._take(table, replace(self.settings, reading=reading, roles=roles))
+        self._take(table, fitted_to(table, replace(self.settings, reading=reading, roles=roles))[0])
+
+    def open_review(self, file: File) -> None:
+        """Restore a saved review on the loaded sample. If that fails, nothing changes."""
+        try:
+            saved = load_review(file.content)
+        except InputError as error:
+            self._refusal = f"{quoted(file.name)} was not loaded. {error}"
+            return
+        if self.file is None:
+            self.waiting_review = file
+            return
+        if (read := self._read_both(self.file, saved.settings.reading, self.development)) is None:
+            self._refusal, self.error = self.error, None
+            return
+        (table, split), settings = read, saved.settings
+        notes = [sample_note(saved, table)]
+        if split or saved.needs_development_file:
+            settings = replace(
+                settings,
+                roles=replace(settings.roles, split=split, development=(DEVELOPMENT_LABEL,)),
+            )
+            notes += ["The review used a development file: add it on the Data page."] * (not split)
+        settings, lacking = fitted_to(table, settings)
+        self._take(table, settings)
+        self.review_notes = notes + lacking

@@ -1,0 +1,179 @@
+"""Draw a chart with matplotlib, for documents. Nothing in its text is read as markup."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from threading import Lock
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from scorelab.charts import theme
+from scorelab.charts.spec import (
+    Area,
+    Axis,
+    Bars,
+    Boxes,
+    Contour,
+    Heatmap,
+    Line,
+    Plot,
+    Points,
+    Series,
+    Surface,
+    Values,
+    shortened,
+)
+
+_STYLE: Any = {
+    "font.family": "DejaVu Sans",
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    **dict.fromkeys(
+        ("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), theme.INK
+    ),
+    **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), theme.GUIDE),
+    **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+    "axes.axisbelow": True,
+    "grid.color": theme.GRID,
+}
+_DASHES = {"solid": "-", "dash": "--", "dot": ":"}
+_RISING = LinearSegmentedColormap.from_list("rising", theme.RISING)
+_PERCENT = FuncFormatter(lambda value, _: f"{round(100 * value, 6):zg}%".replace("-", "−"))
+# matplotlib's settings are global, and users share the process.
+_ONE_AT_A_TIME = Lock()
+
+
+def _errors(centre: Values, ends: tuple[Values, Values] | None) -> Any:
+    return ends and np.maximum([np.subtract(centre, ends[0]), np.subtract(ends[1], centre)], 0)
+
+
+def _side_by_side(series: Series, plot: Plot) -> tuple[np.ndarray, float]:
+    alike = [other for other in plot.series if type(other) is type(series)]
+    width = 0.8 * float(np.diff(series.x).min() if len(series.x) > 1 else 1) / len(alike)
+    return np.add(series.x, width * (alike.index(series) - (len(alike) - 1) / 2)), width
+
+
+def _draw(axes: Any, series: Series, plot: Plot) -> Any:
+    x, y, colour = series.x, series.y, series.colour
+    match series:
+        case Line():
+            look = {
+                "ls": _DASHES[series.dash],
+                "lw": 0.65 * series.width,
+                "marker": "o" * series.markers,
+            }
+            return axes.plot(x, y, color=colour, ms=3, **look)[0]
+        case Area():
+            return axes.fill(x, y, color=colour, alpha=0.15, lw=0)[0]
+        case Points():
+            errors = _errors(y, series.y_range), _errors(x, series.x_range)
+            inside = "white" if series.hollow else colour
+            return axes.errorbar(
+                x, y, *errors, fmt="o", color=colour, mfc=inside, ms=series.size / 2, lw=0.9
+            )[0]
+        case Bars():
+            at, width = _side_by_side(series, plot)
+            return axes.bar(at, y, width, color=colour)
+        case Boxes():
+            (at, width), (first, third) = _side_by_side(series, plot), series.box
+            axes.vlines(at, *series.whiskers, color=colour, lw=0.8)
+            axes.hlines(y, at - 0.4 * width, at + 0.4 * width, color=theme.INK, lw=0.9, zorder=3)
+            axes.use_sticky_edges = False
+            return axes.bar(
+                at, np.subtract(third, first), 0.8 * width, first, color=colour, zorder=2
+            )
+        case Heatmap():
+            tones = LinearSegmentedColormap.from_list("diverging", theme.DIVERGING)
+            for (row, column), value in np.ndenumerate(
+                series.z if len(x) <= 15 else np.empty((0, 0))
+            ):
+                axes.text(column, row, f"{value:z.2f}", ha="center", va="center", size="x-small")
+            return axes.pcolormesh(x, y, series.z, cmap=tones, vmin=-1, vmax=1)
+        case Contour():
+            levels = np.linspace(0, 1, 11)
+            axes.contourf(x, y, series.z, levels, cmap=_RISING)
+            lines = axes.contour(x, y, series.z, levels[1:-1], colors=colour, linewidths=0.5)
+            return axes.clabel(lines, fmt=_PERCENT, fontsize="small")
+    raise TypeError(f"No drawing for {type(series).__name__}")
+
+
+def _label(axes: Any, letter: str, axis: Axis) -> None:
+    drawn = getattr(axes, f"{letter}axis")
+    drawn.set_label_text(shortened(axis.title, 46))
+    if axis.labels:
+        crowded = letter == "x" and sum(len(text) + 2 for text in axis.ticks.values()) > 44
+        slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()), **slant)
+    else:
+        drawn.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        drawn.grid(True)
+    if axis.percent:
+        drawn.set_major_formatter(_PERCENT)
+    if limits := (len(axis.labels) - 0.5, -0.5) if axis.downward else axis.limits:
+        margin = (limits[1] - limits[0]) / 200
+        axes.set(**{f"{letter}lim": (limits[0] - margin, limits[1] + margin)})
+
+
+def _flat(figure: Figure, plot: Plot) -> None:
+    axes = figure.subplots()
+    drawn = [(_draw(axes, series, plot), series) for series in plot.series]
+    _label(axes, "x", plot.x)
+    _label(axes, "y", plot.y)
+    if plot.square:
+        axes.set_box_aspect(1)
+    if listed := [
+        (handle, shortened(series.name, 30)) for handle, series in drawn if series.in_legend
+    ]:
+        columns = 3 if max(len(name) for _, name in listed) < 16 else 2
+        figure.legend(
+            *zip(*listed, strict=True), loc="outside upper center", ncols=columns, fontsize="small"
+        )
+
+
+def _in_three_dimensions(figure: Figure, plot: Plot, surface: Surface, z: Axis) -> None:
+    axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
+    corners = np.eye(3)[:, [0, 1, 2, 0]]
+    axes.plot_trisurf(*corners[:, :3], color=theme.MUTED, alpha=0.35, shade=False)
+    axes.plot(*corners, color=theme.INK, lw=0.8)
+    grid = np.meshgrid(surface.x, surface.y)
+    axes.plot_surface(
+        *grid,
+        surface.z,
+        cmap=_RISING,
+        alpha=0.7,
+        rstride=2,
+        cstride=2,
+        lw=0.15,
+        edgecolor=theme.BLUE,
+    )
+    axes.scatter(*surface.mark, color=theme.ORANGE, s=40, zorder=10)
+    for letter, axis in zip("xyz", (plot.x, plot.y, z), strict=True):
+        _label(axes, letter, axis)
+        getattr(axes, f"{letter}axis").set_ticks([0, 0.4, 0.8] if letter != "z" else [0.2, 0.6, 1])
+    axes.tick_params(pad=0)
+    axes.view_init(elev=18, azim=28)
+    axes.set_box_aspect((1, 1, 0.95), zoom=0.86)
+
+
+def picture(plot: Plot, kind: str, inches: tuple[float, float], font_size: float) -> bytes:
+    """The chart as "svg" or "png"."""
+    with (
+        _ONE_AT_A_TIME,
+        matplotlib.rc_context(_STYLE | {"font.size": font_size}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout|No contour")
+        figure, content = Figure(inches, layout="constrained"), io.BytesIO()
+        if plot.z and isinstance(surface := plot.series[0], Surface):
+            _in_three_dimensions(figure, plot, surface, plot.z)
+        else:
+            _flat(figure, plot)
+        figure.savefig(content, format=kind, dpi=200)
+        return content.getvalue()

@@ -1,0 +1,90 @@
+"""The pack as one HTML file that works offline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from html import escape
+from importlib.resources import files
+from itertools import count
+
+from plotly.offline import get_plotlyjs
+
+from scorelab.charts.plotly_figure import CONFIG, figure
+from scorelab.charts.spec import Line, Plot
+from scorelab.export import html_parts
+from scorelab.export.html_parts import tag
+from scorelab.review.pack import Pack
+from scorelab.review.section import Exhibit, Grid, Section
+
+# The browser itself then refuses any request that would leave the file.
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; "
+    "style-src 'unsafe-inline'; img-src data: blob:"
+)
+_STYLE = (files("scorelab.export") / "pack.css").read_text(encoding="utf-8")
+_MOST_HOVER_NOTES = 31
+
+
+def _without_row_values(plot: Plot) -> Plot:
+    """The cut-offs along a fine curve are single obligors' scores."""
+    series = [
+        replace(s, notes=()) if isinstance(s, Line) and len(s.notes) > _MOST_HOVER_NOTES else s
+        for s in plot.series
+    ]
+    return replace(plot, series=series)
+
+
+def _exhibit(shown: Exhibit, numbers: Iterator[int]) -> str:
+    if isinstance(shown, Grid):
+        return f'<div class="sl-across">{html_parts.table(shown)}</div>'
+    drawn = figure(_without_row_values(shown)).to_html(
+        full_html=False, include_plotlyjs=False, config=CONFIG, div_id=f"chart-{next(numbers)}"
+    )
+    return f"<div>{tag('p', shown.title, 'title')}{drawn}{tag('p', shown.caption, 'caption')}</div>"
+
+
+def _section(
+    section: Section, at: int, remark: str, exhibits: list[Exhibit], numbers: Iterator[int]
+) -> str:
+    findings = html_parts.findings(section.findings)
+    lead = (
+        _exhibit(section.chart, numbers) + findings
+        if section.chart
+        else f'<div class="sl-across">{findings}</div>'
+    )
+    method = (
+        f"<details><summary>Method</summary>{html_parts.method(section)}</details>"
+        if section.method
+        else ""
+    )
+    heading = f'<h2 id="section-{at}">{escape(section.title)}</h2>'
+    evidence = lead + "".join(_exhibit(shown, numbers) for shown in exhibits)
+    opening = html_parts.answer(section) + tag("p", remark, "remark")
+    return f'{heading}{opening}<div class="sl-pair">{evidence}</div>{method}'
+
+
+def to_html(pack: Pack) -> bytes:
+    numbers = count(1)
+    shown = [
+        (pack.summary, pack.choice.conclusion, []),
+        *((c.section, c.comment, c.exhibits) for c in pack.chapters),
+    ]
+    links = " ".join(
+        f'<a href="#section-{at}">{escape(each[0].title)}</a>' for at, each in enumerate(shown)
+    )
+    body = "".join(
+        _section(section, at, remark, exhibits, numbers)
+        for at, (section, remark, exhibits) in enumerate(shown)
+    )
+    return (
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f'<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"{tag('title', pack.choice.title)}"
+        f"<style>{html_parts.STYLE}{_STYLE}</style><script>{get_plotlyjs()}</script></head><body>"
+        f"{tag('h1', pack.choice.title)}{tag('p', ' · '.join(pack.cover))}<nav>{links}</nav>{body}"
+        f"<h2>How to reproduce this pack</h2>{html_parts.table(pack.provenance)}"
+        # A chart is drawn before its neighbours exist, so it must measure its place again.
+        "<script>dispatchEvent(new Event('resize'))</script></body></html>"
+    ).encode()

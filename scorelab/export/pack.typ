@@ -1,0 +1,157 @@
+// The PDF pack's layout. All text arrives as JSON strings, which Typst never evaluates.
+#let pack = json(bytes(sys.inputs.pack))
+#let (ink, muted, blue, pale, rule) = ("#1f2933", "#5f6b7a", "#0b6aa8", "#f3f5f8", "#d9dee5").map(rgb)
+#let tones = (
+  red: ("#fbe3dc", "#a3260b"),
+  amber: ("#fdf0cf", "#7d5200"),
+  green: ("#dcf2e9", "#00654a"),
+  note: ("#eceff3", "#52606d"),
+)
+
+#set document(title: pack.title, author: pack.author)
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, ligatures: false)
+#set par(leading: 0.55em, spacing: 0.9em)
+#set page(paper: "a4", margin: (x: 1.7cm, top: 1.8cm, bottom: 2cm))
+#show heading.where(level: 1): set text(size: 15pt, fill: blue)
+#show heading.where(level: 1): set block(below: 0.7em)
+#show heading.where(level: 2): set text(size: 10pt)
+
+// A long name may break anywhere; a checksum stays in one piece.
+#let plain(words) = words.replace(regex("\\S{21,}"), found => {
+  if found.text.match(regex("^[0-9a-f]{64}$")) != none { found.text } else {
+    found.text.clusters().chunks(8).map(chunk => chunk.join()).join("\u{200b}")
+  }
+})
+#let small(words) = if words != "" { text(size: 7pt, fill: muted, plain(words)) }
+#let title(words) = block(sticky: true, below: 0.6em, strong(plain(words)))
+
+#let key-figures(figures) = if figures.len() > 0 {
+  grid(
+    columns: (1fr,) * if figures.len() <= 5 { figures.len() } else { 4 },
+    gutter: 5pt,
+    ..figures.map(figure => grid.cell(
+      fill: pale,
+      inset: 6pt,
+      stroke: (top: 1.5pt + rgb(if figure.colour == none { "#9aa5b1" } else { figure.colour })),
+      stack(
+        spacing: 5pt,
+        text(size: 7pt, plain(figure.label)),
+        text(size: 12pt, weight: "bold", figure.value),
+        small(figure.detail),
+      ),
+    )),
+  )
+}
+
+#let findings(found) = grid(
+  columns: (5.2em, 1fr),
+  column-gutter: 0.7em,
+  row-gutter: 0.95em,
+  ..found
+    .map(finding => {
+      let (back, front) = tones.at(finding.level).map(rgb)
+      let badge = text(size: 0.8em, weight: "bold", fill: front, finding.badge)
+      (box(width: 100%, fill: back, radius: 2pt, outset: (y: 2.5pt), align(center, badge)), plain(finding.text))
+    })
+    .flatten(),
+)
+
+#let chart(found) = block(breakable: false, {
+  title(found.title)
+  image(bytes(found.svg), format: "svg", width: 100%)
+  small(found.caption)
+})
+
+#let data-table(found) = block(above: 1.4em, breakable: found.rows.len() > 14 or found.header.len() == 2, {
+  title(found.title)
+  if found.rows.len() > 0 {
+    set text(size: 7.3pt)
+    set table.cell(breakable: found.header.len() == 2)
+    table(
+      columns: found.widths.map(width => width * 1fr),
+      align: found.numeric.map(numeric => if numeric { right } else { left }),
+      inset: (at, _) => (left: if at > 0 and not found.numeric.at(at) { 8pt } else { 3pt }, right: 3pt, y: 4pt),
+      stroke: (_, row) => (bottom: if row == 0 { 0.7pt + muted } else { 0.4pt + rule }),
+      table.header(..found.header.map(name => table.cell(align: bottom, strong(plain(name))))),
+      ..found.rows.flatten().map(plain),
+    )
+  }
+  block(above: 0.6em, small(found.caption))
+})
+
+#let remark(heading, words) = if words.trim() != "" {
+  block(width: 100%, inset: 8pt, stroke: (left: 2pt + blue), fill: pale, [#strong(heading) \ #plain(words)])
+}
+
+// The findings stand beside the chart as far as they fit there, and go on below it.
+#let opening(section, remarks) = {
+  block(text(size: 1.2em, plain(section.headline)))
+  remarks
+  key-figures(section.figures)
+  v(0.4em)
+  if section.chart == none { findings(section.findings) } else {
+    layout(size => {
+      let half = size.width / 2 - 7pt
+      let room = measure(chart(section.chart), width: half).height
+      let counts = range(section.findings.len() + 1)
+      let beside = counts.filter(n => measure(findings(section.findings.slice(0, n)), width: half).height <= room).last()
+      grid(columns: (half, half), gutter: 14pt, chart(section.chart), findings(section.findings.slice(0, beside)))
+      findings(section.findings.slice(beside))
+    })
+  }
+  if section.more > 0 { block(small(str(section.more) + " more findings, none worse than these, stand in their sections.")) }
+}
+
+#page({
+  v(28%)
+  text(size: if pack.title.len() > 120 { 16pt } else { 26pt }, weight: "bold", fill: blue, plain(pack.title))
+  line(length: 100%, stroke: 1pt + rule)
+  for words in pack.cover { block(text(size: 12pt, plain(words))) }
+})
+
+#set page(footer: context {
+  let name = pack.title.clusters()
+  small(name.slice(0, calc.min(name.len(), 90)).join(default: ""))
+  h(1fr)
+  small(counter(page).display("1 / 1", both: true))
+})
+
+= Summary
+// The type shrinks a little, if that is what keeps the summary to one page.
+#layout(size => {
+  let summary(points) = text(size: points, opening(pack.summary, remark("Conclusion", pack.conclusion)))
+  let fits = (8.5pt, 8pt, 7.5pt, 7pt).find(points => measure(summary(points), width: size.width).height < size.height - 34pt)
+  summary(if fits == none { 7.5pt } else { fits })
+})
+
+#pagebreak(weak: true)
+#{
+  set text(size: 10pt)
+  show outline.entry: set block(above: 1.1em)
+  outline(title: "Contents", depth: 1)
+}
+
+#for chapter in pack.chapters {
+  // A section's opening stays on one page, unless it is too long for that.
+  let long = chapter.comment.len() > 900 or chapter.comment.split("\n").len() > 12 or chapter.findings.len() > 16
+  block(above: 3.2em, breakable: long, {
+    heading(chapter.title)
+    opening(chapter, remark("Comment", chapter.comment))
+  })
+  for shown in chapter.blocks {
+    if "table" in shown { data-table(shown.table) } else {
+      block(above: 1.4em, grid(columns: (1fr,) * shown.across, gutter: 14pt, ..shown.charts.map(chart)))
+    }
+  }
+}
+
+#pagebreak(weak: true)
+= Appendix: methods and sources
+#for chapter in pack.chapters.filter(chapter => chapter.method.len() > 0) {
+  heading(level: 2, chapter.title)
+  for words in chapter.method { par(words) }
+  for source in chapter.sources { par(small(source)) }
+}
+
+#block(above: 3.2em, sticky: true)[= Appendix: how to reproduce this pack]
+#data-table(pack.provenance)

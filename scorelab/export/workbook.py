@@ -1,0 +1,104 @@
+"""The pack as a workbook: one sheet a section, with every table as real numbers."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from scorelab.charts import theme
+from scorelab.export.table_layout import column_widths
+from scorelab.review.formats import TEXT
+from scorelab.review.pack import Pack
+from scorelab.review.section import Grid, Section, worst_first
+
+_LOOKS: dict[str, dict[str, Any]] = {
+    "heading": {"bold": True, "font_size": 14, "font_color": theme.BLUE},
+    "title": {"bold": True},
+    "caption": {"font_color": theme.MUTED},
+    "plain": {},
+}
+_HEADER = {"bold": True, "bottom": 1, "bg_color": "#f3f5f8", "text_wrap": True}
+
+
+class _Writer:
+    """Text goes in through `write_string` alone, so that none of it can become a formula."""
+
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self.look = cache(lambda **properties: book.add_format(properties))
+
+    def start(self, name: str, grids: Sequence[Grid]) -> None:
+        self.sheet, self.row = self.book.add_worksheet(name), 0
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_landscape()
+        self.sheet.fit_to_pages(1, 0)
+        widths = [column_widths(grid) for grid in grids]
+        for at in range(max(map(len, widths), default=0)):
+            self.sheet.set_column(
+                at, at, max(12, *(each[at] + 2 for each in widths if at < len(each)))
+            )
+
+    def line(self, text: str, look: str = "plain") -> None:
+        for paragraph in text.splitlines():
+            self.sheet.write_string(self.row, 0, paragraph, self.look(**_LOOKS[look]))
+            self.row += 1
+
+    def grid(self, grid: Grid) -> None:
+        self.row += 1
+        self.line(grid.title, "title")
+        sides = ["right" if numeric else "left" for numeric in grid.numeric]
+        for at, name in enumerate(grid.columns):
+            self.sheet.write_string(self.row, at, name, self.look(**_HEADER, align=sides[at]))
+        for cells in grid.rows:
+            self.row += 1
+            for at, (cell, form) in enumerate(zip(cells, grid.columns.values(), strict=True)):
+                if cell is None or isinstance(cell, str | tuple) or not math.isfinite(cell):
+                    self.sheet.write_string(
+                        self.row,
+                        at,
+                        form(cell),
+                        self.look(align=sides[at], indent=int(at > 0 and not form.spec)),
+                    )
+                else:
+                    self.sheet.write_number(self.row, at, cell, self.look(num_format=form.excel))
+        self.row += 1
+        self.line(grid.caption, "caption")
+
+    def section(self, section: Section, remark: str, grids: Sequence[Grid]) -> None:
+        self.start(section.title, grids)
+        self.line(section.title, "heading")
+        self.line(section.headline)
+        self.line(remark)
+        for figure in section.figures:
+            self.line(
+                f"{figure.label}: {figure.value}{figure.detail and f' ({figure.detail})'}",
+                "caption",
+            )
+        if section.findings:
+            rows = [
+                (finding.level.title(), finding.text) for finding in worst_first(section.findings)
+            ]
+            self.grid(Grid("Findings", {"Level": TEXT, "Finding": TEXT}, rows))
+        for grid in grids:
+            self.grid(grid)
+
+
+def to_workbook(pack: Pack) -> bytes:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"title": pack.choice.title, "author": pack.choice.author})
+        writer = _Writer(book)
+        writer.start("Cover", [pack.provenance])
+        writer.line(pack.choice.title, "heading")
+        writer.line("\n".join(pack.cover))
+        writer.grid(pack.provenance)
+        writer.section(pack.summary, pack.choice.conclusion, [])
+        for chapter in pack.chapters:
+            grids = [shown for shown in chapter.exhibits if isinstance(shown, Grid)]
+            writer.section(chapter.section, chapter.comment, grids)
+    return content.getvalue()

@@ -1,0 +1,76 @@
+"""What an auditor needs to reproduce a pack."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+from scorelab._version import __version__
+from scorelab.data.numbers import number_text
+from scorelab.data.sample import Sample
+from scorelab.review.formats import TEXT
+from scorelab.review.scope import scope_words
+from scorelab.review.section import Grid
+from scorelab.review.settings import Settings
+
+# Settings that matter only to one section.
+_OF_SECTION = {
+    "roc_band": "roc",
+    "rejection_rate": "cutoffs",
+    "best_share": "cutoffs",
+    "what_if": "what_if",
+    "concordance_of_lgd": "concordance",
+    "three_classes": "surface",
+    "period": "periods",
+    "short_list": "screening",
+    "healing": "healing",
+    "selection": "model_selection",
+}
+_STATED_ELSEWHERE = "seed", "scope", "pack"
+_ACRONYMS = {"pd": "PD", "lgd": "LGD", "psi": "PSI", "gini": "Gini", "gauc": "gAUC", "roc": "ROC"}
+
+
+def _title(name: str) -> str:
+    return " ".join(_ACRONYMS.get(word, word) for word in name.split("_"))
+
+
+def _entries(settings: Any) -> Iterator[tuple[str, str]]:
+    for each in fields(settings):
+        if words := _words(getattr(settings, each.name)):
+            yield each.name, words
+
+
+def _words(value: Any) -> str:
+    if is_dataclass(value):
+        return "; ".join(f"{_title(name)}: {words}" for name, words in _entries(value))
+    if isinstance(value, tuple):
+        items = [
+            (f"({_words(v)})" if is_dataclass(v) or isinstance(v, tuple) else _words(v))
+            for v in value
+            if v != ()
+        ]
+        return ", ".join(items)
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return "" if value is None else number_text(value) if isinstance(value, float) else str(value)
+
+
+def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:
+    rows: list[tuple[str, str]] = []
+    for title, source in zip(("File", "Development file"), sample.table.sources, strict=False):
+        rows += [(title, source.name), ("SHA-256", source.sha256)]
+    count = sample.row_count
+    dropped = "; ".join(f"{reason}: {number:,}" for reason, number in count.dropped.items())
+    rows += [
+        ("Rows read", f"{count.read:,}"),
+        ("Rows used", f"{count.used:,}"),
+        ("Rows dropped", dropped or "none"),
+    ]
+    rows += [("Filter", scope_words(settings.scope) or "none"), ("Seed", str(settings.seed))]
+    rows.append(("Version", f"scorelab {__version__}"))
+    for name, words in _entries(replace(settings, reading=sample.table.detected)):
+        if name not in _STATED_ELSEWHERE and _OF_SECTION.get(name) in (None, *sections):
+            title = _title(name)
+            rows.append((title[0].upper() + title[1:], words))
+    return Grid("Sample and settings", {"Item": TEXT, "Value": TEXT}, rows)

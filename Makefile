@@ -1,20 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
+EXTRAS ?= test
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint benchmark
 
 run: $(VENV)/.run
 	$(BIN)/scorelab
 
-test: $(VENV)/.test
+test: $(VENV)/.with-$(EXTRAS)
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
-lint: $(VENV)/.lint
+lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+benchmark: $(VENV)/.with-test,benchmark
+	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -23,6 +27,6 @@ $(VENV)/.run: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml requirements.txt | $(BIN)/python
+$(VENV)/.with-%: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

@@ -1,3 +1,4 @@
+from .data.engines import tally_frame as tally_frame
 from .data.reader import read_table as read_table
 from .errors import InputError as InputError
 from .models.healing import Healing as Healing

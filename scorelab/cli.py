@@ -15,6 +15,10 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def _run(arguments: list[str]) -> int:
     if arguments and arguments[0] in COMMANDS:
         options = command_parser(arguments[0]).parse_args(arguments[1:])
+        if arguments[0] == "group":
+            from scorelab.commands.group import group
+
+            return group(options)
         from scorelab.commands.run import run
 
         return run(arguments[0], options)

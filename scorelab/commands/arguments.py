@@ -11,6 +11,7 @@ COMMANDS = {
     "review": "measure how well one or more scores rank an outcome",
     "screen": "screen every other column as a factor",
     "vus": "measure the volume under the ROC surface of three classes",
+    "group": "turn large Parquet files into a small grouped sample",
 }
 
 
@@ -177,11 +178,41 @@ def _add_output(parser: ArgumentParser) -> None:
     add("--save-settings", type=Path, metavar="REVIEW", help="also write a review file")
 
 
+def _add_grouping(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", type=Path, metavar="PATH", help="a Parquet file, or a folder of them")
+    add("--outcome", required=True, metavar="COL")
+    add("--bad", required=True, action="extend", nargs="+", metavar="VALUE", help="a bad label ...")
+    add(
+        "--leave-out",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="VALUE",
+        help="a label to drop ...",
+    )
+    add("--score", required=True, metavar="COL")
+    add("--segment", metavar="COL")
+    add("--date", metavar="COL", help="kept by month")
+    add(
+        "--keep",
+        action="append",
+        default=[],
+        metavar="COL",
+        help="a further column, such as the grade ...",
+    )
+    add("--memory", default="1GB", metavar="SIZE", help="DuckDB's limit; default: 1GB")
+    add("--out", required=True, type=Path, metavar="PATH", help="a .parquet file")
+
+
 def command_parser(command: str) -> ArgumentParser:
     about = COMMANDS[command]
     parser = ArgumentParser(
-        f"scorelab {command}", description=f"{about.capitalize()}.", allow_abbrev=False
+        f"scorelab {command}", description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False
     )
+    if command == "group":
+        _add_grouping(parser)
+        return parser
     _add_sample(parser)
     if command == "screen":
         parser.set_defaults(score=[], order=[])

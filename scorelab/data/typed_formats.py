@@ -8,12 +8,14 @@ import pandas as pd
 import pyarrow as pa
 
 from scorelab.data import limits
-from scorelab.data.options import RawTable, ReadOptions
+from scorelab.data.options import Note, RawTable, ReadOptions
 
+# Under this key, a grouped sample says how it was made.
+NOTE_KEY = b"scorelab.note"
 _READERS = {"sas7bdat": "read_sas7bdat", "xpt": "read_xport", "sav": "read_sav", "dta": "read_dta"}
 
 
-def _parquet(content: bytes) -> pd.DataFrame:
+def _parquet(content: bytes, options: ReadOptions) -> RawTable:
     import pyarrow.parquet
 
     file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
@@ -28,7 +30,10 @@ def _parquet(content: bytes) -> pd.DataFrame:
             table = table.set_column(
                 at, column.name, table[at].cast(pa.string()).cast(pa.float64())
             )
-    return table.to_pandas(ignore_metadata=True, date_as_object=False)
+    raw = raw_frame(table.to_pandas(ignore_metadata=True, date_as_object=False), options)
+    if note := (file.schema_arrow.metadata or {}).get(NOTE_KEY):
+        raw.notes.append(Note(note[:2000].decode(errors="replace")))
+    return raw
 
 
 def _statistical(kind: str, content: bytes, encoding: str | None) -> pd.DataFrame:
@@ -41,10 +46,9 @@ def _statistical(kind: str, content: bytes, encoding: str | None) -> pd.DataFram
 
 
 def read_typed(kind: str, content: bytes, options: ReadOptions) -> RawTable:
-    cells = (
-        _parquet(content) if kind == "parquet" else _statistical(kind, content, options.encoding)
-    )
-    return raw_frame(cells, options)
+    if kind == "parquet":
+        return _parquet(content, options)
+    return raw_frame(_statistical(kind, content, options.encoding), options)
 
 
 def raw_frame(cells: pd.DataFrame, options: ReadOptions) -> RawTable:

@@ -122,12 +122,24 @@ def _leak(sample: Sample, score: Score) -> Iterator[Finding]:
         )
 
 
+def _unused_counts(sample: Sample) -> Iterator[Finding]:
+    for name in sample.table.frame if sample.cases.count is None else ():
+        named = name.casefold() in ("count", "freq", "frequency", "obligors")
+        if named and name not in columns_in_use(sample.roles):
+            text = (
+                f"Each row counts as one case. If {quoted(name)} says how many it "
+                "stands for, set it (--count or --obligors)."
+            )
+            yield Finding("note", text)
+
+
 @per_sample
 def sample_findings(sample: Sample) -> list[Finding]:
     findings = list(_gap_findings(sample))
     if sample.binary:
         findings += _label_findings(sample)
         findings += [found for score in sample.roles.scores for found in _leak(sample, score)]
+    findings += _unused_counts(sample)
     if weight := sample.roles.weight:
         findings.append(Finding("note", f"Cases are weighted by {quoted(weight)}."))
     return findings

@@ -45,6 +45,8 @@ class AUC:
         DeLong's, with unbiased variances.
     undefined
         Why `value` or `std_error` is NaN, if one is.
+    error_bound
+        The most that a grid of grouped scores moves `value`; 0 for an exact tally.
     """
 
     value: float
@@ -55,6 +57,7 @@ class AUC:
     rank_sum_goods: float
     rank_sum_bads: float
     undefined: str | None = None
+    error_bound: float = 0.0
 
     @property
     def gini(self) -> float:
@@ -133,6 +136,7 @@ def auc(tally: Tally) -> AUC:
         by_ranks=(rank_sum_goods - all_goods * (all_goods + 1) / 2) / (all_goods * all_bads),
         rank_sum_goods=rank_sum_goods,
         rank_sum_bads=rank_sum_bads,
+        error_bound=tally.error_bound,
         undefined=(
             "a standard error needs at least two bads and two goods"
             if math.isnan(std_error)

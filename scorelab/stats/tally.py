@@ -26,6 +26,8 @@ class Tally:
         The number of cases in each class, whatever they weigh.
     dropped
         Rows left out by ``missing="drop"``.
+    grouped, error_bound
+        Whether `tally_frame` grouped the scores on a grid, and the most that this moves the AUC.
     """
 
     scores: Array
@@ -35,6 +37,8 @@ class Tally:
     n_goods: int
     higher_is: Direction = "safer"
     dropped: int = 0
+    grouped: bool = False
+    error_bound: float = 0.0
     _squares: tuple[Array, Array] | None = None
 
     @property

@@ -184,8 +184,7 @@ def two_classes(tally: ClassTally, lower: int, higher: int) -> Tally:
         tally.sizes[higher],
         tally.sizes[lower],
         tally.higher_is,
-        0,
-        squares,
+        _squares=squares,
     )
 
 

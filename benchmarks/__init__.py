@@ -1,0 +1,1 @@
+"""scorelab beside its peers. Run with `make benchmark`."""

@@ -1,0 +1,50 @@
+"""Print the table of docs/performance.md. Name some benchmarks to run only those."""
+
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+
+from benchmarks import library, product
+
+BENCHMARKS = {
+    run.__name__: run
+    for run in (
+        *(
+            library.auc,
+            library.bootstrap,
+            library.delong,
+            library.concordance,
+            library.screening,
+            library.shapes,
+        ),
+        *(
+            product.subsets,
+            product.reading,
+            product.browser,
+            product.scaling,
+            product.hundred_million,
+            product.pack,
+        ),
+    )
+}
+
+
+def _processor() -> str:
+    about = Path("/proc/cpuinfo")
+    found = (
+        re.findall(r"(?:model name|cpu family)\s*: (.*)", about.read_text())
+        if about.exists()
+        else []
+    )
+    return f"{found[1]} (family {found[0]})" if len(found) > 1 else platform.processor()
+
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"No benchmark is named {', '.join(unknown)}. They are {', '.join(BENCHMARKS)}.")
+print(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+print("| Work | Measured | Target | |\n| --- | --- | --- | --- |")
+for name in sys.argv[1:] or BENCHMARKS:
+    for line in BENCHMARKS[name]():
+        print(line, flush=True)

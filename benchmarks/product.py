@@ -1,0 +1,211 @@
+"""The whole product on simulated files: reading, the browser, the command line and the pack."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pyarrow.csv
+from playwright.sync_api import expect, sync_playwright
+
+import scorelab
+from benchmarks.measure import BAD_RATE, Line, agree, race, scored, seconds, under, within
+from scorelab.data.demo import PORTFOLIO
+from scorelab.export.documents import FORMATS, document
+from scorelab.models.selection import Modeller
+from scorelab.models.splitting import split
+from scorelab.review.pack import available_sections, build_pack
+from scorelab.ui.workspace import File, Workspace
+from tests.browser.harness import SCORELAB, User, launch, server
+
+MILLION, GIGABYTE = 1_000_000, 10**9
+
+
+@contextmanager
+def _folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as name:
+        yield Path(name)
+
+
+def _book(folder: Path, rows: int, ratios: int) -> Path:
+    bad, score = scored(rows)
+    rng, path = np.random.default_rng(1), folder / f"book-{rows}.csv"
+    columns = {
+        "default": bad.astype(int),
+        "score": -score,
+        "pd": (1 / (1 + np.exp(3.7 - 1.2 * score))).round(5),
+    }
+    columns["segment"] = np.array(["Retail", "SME", "Corporate"])[rng.integers(0, 3, rows)]
+    columns["date"] = np.datetime64("2022-01-01") + rng.integers(0, 1000, rows)
+    columns |= {f"ratio {at}": rng.normal(size=rows).round(4) for at in range(ratios)}
+    pyarrow.csv.write_csv(
+        pyarrow.table(columns), path, pyarrow.csv.WriteOptions(quoting_style="none")
+    )
+    return path
+
+
+def _run(*arguments: object) -> tuple[float, float, str]:
+    """A command's seconds, peak memory in GB, and output."""
+    start = time.perf_counter()
+    command = [SCORELAB, *map(str, arguments)]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed")
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / GIGABYTE, output
+
+
+def reading() -> Iterator[Line]:
+    with _folder() as folder:
+        path = _book(folder, MILLION, 15)
+        (mine, bare), (table, frame) = race(
+            lambda: scorelab.read_table(path), lambda: pd.read_csv(path), rounds=3
+        )
+    agree(table.frame["score"], frame["score"], 0)
+    yield within("Reading a 1M-row, 20-column CSV", mine, "pandas.read_csv", bare, 1.5)
+
+
+def browser() -> Iterator[Line]:
+    with _folder() as folder, sync_playwright() as playwright, server() as address:
+        path, user = _book(folder, MILLION, 15), User(launch(playwright), address).open()
+        menu = user.page.get_by_test_id("stSidebarNav")
+
+        def go_to(title: str, chart: str) -> float:
+            start = time.perf_counter()
+            menu.get_by_role("link", name=title, exact=True).click()
+            drawn = (
+                "title => [...document.querySelectorAll('.ytitle')].some(each "
+                "=> each.textContent == title)"
+            )
+            user.page.wait_for_function(drawn, arg=chart)
+            return time.perf_counter() - start
+
+        start = time.perf_counter()
+        user.page.locator("input[type=file]").first.set_input_files(path)
+        user.page.wait_for_function("document.body.innerText.includes('rows are used')", polling=50)
+        go_to("ROC and shape", "Share of bads rejected")
+        yield under("That CSV in the browser, from upload to ROC", time.perf_counter() - start, 5)
+        user.visit("Cut-offs")
+        moves, returns = [], []
+        for percent in range(11, 16):
+            user.settle()
+            start = time.perf_counter()
+            user.main.get_by_role("slider", name="Rejection rate").press("ArrowRight")
+            user.page.wait_for_function(f"document.body.innerText.includes('riskiest {percent}%')")
+            moves.append(time.perf_counter() - start)
+        for _ in range(5):
+            user.visit("Cut-offs")
+            returns.append(go_to("ROC and shape", "Share of bads rejected"))
+        expect(user.figure("Gini")).to_contain_text("60.")
+        yield under("A moved slider there, median of 5", float(np.median(moves)), 0.5)
+        yield under("A page seen before, median of 5", float(np.median(returns)), 0.5)
+
+
+def scaling() -> Iterator[Line]:
+    flags = (
+        "--outcome",
+        "default",
+        "--score",
+        "score",
+        "--pd",
+        "pd",
+        "--segment",
+        "segment",
+        "--date",
+        "date",
+    )
+    with _folder() as folder:
+        small, large = (
+            _run("review", _book(folder, rows, 0), *flags) for rows in (MILLION, 10 * MILLION)
+        )
+    work = "`scorelab review` of a 10M-row CSV with score, PD, segment and date"
+    yield within(work, large[0], "1M rows", small[0], 13)
+    yield Line("Its peak memory", f"{large[1]:.2f} GB", "< 3 GB", large[1] < 3)
+
+
+def hundred_million() -> Iterator[Line]:
+    rows = f"""
+        SELECT bad, sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random()) - 1.2 * bad AS score,
+               segment, day
+        FROM (SELECT (random() < {BAD_RATE})::INT AS bad,
+                     ['Retail', 'SME', 'Corporate'][1 + range % 3] AS segment,
+                     DATE '2022-01-01' + (range // 100000)::INT AS day FROM range({100 * MILLION}))"""
+    with _folder() as folder:
+        source = folder / "book.parquet"
+        duckdb.execute(f"COPY ({rows}) TO ?", [str(source)])
+        flags = (
+            "--outcome",
+            "bad",
+            "--bad",
+            "1",
+            "--score",
+            "score",
+            "--segment",
+            "segment",
+            "--date",
+            "day",
+        )
+        took, memory, _ = _run(
+            "group", source, *flags, "--memory", "1GB", "--out", out := folder / "small.parquet"
+        )
+        record = json.loads(
+            _run(
+                "review",
+                out,
+                "--outcome",
+                "Defaults",
+                "--obligors",
+                "Obligors",
+                "--score",
+                "score",
+                "--json",
+            )[2]
+        )
+    bound = float(" ".join(record["notes"]).partition("AUC by at most ")[2].split()[0].rstrip("."))
+    agree(
+        record["scores"][0]["auc"], 0.801928, bound + 5 * record["scores"][0]["std_error"]
+    )  # Φ(1.2/√2)
+    measured = f"{seconds(took)}; peak memory {memory:.2f} GB; AUC within {bound:.1e}"
+    yield Line("`scorelab group` of 100M Parquet rows", measured, "< 2 GB", memory < 2)
+
+
+def pack() -> Iterator[Line]:
+    def build(ending: str) -> bytes:
+        workspace = Workspace()
+        workspace.open_demo(PORTFOLIO)
+        sections = available_sections(workspace.settings)
+        return document(
+            build_pack(workspace.loaded(), workspace.settings, workspace.sample(), sections), ending
+        )
+
+    for ending, (name, *_) in FORMATS.items():
+        yield under(
+            f"The demo's full pack from a fresh sample: {name}",
+            race(partial(build, ending), rounds=1)[0][0],
+            10,
+        )
+
+
+def subsets() -> Iterator[Line]:
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(15_000, 9))).add_prefix("x")
+    names, workspace = list(frame), Workspace()
+    frame["bad"] = (rng.logistic(size=15_000) < 0.4 * frame.sum(axis=1) - 3).astype(int)
+    workspace.open(File("book", frame.to_parquet()))
+    (took,), _ = race(
+        lambda: Modeller(*split(workspace.sample(), 0, False), names).subsets(names), rounds=1
+    )
+    yield Line("All 511 subsets of 9 predictors, 15,000 rows", seconds(took))

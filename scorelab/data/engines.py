@@ -1,0 +1,229 @@
+"""Let polars, DuckDB, Dask or Spark do the GROUP BY, so that only the groups come back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import pairwise
+from operator import add
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+import pandas as pd
+
+from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.stats.cases import rank
+from scorelab.stats.curves import running_share
+from scorelab.stats.inputs import (
+    LARGEST_COUNT,
+    Array,
+    Direction,
+    Missing,
+    as_vector,
+    bad_flags,
+    check_choice,
+)
+from scorelab.stats.tally import Tally
+
+MOST_SCORES, GRID_CELLS = 1_000_000, 65_536
+_KNOTS, _PROBE_STEPS, _MOST_PROBES = 12, 8192, 6
+_MOST_LABELS = 100
+
+
+def lazy_frame(frame: Any, columns: Sequence[str]) -> nw.LazyFrame:
+    try:
+        lazy = nw.from_native(frame).lazy()
+    except TypeError as error:
+        raise InputError(
+            f"A {type(frame).__name__} is not a pandas, polars, DuckDB, Dask or Spark frame."
+        ) from error
+    names = lazy.collect_schema().names()
+    if absent := [name for name in columns if name not in names]:
+        raise InputError(
+            f"No column is named {listed(absent)}. The columns are {listed(names, 12)}."
+        )
+    return lazy
+
+
+def collected(frame: nw.LazyFrame) -> pd.DataFrame:
+    return frame.collect().to_pandas()
+
+
+def with_null_gaps(frame: nw.LazyFrame, name: str, *, numeric: bool = True) -> nw.Expr:
+    """Some engines tell NaN from null, and rank it above every number."""
+    kind, column = frame.collect_schema()[name], nw.col(name)
+    if kind.is_float() or kind.is_decimal():
+        column = column.cast(nw.Float64)
+        return nw.when(~column.is_nan()).then(column)
+    if numeric and not kind.is_integer():
+        raise InputError(f"{quoted(name)} must hold numbers, but its type is {kind}.")
+    return column
+
+
+def has_too_many(frame: nw.LazyFrame, name: str, most: int) -> bool:
+    values = frame.select(name).drop_nulls()
+    # The first rows usually settle it, which spares the engine a GROUP BY on every distinct value.
+    return any(
+        len(collected(part.unique().head(most + 1))) > most
+        for part in (values.head(2 * most), values)
+    )
+
+
+def _cell(name: str, knots: Array, steps: int) -> nw.Expr:
+    """A whole number that never falls as the score rises: equal steps from each knot to the next."""
+    score = nw.col(name).cast(nw.Float64)
+    terms = [
+        ((score.clip(low, high) * 0.5 - low / 2) / (high / 2 - low / 2) * steps).floor()
+        for low, high in pairwise(knots.tolist())
+        if high / 2 > low / 2
+    ]
+    ends = (score == np.inf).cast(nw.Float64) - (score == -np.inf).cast(nw.Float64)
+    return nw.when(~score.is_null()).then(reduce(add, terms, ends))
+
+
+def _refined(found: pd.DataFrame) -> tuple[Array, bool]:
+    """Knots at the quantiles of a histogram, and whether no cell of it is crowded."""
+    low, high, share = (
+        found["low"].to_numpy(float),
+        found["high"].to_numpy(float),
+        running_share(found["n"].to_numpy()),
+    )
+    at = np.searchsorted(share, np.arange(1, _KNOTS) / _KNOTS) - 1
+    crowded = np.flatnonzero((np.diff(share) > 0.02) & (high > low))
+    return np.unique([low[0], *low[at], *low[crowded], *high[crowded], high[-1]]), not len(crowded)
+
+
+def quantile_cell(frame: nw.LazyFrame, name: str, cells: int) -> nw.Expr:
+    """Each row's cell in a grid of about equal shares, found by GROUP BYs that any engine runs."""
+    score = nw.col(name)
+    finite = frame.select(score.cast(nw.Float64)).filter((score > -np.inf) & (score < np.inf))
+    knots = collected(finite.select(low=score.min(), high=score.max())).to_numpy(float)[0]
+    for _ in range(_MOST_PROBES):
+        probe = finite.with_columns(_cell(name, knots, _PROBE_STEPS).alias(cell := f"{name} cell"))
+        found = collected(probe.group_by(cell).agg(n=nw.len(), low=score.min(), high=score.max()))
+        knots, even = _refined(found.sort_values(cell))
+        if even:
+            break
+    return _cell(name, knots, max(cells // max(len(knots) - 1, 1), 1))
+
+
+def error_bound(bads: Array, goods: Array, mixed: Array) -> float:
+    """Half the share of good–bad pairs that lie in one cell with different scores in it."""
+    pairs = float(bads.sum()) * float(goods.sum())
+    return float(bads[mixed].astype(float) @ goods[mixed]) / (2 * pairs) if pairs else 0.0
+
+
+def _amounts(
+    frame: nw.LazyFrame, outcome: str, score: str, count: str | None, weight: str | None
+) -> nw.LazyFrame:
+    given = {"count": count, "weight": weight}
+    amounts = {
+        role: with_null_gaps(frame, name).cast(nw.Float64) for role, name in given.items() if name
+    }
+    frame = frame.select(
+        outcome=with_null_gaps(frame, outcome, numeric=False),
+        score=with_null_gaps(frame, score),
+        **amounts,
+    )
+    if not amounts:
+        return frame
+    for role in given.keys() - amounts.keys():
+        frame = frame.with_columns(nw.lit(1.0).alias(role))
+    each, heavy = nw.col("count"), nw.col("weight")
+    wrong = (each < 0) | (each != each.floor()) | (each == np.inf) | (heavy < 0) | (heavy == np.inf)
+    gap = each.is_null() | heavy.is_null()
+    return frame.with_columns(
+        gap=gap.cast(nw.Int64),
+        wrong=nw.when(~gap & wrong).then(1).otherwise(0),
+        cases=each * (heavy > 0).cast(nw.Float64),
+        mass=each * heavy,
+        squares=each * heavy * heavy,
+    )
+
+
+def _groups(frame: nw.LazyFrame, most_scores: int) -> tuple[pd.DataFrame, bool]:
+    """One row for each outcome and score, or cell of scores, and whether those are cells."""
+    score, amounts = nw.col("score"), "mass" in frame.collect_schema()
+    sums = {name: nw.col(name).sum() for name in ("wrong", "cases", "mass", "squares") if amounts}
+    if gridded := has_too_many(frame, "score", most_scores):
+        frame = frame.with_columns(cell=quantile_cell(frame, "score", min(GRID_CELLS, most_scores)))
+        sums |= {"low": score.min(), "high": score.max()}
+    keys = ["outcome", "cell" if gridded else "score", *["gap"] * amounts]
+    limit = 2 * most_scores + _MOST_LABELS * min(most_scores, GRID_CELLS)
+    groups = collected(frame.group_by(*keys).agg(rows=nw.len(), **sums).head(limit + 1))
+    if len(groups) > limit:
+        raise InputError("The outcome has too many labels for the groups to be collected.")
+    if not amounts:
+        rows = groups["rows"].astype(np.int64)
+        groups = groups.assign(gap=0, wrong=0, cases=rows, mass=rows, squares=rows)
+    return groups if gridded else groups.assign(
+        cell=groups["score"], low=groups["score"], high=groups["score"]
+    ), gridded
+
+
+def tally_frame(
+    frame: Any,
+    outcome: str,
+    score: str,
+    *,
+    bad: object = None,
+    higher_is: Direction = "safer",
+    count: str | None = None,
+    weight: str | None = None,
+    missing: Missing = "raise",
+    most_scores: int = MOST_SCORES,
+) -> Tally:
+    """Tally the named columns of a polars, DuckDB, Dask, Spark or pandas frame in its own engine.
+
+    Past `most_scores` distinct scores, the engine groups them on a quantile grid of up to 65,536
+    cells. The tally then has ``grouped=True``, and it and its AUC carry an ``error_bound``.
+
+    The other arguments are those of `tally`.
+    """
+    check_choice(missing, Missing, "missing")
+    if most_scores < 100:
+        raise InputError(f"most_scores must be 100 or more, not {most_scores}.")
+    lazy = lazy_frame(frame, [name for name in (outcome, score, count, weight) if name])
+    groups, gridded = _groups(_amounts(lazy, outcome, score, count, weight), most_scores)
+    incomplete = groups["outcome"].isna() | groups["cell"].isna() | (groups["gap"] > 0)
+    dropped, groups = int(groups["rows"][incomplete].sum()), groups[~incomplete]
+    if dropped and missing == "raise":
+        raise InputError(
+            f'A value is missing in {counted(dropped, "row")}. Pass missing="drop" to leave such rows out.'
+        )
+    if groups["wrong"].any() or groups["cases"].sum() > LARGEST_COUNT:
+        raise InputError(
+            "Counts must be whole numbers, and counts and weights finite and 0 or more."
+        )
+    if (groups := groups[groups["cases"] > 0]).empty:
+        raise InputError("No row has a value in every column, with a count and weight above 0.")
+    return replace(
+        _as_tally(groups, bad, higher_is, weight is not None), dropped=dropped, grouped=gridded
+    )
+
+
+def _as_tally(groups: pd.DataFrame, bad: object, higher_is: Direction, weighted: bool) -> Tally:
+    is_bad, cases = (
+        bad_flags(as_vector(groups["outcome"], "outcome"), bad),
+        groups["cases"].to_numpy(np.int64),
+    )
+    ranking = rank(groups["cell"].to_numpy(), higher_is)
+    unit = cases.sum() / groups["mass"].sum()
+
+    def by_class(values: Array) -> tuple[Array, Array]:
+        return ranking.totals(values, is_bad), ranking.totals(values, ~is_bad)
+
+    bads, goods = by_class(groups["mass"].to_numpy(float) * unit if weighted else cases)
+    ends = groups.groupby(ranking.place).agg(low=("low", "min"), high=("high", "max"))
+    return Tally(
+        ends["high" if higher_is == "safer" else "low"].to_numpy(),
+        bads,
+        goods,
+        int(cases[is_bad].sum()),
+        int(cases[~is_bad].sum()),
+        higher_is,
+        error_bound=error_bound(bads, goods, (ends["low"] < ends["high"]).to_numpy()),
+        _squares=by_class(groups["squares"].to_numpy(float) * unit**2) if weighted else None,
+    )

@@ -52,7 +52,11 @@ def bootstrap() -> Iterator[Line]:
     bad, score = scored(100_000)
 
     def peer(sampling: str) -> tuple[float, ...]:
-        return rapidstats.Bootstrap(1000, sampling_method=sampling, seed=0).roc_auc(bad, score)[::2]
+        # At this size its Poisson sampling crashes the process unless it works in chunks.
+        chunks = 100 if sampling == "poisson" else None
+        return rapidstats.Bootstrap(
+            1000, sampling_method=sampling, seed=0, chunksize=chunks
+        ).roc_auc(bad, score)[::2]
 
     (mine, *theirs), answers = race(
         lambda: scorelab.bootstrap(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-import os
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -29,6 +29,9 @@ from scorelab.ui.workspace import File, Workspace
 from tests.browser.harness import SCORELAB, User, launch, server
 
 MILLION, GIGABYTE = 1_000_000, 10**9
+_GO_BETWEEN = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
 
 
 @contextmanager
@@ -57,15 +60,10 @@ def _book(folder: Path, rows: int, ratios: int) -> Path:
 def _run(*arguments: object) -> tuple[float, float, str]:
     """A command's seconds, peak memory in GB, and output."""
     start = time.perf_counter()
-    command = [SCORELAB, *map(str, arguments)]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - start, usage.ru_maxrss * 1024 / GIGABYTE, output
+    # Through a small go-between, since a child starts with its parent's peak memory on record.
+    command = [sys.executable, "-c", _GO_BETWEEN, SCORELAB, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return time.perf_counter() - start, int(done.stderr.split()[-1]) * 1024 / GIGABYTE, done.stdout
 
 
 def reading() -> Iterator[Line]:

@@ -49,6 +49,10 @@ def normalised(column: pd.Series) -> pd.Series:
         return column
     if column.dtype.kind in "iuf":
         return column.astype(float)
+    if is_text(column) and isinstance(column.cat.categories.dtype, pd.StringDtype):
+        return pd.Series(
+            recoded(column.cat.codes.to_numpy(), _trimmed(column.cat.categories)), column.index
+        )
     if not isinstance(column.dtype, pd.StringDtype):
         column = column.astype(object)
         filled = column.mask(column.map(lambda cell: isinstance(cell, str) and not cell))

@@ -46,7 +46,7 @@ class _Cells:
         self.name = name
         self.codes = column.cat.codes.to_numpy()
         cells = column.cat.categories
-        self.rows = np.bincount(self.codes[self.codes >= 0], minlength=len(cells))
+        self.rows = np.bincount(np.add(self.codes, 1, dtype=np.intp), minlength=len(cells) + 1)[1:]
         self.texts = cells.astype("str")
         # A workbook's own numbers, among its text cells.
         self.stored = np.full(len(cells), np.nan)

@@ -113,7 +113,7 @@ def _refuse_binary(content: bytes) -> None:
         raise InputError(
             f"Line {line + 1:,} holds a NUL character, so the file is damaged or is not text."
         )
-    if b"\0" in content or content.startswith((b"%PDF", b"\x89PNG")):
+    if zero >= 0 or content.startswith((b"%PDF", b"\x89PNG")):
         raise InputError(
             "The file is not a table in a known format: CSV or other delimited text, xlsx, xls, "
             "ods, Parquet, sas7bdat, xpt, sav or dta."

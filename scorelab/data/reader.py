@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import IO
@@ -67,6 +68,7 @@ def _named_cells(raw: RawTable, options: ReadOptions) -> tuple[pd.DataFrame, lis
 
 def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     cells, written, notes = _named_cells(raw, options)
+    limits.check_shape(*cells.shape)
     skip, row_notes = rows_to_skip(cells, written) if raw.hand_made else ({}, [])
     dropped = {reason: int(rows.sum()) for reason, rows in skip.items() if rows.any()}
     if dropped:
@@ -106,8 +108,10 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
 def read_bytes(content: bytes, name: str, options: ReadOptions) -> Table:
     limits.check_bytes(len(content), limits.MOST_FILE_BYTES, "The file")
     kind, unpacked = unpack(content)
-    source = Source(name, hashlib.sha256(content).hexdigest(), kind)
-    return build_table(_read_raw(kind, unpacked, options), source, options)
+    with ThreadPoolExecutor(1) as aside:
+        digest = aside.submit(hashlib.sha256, content)
+        raw = _read_raw(kind, unpacked, options)
+    return build_table(raw, Source(name, digest.result().hexdigest(), kind), options)
 
 
 def read_table(

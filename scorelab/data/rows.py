@@ -113,7 +113,10 @@ def rows_of_sums(cells: pd.DataFrame, typed: pd.DataFrame) -> tuple[Array, list[
     (mentions, plain), found = _labelled_totals(cells), np.zeros(len(cells), bool)
     numbers, last = typed.select_dtypes("number"), len(cells) - 1
     # A large table is copied only if its last row could be a sum.
-    possible = len(cells) <= _MOST_TOTAL_ROWS or (numbers.iloc[-1] > numbers.iloc[:-1].max()).any()
+    possible = (
+        len(cells) <= _MOST_TOTAL_ROWS
+        or (numbers.iloc[-1] > 2 * numbers.iloc[:_MOST_TOTAL_ROWS].max()).any()
+    )
     if numbers.shape[1] and (possible or 0 < mentions.sum() <= _MOST_TOTAL_ROWS):
         values, after_total = numbers.to_numpy(float), 0
         for row in sorted({*np.flatnonzero(mentions)[:_MOST_TOTAL_ROWS], last}):

@@ -31,15 +31,11 @@ def information_value(bads: Array, goods: Array) -> float:
     return float((goods / goods.sum() - bads / bads.sum()) @ weights_of_evidence(bads, goods))
 
 
-def quantile_edges(values: Array, bins: int = BINS, mass: Array | None = None) -> Array:
+def quantile_edges(ranking: Ranking, bins: int = BINS, mass: Array | None = None) -> Array:
     """The lowest value of each bin but the first. No tie is split."""
-    present = ~np.isnan(values)
-    ranking = rank(values[present])
-    if len(ranking.levels) <= bins:
-        return ranking.levels[1:]
-    return ranking.levels[
-        band_starts(ranking.totals(None if mass is None else mass[present]), bins)[1:]
-    ]
+    totals = ranking.totals(mass)
+    levels, totals = ranking.levels[totals > 0], totals[totals > 0]
+    return levels[1:] if len(levels) <= bins else levels[band_starts(totals, bins)[1:]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +56,11 @@ def bins_of(values: Array, edges: Array | None, size: int) -> Array:
 
 
 def fit_woe(factor: Factor, cases: Cases, most_bins: int = BINS) -> Woe:
-    edges = None if factor.categories is not None else quantile_edges(factor.values, most_bins)
+    edges = (
+        None
+        if factor.categories is not None
+        else quantile_edges(rank(factor.values[~np.isnan(factor.values)]), most_bins)
+    )
     size = (len(factor.categories or ()) if edges is None else len(edges) + 1) + 1
     bins = Ranking(np.arange(size), bins_of(factor.values, edges, size))
     bads, goods = (bins.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))

@@ -12,9 +12,11 @@ from scorelab.charts.spec import Axis
 from scorelab.data.grades import usual_order
 from scorelab.data.labels import labels_of
 from scorelab.data.numbers import number_text
+from scorelab.data.roles import Score
 from scorelab.data.sample import Sample, need_binary
+from scorelab.data.values import ranking_of
 from scorelab.errors import InputError, counted, listed, quoted
-from scorelab.models.woe import quantile_edges
+from scorelab.models.woe import BINS
 from scorelab.review import sources
 from scorelab.review.formats import COUNT, FOUR, P_VALUE, RATE, SIGNIFICANT, TEXT, p_is, share, span
 from scorelab.review.results import per_sample
@@ -24,6 +26,7 @@ from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, sho
 from scorelab.review.settings import Settings
 from scorelab.stats.backtests import brier_score, excess_rate_p, jeffreys_interval, jeffreys_p
 from scorelab.stats.cross_fit import adjusted_for_many
+from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inputs import Array
 
 MOST_GRADES, MOST_DISTINCT_PDS = 100, 30
@@ -82,20 +85,21 @@ def grades_of(sample: Sample, column: str) -> tuple[list[str], Array, bool]:
     return grades, place[labels.codes[sample.rows]], bool(order)
 
 
-def _pd_bins(sample: Sample, pds: Array) -> tuple[list[str], Array]:
-    distinct, place = np.unique(pds, return_inverse=True)
-    if len(distinct) <= MOST_DISTINCT_PDS:
+def _pd_bins(sample: Sample) -> tuple[list[str], Array]:
+    ranking = ranking_of(sample.table, Score(str(sample.roles.pd))).take(sample.rows)
+    mass = ranking.totals(sample.cases.count)
+    held = np.flatnonzero(mass)
+    distinct, few = ranking.levels[held], len(held) <= MOST_DISTINCT_PDS
+    starts = np.arange(len(held)) if few else band_starts(mass[held], BINS)
+    place = (np.searchsorted(held[starts], np.arange(len(mass)), side="right") - 1)[ranking.place]
+    if few:
         return list(map(number_text, distinct)), place
-    edges = quantile_edges(pds, mass=sample.cases.count)
-    lowest, highest = (
-        np.append(distinct[0], edges),
-        distinct[np.append(np.searchsorted(distinct, edges), 0) - 1],
-    )
+    lowest, highest = distinct[starts], distinct[np.append(starts[1:], 0) - 1]
     names = [
         f"{SIGNIFICANT(100 * low)}–{SIGNIFICANT(100 * high)}%"
         for low, high in zip(lowest, highest, strict=True)
     ]
-    return names, np.searchsorted(edges, pds, side="right")
+    return names, place
 
 
 def _checked_pds(sample: Sample) -> Array:
@@ -122,7 +126,7 @@ def calibration_of(scored: Sample) -> Calibration:
     if sample.roles.grade:
         grades, place, ordered = grades_of(replace(sample, roles=scored.roles), sample.roles.grade)
     else:
-        grades, place = _pd_bins(sample, pds)
+        grades, place = _pd_bins(sample)
     grades, place = [*grades, _NO_GRADE], np.where(place < 0, len(grades), place)
     count = np.ones(len(pds)) if sample.cases.count is None else sample.cases.count
     cases, bads, expected = (

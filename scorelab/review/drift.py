@@ -21,6 +21,7 @@ from scorelab.review.samples import unscored
 from scorelab.review.settings import Settings
 from scorelab.stats.auc import AUC
 from scorelab.stats.backtests import decline_p
+from scorelab.stats.cases import rank
 from scorelab.stats.comparison import compare_unpaired
 from scorelab.stats.inputs import Array
 from scorelab.stats.stability import concentration, concentration_p, psi_p, psi_terms
@@ -117,11 +118,14 @@ def _effective_size(sample: Sample) -> float:
     )
 
 
-def _shift(parts: tuple[Sample, Sample], name: str) -> Shift:
+def _shift(parts: tuple[Sample, Sample], name: str, is_score: bool) -> Shift:
     factors = [factor_of(part, name) for part in parts]
     edges, bins = None, factors[0].categories
     if bins is None:
-        edges = quantile_edges(factors[0].values, mass=parts[0].cases.mass)
+        known = parts[0].subset(~np.isnan(factors[0].values))
+        # A score has been sorted already; a factor's ranking is not worth keeping.
+        ranking = known.ranking(Score(name)) if is_score else rank(known.numbers(name))
+        edges = quantile_edges(ranking, mass=known.cases.mass)
         bins = [f"< {edges[0]:.4g}" if len(edges) else "Any", *(f"≥ {edge:.4g}" for edge in edges)]
     before, now = (
         np.bincount(bins_of(factor.values, edges, len(bins) + 1), part.cases.mass, len(bins) + 1)
@@ -142,7 +146,10 @@ def shifts(sample: Sample) -> list[Shift]:
     names = dict.fromkeys(
         [*(s.column for s in sample.roles.scores if s.column in table.frame), *usable_factors(now)]
     )
-    found = (_shift(parts, name) for name in names)
+    found = (
+        _shift(parts, name, name in [score.column for score in sample.roles.scores])
+        for name in names
+    )
     return [shift for shift in found if shift.before[:-1].any()]
 
 

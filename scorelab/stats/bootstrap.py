@@ -16,7 +16,7 @@ from scorelab.stats.tally import Tally, runs, squared_weights
 
 # Resampled curves are drawn on a tally this close to the true one: far inside their own noise.
 _CURVE_TOLERANCE = 0.002
-_CELLS_AT_ONCE = 500_000
+_CELLS_AT_ONCE, _CASES_A_SCORE = 100_000, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,15 @@ def _draw(mass: Array, squares: Array | None, times: int, generator: np.random.G
     present = np.flatnonzero(mass)
     there = mass[present]
     drawn = np.zeros((times, len(mass)), mass.dtype)
-    if squares is None:
+    if squares is None and (size := int(there.sum())) <= _CASES_A_SCORE * len(there):
+        # With few cases a score, picking cases is quicker than the multinomial's binomial draws.
+        score_of_case = np.repeat(present, there)
+        for row in drawn:
+            row[:] = np.bincount(
+                score_of_case[generator.integers(size, size=size, dtype=np.int32)],
+                minlength=len(mass),
+            )
+    elif squares is None:
         drawn[:, present] = generator.multinomial(there.sum(), there / there.sum(), times)
     else:
         # A tally does not know single weights, so each score gets a gamma draw with the mean
@@ -74,8 +82,8 @@ def _resamples(tally: Tally, n_resamples: int, rng: Seed) -> Iterator[tuple[Arra
 
 
 def _areas(bads: Array, goods: Array) -> Array:
-    y = running_share(bads)
-    return (goods * (y[:, 1:] + y[:, :-1])).sum(axis=1) / (2 * goods.sum(axis=1))
+    won = np.einsum("ij,ij->i", goods, np.cumsum(bads, axis=1) - bads / 2)
+    return won / bads.sum(axis=1) / goods.sum(axis=1)
 
 
 def bootstrap(

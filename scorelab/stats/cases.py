@@ -22,6 +22,8 @@ from scorelab.stats.inputs import (
     complete_rows,
 )
 
+_PACKED_FROM = 50_000
+
 
 @dataclass(frozen=True, eq=False)
 class Cases:
@@ -100,14 +102,41 @@ def first_of_each(ordered: Array) -> Array:
     return first
 
 
+def sorted_rows(score: Array) -> tuple[Array, Array]:
+    """The order of the rows, and the score in that order."""
+    if score.dtype != np.float64 or len(score) < _PACKED_FROM:
+        order = np.argsort(score)
+        return order, score[order]
+    # Sorting integers is several times quicker than argsort. So each float's leading bits, which
+    # order it, are packed with its row number, and the few rows that this misplaces are mended.
+    bits, row_mask = score.view(np.int64), (1 << len(score).bit_length()) - 1
+    order = bits >> 63
+    order &= np.iinfo(np.int64).max
+    order ^= bits
+    order &= ~row_mask
+    order |= np.arange(len(score))
+    order.sort()
+    order &= row_mask
+    ordered = score[order]
+    if (ordered[1:] < ordered[:-1]).any():
+        mended = np.argsort(ordered, kind="stable")  # quick on a nearly sorted array
+        moved = np.flatnonzero(mended != np.arange(len(score)))
+        order[moved], ordered[moved] = order[mended[moved]], ordered[mended[moved]]
+    return order, ordered
+
+
 def rank(score: Array, higher_is: Direction = "safer") -> Ranking:
     """Sort a score that has no gaps."""
-    order = np.argsort(score)
-    ordered = score[order]
-    first = first_of_each(ordered)
-    place = np.empty(len(score), np.intp)
+    check_choice(higher_is, Direction, "higher_is")
+    order, ordered = sorted_rows(score)
+    if higher_is == "riskier":
+        order, ordered = order[::-1], ordered[::-1]
+    first, place = first_of_each(ordered), np.empty(len(score), np.intp)
+    if first.all():
+        place[order] = np.arange(len(score))
+        return Ranking(ordered, place, higher_is)
     place[order] = np.cumsum(first) - 1
-    return Ranking(ordered[first], place).facing(higher_is)
+    return Ranking(ordered[first], place, higher_is)
 
 
 def checked_cases(

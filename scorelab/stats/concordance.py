@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scorelab.errors import InputError
-from scorelab.stats.cases import Cases, Ranking, checked_cases, rank
+from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
 from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
 from scorelab.stats.harmonic import harmonic_gap
@@ -25,8 +25,12 @@ def _rga(sizes: Array, sums: Array) -> float:
     """Equation (5) over groups of tied predictions, safest first."""
     ends = np.cumsum(sizes, dtype=float)
     n = ends[-1]
-    gap = np.cumsum(sums) / sums.sum() - ends / n
-    terms = gap * gap / ends
+    gap = np.cumsum(sums)
+    gap *= n / gap[-1]
+    gap -= ends
+    gap /= n
+    terms = np.square(gap)
+    terms /= ends
     if len(tied := np.flatnonzero(sizes > 1)):
         # Across a tie the gap to the bisector is offset + slope·i, so the sum closes.
         size, end = sizes[tied].astype(float), ends[tied]
@@ -38,64 +42,81 @@ def _rga(sizes: Array, sums: Array) -> float:
     return max(float(n * terms.sum()), 0.0)
 
 
+def _safer_less_riskier(totals: Array) -> Array:
+    """For each level, the total at the safer levels less that at the riskier ones."""
+    difference = np.cumsum(totals, dtype=float)
+    whole = difference[-1]
+    difference *= -2
+    difference += totals
+    difference += whole
+    return difference
+
+
 class _Ordering:
     """The outcomes in the order of one ranking."""
 
-    def __init__(self, cases: Cases, ranking: Ranking) -> None:
-        self.cases, self.ranking = cases, ranking
-        self.sizes = ranking.totals(cases.mass)
-        self.sums = ranking.totals(self._weighed(cases.outcome.astype(float)))
+    def __init__(self, cases: Cases, ranking: Ranking | None = None) -> None:
+        self.cases, self._ranking = cases, ranking
+        if ranking is None and cases.mass is None:
+            # In their own order the outcomes need only be sorted, not ranked row by row.
+            ordered = np.sort(cases.outcome)[::-1]
+            starts = np.flatnonzero(first_of_each(ordered))
+            self.sizes = np.diff(starts, append=len(ordered))
+            self.sums = self.sizes * ordered[starts].astype(float, copy=False)
+        else:
+            self.sizes = self.ranking.totals(cases.mass)
+            self.sums = self.ranking.totals(self._weighed(cases.outcome.astype(float, copy=False)))
+        self.mean = float(self.sums.sum() / self.sizes.sum())
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        if self._ranking is None and self.cases.outcome.dtype == bool:
+            return Ranking(np.array([1, 0]), (~self.cases.outcome).astype(np.intp), "riskier")
+        return self._ranking or rank(self.cases.outcome, "riskier")
 
     def _weighed(self, values: Array) -> Array:
         return values if self.cases.mass is None else values * self.cases.mass
 
-    @cached_property
     def pulls(self) -> Array:
         """For each case, Σ (its outcome − another's) · sign(its risk − the other's)."""
-        centred = self.cases.outcome - self.sums.sum() / self.sizes.sum()
-
-        def safer_less_riskier(totals: Array) -> Array:
-            return (totals.sum() + totals - 2 * np.cumsum(totals))[self.ranking.place]
-
-        sums = self.ranking.totals(self._weighed(centred))
-        return centred * safer_less_riskier(self.sizes) - safer_less_riskier(sums)
+        place = self.ranking.place
+        pulls = (self.cases.outcome - self.mean) * _safer_less_riskier(self.sizes)[place]
+        pulls -= _safer_less_riskier(self.sums - self.mean * self.sizes)[place]
+        return pulls
 
     @cached_property
     def pair_sum(self) -> float:
-        return float(self._weighed(self.pulls).sum() / 2)
+        """Half the sum of all cases' pulls."""
+        return float((self.sums - self.mean * self.sizes) @ _safer_less_riskier(self.sizes))
 
-    @cached_property
     def _safest_first(self) -> tuple[Array, Array]:
-        present = self.sizes > 0
+        present = slice(None) if self.sizes.all() else self.sizes > 0
         return self.sizes[present][::-1], self.sums[present][::-1]
 
     @cached_property
     def rga(self) -> float:
-        return _rga(*self._safest_first)
+        return _rga(*self._safest_first())
 
     def curve(self) -> Curve:
-        return Curve(*map(running_share, self._safest_first))
+        return Curve(*map(running_share, self._safest_first()))
 
 
 class Outcomes(_Ordering):
     """The outcomes in their own order, which all models of them share."""
 
     def __init__(self, cases: Cases) -> None:
-        if cases.outcome.dtype == bool:
-            ranking = Ranking(np.array([1, 0]), (~cases.outcome).astype(np.intp), "riskier")
-        else:
-            ranking = rank(cases.outcome, "riskier")
-        super().__init__(cases, ranking)
+        super().__init__(cases)
         self.constant = np.count_nonzero(self.sizes) < 2
 
     def jackknife_variance(self, pair_sum: float, pulls: Array) -> float:
         """The variance of pair_sum over the outcomes' own, leaving out one case at a time."""
         cases = self.cases
         weight = 1 if cases.mass is None or cases.squares is None else cases.squares / cases.mass
-        remaining = self.pair_sum - weight * self.pulls
-        if remaining.min() <= 1e-12 * self.pair_sum:
+        own = self.pulls()
+        remaining = self.pair_sum - weight * own
+        if remaining.min() <= 1e-9 * self.pair_sum:
             return math.nan
-        shifts = weight * (pair_sum / self.pair_sum * self.pulls - pulls) / remaining
+        shifts = weight * (pair_sum / self.pair_sum * own - pulls) / remaining
         shifts -= np.average(shifts, weights=cases.count)
         return (cases.size - 1) * float(np.average(shifts * shifts, weights=cases.count))
 
@@ -146,7 +167,9 @@ class Concordance:
         """The jackknife error of the C index."""
         if self._outcomes.constant:
             return math.nan
-        return math.sqrt(self._outcomes.jackknife_variance(self._model.pair_sum, self._model.pulls))
+        return math.sqrt(
+            self._outcomes.jackknife_variance(self._model.pair_sum, self._model.pulls())
+        )
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
         """The normal interval for the C index, kept inside [−1, 1]."""
@@ -191,7 +214,9 @@ def paired_jackknife(first: Concordance, second: Concordance) -> Comparison:
     outcomes, one, other = first._outcomes, first._model, second._model
     if outcomes.constant:
         return z_test(math.nan, math.nan, _CONSTANT)
-    variance = outcomes.jackknife_variance(one.pair_sum - other.pair_sum, one.pulls - other.pulls)
+    variance = outcomes.jackknife_variance(
+        one.pair_sum - other.pair_sum, one.pulls() - other.pulls()
+    )
     return z_test(first.c_index - second.c_index, variance)
 
 

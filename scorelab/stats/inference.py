@@ -49,8 +49,8 @@ def variance_of_mean(values: Array, mass: Array | None, squares: Array | None) -
     pairs = total**2 - float(squares.sum())
     if pairs <= 1e-12 * total**2:
         return math.nan
-    deviation = values - (mass * values).sum() / total
-    return float((squares * deviation * deviation).sum()) / pairs
+    deviation = values - np.einsum("i,i", mass, values) / total
+    return float(np.einsum("i,i", squares, np.square(deviation, out=deviation))) / pairs
 
 
 @dataclass(frozen=True)

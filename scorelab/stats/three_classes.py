@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scorelab.errors import InputError, listed
-from scorelab.stats.cases import Cases, Ranking, checked_cases, rank
+from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank, sorted_rows
 from scorelab.stats.curves import running_share
-from scorelab.stats.inputs import Array, Direction, Missing, as_numbers, is_among
+from scorelab.stats.inputs import Array, Direction, Missing, as_numbers, check_choice, is_among
 from scorelab.stats.tally import Tally
 
 CLASSES = "low", "middle", "high"
@@ -68,7 +68,7 @@ def tally_classes_ranked(cases: Cases, ranking: Ranking) -> ClassTally:
     cells = Ranking(
         np.empty(3 * size, bool), cases.outcome * np.intp(size) + (size - 1 - ranking.place)
     )
-    mass = cells.totals(cases.mass).reshape(3, size)
+    mass = cells.totals(cases.mass).reshape(3, size).astype(float, copy=False)
     present = mass.any(axis=0)
     used = slice(None) if present.all() else present
     sizes = tuple(map(int, np.bincount(cases.outcome, cases.count, 3)))
@@ -78,6 +78,21 @@ def tally_classes_ranked(cases: Cases, ranking: Ranking) -> ClassTally:
     return ClassTally(
         ranking.levels[::-1][used], mass[:, used], sizes, ranking.higher_is, 0, squares
     )
+
+
+def _tally_plain_rows(classes: Array, score: Array, higher_is: Direction) -> ClassTally:
+    check_choice(higher_is, Direction, "higher_is")
+    order, ordered = sorted_rows(score)
+    step = 1 if higher_is == "riskier" else -1
+    members, ordered = (
+        classes[order][::step] == np.arange(3, dtype=np.int8)[:, None],
+        ordered[::step],
+    )
+    sizes, first = tuple(int(np.count_nonzero(rows)) for rows in members), first_of_each(ordered)
+    if first.all():
+        return ClassTally(ordered, members.astype(float), sizes, higher_is)
+    mass = np.add.reduceat(members, np.flatnonzero(first), axis=1, dtype=float)
+    return ClassTally(ordered[first], mass, sizes, higher_is)
 
 
 def classes_by_cuts(amounts: Array, cuts: Sequence[float]) -> Array:
@@ -165,6 +180,8 @@ def tally_classes(
         weight=weight,
         missing=missing,
     )
+    if cases.mass is None:
+        return replace(_tally_plain_rows(cases.outcome, values, higher_is), dropped=dropped)
     return replace(tally_classes_ranked(cases, rank(values, higher_is)), dropped=dropped)
 
 

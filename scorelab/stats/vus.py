@@ -64,25 +64,32 @@ class VUS:
         return float(ndtr((CHANCE - self.value) / self.std_error))
 
 
-def _before(values: Array) -> Array:
-    return np.cumsum(values) - values
-
-
-def _after(values: Array) -> Array:
-    return _before(values[::-1])[::-1]
-
-
 def _placements(mass: Array) -> tuple[list[Array], float]:
-    """At each score, the mean credit of the triples that hold a case of each class there."""
-    low, middle, high = mass / mass.sum(axis=1, keepdims=True)
-    below, above = _before(low), _after(high)
-    up, down = above + high / 2, below + low / 2
-    of_each_class = [
-        _after(middle * up) + middle * (above / 2 + high / 6),
-        down * up - low * high / 12,
-        _before(middle * down) + middle * (below / 2 + low / 6),
-    ]
-    return of_each_class, float(middle @ (below * above))
+    """For each class, at each score where it has cases, the mean credit of their triples.
+
+    Also the share of the triples that are strictly in order.
+    """
+    low, middle, high = mass
+    sizes = mass.sum(axis=1, dtype=float)
+    # The low cases below each score and the high cases above it. Ties are mended where they occur.
+    down, up = np.cumsum(low, dtype=float), np.cumsum(high[::-1], dtype=float)[::-1]
+    shared = np.flatnonzero((middle > 0) & ((low > 0) | (high > 0)))
+    tied_low, tied_middle, tied_high = mass[:, shared].astype(float)
+    strict = (down[shared] - tied_low) * (up[shared] - tied_high)
+    down[shared] -= tied_low / 2
+    up[shared] -= tied_high / 2
+    of_middle = down * up
+    strictly_ordered = middle @ of_middle + tied_middle @ (strict - of_middle[shared])
+    of_middle[shared] -= tied_low * tied_high / 12
+    up *= middle
+    down *= middle
+    of_low, of_high = np.cumsum(up[::-1])[::-1], np.cumsum(down)
+    of_low[shared] -= up[shared] / 2 + tied_middle * tied_high / 12
+    of_high[shared] -= down[shared] / 2 + tied_middle * tied_low / 12
+    credits = [of_low, of_middle, of_high]
+    for credit, size in zip(credits, sizes, strict=True):
+        credit *= size / sizes.prod()
+    return credits, float(strictly_ordered / sizes.prod())
 
 
 def vus(tally: ClassTally) -> VUS:
@@ -96,7 +103,7 @@ def vus(tally: ClassTally) -> VUS:
         return VUS(math.nan, math.nan, math.nan, tally.undefined)
     credits, strict = _placements(tally.mass)
     variance = sum(map(variance_of_mean, credits, tally.mass, class_squares(tally)))
-    value = min(float(np.average(credits[1], weights=tally.mass[1])), 1.0)
+    value = min(float(credits[1] @ tally.mass[1] / tally.mass[1].sum()), 1.0)
     reason = "a standard error needs two cases of each class" if math.isnan(variance) else None
     return VUS(value, min(strict, value), math.sqrt(variance), reason)
 

@@ -136,9 +136,7 @@ def test_a_folder_becomes_a_grouped_sample(command, tmp_path, score):
     plain = command("review", rows, "--outcome", "status", *flags).json
     bound = float(grouped.err.partition("AUC by at most ")[2].partition(".\n")[0] or 0)
     assert (0 < bound < 0.01) == (score == "fine")
-    assert grouped.json["scores"][0]["auc"] == approx(
-        plain["scores"][0]["auc"], abs=bound + 1e-12
-    )
+    assert grouped.json["scores"][0]["auc"] == approx(plain["scores"][0]["auc"], abs=bound + 1e-12)
     for key in "segments", "periods":
         assert [(s["name"], s["n"], s["bads"]) for s in grouped.json[key]] == [
             (s["name"], s["n"], s["bads"]) for s in plain[key]

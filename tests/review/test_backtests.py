@@ -13,8 +13,10 @@ from scorelab.review.calibration import calibration_of
 from scorelab.review.development import shape_change
 from scorelab.review.drift import auc_changes, concentration_of, shifts
 from scorelab.review.settings import Settings
+from scorelab.stats import cases
 from scorelab.stats.backtests import decline_p, jeffreys_p
 from scorelab.stats.stability import homogeneity_p, psi_p, psi_terms, trend
+from scorelab.ui.workspace import File, Workspace
 from tests.samples import GRADE_TABLE, sample_of, simulated
 
 ROLES = (
@@ -208,3 +210,22 @@ def test_four_rows_earn_no_green(command):
         "GREEN"
         not in command("review", "s,y\n1,0\n2,0\n3,1\n4,1\n", "--outcome", "y", "--score", "s").out
     )
+
+
+def test_each_score_is_sorted_once_whichever_pages_are_opened(monkeypatch):
+    sorted_columns, sort = [], cases.sorted_rows
+    monkeypatch.setattr(
+        cases, "sorted_rows", lambda score: sorted_columns.append(score) or sort(score)
+    )
+    bad, score = simulated(5000)
+    frame = pd.DataFrame({"bad": bad, "score": score, "segment": np.resize(["a", "b"], 5000)})
+    workspace = Workspace()
+    workspace.open(
+        File("book", frame.assign(sample=np.resize(["dev", "now", "now"], 5000)).to_parquet())
+    )
+    for segments in (), ("a",):
+        workspace.change("scope.segments", segments)
+        for name in "data", "roc", "cutoffs", "concordance", "segments", "development":
+            for part in workspace.section(name).parts:
+                part.exhibits()
+    assert sum(np.isin(column, score).all() for column in sorted_columns) == 1

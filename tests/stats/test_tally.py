@@ -10,6 +10,7 @@ import pytest
 
 import scorelab
 from scorelab import InputError
+from scorelab.stats.cases import rank
 
 
 def area(*args, **options):
@@ -117,3 +118,16 @@ def test_ordered_categoricals_and_nullable_columns():
 def test_bad_input_names_its_cause(outcome, score, options, message):
     with pytest.raises(InputError, match=message):
         scorelab.tally(outcome, score, **options)
+
+
+@pytest.mark.parametrize("higher_is", ["safer", "riskier"])
+def test_the_packed_sort_of_large_samples_equals_numpys(higher_is):
+    rng = np.random.default_rng(0)
+    near_ties = 1 + rng.integers(0, 5000, 20_000) * 2.0**-52
+    ends = [0.0, -0.0, np.inf, -np.inf, 5e-324, -5e-324]
+    score = rng.permutation(
+        np.concatenate([near_ties, -near_ties, rng.normal(size=20_000), ends * 9])
+    )
+    ranking, step = rank(score, higher_is), 1 if higher_is == "safer" else -1
+    assert (ranking.levels[::step] == np.unique(score)).all()
+    assert (ranking.levels[ranking.place] == score).all()

@@ -121,7 +121,7 @@ def _numbers_the_columns(rows: Rows) -> bool:
 
 def find_header(rows: Rows, header_row: int | None) -> Header:
     """`rows` holds the first rows as trimmed text, the empty ones too."""
-    if not any(map(any, rows)):
+    if not any(any(row) and not _is_ruler(row) for row in rows):
         raise InputError("The file is empty.")
     if header_row is not None:
         if header_row > len(rows) or (header_row and not any(rows[header_row - 1])):

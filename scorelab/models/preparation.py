@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from scorelab.data.sample import Sample
+from scorelab.errors import InputError, quoted
 from scorelab.models.factors import Factor, factor_of, whole_factor
 from scorelab.models.healed_factor import fit_healed_factor
 from scorelab.models.screening import screen
@@ -17,6 +18,7 @@ from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 
 CLIPPED_SHARE = 0.01
+_LARGEST = 1e100
 # The confidence level and the seed with which healings are recommended.
 HealingRule = tuple[float, int]
 Coding = Callable[[Factor], Array]
@@ -33,11 +35,15 @@ class _Clipped:
         return np.where(np.isnan(values), self.median, values)
 
 
-def _clipped(values: Array) -> _Clipped:
-    finite = values[np.isfinite(values)]
+def _clipped(factor: Factor) -> _Clipped:
+    finite = factor.values[np.isfinite(factor.values)]
     if not len(finite):
         return _Clipped(0, 0, 0)
     low, high = np.quantile(finite, [CLIPPED_SHARE, 1 - CLIPPED_SHARE], method="inverted_cdf")
+    if max(-low, high) > _LARGEST or 0 < high - low < 1 / _LARGEST:
+        raise InputError(
+            f"{quoted(factor.name)} is too large or too small in scale to be fitted. Rescale it."
+        )
     if low == high:  # a rare flag must survive
         low, high = finite.min(), finite.max()
     return _Clipped(low, float(np.median(finite)), high)
@@ -75,7 +81,7 @@ def prepare(training: Sample, names: Sequence[str], healing: HealingRule | None)
             preparation.codings[name] = fit_woe(factor, cases)
             preparation.categorical.append(name)
         else:
-            preparation.codings[name] = _clipped(factor.values)
+            preparation.codings[name] = _clipped(factor)
             if np.isnan(factor.values).any():
                 preparation.filled.append(name)
     return preparation

@@ -58,6 +58,8 @@ class ClassScores:
 def why_no_moments(tally: ClassTally) -> str | None:
     if not (np.abs(tally.scores[[0, -1]]) < 1e75).all():
         return "the score is infinite, or nearly so, in some cases"
+    if np.ptp(tally.scores[[0, -1]].astype(float)) < 1e-75 and len(tally.scores) > 1:
+        return "the scores are too close together"
     few = np.count_nonzero(tally.mass, axis=1).min() < 2
     return tally.undefined or ("the score does not vary within a class" if few else None)
 

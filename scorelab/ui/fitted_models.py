@@ -7,12 +7,12 @@ from itertools import count
 import streamlit as st
 
 from scorelab.data.sample import Sample
-from scorelab.errors import InputError
+from scorelab.errors import InputError, listed
 from scorelab.review.samples import with_fitted_models
 from scorelab.review.selection import all_subsets
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.ui.menu import link
-from scorelab.ui.show import caption, message
+from scorelab.ui.show import message
 from scorelab.ui.workspace import Workspace
 
 
@@ -53,7 +53,7 @@ def add_as_challenger(workspace: Workspace, sample: Sample, choice: Selection) -
 
 def fitted_models_notice(workspace: Workspace) -> None:
     if fitted := workspace.settings.fitted:
-        for model in fitted:
-            caption(f"{model.name}: {', '.join(model.predictors)}")
-        caption("The pages leave out the rows that trained it.")
-        st.button("Remove fitted models", on_click=workspace.change, args=["fitted", ()])
+        models = "; ".join(f"{model.name} from {listed(model.predictors, 4)}" for model in fitted)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            message(f"Added: {models}. The scores are judged only on rows that did not train it.")
+            st.button("Remove", on_click=workspace.change, args=["fitted", ()])

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from scorelab.data.container import WORKBOOKS
 from scorelab.data.decoding import CODE_PAGES
@@ -29,7 +30,7 @@ _KINDS = {"number": "numbers", "date": "dates", "text": "labels"}
 _DECIMALS = {".": "point", ",": "comma"}
 
 
-def uploader(label: str, key: str, on_upload: Callable[[File], object], **options: str) -> None:
+def uploader(label: str, key: str, on_upload: Callable[[File], object]) -> None:
     """An uploader that hands its file over and empties itself."""
     turn = st.session_state.setdefault(f"{key}-turn", 0)
 
@@ -38,8 +39,11 @@ def uploader(label: str, key: str, on_upload: Callable[[File], object], **option
             st.session_state[f"{key}-turn"] += 1
             with st.spinner("Reading the file…"):
                 on_upload(File(upload.name, upload.getvalue()))
+            # Streamlit would keep its own copy until the tab is closed.
+            if context := get_script_run_ctx():
+                context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)  # type: ignore[attr-defined]
 
-    st.file_uploader(label, key=f"{key}-{turn}", on_change=hand_over, help=options.get("help"))
+    st.file_uploader(label, key=f"{key}-{turn}", on_change=hand_over)
 
 
 def choose_file(workspace: Workspace) -> None:

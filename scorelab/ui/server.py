@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from starlette.formparsers import MultiPartParser
 from streamlit import net_util
 
+from scorelab.data.limits import MOST_FILE_BYTES
 from scorelab.data.reader import file_bytes
 from scorelab.errors import InputError
 
@@ -21,6 +23,8 @@ def keep_private() -> None:
     # It would look up this machine's public address whenever a foreign page tries to connect.
     for look_up in "get_external_ip", "get_internal_ip":
         setattr(net_util, look_up, lambda: None)
+    # Its web framework would put any upload over a megabyte in a temporary file.
+    MultiPartParser.spool_max_size = 2 * MOST_FILE_BYTES
 
 
 def serve(file: Path | None, address: str, port: int | None) -> None:

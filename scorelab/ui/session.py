@@ -1,8 +1,9 @@
-"""Find the workspace that belongs to this browser tab."""
+"""Find the workspace that belongs to this browser tab, also after a refresh."""
 
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 
 import streamlit as st
@@ -10,7 +11,13 @@ import streamlit as st
 from scorelab.data.reader import file_bytes
 from scorelab.errors import InputError
 from scorelab.ui.server import FILE_VARIABLE
+from scorelab.ui.vault import Vault, new_token
 from scorelab.ui.workspace import File, Workspace
+
+_PARAMETER, _COOKIE = "session", "scorelab_browser"
+_TOKEN = re.compile(r"[\w-]{32}", re.ASCII)
+_vault = Vault()
+_vault.sweep_from_now_on()
 
 
 def _new_workspace() -> Workspace:
@@ -23,7 +30,37 @@ def _new_workspace() -> Workspace:
     return workspace
 
 
+def _browser() -> str:
+    if "browser" not in st.session_state:
+        sent = str(st.context.cookies.get(_COOKIE))
+        st.session_state.browser = sent if _TOKEN.fullmatch(sent) else new_token()
+    return st.session_state.browser
+
+
 def current_workspace() -> Workspace:
-    if "workspace" not in st.session_state:
-        st.session_state.workspace = _new_workspace()
-    return st.session_state.workspace
+    """The session keeps only the token, so that the vault's limits hold."""
+    browser, token = (
+        _browser(),
+        st.session_state.get("token") or st.query_params.get(_PARAMETER, ""),
+    )
+    if (workspace := _vault.get(token, browser)) is None:
+        workspace = _new_workspace()
+        if token and workspace.table is None:
+            workspace.error = (
+                "This address has no sample any more: it was forgotten after a long pause, a restart or "
+                "to free memory, or it belongs to another browser."
+            )
+        token = _vault.put(workspace, browser)
+    st.session_state.token = token
+    if st.query_params.get(_PARAMETER) != token:
+        st.query_params[_PARAMETER] = token
+    cookie = f"<script>document.cookie = '{_COOKIE}={browser}; path=/; SameSite=Strict'</script>"
+    st.sidebar.html(cookie, unsafe_allow_javascript=True)
+    return workspace
+
+
+def forget() -> None:
+    browser = _browser()
+    _vault.forget(st.session_state.token)
+    st.session_state.clear()
+    st.session_state.browser, st.session_state.token = browser, _vault.put(Workspace(), browser)

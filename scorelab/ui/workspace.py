@@ -19,7 +19,9 @@ from scorelab.review.data_quality import columns_in_use
 from scorelab.review.review_file import fitted_to, load_review, sample_note
 from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
-from scorelab.review.settings import Settings, changed
+from scorelab.review.settings import Scope, Settings, changed
+
+_CACHED_BYTES_A_ROW = 200
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,15 @@ class Workspace:
     review_notes: list[str] = field(default_factory=list)
     _unsettled: str | None = None
     _refusal: str | None = None
+
+    @property
+    def size(self) -> int:
+        """Roughly the bytes held: the files, and the table with its rankings and samples."""
+        files = self.file, self.development, self.waiting_review, self.refused and self.refused[0]
+        rows, columns = (0, 0) if self.table is None else self.table.frame.shape
+        return sum(len(file.content) for file in files if file) + rows * (
+            8 * columns + _CACHED_BYTES_A_ROW
+        )
 
     def loaded(self) -> Table:
         if self.table is None:
@@ -79,6 +90,10 @@ class Workspace:
                 self.guesses += guesses
             except InputError as error:
                 self._unsettled = str(error)
+        before, scope = self.settings.roles, self.settings.scope
+        # A filter names the labels of one column, so it goes when that column does.
+        segments = scope.segments if roles.segment == before.segment else ()
+        self.change("scope", Scope(segments, scope.periods if roles.date == before.date else ()))
         self.change("roles", roles)
 
     def _take(self, table: Table, settings: Settings) -> None:

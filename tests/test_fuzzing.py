@@ -1,0 +1,153 @@
+"""Damaged files and stored formats either load or raise the one error that users are shown."""
+
+import contextlib
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scorelab import Healing, InputError
+from scorelab.data.demo import PORTFOLIO
+from scorelab.review.pack import available_sections, build_pack
+from scorelab.ui.workspace import File, Workspace
+from tests.data.test_dialects import written
+from tests.samples import GRADE_TABLE, ROOT
+
+PIECES = [
+    *",;\t| \"'\n\r.-+%()e019\0\x1a",
+    "sep=",
+    "NA",
+    "Total",
+    "inf",
+    "1e999",
+    "9" * 25,
+    "2024-01-31",
+    "1/2/03",
+    "ż",
+    "\ufeff",
+    "bad",
+    "\n\n",
+    "１",
+    "²",
+]
+TOKENS = st.sampled_from(
+    [piece.encode() for piece in PIECES] + [b"\xff\xfe", b"\xe9", b"\x1f\x8b", b"PK\x03\x04"]
+)
+
+
+def open_and_account(content):
+    workspace = Workspace()
+    workspace.open(File("fuzzed", content))
+    assert (workspace.table is None) == (workspace.error is not None)
+    with contextlib.suppress(InputError):
+        count, table = workspace.sample().row_count, workspace.table
+        assert count.read == len(table.frame) + sum(table.dropped.values())
+        workspace.section("data")
+
+
+@settings(max_examples=400)
+@given(st.lists(TOKENS, max_size=40).map(b"".join))
+def test_scraps_of_text(content):
+    open_and_account(content)
+
+
+def damaged(data, content, pieces):
+    for _ in range(data.draw(st.integers(1, 5))):
+        at = data.draw(st.integers(0, len(content)))
+        content = content[:at] + data.draw(pieces) + content[at + data.draw(st.integers(0, 6)) :]
+    return content
+
+
+@settings(max_examples=300)
+@given(st.data())
+def test_a_damaged_table(data):
+    open_and_account(damaged(data, GRADE_TABLE.encode(), TOKENS))
+
+
+@pytest.mark.parametrize("suffix", ["zip", "csv.gz", "xlsx", "parquet"])
+def test_a_damaged_container(suffix, tmp_path):
+    content = written(suffix, tmp_path)
+
+    @given(st.data())
+    def check(data):
+        open_and_account(damaged(data, content, st.binary(max_size=6)))
+
+    check()
+
+
+@pytest.mark.parametrize("content", [b"---"])
+def test_what_fuzzing_found(content):
+    open_and_account(content)
+
+
+def places(node):
+    for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+        yield node, key
+        if isinstance(value, dict | list):
+            yield from places(value)
+
+
+VALUES = st.sampled_from(
+    [
+        None,
+        True,
+        0,
+        -1,
+        1,
+        2,
+        0.5,
+        1e308,
+        -1e308,
+        1e-320,
+        10**30,
+        "",
+        "PD",
+        "Grade",
+        "psi",
+        "amount",
+        "grouped",
+        "classes",
+        [],
+        ["PD"],
+        [[]],
+        {},
+    ]
+)
+
+
+def edited(data, name):
+    record = json.loads((ROOT / "tests/stored" / name).read_text())
+    node, key = data.draw(st.sampled_from(list(places(record))))
+    if data.draw(st.integers(0, 5)):
+        node[key] = data.draw(VALUES)
+    else:
+        del node[key]
+    return json.dumps(record)
+
+
+@settings(max_examples=400)
+@given(st.data())
+def test_an_edited_healing(data):
+    with contextlib.suppress(InputError):
+        healing = Healing.from_json(edited(data, "healing-1.json"))
+        scores = healing.transform([-np.inf, 1.5, np.nan, -9, 1e300])
+        assert ((scores >= 0) & (scores <= 1)).all()
+        assert not any(word in "".join(healing.to_sql().values()) for word in ("nan", "inf"))
+
+
+BOOK = PORTFOLIO.build().iloc[::6].to_csv(index=False).encode()
+
+
+@settings(max_examples=25)
+@given(st.data())
+def test_an_edited_review(data):
+    workspace = Workspace()
+    workspace.open(File("book.csv", BOOK))
+    workspace.open_review(File("review.json", edited(data, "review-1.json").encode()))
+    with contextlib.suppress(InputError):
+        sections = available_sections(workspace.settings)
+        assert len(
+            build_pack(workspace.table, workspace.settings, workspace.sample(), sections).chapters
+        ) == len(sections)

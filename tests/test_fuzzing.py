@@ -151,3 +151,12 @@ def test_an_edited_review(data):
         assert len(
             build_pack(workspace.table, workspace.settings, workspace.sample(), sections).chapters
         ) == len(sections)
+
+
+def test_a_fitted_model_that_names_a_stranger():
+    record = json.loads((ROOT / "tests/stored/review-1.json").read_text())
+    record["settings"]["fitted"][0]["predictors"][0] = "PD"
+    (workspace := Workspace()).open(File("book.csv", BOOK))
+    workspace.open_review(File("review.json", json.dumps(record).encode()))
+    with pytest.raises(InputError, match="not among"):
+        workspace.sample()

@@ -92,6 +92,8 @@ class Modeller:
         return tuple(self.names[at] for at in chosen)
 
     def _fit(self, names: Sequence[str], near: Logit | None = None) -> Logit:
+        if strangers := set(names) - set(self.names):
+            raise InputError(f"{listed(strangers)} is not among the model's candidate factors.")
         return self._design.fit([self.names.index(name) for name in names], near)
 
     def stepwise(self) -> Stepwise:

@@ -1,0 +1,104 @@
+"""The manual's examples run, and its figures are the product's."""
+
+import doctest
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import scorelab
+from scorelab.cli import main
+from scorelab.data.demo import PORTFOLIO
+from scorelab.stats.stability import psi_terms
+from tests.samples import ROOT, ZENG_BAD, ZENG_SCORE, reference
+from tests.stats.test_binormal import PUBLISHED_CURVES
+
+DOCS = ROOT / "docs"
+
+
+def text_of(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def test_the_python_examples_run_and_cover_the_api():
+    result = doctest.testfile(str(DOCS / "python-api.md"), module_relative=False, encoding="utf-8")
+    assert (result.failed, result.attempted > 0) == (0, True)
+    assert [
+        name for name in scorelab.__all__ if name.lower() not in text_of("python-api.md").lower()
+    ] == []
+
+
+@pytest.mark.parametrize("page", ["command-line.md", "performance.md"])
+def test_the_commands_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    PORTFOLIO.build().to_csv("book.csv", index=False)
+    PORTFOLIO.build().to_parquet("book.parquet")
+    commands = re.findall(r"(?m)^scorelab (.*)", text_of(page))
+    assert {main(shlex.split(command)) for command in commands} == {0}
+
+
+def test_links_lead_somewhere():
+    for page in ROOT / "README.md", *DOCS.glob("*.md"):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def from_the_papers():
+    zeng = scorelab.auc(scorelab.tally(ZENG_BAD, ZENG_SCORE))
+    yield from (
+        zeng.value,
+        zeng.pairs.concordant,
+        zeng.pairs.tied,
+        zeng.rank_sum_goods,
+        zeng.rank_sum_bads,
+    )
+    for shape in 0.77, 1.3, 0.7, 1.4:
+        yield 1 - scorelab.Binormal(0.7, shape).approved_bad_rate(0.1, 0.08) / 0.08
+    models = [scorelab.Binormal(0.7, shape) for shape in (0.77, 1.3)]
+    yield from (model.approved_bad_rate(0.9, 0.08) for model in models)
+    yield from (
+        scorelab.gini_needed(0.4, rejection_rate=0.1, bad_rate=0.08, shape=b) for b in (0.7, 1.4)
+    )
+    yield from (scorelab.h_measure(model, bad_rate=0.08) for model in models)
+    for points in PUBLISHED_CURVES.values():
+        fit = scorelab.fit_binormal_points(*(np.array(each.split(), float) for each in points))
+        yield from (fit.gini, fit.shape, fit.rms)
+    yield from (scorelab.min_lr(0.12), scorelab.min_lr(0.061))
+    yield psi_terms(np.array([2000, 1668, 1967]), np.array([830, 725, 860])).sum()
+
+
+def from_other_software():
+    sah, eoc, al = (pd.read_csv(reference(name)) for name in ("aSAH.csv", "EOC.csv", "AL.csv"))
+    poor = {"bad": "Poor", "higher_is": "riskier"}
+    wfns, ndka, s100b = (
+        scorelab.auc(scorelab.tally(sah.outcome, sah[n], **poor)) for n in ("wfns", "ndka", "s100b")
+    )
+    test = scorelab.compare_paired(sah.outcome, sah.wfns, sah.s100b, **poor)
+    yield from (wfns.value, ndka.value, wfns.std_error**2, s100b.std_error**2, test.z, test.p_value)
+    volume = scorelab.vus(
+        scorelab.tally_classes(eoc["D.full"], eoc.CA125, classes=[1, 2, 3], higher_is="riskier")
+    )
+    yield from (volume.value, volume.std_error)
+    kfront, zbentd = (
+        scorelab.vus_estimates(
+            scorelab.tally_classes(
+                al.group, al[name], classes=["D-", "D0", "D+"], higher_is="safer"
+            )
+        )
+        for name in ("kfront", "zbentd")
+    )
+    yield from (kfront.mann_whitney, kfront.trinormal, zbentd.trinormal)
+
+
+@pytest.mark.parametrize(("table", "figures"), [(1, from_the_papers), (2, from_other_software)])
+def test_published_values(table, figures):
+    rows = re.findall(
+        r"\| ([\d.]+)(\*?) \| ([\d.]+) \|\n", text_of("published-values.md").split("\n## ")[table]
+    )
+    for (published, differs, ours), value in zip(rows, figures(), strict=True):
+        digits = [len(text.partition(".")[2]) for text in (published, ours)]
+        assert f"{value:.{digits[1]}f}" == ours
+        assert (f"{value:.{digits[0]}f}" != published) == bool(differs)
+        assert value == pytest.approx(float(published), abs=0.006)

@@ -84,7 +84,7 @@ def from_other_software():
     kfront, zbentd = (
         scorelab.vus_estimates(
             scorelab.tally_classes(
-                al.group, al[name], classes=["D-", "D0", "D+"], higher_is="safer"
+                al.group, al[name], classes=["D-", "D0", "D+"], higher_is="safer", missing="drop"
             )
         )
         for name in ("kfront", "zbentd")

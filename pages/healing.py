@@ -6,7 +6,7 @@ from scorelab.export.healed_sample import healed_csv, healed_sql
 from scorelab.models.healing import fitted_healing
 from scorelab.review.healing import chosen_healing, healable, healing_section, healings_to_save
 from scorelab.review.settings import HealingChoice
-from scorelab.stats.phi_psi import SMALLEST_PARAMETER
+from scorelab.stats.phi_psi import SMALLEST_PARAMETER, Fold
 from scorelab.ui.frame import page
 from scorelab.ui.show import caption, show
 from scorelab.ui.widgets import bound, download, pick_one
@@ -17,8 +17,8 @@ with page("healing") as workspace:
     sample, settings = workspace.sample(fitted=False), workspace.settings
     factor, fold, parameter = chosen_healing(sample, settings)
 
-    def choose(*choice: object) -> None:
-        workspace.change("healing", HealingChoice(*choice))  # type: ignore[arg-type]
+    def choose(name: str, fold: Fold | None = None, parameter: float | None = None) -> None:
+        workspace.change("healing", HealingChoice(name, fold, parameter))
 
     def controls() -> None:
         left, right = st.columns(2)

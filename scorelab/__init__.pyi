@@ -24,11 +24,11 @@ from .stats.phi_psi import phi as phi
 from .stats.phi_psi import psi as psi
 from .stats.second_order import min_lr as min_lr
 from .stats.second_order import second_order as second_order
+from .stats.surface import roc_surface as roc_surface
+from .stats.surface import youden as youden
 from .stats.tally import Tally as Tally
 from .stats.tally import tally as tally
-from .stats.three_classes import roc_surface as roc_surface
 from .stats.three_classes import tally_classes as tally_classes
-from .stats.three_classes import youden as youden
 from .stats.vus import compare_vus as compare_vus
 from .stats.vus import pairwise_aucs as pairwise_aucs
 from .stats.vus import vus as vus

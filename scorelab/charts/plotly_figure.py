@@ -54,7 +54,7 @@ def _axis(axis: Axis) -> Spec:
         "showline": True,
         "zeroline": False,
         "automargin": True,
-        "type": "log" if axis.log else "linear",
+        "type": "linear",
     }
     if axis.percent:
         spec["tickformat"] = ".2~%"

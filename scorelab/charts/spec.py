@@ -26,7 +26,6 @@ class Axis:
     percent: bool = False
     limits: tuple[float, float] | None = None
     labels: tuple[str, ...] = ()
-    log: bool = False
     # Keep the first label at the top.
     downward: bool = False
 

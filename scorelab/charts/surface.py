@@ -10,7 +10,8 @@ from scipy.special import ndtri
 from scorelab.charts import theme
 from scorelab.charts.distribution import histogram
 from scorelab.charts.spec import Axis, Contour, Plot, Points, Series, Surface, guide, share_axis
-from scorelab.stats.three_classes import ClassTally, CutOffPair, roc_surface
+from scorelab.stats.surface import CutOffPair, roc_surface
+from scorelab.stats.three_classes import ClassTally
 from scorelab.stats.vus_estimators import class_scores
 
 CLASS_COLOURS = theme.SKY, theme.MUTED, theme.RUST

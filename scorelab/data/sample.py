@@ -217,3 +217,12 @@ def need_both_classes(sample: Sample) -> None:
             f"in the {counted(sample.row_count.used, 'row')} used."
             + (f" It is missing in {counted(lost, 'row')} more." if lost else "")
         )
+
+
+def need_varying_outcome(sample: Sample) -> None:
+    if sample.binary:
+        need_both_classes(sample)
+    elif sample.cases.outcome.min() == sample.cases.outcome.max():
+        raise InputError(
+            f"{quoted(sample.roles.outcome)} is the same in every row used, so there is nothing to rank."
+        )

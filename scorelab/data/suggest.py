@@ -12,7 +12,7 @@ from scorelab.data.labels import labels_of
 from scorelab.data.roles import Roles, Score
 from scorelab.data.table import Table, kind_of
 from scorelab.data.values import dates_of
-from scorelab.errors import InputError
+from scorelab.errors import InputError, quoted
 
 _PROBED_ROWS = 5000
 _MOST_OUTCOME_LABELS, _MOST_LABELS, _MOST_SCORES = 12, 40, 3
@@ -133,3 +133,20 @@ def suggest_roles(table: Table) -> Roles:
         ),
     )
     return replace(roles, scores=_scores(columns, roles))
+
+
+def suggestion_words(roles: Roles) -> list[str]:
+    """The guesses whose controls are folded away on the page."""
+    titles = {
+        "count": "a count of cases",
+        "split": "the mark of the development sample",
+        "pd": "the PD",
+    }
+    titles |= {"grade": "the grade", "date": "the date", "segment": "the segment"}
+    titles |= {"lgd_estimate": "the estimated LGD", "lgd_realised": "the realised LGD"}
+    found = [
+        f"{quoted(name)} is {title}"
+        for role, title in titles.items()
+        if (name := getattr(roles, role))
+    ]
+    return [f"Guessed that {'; '.join(found)}."] if found else []

@@ -9,6 +9,7 @@ import pandas as pd
 
 from scorelab.data import vocabulary
 from scorelab.data.labels import labels_of
+from scorelab.data.roles import Roles
 from scorelab.data.sample import Sample
 from scorelab.data.table import column_of, kind_of
 from scorelab.errors import InputError, quoted
@@ -115,8 +116,10 @@ def usable_factors(sample: Sample) -> list[str]:
     return [name for name, reason in candidates(sample).items() if reason is None]
 
 
+def model_outputs(roles: Roles) -> set[str | None]:
+    return {roles.pd, roles.grade, roles.lgd_estimate, *(score.column for score in roles.scores)}
+
+
 def likely_predictors(sample: Sample) -> list[str]:
     """The usable factors that are not some model's output already."""
-    roles = sample.roles
-    outputs = {roles.pd, roles.grade, roles.lgd_estimate, *(score.column for score in roles.scores)}
-    return [name for name in usable_factors(sample) if name not in outputs]
+    return [name for name in usable_factors(sample) if name not in model_outputs(sample.roles)]

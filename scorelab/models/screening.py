@@ -13,8 +13,9 @@ from scorelab.models.woe import BINS, fit_woe, information_value, woe_out_of_fol
 from scorelab.stats.auc import AUC, auc
 from scorelab.stats.binormal_fit import fit_binormal
 from scorelab.stats.cases import Cases, Ranking, rank
-from scorelab.stats.cross_fit import adjusted_for_many, healing_out_of_fold, turned
+from scorelab.stats.cross_fit import healing_out_of_fold, turned
 from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.inputs import Array, Direction
 from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached
 from scorelab.stats.second_order import SecondOrder, Verdict, second_order

@@ -7,10 +7,9 @@ from typing import Any
 
 from scorelab.data.periods import Unit
 from scorelab.data.sample import Sample
-from scorelab.review.calibration import calibration_of
 from scorelab.review.catalogue import ANALYSES
-from scorelab.review.development import shape_change
-from scorelab.review.drift import auc_changes, concentration_of, shifts
+from scorelab.review.drift import auc_changes, concentration_of, shape_change, shifts
+from scorelab.review.grade_counts import calibration_of
 from scorelab.review.lgd import initial_gauc, lgd_tests
 from scorelab.review.settings import Settings
 from scorelab.review.slices import slices_of

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from scorelab.charts.concordance import concordance_plot
 from scorelab.charts.spec import Plot
 from scorelab.data.roles import Score
-from scorelab.data.sample import Sample, need_both_classes
-from scorelab.errors import InputError, quoted
+from scorelab.data.sample import Sample, need_varying_outcome
+from scorelab.errors import InputError
 from scorelab.review import sources
 from scorelab.review.formats import FOUR, P_VALUE, TEXT, THREE, TWO, joined, p_is, share, span
 from scorelab.review.results import (
@@ -150,15 +150,6 @@ def _grids(sample: Sample, settings: Settings) -> list[Grid]:
         )
         grids.append(Grid("Paired tests", columns | {"z": TWO, "p-value": P_VALUE}, tests, caption))
     return grids
-
-
-def need_varying_outcome(sample: Sample) -> None:
-    if sample.binary:
-        need_both_classes(sample)
-    elif sample.cases.outcome.min() == sample.cases.outcome.max():
-        raise InputError(
-            f"{quoted(sample.roles.outcome)} is the same in every row used, so there is nothing to rank."
-        )
 
 
 def concordance_section(sample: Sample, settings: Settings) -> Section:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from scipy.special import ndtr
-
 from scorelab.charts import theme
 from scorelab.charts.backtests import shares_plot
 from scorelab.charts.roc import curve_line, roc_axes
@@ -21,11 +19,10 @@ from scorelab.review.drift import (
     Shift,
     auc_changes,
     concentration_of,
+    shape_change,
     shifts,
 )
 from scorelab.review.formats import FOUR, P_VALUE, PERCENT, TEXT, THREE, TWO, p_is
-from scorelab.review.results import fit_of, shape_interval
-from scorelab.review.roc_findings import why_shape_says_nothing
 from scorelab.review.section import (
     Exhibit,
     Finding,
@@ -37,7 +34,6 @@ from scorelab.review.section import (
     worst_first,
 )
 from scorelab.review.settings import Settings
-from scorelab.stats.inference import critical_value
 from scorelab.stats.stability import concentration
 
 _MOST_BARS = 40
@@ -79,30 +75,6 @@ def _auc_finding(change: AucChange, settings: Settings) -> Finding:
             f"{text} The development sample's own error could explain it ({p_is(change.two_sample_p)}).",
         )
     return Finding(level, text)
-
-
-def shape_change(change: AucChange, settings: Settings) -> tuple[float, float, float]:
-    """The initial shape, today's, and a two-sided p-value from their bootstrap intervals."""
-    score, first = change.score, change.score in change.sample.roles.scores[:1]
-    typed = settings.initial.shape if first else None
-    samples = [change.sample, *([change.before] if change.before and typed is None else [])]
-    initial = typed or (fit_of(change.before, score).shape if change.before else math.nan)
-    now = fit_of(change.sample, score).shape
-    if math.isnan(initial) or any(
-        why_shape_says_nothing(each, score, settings) for each in samples
-    ):
-        return initial, now, math.nan
-    intervals = [
-        shape_interval(each, score, settings.confidence_level, settings.seed) for each in samples
-    ]
-    error = math.hypot(*(math.log(high / low) for low, high in intervals)) / (
-        2 * critical_value(settings.confidence_level)
-    )
-    return (
-        initial,
-        now,
-        float(2 * ndtr(-abs(math.log(now / initial)) / error)) if error else math.nan,
-    )
 
 
 def _shape_findings(change: AucChange, settings: Settings) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from scorelab.data.grades import usual_order
 from scorelab.data.labels import labels_of
@@ -15,14 +16,16 @@ from scorelab.data.settle import settle
 from scorelab.errors import InputError
 from scorelab.models.factors import factor_of, usable_factors
 from scorelab.models.woe import bins_of, quantile_edges
-from scorelab.review.calibration import grades_of
-from scorelab.review.results import auc_of, per_sample
+from scorelab.review.grade_counts import grades_of
+from scorelab.review.results import auc_of, fit_of, per_sample, shape_interval
+from scorelab.review.roc_findings import why_shape_says_nothing
 from scorelab.review.samples import unscored
 from scorelab.review.settings import Settings
 from scorelab.stats.auc import AUC
 from scorelab.stats.backtests import decline_p
 from scorelab.stats.cases import rank
 from scorelab.stats.comparison import compare_unpaired
+from scorelab.stats.inference import critical_value, effective_size
 from scorelab.stats.inputs import Array
 from scorelab.stats.stability import concentration, concentration_p, psi_p, psi_terms
 
@@ -111,11 +114,7 @@ class Shift:
 
 def _effective_size(sample: Sample) -> float:
     mass, squares = sample.cases.mass, sample.cases.squares
-    return (
-        sample.cases.size
-        if mass is None or squares is None
-        else float(mass.sum()) ** 2 / float(squares.sum())
-    )
+    return sample.cases.size if mass is None or squares is None else effective_size(mass, squares)
 
 
 def _shift(parts: tuple[Sample, Sample], name: str, is_score: bool) -> Shift:
@@ -182,3 +181,27 @@ def concentration_of(sample: Sample, typed: float | None) -> Concentration | Non
         typed if typed is not None else math.nan if before is None else concentration(before)[0]
     )
     return Concentration(grades, counts[0], before, *concentration(counts[0]), initial)
+
+
+def shape_change(change: AucChange, settings: Settings) -> tuple[float, float, float]:
+    """The initial shape, today's, and a two-sided p-value from their bootstrap intervals."""
+    score, first = change.score, change.score in change.sample.roles.scores[:1]
+    typed = settings.initial.shape if first else None
+    samples = [change.sample, *([change.before] if change.before and typed is None else [])]
+    initial = typed or (fit_of(change.before, score).shape if change.before else math.nan)
+    now = fit_of(change.sample, score).shape
+    if math.isnan(initial) or any(
+        why_shape_says_nothing(each, score, settings) for each in samples
+    ):
+        return initial, now, math.nan
+    intervals = [
+        shape_interval(each, score, settings.confidence_level, settings.seed) for each in samples
+    ]
+    error = math.hypot(*(math.log(high / low) for low, high in intervals)) / (
+        2 * critical_value(settings.confidence_level)
+    )
+    return (
+        initial,
+        now,
+        float(2 * ndtr(-abs(math.log(now / initial)) / error)) if error else math.nan,
+    )

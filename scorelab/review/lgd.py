@@ -27,7 +27,7 @@ from scorelab.review.formats import (
     span,
 )
 from scorelab.review.results import per_sample
-from scorelab.review.roc_findings import interval_words
+from scorelab.review.roc_findings import has_few_cases, interval_words
 from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, shown_in
 from scorelab.review.settings import Settings
@@ -101,14 +101,12 @@ def _findings(
         return
     low, high = normal_interval(tests.gauc, tests.std_error, settings.confidence_level, 0, 1)
     stated = f"LGD has a generalised AUC of {THREE(tests.gauc)}"
-    ranks = (
-        ("green", "clearly better than chance")
-        if low > 0.5
-        else ("red", "worse than chance")
-        if high < 0.5
-        else ("amber", "no better than chance")
-    )
-    yield Finding(ranks[0], f"{stated}, {ranks[1]}.")  # type: ignore[arg-type]
+    if low > 0.5 and not has_few_cases(tests.sample):
+        yield Finding("green", f"{stated}, clearly better than chance.")
+    elif high < 0.5 and not has_few_cases(tests.sample):
+        yield Finding("red", f"{stated}, worse than chance.")
+    else:
+        yield Finding("amber", f"{stated}, not clearly better than chance.")
     if not math.isnan(initial):
         p_value = backtests.decline_p(initial, tests.gauc, tests.std_error)
         level = limits.of_p(p_value)

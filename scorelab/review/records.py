@@ -6,10 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 from scorelab.data.roles import Score
-from scorelab.data.sample import Sample
+from scorelab.data.sample import Sample, need_varying_outcome
 from scorelab.review.backtest_records import backtest_records
 from scorelab.review.classes import ClassView
-from scorelab.review.concordance import need_varying_outcome
 from scorelab.review.results import (
     auc_of,
     concordance_of,

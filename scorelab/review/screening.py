@@ -10,7 +10,13 @@ import numpy as np
 from scorelab.charts.screening import VERDICTS, before_and_after, correlation_plot, lar_rar_map
 from scorelab.data.sample import Sample, need_both_classes
 from scorelab.errors import InputError, counted, listed, quoted
-from scorelab.models.factors import candidates, factor_of, likely_predictors, usable_factors
+from scorelab.models.factors import (
+    candidates,
+    factor_of,
+    likely_predictors,
+    model_outputs,
+    usable_factors,
+)
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
 from scorelab.models.overlap import rank_correlations, variance_inflation
 from scorelab.models.screening import Screened, screen
@@ -134,7 +140,7 @@ def short_list(sample: Sample, settings: Settings) -> tuple[str, ...]:
     """The user's, or else the strongest factors that are no model's output."""
     if settings.short_list is not None:
         return tuple(name for name in settings.short_list if name in screened(sample, settings))
-    likely = set(likely_predictors(unscored(sample))) - {s.column for s in sample.roles.scores}
+    likely = set(likely_predictors(unscored(sample))) - model_outputs(sample.roles)
     strong = [
         f.name
         for f in strongest_first(sample, settings)

@@ -14,19 +14,20 @@ from scorelab.errors import InputError, counted, listed
 from scorelab.models.selection import Modeller, Stepwise, Subset
 from scorelab.review import sources
 from scorelab.review.formats import (
-    COUNT,
     FOUR,
-    P_VALUE,
     PERCENT,
-    SIGNIFICANT,
-    TEXT,
-    TWO,
     joined,
     p_is,
 )
 from scorelab.review.results import per_sample
 from scorelab.review.samples import modeller_of, unscored
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.selection_tables import (
+    best_of_each_size,
+    coefficient_grid,
+    disagreement_grid,
+    subset_grid,
+)
 from scorelab.review.settings import Selection, Settings
 from scorelab.stats.auc import auc
 from scorelab.stats.comparison import paired_delong
@@ -120,80 +121,6 @@ def _healing_gain(
     return figure, Finding("note", f"{text}. Pomazanov reports gains of 5–10%.")
 
 
-def _coefficients(steps: Stepwise) -> Grid:
-    terms, table, rows = ("Intercept", *steps.chosen), steps.table, []
-    for at, term in enumerate(terms):
-        value, error, p_value = (
-            (table.coefficients[at, 0], table.std_errors[at, 0], table.p_values[at, 0])
-            if table
-            else (np.nan, np.nan, steps.p_values[at - 1] if at else np.nan)
-        )
-        rows.append(
-            (
-                term,
-                value,
-                error,
-                value / error,
-                p_value,
-                "" if not at else "Yes" if term in steps.kept else "No",
-            )
-        )
-    columns = {"Term": TEXT, "Coefficient": SIGNIFICANT, "Std. error": SIGNIFICANT, "z": TWO}
-    caption = (
-        "Log-odds of a bad, on the training rows. The p-values do not allow for the selection."
-    )
-    return Grid(
-        "Stepwise logistic regression",
-        columns | {"p-value": P_VALUE, "Kept at 1%": TEXT},
-        rows,
-        caption,
-    )
-
-
-def _names(subset: Subset) -> str:
-    return ", ".join(subset.predictors)
-
-
-def _best_of_each_size(subsets: Sequence[Subset], measure: str) -> list[Subset]:
-    sizes = sorted({len(subset.predictors) for subset in subsets})
-    return [
-        max((s for s in subsets if len(s.predictors) == size), key=attrgetter(measure))
-        for size in sizes
-    ]
-
-
-def _subset_grid(title: str, subsets: Sequence[Subset]) -> Grid:
-    columns = {"Size": COUNT, "Predictors": TEXT, "RGA": TWO, "Normalised RGA": FOUR}
-    rows = [
-        (len(s.predictors), _names(s), s.rga, s.rga_normalised, s.somers_d, s.auroc)
-        for s in subsets
-    ]
-    return Grid(title, columns | {"Somers' D": FOUR, "AUROC": FOUR}, rows)
-
-
-def _disagreements(subsets: Sequence[Subset]) -> Grid:
-    rows: list[tuple] = []
-    for by_rga, by_area in zip(
-        _best_of_each_size(subsets, "rga"), _best_of_each_size(subsets, "auroc"), strict=True
-    ):
-        if by_rga.auroc < by_area.auroc:
-            only = [
-                [name for name in one.predictors if name not in other.predictors]
-                for one, other in ((by_rga, by_area), (by_area, by_rga))
-            ]
-            rows.append(
-                (len(by_rga.predictors), *map(", ".join, only), by_rga.somers_d, by_area.somers_d)
-            )
-    columns = {"Size": COUNT, "Only RGA's best has": TEXT, "Only AUROC's best has": TEXT}
-    columns |= {"Gini of RGA's best": PERCENT, "Gini of AUROC's best": PERCENT}
-    return Grid(
-        "Where the measures disagree",
-        columns,
-        rows,
-        "" if rows else "They pick the same model at every size.",
-    )
-
-
 def _search_findings(subsets: Sequence[Subset], disagreements: Grid) -> Iterator[Finding]:
     yield Finding(
         "note",
@@ -201,7 +128,7 @@ def _search_findings(subsets: Sequence[Subset], disagreements: Grid) -> Iterator
     )
     if sizes := [str(row[0]) for row in disagreements.rows]:
         yield Finding("note", f"RGA and AUROC pick different models of size {joined(sizes)}.")
-    if any(subset.somers_d < 0 for subset in _best_of_each_size(subsets, "rga")):
+    if any(subset.somers_d < 0 for subset in best_of_each_size(subsets, "rga")):
         yield Finding(
             "amber", "A model that RGA picks ranks the test rows backwards: RGA has no sign."
         )
@@ -237,7 +164,7 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
     if choice.predictors is None and len(steps.kept) > _SEARCHED_UNASKED:
         text = f"The {_SEARCHED_UNASKED} strongest of {len(steps.kept)} significant predictors are searched."
         findings.append(Finding("note", text))
-    coefficients = Part("Stepwise model", lambda: [_coefficients(steps)])
+    coefficients = Part("Stepwise model", lambda: [coefficient_grid(steps)])
     try:
         subsets = all_subsets(sample, choice, settings)
     except InputError as refusal:
@@ -251,7 +178,7 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
             _METHOD,
             (sources.AGOSTO,),
         )
-    best, disagreements = subsets[0], _disagreements(subsets)
+    best, disagreements = subsets[0], disagreement_grid(subsets)
     sizes = np.array([len(subset.predictors) for subset in subsets])
     titles = {"Normalised RGA": "rga_normalised", "Somers' D": "somers_d", "AUROC": "auroc"}
     measures = {
@@ -268,9 +195,9 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
         ),
     ]
     best_grids = [
-        _subset_grid("Best of each size, by RGA", _best_of_each_size(subsets, "rga")),
+        subset_grid("Best of each size, by RGA", best_of_each_size(subsets, "rga")),
         disagreements,
-        _subset_grid("Highest AUROC of any size", subsets[:_LISTED_SUBSETS]),
+        subset_grid("Highest AUROC of any size", subsets[:_LISTED_SUBSETS]),
     ]
     parts = [Part("Best subsets", lambda: best_grids), coefficients]
     if sizes.max() > 1:

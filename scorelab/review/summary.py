@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
+from scorelab.data.sample import need_varying_outcome
 from scorelab.data.table import Table
 from scorelab.errors import InputError, counted
 from scorelab.progress import tracked
 from scorelab.review.catalogue import ANALYSES, judging, reviewed_sample
-from scorelab.review.concordance import need_varying_outcome
 from scorelab.review.section import Finding, Part, Section, worst_first
 from scorelab.review.settings import Settings
 from scorelab.review.thresholds import Thresholds, thresholds_grid

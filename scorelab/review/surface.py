@@ -25,7 +25,7 @@ from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Sec
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.stats.curves import running_share
 from scorelab.stats.inference import NO_SPREAD, Comparison
-from scorelab.stats.three_classes import CutOffPair, cut_off_pair, vus_from_confusion, youden
+from scorelab.stats.surface import CutOffPair, cut_off_pair, vus_from_confusion, youden
 from scorelab.stats.vus import CHANCE, VUS, paired_vus, pairwise_aucs, vus
 from scorelab.stats.vus_estimators import VUSEstimates, class_scores, vus_estimates, why_no_moments
 

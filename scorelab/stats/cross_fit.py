@@ -65,14 +65,3 @@ def healing_out_of_fold(
     # A gain with no spread at all is either certain or absent.
     p_value = float(gain.difference <= 1e-12 if gain.undefined else ndtr(-gain.z))
     return auc(tally_ranked(cases, out_of_fold)).gini, p_value
-
-
-def adjusted_for_many(p_values: Array) -> Array:
-    """Benjamini and Hochberg's adjustment. An untested NaN counts among the tests, and gets 1."""
-    p_values = np.nan_to_num(p_values, nan=1)
-    order = np.argsort(p_values)[::-1]
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.minimum.accumulate(
-        p_values[order] * len(order) / np.arange(len(order), 0, -1)
-    )
-    return adjusted

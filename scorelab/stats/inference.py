@@ -91,3 +91,19 @@ def z_test(difference: float, variance: float, undefined: str | None = None) -> 
         return Comparison(difference, std_error, math.nan, math.nan, undefined)
     z = difference / std_error
     return Comparison(difference, std_error, z, float(2 * ndtr(-abs(z))))
+
+
+def adjusted_for_many(p_values: Array) -> Array:
+    """Benjamini and Hochberg's adjustment. An untested NaN counts among the tests, and gets 1."""
+    p_values = np.nan_to_num(p_values, nan=1)
+    order = np.argsort(p_values)[::-1]
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum.accumulate(
+        p_values[order] * len(order) / np.arange(len(order), 0, -1)
+    )
+    return adjusted
+
+
+def effective_size(mass: Array, squares: Array) -> float:
+    """Kish's number of equally weighted cases that carry as much information."""
+    return float(mass.sum()) ** 2 / float(squares.sum())

@@ -10,7 +10,7 @@ import numpy as np
 
 from scorelab.stats.curves import running_share
 from scorelab.stats.harmonic import harmonic_gap
-from scorelab.stats.inference import critical_value
+from scorelab.stats.inference import critical_value, effective_size
 from scorelab.stats.inputs import Array, check_choice
 from scorelab.stats.tally import Tally, runs, squared_weights
 
@@ -117,11 +117,7 @@ def second_order(tally: Tally, *, method: Method = "integral") -> SecondOrder:
     short, left = runs(tally), _left_integral if method == "integral" else _left_sum
     bads, goods = short.bads, short.goods
     gini = float(2 * np.trapezoid(running_share(bads), running_share(goods)) - 1)
-    # With weights, Kish's effective numbers of cases.
-    d, n = (
-        float(mass.sum()) ** 2 / float(squares.sum())
-        for mass, squares in zip((bads, goods), squared_weights(short), strict=True)
-    )
+    d, n = map(effective_size, (bads, goods), squared_weights(short))
     variance = ((2 * n + 1) * (1 - gini**2) - (n - d) * (1 - gini) ** 2) / (3 * n * d)
     return SecondOrder(
         gini,

@@ -12,8 +12,10 @@ from scipy.special import boxcox, chdtrc, ndtr
 
 from scorelab.stats.curves import running_share
 from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.inference import effective_size
 from scorelab.stats.inputs import Array
-from scorelab.stats.three_classes import ClassTally, class_squares, vus_from_confusion, youden
+from scorelab.stats.surface import vus_from_confusion, youden
+from scorelab.stats.three_classes import ClassTally, class_squares
 from scorelab.stats.vus import vus
 
 _KERNEL_CENTRES, _KERNEL_GRID = 300, 1500
@@ -69,7 +71,7 @@ def class_scores(tally: ClassTally) -> list[ClassScores]:
     step, found = 1 if tally.higher_is == "riskier" else -1, []
     for mass, squares in zip(tally.mass, class_squares(tally), strict=True):
         held, total = np.flatnonzero(mass)[::step], float(mass.sum())
-        size = max(total**2 / float(squares.sum()), 1 + 1e-9)
+        size = max(effective_size(mass, squares), 1 + 1e-9)
         found.append(ClassScores(tally.scores[held].astype(float), mass[held] / total, size))
     return found
 

@@ -13,7 +13,7 @@ import streamlit as st
 from scorelab.data.sample import Sample
 from scorelab.data.table import Table
 from scorelab.errors import InputError
-from scorelab.models.factors import usable_factors
+from scorelab.models.factors import model_outputs, usable_factors
 from scorelab.models.multinomial import MODELS
 from scorelab.review.classes import class_sample, first_choice, guess_classes, settled_classes
 from scorelab.review.settings import ClassModelling, ThreeClasses
@@ -108,12 +108,7 @@ class ClassControls:
             usable = usable_factors(class_sample(self.table, self.workspace.settings))
         except InputError:
             return
-        outputs = {
-            roles.pd,
-            roles.grade,
-            roles.lgd_estimate,
-            *(score.column for score in roles.scores),
-        }
+        outputs = model_outputs(roles)
         draft = choice.modelling or ClassModelling(
             tuple(name for name in usable if name not in outputs)
         )

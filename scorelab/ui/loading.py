@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -105,8 +106,8 @@ def reading_options(workspace: Workspace) -> None:
     detected = table.detected if table else ReadOptions()
     kind = table.sources[0].format if table else None
 
-    def apply(name: str, value: object) -> None:
-        options = replace(reading, **{name: value})  # type: ignore[arg-type]
+    def apply(name: str, value: Any) -> None:
+        options = replace(reading, **{name: value})
         if refused:
             workspace.open(refused[0], options)
         else:

@@ -48,7 +48,9 @@ def findings(found: Sequence[Finding]) -> None:
 def linked_findings(found: Sequence[Finding]) -> None:
     with st.container(gap=None):
         for finding in found:
-            with st.container(horizontal=True, wrap=False, gap="xsmall"):
+            with st.container(
+                horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"
+            ):
                 st.html(html_parts.finding(replace(finding, text=without_flags(finding.text))))
                 if finding.page:
                     st.page_link(

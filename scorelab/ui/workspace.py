@@ -11,7 +11,7 @@ from scorelab.data.roles import Roles
 from scorelab.data.sample import Sample
 from scorelab.data.settle import settle, settle_outcome
 from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
-from scorelab.data.suggest import suggest_roles
+from scorelab.data.suggest import suggest_roles, suggestion_words
 from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
 from scorelab.review.catalogue import ANALYSES
@@ -130,6 +130,8 @@ class Workspace:
             ),
         )
 
+        if roles is None:
+            self.guesses += suggestion_words(self.settings.roles)
         if review := self.waiting_review:
             self.waiting_review = None
             self.open_review(review)

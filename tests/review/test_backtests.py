@@ -9,9 +9,8 @@ from sklearn.metrics import brier_score_loss, roc_auc_score
 
 import scorelab
 from scorelab.data.demo import PORTFOLIO
-from scorelab.review.calibration import calibration_of
-from scorelab.review.development import shape_change
-from scorelab.review.drift import auc_changes, concentration_of, shifts
+from scorelab.review.drift import auc_changes, concentration_of, shape_change, shifts
+from scorelab.review.grade_counts import calibration_of
 from scorelab.review.settings import Settings
 from scorelab.stats import cases
 from scorelab.stats.backtests import decline_p, jeffreys_p

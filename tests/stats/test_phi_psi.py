@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from sklearn.metrics import roc_auc_score
 
 import scorelab
-from scorelab.stats.cross_fit import adjusted_for_many
+from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.phi_psi import best_parameter, ginis_reached, healed
 from tests.samples import ZENG_BAD, ZENG_SCORE, reference, simulated, tied_samples
 

@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 
 import scorelab
 from scorelab.stats.stability import psi_terms
-from scorelab.stats.three_classes import vus_from_confusion
+from scorelab.stats.surface import vus_from_confusion
 from scorelab.stats.vus_estimators import bandwidth, box_cox_transformed, class_scores
 from tests.samples import reference, tied_samples
 

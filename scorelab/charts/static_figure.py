@@ -131,7 +131,8 @@ def _flat(figure: Figure, plot: Plot) -> None:
     if listed := [
         (handle, shortened(series.name, 30)) for handle, series in drawn if series.in_legend
     ]:
-        columns = 3 if max(len(name) for _, name in listed) < 16 else 2
+        longest = max(len(name) for _, name in listed)
+        columns = 3 if longest < 16 else 2 if longest < 25 else 1
         figure.legend(
             *zip(*listed, strict=True), loc="outside upper center", ncols=columns, fontsize="small"
         )

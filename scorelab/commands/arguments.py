@@ -109,6 +109,9 @@ def _add_backtests(parser: ArgumentParser) -> None:
             f"--initial-{name}", type=float, metavar="X", help=f"at the initial validation, {about}"
         )
     add(
+        "--initial-grades", type=int, metavar="K", help="the grades in the scale, with --initial-cv"
+    )
+    add(
         "--threshold",
         action="append",
         default=[],

@@ -59,7 +59,8 @@ def _one_each(values: list[T], names: list[str], flag: str) -> dict[str, T]:
 
 
 def _scores(flags: Namespace, table: Table, base: tuple[Score, ...]) -> tuple[Score, ...]:
-    scores = tuple(map(Score, flags.score)) or base
+    saved = {score.column: score for score in base}
+    scores = tuple(saved.get(name, Score(name)) for name in flags.score) or base
     if not (names := [score.column for score in scores]):
         return ()
     directions = _one_each(flags.higher_is, names, "--higher-is")
@@ -80,8 +81,10 @@ def _columns(flags: Namespace, base: Roles) -> Roles:
 def _with_outcome(
     command: str, flags: Namespace, table: Table, roles: Roles
 ) -> tuple[Roles, list[str]]:
-    if flags.outcome not in (None, roles.outcome) or flags.bad or flags.obligors or flags.goods:
+    if flags.outcome not in (None, roles.outcome):
         roles = replace(roles, kind=None, bad=None, leave_out=())
+    elif flags.bad or flags.obligors or flags.goods:
+        roles = replace(roles, kind=None)
     roles = _overruled(roles, outcome=flags.outcome, bad=flags.bad, leave_out=flags.leave_out)
     if roles.outcome is None:
         raise InputError("Name the outcome column with --outcome.")
@@ -163,7 +166,9 @@ def _options(flags: Namespace, base: Settings) -> Settings:
     return _overruled(
         settings,
         period=flags.period,
-        initial=_overruled(base.initial, gauc=flags.initial_gauc, **typed),
+        initial=_overruled(
+            base.initial, gauc=flags.initial_gauc, grades=flags.initial_grades, **typed
+        ),
         thresholds=_overruled(base.thresholds, **dict(map(_threshold, flags.threshold))),
     )
 
@@ -184,7 +189,13 @@ def _checked(flags: Namespace, table: Table, settings: Settings) -> tuple[Settin
     roles = _overruled(roles, **spelled)
     if flags.outcome and roles.outcome not in table.frame:
         roles = replace(roles, outcome=None)
-    settings = replace(settings, roles=replace(roles, scores=() if flags.score else roles.scores))
+    settings = replace(
+        settings,
+        roles=replace(
+            roles,
+            scores=tuple(s for s in roles.scores if not flags.score or s.column in flags.score),
+        ),
+    )
     if missing := missing_roles(table, settings):
         raise InputError(f"The review needs columns that this sample lacks: {listed(missing, 50)}.")
     return fitted_to(table, settings)

@@ -60,6 +60,28 @@ def _check_outputs(flags: Namespace) -> None:
             )
 
 
+def _check_used(flags: Namespace, settings: Settings) -> None:
+    """A test that was asked for must run."""
+    for flag, name, needs in (
+        ("pd", "calibration", "an outcome with bads and goods"),
+        ("segment", "segments", "an outcome with bads and goods"),
+        ("date", "periods", "an outcome with bads and goods"),
+        ("lgd_estimate", "lgd", "--lgd-realised, and one row a default"),
+        ("lgd_realised", "lgd", "--lgd-estimate, and one row a default"),
+        ("initial_gauc", "lgd", "--lgd-estimate and --lgd-realised"),
+        ("initial_shape", "development", "--initial-gini"),
+    ):
+        filters = {"segment": flags.only_segment, "date": flags.only_period}.get(flag)
+        if (
+            getattr(flags, flag) is not None
+            and not filters
+            and not ANALYSES[name].applies(settings)
+        ):
+            raise InputError(f"--{flag.replace('_', '-')} also needs {needs}.")
+    if flags.initial_cv is not None and settings.roles.grade is None:
+        raise InputError("--initial-cv also needs --grade.")
+
+
 def _pack(command: str, table: Table, settings: Settings, sample: Sample) -> Pack:
     own = {"screen": ["data", "screening", "healing"], "vus": ["surface"]}
     sections = own.get(command) or chosen_sections(settings)
@@ -69,6 +91,8 @@ def _pack(command: str, table: Table, settings: Settings, sample: Sample) -> Pac
 def run(command: str, flags: Namespace) -> int:
     _check_outputs(flags)
     table, settings, guesses = load(command, flags)
+    if command == "review":
+        _check_used(flags, settings)
     sample = (class_sample if command == "vus" else reviewed_sample)(table, settings)
     data = data_section(sample, every_column=command == "screen")
     notes = [*guesses, *(finding.text for finding in data.findings)]

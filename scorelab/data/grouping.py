@@ -50,6 +50,9 @@ class Grouping:
 def _groups(frame: nw.LazyFrame, plan: Grouping) -> pd.DataFrame:
     """The columns are renamed, so that none of the user's can clash with a computed one."""
     schema, kept = frame.collect_schema(), {f"kept {name}": nw.col(name) for name in plan.kept}
+    for name in plan.outcome, plan.score, *plan.kept, *filter(None, [plan.date]):
+        if schema[name].is_nested():
+            raise InputError(f"{quoted(name)} holds lists or records, which cannot be grouped.")
     if plan.date:
         dated = schema[plan.date] == nw.Date or schema[plan.date] == nw.Datetime
         kept[f"kept {plan.date}"] = (
@@ -111,6 +114,14 @@ def _files(source: Path) -> Sequence[str]:
     return [glob.escape(str(file.resolve())) for file in files]
 
 
+def _time_zone(source: Path, date: str | None) -> str:
+    """Months end at midnight in the zone that the file was written in."""
+    schema = pyarrow.parquet.read_schema(
+        min(source.rglob("*.parquet")) if source.is_dir() else source
+    )
+    return (date in schema.names and getattr(schema.field(date).type, "tz", None)) or "UTC"
+
+
 def group_parquet(source: Path, plan: Grouping, memory: str) -> tuple[bytes, list[str]]:
     """The grouped sample as Parquet, and the notes that it also carries inside."""
     try:
@@ -125,9 +136,9 @@ def group_parquet(source: Path, plan: Grouping, memory: str) -> tuple[bytes, lis
                 config={"memory_limit": memory, "temp_directory": spill, **offline}
             ) as engine:
                 engine.execute("SET enable_progress_bar = false")
-                relation = engine.read_parquet(
-                    list(_files(source)), union_by_name=True, hive_partitioning=True
-                )
+                files = list(_files(source))
+                engine.execute("SET TimeZone = ?", [_time_zone(source, plan.date)])
+                relation = engine.read_parquet(files, union_by_name=True, hive_partitioning=True)
                 groups = _groups(lazy_frame(relation, columns), plan)
     except (duckdb.Error, pa.ArrowException, OSError) as error:
         raise InputError(

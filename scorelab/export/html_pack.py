@@ -23,14 +23,12 @@ _POLICY = (
     "style-src 'unsafe-inline'; img-src data: blob:"
 )
 _STYLE = (files("scorelab.export") / "pack.css").read_text(encoding="utf-8")
-_MOST_HOVER_NOTES = 31
 
 
 def _without_row_values(plot: Plot) -> Plot:
     """The cut-offs along a fine curve are single obligors' scores."""
     series = [
-        replace(s, notes=()) if isinstance(s, Line) and len(s.notes) > _MOST_HOVER_NOTES else s
-        for s in plot.series
+        replace(s, notes=()) if isinstance(s, Line) and not s.markers else s for s in plot.series
     ]
     return replace(plot, series=series)
 

@@ -30,6 +30,7 @@
     columns: (1fr,) * if figures.len() <= 5 { figures.len() } else { 4 },
     gutter: 5pt,
     ..figures.map(figure => grid.cell(
+      breakable: false,
       fill: pale,
       inset: 6pt,
       stroke: (top: 1.5pt + rgb(if figure.colour == none { "#9aa5b1" } else { figure.colour })),

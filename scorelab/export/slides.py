@@ -143,21 +143,13 @@ class _Deck:
             if not grid.rows:
                 return
 
-    def evidence(self, shown: Exhibit) -> None:
+    def evidence(self, shown: Exhibit, width: float) -> None:
+        title = shortened(shown.title, 64)
         if isinstance(shown, Plot):
-            add_chart(
-                self.shapes, shown, (_MARGIN, _BODY_TOP + 0.3, _EVIDENCE_WIDTH, _BODY_HEIGHT - 0.2)
-            )
-        else:
-            shown = pieces(shown, int(_EVIDENCE_WIDTH * _CHARACTERS_AN_INCH))[0]
-            if (drawn := self.table(shown, _EVIDENCE_WIDTH, _BODY_TOP + 0.4)) < len(shown.rows):
-                shown = replace(
-                    shown, title=f"{shown.title}: the first {drawn} of {len(shown.rows)} rows"
-                )
-        self.text(
-            (_MARGIN, _BODY_TOP - 0.05, _EVIDENCE_WIDTH, 0.35),
-            [(shortened(shown.title, 85), 14, theme.INK, True)],
-        )
+            add_chart(self.shapes, shown, (_MARGIN, _BODY_TOP + 0.3, width, _BODY_HEIGHT - 0.2))
+        elif (drawn := self.table(shown, width, _BODY_TOP + 0.4)) < len(shown.rows):
+            title = f"{shortened(title, 40)}: the first {drawn} of {len(shown.rows)} rows"
+        self.text((_MARGIN, _BODY_TOP - 0.05, width, 0.35), [(title, 14, theme.INK, True)])
 
 
 def _beside(chapter: Chapter) -> list[Run]:
@@ -174,21 +166,34 @@ def _beside(chapter: Chapter) -> list[Run]:
 def _chapter(deck: _Deck, chapter: Chapter) -> None:
     section = chapter.section
     judged = [found for found in worst_first(section.findings) if found.level != "note"]
-    fits_beside = len(_lines(chapter.comment, 36)) <= _COMMENT_LINES
-    for number, found in enumerate(judged or [Finding("note", section.headline)]):
-        deck.slide(found.text, section.title, found.level if judged else None)
+    comment = (
+        " ".join(chapter.comment.split())
+        if len(_lines(chapter.comment, 36)) <= _COMMENT_LINES
+        else ""
+    )
+    unshown = chapter.comment
+    for found in judged or [Finding("note", section.headline)]:
+        heading = found.text, section.title, found.level if judged else None
         options = [*chapter.parts.get(found.part or "", []), section.chart, *chapter.exhibits]
-        if shown := next(filter(None, options), None):
-            deck.evidence(shown)
-        comment: Run = (
-            " ".join(chapter.comment.split()) * (fits_beside and not number),
-            13,
-            theme.INK,
-            False,
+        shown = next(filter(None, options), None)
+        if (
+            isinstance(shown, Grid)
+            and sum(column_widths(shown)) > _EVIDENCE_WIDTH * _CHARACTERS_AN_INCH
+        ):
+            for piece in pieces(shown, int(_INNER * _CHARACTERS_AN_INCH)):
+                deck.slide(*heading)
+                deck.evidence(piece, _INNER - 0.1)
+            continue
+        deck.slide(*heading)
+        if shown:
+            deck.evidence(shown, _EVIDENCE_WIDTH)
+        deck.text(
+            (9.4, _BODY_TOP, 3.4, _BODY_HEIGHT),
+            [*_beside(chapter), (comment, 13, theme.INK, False)],
         )
-        deck.text((9.4, _BODY_TOP, 3.4, _BODY_HEIGHT), [*_beside(chapter), comment])
-    if not fits_beside:
-        deck.prose("Comment", section.title, chapter.comment)
+        if comment:
+            comment = unshown = ""
+    deck.prose("Comment", section.title, unshown)
 
 
 def to_slides(pack: Pack) -> bytes:

@@ -32,10 +32,16 @@ def information_value(bads: Array, goods: Array) -> float:
 
 
 def quantile_edges(ranking: Ranking, bins: int = BINS, mass: Array | None = None) -> Array:
-    """The lowest value of each bin but the first. No tie is split."""
+    """Where each bin but the first begins. No tie is split.
+
+    An edge lies midway between two values, so that a grade's PD may shift a little and keep its bin.
+    """
     totals = ranking.totals(mass)
     levels, totals = ranking.levels[totals > 0], totals[totals > 0]
-    return levels[1:] if len(levels) <= bins else levels[band_starts(totals, bins)[1:]]
+    starts = np.arange(1, len(levels)) if len(levels) <= bins else band_starts(totals, bins)[1:]
+    above = levels[starts]
+    below = np.where(np.isinf(levels[starts - 1]), above, levels[starts - 1])
+    return np.clip(below / 2 + above / 2, np.nextafter(below, above), above)
 
 
 @dataclass(frozen=True, eq=False)

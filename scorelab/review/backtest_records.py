@@ -28,7 +28,7 @@ def _calibration(sample: Sample, settings: Settings) -> dict[str, Any]:
 
 
 def _development(sample: Sample, settings: Settings) -> dict[str, Any]:
-    grades = concentration_of(sample, settings.initial.variation)
+    grades = concentration_of(sample, settings.initial)
     return {
         "scores": [
             {"name": change.score.column, "initial_auc": change.initial, "auc": change.now.value}

@@ -11,11 +11,12 @@ from scorelab.charts.spec import Axis
 from scorelab.data.sample import Sample
 from scorelab.errors import counted, listed
 from scorelab.review import sources
+from scorelab.review.data_quality import gaps_follow_outcome
 from scorelab.review.formats import COUNT, FOUR, P_VALUE, RATE, TEXT, p_is, share, span
 from scorelab.review.grade_counts import (
-    NO_GRADE,
     Calibration,
     calibration_of,
+    is_rated,
 )
 from scorelab.review.roc_findings import interval_words
 from scorelab.review.samples import unscored
@@ -68,7 +69,7 @@ def _grade_findings(found: Calibration, settings: Settings) -> Iterator[Finding]
         yield Finding("green", text)
     else:
         yield Finding("green", "No grade has clearly more defaults than its PD allows.")
-    rated = grades != NO_GRADE
+    rated = np.array(list(map(is_rated, grades)))
     grades, bads, cases = grades[rated], found.bads[rated], found.cases[rated]
     falls = np.flatnonzero(np.diff(bads / cases) < 0)
     if len(falls):
@@ -84,7 +85,13 @@ def _grade_findings(found: Calibration, settings: Settings) -> Iterator[Finding]
 
 
 def _sample_findings(sample: Sample, found: Calibration) -> Iterator[Finding]:
-    if found.without_pd:
+    whole = unscored(sample)
+    if words := gaps_follow_outcome(whole, np.isnan(whole.numbers(str(sample.roles.pd)))):
+        yield Finding(
+            "amber",
+            f"Missing PDs go with the outcome: {words}. Calibration leaves those cases out.",
+        )
+    elif found.without_pd:
         yield Finding("note", f"Left out for lack of a PD: {counted(found.without_pd, 'case')}.")
     if (extra := unscored(sample).cases.size - sample.cases.size) > 0:
         yield Finding(

@@ -37,6 +37,7 @@ from scorelab.review.settings import Settings
 from scorelab.stats.stability import concentration
 
 _MOST_BARS = 40
+_CLEARLY_BACKWARDS = 0.1
 _CROWDING, _FEWEST_FOR_CROWDING = 1.2, 200
 _METHOD = (
     "The ECB's test takes the initial AUC as a constant: S = (initial − today's)/s, and p = 1 − Φ(S). "
@@ -59,7 +60,17 @@ def _auc_finding(change: AucChange, settings: Settings) -> Finding:
             if math.isnan(change.initial)
             else "its AUC has no standard error"
         )
-        return Finding("note", f"{name} cannot be tested against development: {reason}.")
+        under_review = (
+            change.score in change.sample.roles.scores[:1] and change.sample.roles.grade != name
+        )
+        return Finding(
+            "amber" if under_review else "note",
+            f"{name} cannot be tested against development: {reason}.",
+        )
+    if 2 * change.initial - 1 < -_CLEARLY_BACKWARDS < _CLEARLY_BACKWARDS < change.now.gini:
+        return Finding(
+            "red", f"{name} runs the opposite way in the two samples: its direction has flipped."
+        )
     level, gini = (
         limits.of_p(change.p_value),
         f"{PERCENT(change.now.gini)} against {PERCENT(2 * change.initial - 1)} at development",
@@ -114,11 +125,15 @@ def _shift_findings(found: list[Shift], sample: Sample, settings: Settings) -> I
 
 def _concentration_finding(found: Concentration, settings: Settings) -> Finding:
     level = settings.thresholds.of_p(found.p_value)
-    if level == "note":
-        return Finding(
-            level,
-            "Concentration cannot be tested: it has no initial value, or the grades are exactly even.",
+    if math.isnan(found.variation + found.initial_variation):
+        return Finding("amber", "Concentration cannot be tested: one of the samples has no grades.")
+    if not found.whole_scale:
+        text = (
+            f"Concentration was measured over the {counted(len(found.grades), 'grade')} that occur, which "
+            "hides any that have emptied. Give the number of grades in the scale (--initial-grades)."
         )
+        return Finding("red" if level == "red" else "amber", text)
+    level = "green" if level == "note" else level  # exactly even grades
     variation = f"CV {TWO(found.variation)} against {TWO(found.initial_variation)} at development"
     stated = f"{variation}, {p_is(found.p_value)}"
     if level != "green":
@@ -181,7 +196,7 @@ def _concentration_exhibits(found: Concentration) -> list[Exhibit]:
     }
     row = found.initial_variation, found.variation, initial_index, found.index, found.p_value
     grid = Grid("Concentration in grades", columns | {"p-value": P_VALUE}, [row])
-    if found.before is None:
+    if found.before is None or not found.now.any():
         return [grid]
     return [
         shares_plot(
@@ -207,7 +222,7 @@ def _chart(change: AucChange) -> Plot | None:
 
 def development_section(sample: Sample, settings: Settings) -> Section:
     changes, moved = auc_changes(sample, settings), shifts(sample)
-    grades = concentration_of(sample, settings.initial.variation)
+    grades = concentration_of(sample, settings.initial)
     if not (changes or moved or grades):
         raise InputError("This needs a development sample, or the initial Gini typed in above.")
     findings = [_auc_finding(change, settings) for change in changes]

@@ -20,7 +20,7 @@ from scorelab.review.grade_counts import grades_of
 from scorelab.review.results import auc_of, fit_of, per_sample, shape_interval
 from scorelab.review.roc_findings import why_shape_says_nothing
 from scorelab.review.samples import unscored
-from scorelab.review.settings import Settings
+from scorelab.review.settings import Initial, Settings
 from scorelab.stats.auc import AUC
 from scorelab.stats.backtests import decline_p
 from scorelab.stats.cases import rank
@@ -31,7 +31,12 @@ from scorelab.stats.stability import concentration, concentration_p, psi_p, psi_
 
 
 def development_of(sample: Sample) -> Sample:
-    return rebuilt(sample, sample.roles, development=True)
+    try:
+        return rebuilt(sample, sample.roles, development=True)
+    except InputError as error:
+        raise InputError(
+            f"The development sample lacks the outcome, a score or the chosen segments. {error}"
+        ) from error
 
 
 def _with_score(sample: Sample, score: Score) -> Sample:
@@ -77,22 +82,22 @@ def _grade_as_score(sample: Sample) -> list[Score]:
     labels = labels_of(sample.table, grade)
     if not labels.numeric and not usual_order(labels.real_names):
         return []
+    if labels.gaps[sample.rows].all():
+        return []
     return list(settle(sample.table, replace(sample.roles, scores=(Score(grade),)))[0].scores)
 
 
-def auc_changes(sample: Sample, settings: Settings) -> list[AucChange]:
-    typed, changes = settings.initial.gini, []
-    for at, score in enumerate(
-        [*sample.roles.scores, *_grade_as_score(sample)] if sample.binary else []
-    ):
-        now = _with_score(sample, score)
+def auc_changes(scored: Sample, settings: Settings) -> list[AucChange]:
+    # A model fitted here has no initial validation: its development figure would be in-sample.
+    sample, typed, changes = scored.base or scored, settings.initial.gini, []
+    scores = [*sample.roles.scores, *_grade_as_score(sample)] if sample.binary else []
+    for at, score in enumerate(scores):
+        now = _with_score(scored, score)
         if at == 0 and typed is not None:
             changes.append(AucChange(score, now, None, (typed + 1) / 2))
         elif sample.roles.split:
             try:
-                before = development_of(
-                    _with_score(unscored(sample) if not sample.base else sample, score)
-                )
+                before = development_of(_with_score(unscored(sample), score))
             except InputError:  # this score has no development values
                 changes.append(AucChange(score, now, None, math.nan))
             else:
@@ -125,6 +130,8 @@ def _shift(parts: tuple[Sample, Sample], name: str, is_score: bool) -> Shift:
         # A score has been sorted already; a factor's ranking is not worth keeping.
         ranking = known.ranking(Score(name)) if is_score else rank(known.numbers(name))
         edges = quantile_edges(ranking, mass=known.cases.mass)
+        if not len(edges) and len(values := known.numbers(name)):  # constant then, but now?
+            edges = np.array([values[0], np.nextafter(values[0], np.inf)])
         bins = [f"< {edges[0]:.4g}" if len(edges) else "Any", *(f"≥ {edge:.4g}" for edge in edges)]
     before, now = (
         np.bincount(bins_of(factor.values, edges, len(bins) + 1), part.cases.mass, len(bins) + 1)
@@ -140,15 +147,11 @@ def shifts(sample: Sample) -> list[Shift]:
     """The PSI of each score, then of each factor that the development sample has too."""
     if not sample.roles.split:
         return []
-    now, table = unscored(sample), (sample.base or sample).table
-    parts = development_of(now), now
-    names = dict.fromkeys(
-        [*(s.column for s in sample.roles.scores if s.column in table.frame), *usable_factors(now)]
-    )
-    found = (
-        _shift(parts, name, name in [score.column for score in sample.roles.scores])
-        for name in names
-    )
+    now, scores = unscored(sample), [score.column for score in (sample.base or sample).roles.scores]
+    before = development_of(now)
+    # A factor that has gone blank or constant is usable in the development sample alone.
+    names = dict.fromkeys([*scores, *usable_factors(now), *usable_factors(before)])
+    found = (_shift((before, now), name, name in scores) for name in names)
     return [shift for shift in found if shift.before[:-1].any()]
 
 
@@ -160,6 +163,8 @@ class Concentration:
     variation: float
     index: float
     initial_variation: float
+    # Whether `grades` is the whole scale, and not just the grades that occur today.
+    whole_scale: bool
 
     @property
     def p_value(self) -> float:
@@ -167,20 +172,29 @@ class Concentration:
 
 
 @per_sample
-def concentration_of(sample: Sample, typed: float | None) -> Concentration | None:
-    if (column := sample.roles.grade) is None or (typed is None and not sample.roles.split):
+def concentration_of(sample: Sample, initial: Initial) -> Concentration | None:
+    if (column := sample.roles.grade) is None or (
+        initial.variation is None and not sample.roles.split
+    ):
         return None
     whole, counts = unscored(sample), []
     for part in [whole, development_of(whole)] if sample.roles.split else [whole]:
         grades, place, _ = grades_of(replace(part, roles=sample.roles), column)
+        grades += ["(empty)"] * ((initial.grades or 0) - len(grades))
         counts.append(np.bincount(place + 1, part.cases.count, len(grades) + 1)[1:])
-    before = counts[1] if len(counts) > 1 and counts[1].any() else None
-    if len(grades) < 2 or not counts[0].any():
-        return None
-    initial = (
-        typed if typed is not None else math.nan if before is None else concentration(before)[0]
+    now, before = counts[0], counts[1] if len(counts) > 1 and counts[1].any() else None
+    if not now.any():
+        return Concentration(grades, now, before, math.nan, math.nan, math.nan, False)
+    variation = math.nan if before is None else concentration(before)[0]
+    variation = variation if initial.variation is None else initial.variation
+    return Concentration(
+        grades,
+        now,
+        before,
+        *concentration(now),
+        variation,
+        before is not None or bool(initial.grades),
     )
-    return Concentration(grades, counts[0], before, *concentration(counts[0]), initial)
 
 
 def shape_change(change: AucChange, settings: Settings) -> tuple[float, float, float]:

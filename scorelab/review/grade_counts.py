@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scorelab.data.grades import usual_order
-from scorelab.data.labels import labels_of
+from scorelab.data.grades import NOT_RATED, usual_order
+from scorelab.data.labels import label_key, labels_of
 from scorelab.data.numbers import number_text
 from scorelab.data.roles import Score
 from scorelab.data.sample import Sample, need_binary
@@ -47,6 +47,10 @@ class Calibration:
     @property
     def p_value(self) -> float:
         return float(jeffreys_p(self.pd, self.cases.sum(), self.bads.sum()))
+
+
+def is_rated(grade: str) -> bool:
+    return grade != NO_GRADE and label_key(grade) not in NOT_RATED
 
 
 def grades_of(sample: Sample, column: str) -> tuple[list[str], Array, bool]:
@@ -115,13 +119,14 @@ def calibration_of(scored: Sample) -> Calibration:
     cases, bads, expected = (
         np.bincount(place, count * each, len(grades)) for each in (1, sample.cases.outcome, pds)
     )
-    used = np.flatnonzero(cases[:-1])
+    rated = np.array(list(map(is_rated, grades)))
+    used = np.flatnonzero((cases > 0) & rated)
     mean_pds = np.minimum(expected / np.maximum(cases, 1), 1)
     if not ordered:
         used = used[np.argsort(mean_pds[used], kind="stable")]
     elif len(used) and mean_pds[used[0]] > mean_pds[used[-1]]:
         used = used[::-1]
-    used = np.append(used, np.flatnonzero(cases[-1:]) + len(grades) - 1)
+    used = np.append(used, np.flatnonzero((cases > 0) & ~rated))
     return Calibration(
         [grades[at] for at in used],
         cases[used].astype(np.int64),

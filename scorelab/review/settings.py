@@ -96,12 +96,15 @@ class Initial:
     # The grades' coefficient of variation.
     variation: float | None = None
     gauc: float | None = None
+    # The number of grades in the scale, for when some are empty.
+    grades: int | None = None
 
     def __post_init__(self) -> None:
         for name, value, low, high in (
             ("Gini", self.gini, -1, 1),
             ("shape", self.shape, 0.05, 20),
             ("coefficient of variation", self.variation, 0, 100),
+            ("number of grades", self.grades, 2, 100),
             ("generalised AUC", self.gauc, 0, 1),
         ):
             if value is not None and not low <= value <= high:

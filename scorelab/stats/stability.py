@@ -32,7 +32,7 @@ def concentration(mass: Array) -> tuple[float, float]:
 
 def concentration_p(variation: float, initial: float, grades: int) -> float:
     """A small value means that the cases have crowded into fewer grades."""
-    if not variation:
+    if not variation > 0:
         return math.nan
     return float(
         ndtr(

@@ -149,3 +149,15 @@ def test_without_duckdb(command, tmp_path, monkeypatch):
         "group", tmp_path / "book", *GROUP, "--score", "fine", "--out", tmp_path / "out.parquet"
     )
     assert (run.status, "pip install duckdb" in run.err) == (2, True)
+
+
+def test_months_end_in_the_files_own_time_zone_and_lists_are_refused(command, tmp_path):
+    day = pd.to_datetime(["2024-01-01", "2024-04-01"]).tz_localize("Europe/Warsaw")
+    rows = pd.DataFrame(
+        {"status": ["bad", "good"], "s": [1, 2], "segment": "a", "day": day, "l": [[1], [2]]}
+    )
+    rows.to_parquet(source := tmp_path / "book.parquet")
+    flags = *GROUP, "--score", "s", "--out", tmp_path / "out.parquet"
+    assert "lists or records" in command("group", source, *flags, "--keep", "l").err
+    command("group", source, *flags)
+    assert scorelab.read_table(tmp_path / "out.parquet").frame.day.dt.month.tolist() == [1, 4]

@@ -98,6 +98,7 @@ def test_the_pages_figures_are_in_the_pack_and_no_row_is(demo, ending):
     expected += ["Annual review", "SME PD", "Validation unit", "Fit for use.", "Prudent."]
     assert [each for each in expected if squeezed(each) not in text] == []
     assert "SIM-" not in text
+    assert b"Reject up to" not in files[ending]
 
 
 def test_the_pdf_has_a_one_page_summary_and_vector_charts(demo):

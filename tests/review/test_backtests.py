@@ -188,7 +188,7 @@ def then_and_now(seed, squeeze=1.0, **flaw):
     return (
         shape_change(change, Settings())[2],
         shifts(sample)[0].p_value,
-        concentration_of(sample, None).p_value,
+        concentration_of(sample, Settings().initial).p_value,
     )
 
 
@@ -199,7 +199,9 @@ def test_shape_psi_and_concentration_stay_quiet_and_fire():
 
 def test_crowding_is_amber_even_where_the_ecb_test_is_blind(command):
     crowded = GRADE_TABLE.replace("2000,17", "200000,1700")
-    record = command("review", crowded, *GROUPED, "--initial-cv", "0.65", "--json").json
+    record = command(
+        "review", crowded, *GROUPED, "--initial-cv", "0.65", "--initial-grades", "7", "--json"
+    ).json
     assert record["development"]["concentration"]["p_value"] > 0.05
     assert any(f["level"] == "amber" and "have crowded" in f["text"] for f in record["findings"])
 
@@ -228,3 +230,74 @@ def test_each_score_is_sorted_once_whichever_pages_are_opened(monkeypatch):
             for part in workspace.section(name).parts:
                 part.exhibits()
     assert sum(np.isin(column, score).all() for column in sorted_columns) == 1
+
+
+def monitored(command, tmp_path, change_now=None, change_before=None, *flags):
+    """The findings that are not green, for a sound book that has been tampered with."""
+    rng, frames = np.random.default_rng(0), []
+    for change in change_before, change_now:
+        grade = rng.integers(0, 5, 4000)
+        frame = pd.DataFrame(
+            {"g": np.array(list("ABCDE"))[grade], "pd": 0.02 * 2.0**grade, "flag": 0}
+        )
+        frame = frame.assign(
+            y=(rng.random(4000) < frame.pd) * 1, s=-grade + rng.random(4000), x=rng.random(4000)
+        )
+        frames.append(change(frame) if change else frame)
+    frames[0].to_csv(tmp_path / "dev.csv", index=False)
+    roles = (
+        "--outcome",
+        "y",
+        "--score",
+        "s",
+        "--pd",
+        "pd",
+        "--grade",
+        "g",
+        "--threshold",
+        "p_amber=0.01",
+    )
+    record = command(
+        "review", frames[1], *roles, "--development", tmp_path / "dev.csv", "--json", *flags
+    ).json
+    return " ".join(
+        f"{f['level']}: {f['text']}" for f in record["findings"] if f["level"] != "green"
+    )
+
+
+@pytest.mark.parametrize(
+    ("now", "before", "words"),
+    [
+        (lambda f: f.assign(pd=f.pd.mask((f.y == 1) & (f.x < 0.1))), None, "Missing PDs go with"),
+        (lambda f: f.assign(x=None), None, 'red: The PSI is past its red threshold for "x"'),
+        (lambda f: f.assign(flag=(f.x > 0.5) * 1), None, 'red threshold for "flag"'),
+        (lambda f: f.assign(s=-f.s), None, "red: s runs the opposite way"),
+        (None, lambda f: f.drop(columns="s"), "amber: s cannot be tested"),
+        (None, lambda f: f.drop(columns="g"), "amber: Concentration cannot be tested"),
+        (lambda f: f.assign(g=None), None, "amber: Concentration cannot be tested"),
+    ],
+)
+def test_a_broken_feed_is_never_green(command, tmp_path, now, before, words):
+    assert words in monitored(command, tmp_path, now, before)
+
+
+def unrated(frame):
+    return frame.assign(g=frame.g.mask(frame.x < 0.1, "NR"))
+
+
+@pytest.mark.parametrize(
+    ("now", "before"),
+    [(None, None), (lambda f: f.assign(pd=f.pd * 0.999), None), (unrated, unrated)],
+)
+def test_a_sound_book_stays_green(command, tmp_path, now, before):
+    assert monitored(command, tmp_path, now, before) == ""
+
+
+def test_a_test_that_cannot_run_is_refused_and_empty_grades_count(command):
+    assert (
+        "also needs --lgd-realised"
+        in command("review", GRADE_TABLE, *GROUPED, "--lgd-estimate", "PD").err
+    )
+    typed = "--initial-cv", "0.3", "--initial-grades", "20", "--json"
+    found = command("review", GRADE_TABLE, *GROUPED, *typed).json["development"]["concentration"]
+    assert found["cv"] == approx(stats.variation([400, 900, 1500, 2000, 1000, 500, 100] + [0] * 13))

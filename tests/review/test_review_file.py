@@ -78,6 +78,16 @@ def test_flags_are_saved_and_overrule(command, tmp_path):
     )
     flipped = command("review", book, "--settings", review, "--higher-is", "safer", "--json").json
     assert flipped["scores"][0]["gini"] == pytest.approx(-first.json["scores"][0]["gini"])
+    repeated = command(
+        "review",
+        book.assign(Default=1 - book.Default),
+        "--settings",
+        review,
+        "--score",
+        "Grade",
+        "--json",
+    )
+    assert "Guessed" not in repeated.err
     assert "SIM-" not in review.read_text()
 
 

@@ -9,7 +9,7 @@ from scorelab.review.settings import HealingChoice
 from scorelab.stats.phi_psi import SMALLEST_PARAMETER, Fold
 from scorelab.ui.frame import page
 from scorelab.ui.show import caption, show
-from scorelab.ui.widgets import bound, download, pick_one
+from scorelab.ui.widgets import bound, downloads, pick_one
 
 FOLDS = {"psi": "Ψ: both ends are risky", "phi": "Φ: the middle is risky"}
 
@@ -40,16 +40,18 @@ with page("healing") as workspace:
         if settings.healing.parameter:
             st.button("Back to the optimum", on_click=choose, args=[factor.name, fold])
 
-    def downloads() -> None:
+    def offer_files() -> None:
         saved = partial(healings_to_save, sample, settings)
-        with st.container(horizontal=True):
-            download(
-                "Sample with healed columns",
-                "healed.csv",
-                lambda: healed_csv(sample.table, saved()),
-            )
-            download("Healings as JSON", "healing.json", lambda: fitted_healing(saved()).to_json())
-            download("Healings as SQL", "healing.sql", lambda: healed_sql(saved()))
+        downloads(
+            {
+                "Sample with healed columns": (
+                    "healed.csv",
+                    lambda: healed_csv(sample.table, saved()),
+                ),
+                "Healings as JSON": ("healing.json", lambda: fitted_healing(saved()).to_json()),
+                "Healings as SQL": ("healing.sql", lambda: healed_sql(saved())),
+            }
+        )
         caption("Each download holds this healing and every other that is recommended.")
 
-    show(healing_section(sample, settings), controls, downloads)
+    show(healing_section(sample, settings), controls, offer_files)

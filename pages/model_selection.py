@@ -8,7 +8,7 @@ from scorelab.review.selection import searched_predictors, selection_section
 from scorelab.review.settings import Selection
 from scorelab.ui.fitted_models import add_as_challenger
 from scorelab.ui.frame import page
-from scorelab.ui.show import show
+from scorelab.ui.show import message, show
 from scorelab.ui.widgets import pick_many
 
 with page("model_selection") as workspace:
@@ -19,7 +19,7 @@ with page("model_selection") as workspace:
         tuple(likely_predictors(sample)), own_split=bool(sample.roles.split)
     )
     with (
-        st.expander("Factors and split", expanded=choice is None),
+        st.expander("Factors and split", expanded=not (choice and choice.factors)),
         st.form("selection", border=False),
     ):
         default = [name for name in draft.factors if name in usable]
@@ -31,7 +31,9 @@ with page("model_selection") as workspace:
         if st.form_submit_button("Fit the models", type="primary"):
             workspace.change("selection", Selection(tuple(factors), own_split, healed))
             st.rerun()
-    if choice is not None:
+    if choice and not choice.factors:
+        message("Choose at least one candidate factor.")
+    elif choice:
 
         def controls() -> None:
             searched = searched_predictors(sample, draft, settings)

@@ -1,6 +1,8 @@
 from dataclasses import replace
 from functools import partial
 
+import streamlit as st
+
 from scorelab.review.screening import LONGEST_SHORT_LIST, screened, screening_section, short_list
 from scorelab.review.section import Grid
 from scorelab.review.settings import HealingChoice
@@ -14,8 +16,17 @@ with page("screening") as workspace:
     section, factors = screening_section(sample, settings), screened(sample, settings)
     show.answer(section)
     (grid,) = section.parts[0].exhibits()
-    show.caption("Click a heading to sort. Tick a row to open that factor's healing.")
-    if isinstance(grid, Grid) and (row := show.long_list(grid, "long list")) is not None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        only_healed = st.toggle("Only those that need healing")
+        show.caption("Click a heading to sort. Tick a row to open that factor's healing.")
+    if isinstance(grid, Grid):
+        grid = replace(
+            grid, rows=[row for row in grid.rows if factors[str(row[0])].fold or not only_healed]
+        )
+    if (
+        isinstance(grid, Grid)
+        and (row := show.long_list(grid, f"long list {only_healed}")) is not None
+    ):
         if factors[name := str(grid.rows[row][0])].higher_is:
             workspace.change("healing", HealingChoice(name))
             go_to("healing")

@@ -117,7 +117,7 @@ def _look(series: Series) -> Spec:
                 "error_y": _whiskers(series.y, series.y_range, colour),
             }
         case Bars():
-            return {"type": "bar", "marker": {"color": colour}}
+            return {"type": "bar", "textposition": "none", "marker": {"color": colour}}
         case Boxes():
             return {
                 "type": "box",

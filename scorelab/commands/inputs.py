@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, TypeVar
 
 from scorelab.data.labels import labels_of
@@ -12,7 +11,7 @@ from scorelab.data.options import ReadOptions
 from scorelab.data.reader import file_bytes, read_bytes
 from scorelab.data.roles import Roles, Score
 from scorelab.data.settle import COLUMN_ROLES, settle, settle_columns
-from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
+from scorelab.data.stack import DEVELOPMENT_LABEL, read_development, with_development
 from scorelab.data.table import Table, column_of, find_column, kind_of
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.review.classes import guess_classes, settled_classes
@@ -173,10 +172,6 @@ def _options(flags: Namespace, base: Settings) -> Settings:
     )
 
 
-def _read(path: Path, reading: ReadOptions) -> Table:
-    return read_bytes(file_bytes(path), path.name, reading)
-
-
 def _checked(flags: Namespace, table: Table, settings: Settings) -> tuple[Settings, list[str]]:
     """A scheduled run must not skip a test in silence, so a role's missing column stops it."""
     roles = settings.roles
@@ -208,13 +203,18 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
         raise InputError("The review used a development file. Give one with --development.")
     base = saved.settings if saved else Settings()
     reading = _reading(flags, base.reading)
-    table, roles = _read(flags.file, reading), _columns(flags, base.roles)
+    table, roles = (
+        read_bytes(file_bytes(flags.file), flags.file.name, reading),
+        _columns(flags, base.roles),
+    )
     if flags.development:
         if flags.split:
             raise InputError(
                 "Give the development sample by --development or by --split, not both."
             )
-        table, split = with_development(table, _read(flags.development, reading))
+        table, split = with_development(
+            table, read_development(file_bytes(flags.development), flags.development.name, reading)
+        )
         roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
     settings = replace(_options(flags, base), reading=reading, roles=roles)
     notes: list[str] = []

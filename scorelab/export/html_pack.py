@@ -58,7 +58,9 @@ def _section(
     )
     heading = f'<h2 id="section-{at}">{escape(section.title)}</h2>'
     evidence = lead + "".join(_exhibit(shown, numbers) for shown in exhibits)
-    opening = html_parts.answer(section) + tag("p", remark, "remark")
+    opening = html_parts.answer(section) + tag(
+        "p", remark and f"{'Comment' if at else 'Conclusion'}: {remark}", "remark"
+    )
     return f'{heading}{opening}<div class="sl-pair">{evidence}</div>{method}'
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def guess_classes(table: Table, outcome: str) -> ThreeClasses:
 
 
 def first_choice(table: Table, roles: Roles) -> ThreeClasses:
-    """Where the page starts: the LGD, or else the first column with three labels."""
+    """Where the page starts: the LGD, or else the first column with three ordered labels."""
     amounts = [roles.lgd_realised, roles.outcome if roles.kind == "amount" else None]
     head = table.frame.iloc[:10_000, :200]
     threes = (
@@ -79,7 +80,10 @@ def first_choice(table: Table, roles: Roles) -> ThreeClasses:
         for n, c in head.items()
         if c.nunique() == 3 and n not in table.unsettled and kind_of(c) != "date"
     )
-    if (outcome := next(filter(None, (*amounts, *threes)), None)) is None:
+    ordered = (
+        name for name in threes if name != roles.grade and all(guess_classes(table, name).classes)
+    )
+    if (outcome := next(filter(None, chain(amounts, ordered)), None)) is None:
         return ThreeClasses()
     estimate = (
         (Score(roles.lgd_estimate, "riskier"),)

@@ -67,7 +67,11 @@ def _score_findings(sample: Sample, score: Score, settings: Settings) -> Iterato
             "amber", f"{stated} ({span(interval, THREE)}), which cannot be told from chance."
         )
     elif interval.low > 0:
-        yield Finding("green", f"{stated} ({span(interval, THREE)}), clearly better than chance.")
+        # For a binary outcome this is the Gini, whose colour the ROC section gives.
+        yield Finding(
+            "note" if sample.binary else "green",
+            f"{stated} ({span(interval, THREE)}), clearly better than chance.",
+        )
     if result.c_index < 0:
         yield Finding(
             "red" if interval.high < 0 and not has_few_cases(sample) else "amber",

@@ -150,9 +150,19 @@ def _auc_grid(changes: list[AucChange], settings: Settings) -> list[Exhibit]:
     for change in changes:
         two_sample = change.two_sample_p if change.before else None
         tests = change.initial, change.now.value, change.now.std_error, change.p_value, two_sample
-        rows.append((change.score.column, *tests, *shape_change(change, settings)))
+        rows.append(
+            (
+                change.score.column,
+                2 * change.initial - 1,
+                change.now.gini,
+                *tests,
+                *shape_change(change, settings),
+            )
+        )
     columns = {
         "Model": TEXT,
+        "Initial Gini": PERCENT,
+        "Gini now": PERCENT,
         "Initial AUC": FOUR,
         "AUC now": FOUR,
         "Std. error": FOUR,

@@ -101,3 +101,7 @@ def concordance_test(sample: Sample, first: Score, second: Score) -> Comparison:
 @per_sample
 def second_order_of(sample: Sample, score: Score) -> SecondOrder:
     return second_order(sample.tally(score))
+
+
+def is_fitted_here(sample: Sample, score: Score) -> bool:
+    return sample.base is not None and score not in sample.base.roles.scores

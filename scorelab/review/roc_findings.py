@@ -10,7 +10,14 @@ import numpy as np
 from scorelab.data.roles import Score
 from scorelab.data.sample import Sample
 from scorelab.review.formats import PERCENT, TWO, p_is, points, share, span
-from scorelab.review.results import auc_of, fit_of, paired_test, per_sample, shape_interval
+from scorelab.review.results import (
+    auc_of,
+    fit_of,
+    is_fitted_here,
+    paired_test,
+    per_sample,
+    shape_interval,
+)
 from scorelab.review.section import Finding
 from scorelab.review.settings import Settings
 from scorelab.stats.curves import crossings, roc_curve
@@ -67,6 +74,8 @@ def gini_finding(sample: Sample, score: Score, settings: Settings) -> Finding:
     result = auc_of(sample, score)
     low, high = interval = result.gini_interval(settings.confidence_level)
     stated = f"{score.column} has a Gini of {PERCENT(result.gini)}"
+    if is_fitted_here(sample, score):  # a trial must not colour the verdict on the real model
+        return Finding("note", f"{stated} ({span(interval, PERCENT)}).")
     if result.undefined:
         return Finding("amber", f"{stated}, with no interval: {result.undefined}.")
     stated += f" ({span(interval, PERCENT)})"

@@ -85,7 +85,7 @@ def reason_for(found: Screened, settings: Settings) -> str:
     if found.paper_verdict is None:
         return f"Categories, coded by WoE{weak}"
     if found.paper_verdict == "keep":
-        return f"The paper's rule finds no dent{weak}"
+        return f"Pomazanov's rule finds no dent{weak}"
     if found.paper_verdict == "reject":
         return f"Dents at both ends{weak}"
     dent = "Both ends are risky" if found.paper_verdict == "psi" else "The middle is risky"
@@ -243,7 +243,7 @@ def screening_section(sample: Sample, settings: Settings) -> Section:
                 f"{len(factors):,}",
                 f"{counted(len(aside), 'column')} set aside",
             ),
-            KeyFigure("Healing recommended", str(healed), f"The paper's rule flags {flagged}"),
+            KeyFigure("Healing recommended", str(healed), f"Pomazanov's rule flags {flagged}"),
             KeyFigure("Highest Gini", PERCENT(factors[0].fair_gini), factors[0].name),
         ],
         before_and_after(factors),

@@ -58,6 +58,25 @@ def _subsets(sample: Sample, modeller: Modeller, predictors: tuple[str, ...]) ->
     return modeller.subsets(predictors)
 
 
+@per_sample
+def _test_gini(sample: Sample, modeller: Modeller, predictors: tuple[str, ...]) -> float:
+    return auc(tally_ranked(modeller.test_cases, modeller.test_ranking(predictors))).gini
+
+
+def challengers_on_offer(
+    sample: Sample, choice: Selection, settings: Settings
+) -> dict[str, tuple[str, ...]]:
+    offers = {
+        "The stepwise model": _stepwise(
+            unscored(sample), modeller_of(sample, choice, settings)
+        ).chosen
+    }
+    try:
+        return {"The best subset": all_subsets(sample, choice, settings)[0].predictors} | offers
+    except InputError:  # the search was refused
+        return offers
+
+
 def searched_predictors(sample: Sample, choice: Selection, settings: Settings) -> tuple[str, ...]:
     """The user's own choice, or else those that stepwise selection keeps."""
     if choice.predictors is not None:
@@ -101,12 +120,14 @@ def _healing_gain(
     sample: Sample, choice: Selection, settings: Settings
 ) -> tuple[KeyFigure, Finding]:
     """The paper's claim, tried on this sample: the same stepwise recipe with and without healing."""
-    rankings = []
-    for healed in True, False:
-        modeller = modeller_of(sample, replace(choice, healed=healed), settings)
-        rankings.append(modeller.test_ranking(_stepwise(unscored(sample), modeller).kept))
-    after, before = (auc(tally_ranked(modeller.test_cases, ranking)).gini for ranking in rankings)
-    test = paired_delong(modeller.test_cases, *rankings)
+    modellers = [
+        modeller_of(sample, replace(choice, healed=healed), settings) for healed in (True, False)
+    ]
+    fits = [(modeller, _stepwise(unscored(sample), modeller).chosen) for modeller in modellers]
+    after, before = (_test_gini(unscored(sample), *fit) for fit in fits)
+    test = paired_delong(
+        modellers[0].test_cases, *(modeller.test_ranking(names) for modeller, names in fits)
+    )
     relative = f", {after / before - 1:+.1%} in relative terms" if before > 0 else ""
     text = (
         f"The stepwise model's test Gini is {PERCENT(after)} with healing "
@@ -115,9 +136,7 @@ def _healing_gain(
     if not test.undefined:
         clear = "a clear" if test.p_value < 1 - settings.confidence_level else "no clear"
         text += f": {clear} difference (paired test {p_is(test.p_value)})"
-    figure = KeyFigure(
-        "Stepwise model, healed", PERCENT(after), f"{PERCENT(before)} without healing"
-    )
+    figure = KeyFigure("The same without healing", PERCENT(before))
     return figure, Finding("note", f"{text}. Pomazanov reports gains of 5–10%.")
 
 
@@ -151,9 +170,9 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
             how.capitalize(),
         ),
         KeyFigure(
-            "Chosen stepwise",
-            f"{len(steps.chosen)} of {len(choice.factors)}",
-            f"{len(steps.kept)} significant at 1%",
+            "Test Gini of the stepwise model",
+            PERCENT(_test_gini(unscored(sample), modeller, steps.chosen)),
+            f"{len(steps.chosen)} of {len(choice.factors)} factors; {len(steps.kept)} significant at 1%",
         ),
     ]
     findings = list(_preparation_findings(modeller, steps))
@@ -191,7 +210,9 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
             f"Every subset of {counted(sizes.max(), 'predictor')}",
         ),
         KeyFigure(
-            "Best test Gini", PERCENT(best.somers_d), f"Normalised RGA {FOUR(best.rga_normalised)}"
+            "Test Gini of the best subset",
+            PERCENT(best.somers_d),
+            f"Normalised RGA {FOUR(best.rga_normalised)}",
         ),
     ]
     best_grids = [
@@ -204,7 +225,7 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
         parts.insert(1, Part("Gain with size", lambda: [gain_by_size(sizes, measures)]))
     return Section(
         _TITLE,
-        f"The best of {counted(len(subsets), 'model')} has {counted(len(best.predictors), 'predictor')} "
+        f"The best of {counted(len(subsets), 'subset')} has {counted(len(best.predictors), 'predictor')} "
         f"and a Gini of {PERCENT(best.somers_d)} on the test rows.",
         figures,
         boxes_by_size(sizes, measures),

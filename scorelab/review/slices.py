@@ -155,7 +155,7 @@ def _findings(
     sample: Sample, slices: list[Slice], unit: Unit | None, settings: Settings
 ) -> Iterator[Finding]:
     judged = [each for each in slices if each.has_enough(settings)]
-    for at in range(len(sample.roles.scores)):
+    for at in range(len((sample.base or sample).roles.scores)):  # not the models fitted here
         yield from _tests(sample, at, judged, unit, settings)
         yield from _weak_slices(sample, at, judged, settings)
     if len(judged) < 2:

@@ -10,12 +10,12 @@ from scorelab.data.table import Table
 from scorelab.errors import InputError, counted
 from scorelab.progress import tracked
 from scorelab.review.catalogue import ANALYSES, judging, reviewed_sample
-from scorelab.review.section import Finding, Part, Section, worst_first
+from scorelab.review.section import Finding, KeyFigure, Part, Section, worst_first
 from scorelab.review.settings import Settings
 from scorelab.review.thresholds import Thresholds, thresholds_grid
 
 # How many of a section's own key figures the summary repeats.
-_FIGURES = {"roc": 2, "concordance": 2, "calibration": 2, "data": 0}
+_FIGURES = {"roc": 2, "concordance": 2, "calibration": 2}
 
 
 def _headline(findings: list[Finding], settings: Settings) -> str:
@@ -28,7 +28,7 @@ def _headline(findings: list[Finding], settings: Settings) -> str:
 
 
 def summary_section(table: Table, settings: Settings) -> Section:
-    need_varying_outcome(reviewed_sample(table, settings))
+    need_varying_outcome(sample := reviewed_sample(table, settings))
     sections, findings = {}, []
     for name in tracked(judging(settings), "Working out the sections"):
         try:
@@ -55,7 +55,7 @@ def summary_section(table: Table, settings: Settings) -> Section:
     return Section(
         "Summary",
         _headline(findings, settings),
-        [*figures, sections["data"].figures[1]],
+        [*figures, KeyFigure("Cases", f"{sample.cases.size:,}")],
         next((section.chart for section in sections.values() if section.chart), None),
         findings,
         [Part("Thresholds", lambda: [thresholds_grid(settings.thresholds)])],

@@ -7,26 +7,29 @@ from itertools import count
 import streamlit as st
 
 from scorelab.data.sample import Sample
-from scorelab.errors import InputError, listed
+from scorelab.errors import InputError
 from scorelab.review.samples import with_fitted_models
-from scorelab.review.selection import all_subsets
+from scorelab.review.selection import challengers_on_offer
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.ui.menu import link
-from scorelab.ui.show import message
+from scorelab.ui.show import caption, message
+from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
 
 
 def add_as_challenger(workspace: Workspace, sample: Sample, choice: Selection) -> None:
     settings = workspace.settings
-    try:
-        best = all_subsets(sample, choice, settings)[0]
-        every = max(all_subsets(sample, choice, settings), key=lambda s: len(s.predictors))
-    except InputError:
-        return
-    picked = st.multiselect(
-        "Model to add as a challenger", every.predictors, best.predictors, wrap=True
+    offers = challengers_on_offer(sample, choice, settings)
+    start = st.radio("Challenger to add, starting from", list(offers), horizontal=True)
+    picked = st.multiselect("Its predictors", choice.factors, offers[start], wrap=True)
+    same = (
+        m
+        for m in settings.fitted
+        if set(m.predictors) == set(picked) and m.selection.healed == choice.healed
     )
-    if st.button("Add as a challenger", disabled=not picked):
+    if twin := next(same, None):
+        link("roc", f"Added as {as_label(twin.name)}: compare the ROC curves")
+    elif st.button("Add as a challenger", disabled=not picked):
         taken = {*sample.table.frame, *(model.name for model in settings.fitted)}
         name = next(n for at in count(1) if (n := f"Model {at} (fitted here)") not in taken)
         fitted = (
@@ -47,13 +50,22 @@ def add_as_challenger(workspace: Workspace, sample: Sample, choice: Selection) -
         else:
             workspace.change("fitted", fitted)
             st.rerun()
-    if settings.fitted:
-        link("roc", "Compare the ROC curves")
 
 
 def fitted_models_notice(workspace: Workspace) -> None:
-    if fitted := workspace.settings.fitted:
-        models = "; ".join(f"{model.name} from {listed(model.predictors, 4)}" for model in fitted)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            message(f"Added: {models}. The scores are judged only on rows that did not train it.")
-            st.button("Remove", on_click=workspace.change, args=["fitted", ()])
+    if not (fitted := workspace.settings.fitted):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        caption(
+            "With a model fitted here, the scores are judged only on rows that did not train it."
+        )
+        for model in fitted:
+            others = tuple(other for other in fitted if other is not model)
+            label, about = f"Remove {as_label(model.name)}", as_label(", ".join(model.predictors))
+            st.button(
+                label,
+                help=about,
+                on_click=workspace.change,
+                args=["fitted", others],
+                type="tertiary",
+            )

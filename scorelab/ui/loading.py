@@ -23,7 +23,7 @@ from scorelab.review.formats import TEXT
 from scorelab.review.section import Grid
 from scorelab.ui.menu import go_to
 from scorelab.ui.show import caption, message
-from scorelab.ui.widgets import bound, pick_many, pick_one
+from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
 from scorelab.ui.workspace import File, Workspace
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 8, 80
@@ -72,9 +72,12 @@ def choose_file(workspace: Workspace) -> None:
                 go_to("roc")
             if empty:
                 caption(demo.about)
-    if workspace.error:
-        kept = "" if empty else " The loaded sample is unchanged."
-        message(workspace.error + kept, error=True)
+    with st.container():  # always there, so that the boxes below it stay as they are
+        if workspace.error:
+            message(workspace.error + " The loaded sample is unchanged." * (not empty), error=True)
+        if previous := workspace.previous_review:
+            label = f"Take over the settings and comments of {as_label(previous.name)}"
+            st.button(label, on_click=workspace.open_review, args=[previous])
 
 
 def review_uploader(workspace: Workspace) -> None:

@@ -90,7 +90,7 @@ class RoleControls:
         self.undated = columns_of_kind(table, "number", "text")
 
     def _set(self, role: str, value: Any, **also: Any) -> None:
-        self.workspace.set_roles(replace(self.workspace.settings.roles, **{role: value}, **also))
+        self.workspace.choose_roles(replace(self.workspace.settings.roles, **{role: value}, **also))
 
     def _column(
         self, label: str, role: str, choices: list[str], help: str | None = None, **also: Any

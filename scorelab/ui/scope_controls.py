@@ -2,18 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from scorelab.data.periods import periods_of
+from scorelab.data.labels import labels_of
+from scorelab.data.periods import MONTHS, periods_of
+from scorelab.data.table import Table
 from scorelab.errors import InputError
 from scorelab.review.scope import scope_words
-from scorelab.review.settings import Scope
+from scorelab.review.settings import Scope, Settings
 from scorelab.ui.role_controls import label_choices
 from scorelab.ui.show import message
 from scorelab.ui.widgets import pick_many
 from scorelab.ui.workspace import Workspace
+
+
+def _periods(table: Table, settings: Settings) -> list[str]:
+    """The years, and the chosen finer periods, in which the validation sample has rows."""
+    roles, names = settings.roles, []
+    try:
+        validated = (
+            ~labels_of(table, roles.split).among(roles.development) if roles.split else slice(None)
+        )
+        for unit in MONTHS:
+            if roles.date and unit in ("year", settings.period):
+                periods = periods_of(table, roles.date, unit)
+                counts = replace(periods, codes=periods.codes[validated]).counts
+                names += [name for name, count in zip(periods.names, counts, strict=True) if count]
+    except InputError:  # the pages say what is wrong with the column
+        return []
+    return names
 
 
 def filter_button(workspace: Workspace) -> None:
@@ -23,13 +43,7 @@ def filter_button(workspace: Workspace) -> None:
         return
     with st.popover("Filter", icon=":material/filter_alt:"):
         segments = label_choices(table, roles.segment, gap_words=True)
-        try:
-            units = dict.fromkeys(["year", settings.period]) if roles.date else ()
-            periods = [
-                name for unit in units for name in periods_of(table, str(roles.date), unit).names
-            ]
-        except InputError:
-            periods = []
+        periods = _periods(table, workspace.settings)
         for label, choices, chosen in (
             ("Segments", segments, scope.segments),
             ("Periods", periods, scope.periods),

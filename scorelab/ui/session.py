@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import time
 from pathlib import Path
 
 import streamlit as st
@@ -52,10 +53,13 @@ def current_workspace() -> Workspace:
             )
         token = _vault.put(workspace, browser)
     st.session_state.token = token
-    if st.query_params.get(_PARAMETER) != token:
-        st.query_params[_PARAMETER] = token
-    cookie = f"<script>document.cookie = '{_COOKIE}={browser}; path=/; SameSite=Strict'</script>"
-    st.sidebar.html(cookie, unsafe_allow_javascript=True)
+    # st.query_params would add a step to the browser's history on every page. The last line makes
+    # the script differ each time, so that it runs again after a page switch.
+    script = f"""<script>document.cookie = "{_COOKIE}={browser}; path=/; SameSite=Strict";
+        history.replaceState(history.state, "", "?{_PARAMETER}={token}");
+        // {time.monotonic()}
+    </script>"""
+    st.sidebar.html(script, unsafe_allow_javascript=True)
     return workspace
 
 

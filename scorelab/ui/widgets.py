@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import secrets
 from collections.abc import Callable, Sequence
 from functools import partial
 from operator import attrgetter
@@ -13,6 +14,10 @@ import streamlit as st
 from scorelab.charts.spec import shortened
 from scorelab.ui.workspace import Workspace
 
+_CLICK_WHEN_DRAWN = """<script>(function click(tries) {
+  const button = document.querySelector(".st-key-KEY button");
+  if (button) button.click(); else if (tries) setTimeout(click, 100, tries - 1);
+})(100)</script>"""
 _MARKDOWN = re.compile(r"[^\w\s]|_")
 
 
@@ -116,15 +121,21 @@ def pick_many(
     )
 
 
-def download(
-    label: str, file_name: str, content: Callable[[], str | bytes], *, primary: bool = False
-) -> None:
-    """The content is made on the click, in a thread that cannot see the session."""
-    st.download_button(
-        label,
-        content,
-        file_name,
-        on_click="ignore",
-        type="primary" if primary else "secondary",
-        icon=":material/download:",
-    )
+def downloads(files: dict[str, tuple[str, Callable[[], str | bytes]]]) -> None:
+    """A button for each label, which makes that file and hands it to the browser.
+
+    Streamlit's own deferred download would race with the text that the user has just typed.
+    """
+    with st.container(horizontal=True):
+        clicked = [
+            file for label, file in files.items() if st.button(label, icon=":material/download:")
+        ]
+    with st.container():
+        for name, content in clicked:
+            with st.spinner(f"Writing {name}…"):
+                made = content()
+            key = f"made-{secrets.token_hex(4)}"
+            st.download_button(
+                f"Save {name} again", made, name, key=key, on_click="ignore", type="tertiary"
+            )
+            st.html(_CLICK_WHEN_DRAWN.replace("KEY", key), unsafe_allow_javascript=True)

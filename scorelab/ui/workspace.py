@@ -10,16 +10,16 @@ from scorelab.data.reader import read_bytes
 from scorelab.data.roles import Roles
 from scorelab.data.sample import Sample
 from scorelab.data.settle import settle, settle_outcome
-from scorelab.data.stack import DEVELOPMENT_LABEL, with_development
+from scorelab.data.stack import DEVELOPMENT_LABEL, read_development, with_development
 from scorelab.data.suggest import suggest_roles, suggestion_words
 from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
 from scorelab.review.catalogue import ANALYSES
 from scorelab.review.data_quality import columns_in_use
-from scorelab.review.review_file import fitted_to, load_review, sample_note
+from scorelab.review.review_file import fitted_to, load_review, sample_note, save_review
 from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
-from scorelab.review.settings import Scope, Settings, changed
+from scorelab.review.settings import PackChoice, Scope, Settings, changed
 
 _CACHED_BYTES_A_ROW = 200
 
@@ -42,9 +42,12 @@ class Workspace:
     error: str | None = None
     # A review file that came before its sample.
     waiting_review: File | None = None
+    # What the user wrote about the sample before this one.
+    previous_review: File | None = None
     review_notes: list[str] = field(default_factory=list)
     _unsettled: str | None = None
     _refusal: str | None = None
+    _displaced_roles: Roles | None = None
 
     @property
     def size(self) -> int:
@@ -80,7 +83,11 @@ class Workspace:
         refusal, self._refusal = self._refusal, None
         return refusal
 
-    def set_roles(self, roles: Roles) -> None:
+    def choose_roles(self, roles: Roles) -> None:
+        self._displaced_roles = None
+        self._settle(roles)
+
+    def _settle(self, roles: Roles) -> None:
         """Take the user's choices, and guess the rest as far as it goes."""
         self._unsettled, self.guesses = None, []
         if self.table is not None:
@@ -100,7 +107,7 @@ class Workspace:
         self.table, self.settings = table, settings
         self.refused = self.error = None
         self.review_notes = []
-        self.set_roles(settings.roles)
+        self._settle(settings.roles)
 
     def _read(self, file: File, reading: ReadOptions) -> Table | None:
         try:
@@ -119,7 +126,11 @@ class Workspace:
         if (table := self._read(file, reading)) is None:
             self.refused = file, reading
             return
-        self.file, self.development = file, None
+        if self.table is not None and self.settings.pack != PackChoice():
+            self.previous_review = File(
+                self.table.name, save_review(self.table, self.settings).encode()
+            )
+        self.file, self.development, self._displaced_roles = file, None, None
         self._take(
             table,
             Settings(
@@ -147,8 +158,13 @@ class Workspace:
             return None
         if development is None:
             return table, None
-        earlier = self._read(development, reading)
-        return None if earlier is None else with_development(table, earlier)
+        try:
+            return with_development(
+                table, read_development(development.content, development.name, reading)
+            )
+        except InputError as error:
+            self._refusal = f"{quoted(development.name)} was not loaded. {error}"
+            return None
 
     def reread(self, reading: ReadOptions, development: File | None) -> None:
         """Read the loaded file another way, or with another development file."""
@@ -157,8 +173,10 @@ class Workspace:
         (table, split), roles = read, self.settings.roles
         if self.development:
             roles = replace(roles, split=None, development=())
+        # A look at the wrong sheet must not cost the user their choices.
+        roles, self._displaced_roles = self._displaced_roles or roles, None
         if not columns_in_use(roles) <= set(table.frame) or roles.outcome is None:
-            roles = suggest_roles(table)
+            roles, self._displaced_roles = suggest_roles(table), roles if roles.outcome else None
         if split:
             roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
         self.development = development
@@ -175,7 +193,7 @@ class Workspace:
             self.waiting_review = file
             return
         if (read := self._read_both(self.file, saved.settings.reading, self.development)) is None:
-            self._refusal, self.error = self.error, None
+            self._refusal, self.error = self.error or self._refusal, None
             return
         (table, split), settings = read, saved.settings
         notes = [sample_note(saved, table)]

@@ -129,7 +129,7 @@ class User:
 
     def download(self, name):
         with self.page.expect_download() as started:
-            self.main.get_by_role("button", name=name).click()
+            self.main.get_by_role("button", name=name).first.click(delay=80)
         return Path(started.value.path()).read_bytes()
 
     def reads(self, *texts):

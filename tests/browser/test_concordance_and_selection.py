@@ -18,7 +18,7 @@ def test_on_the_demo(user):
 
 def test_on_the_polish_ratios(user):
     user.upload(reference("polish_5year.csv")).visit("Model selection").click("Fit the models")
-    best = user.reads("4,137 / 1,773").figure("Best test Gini").inner_text()
+    best = user.reads("4,137 / 1,773").figure("Test Gini of the best subset").inner_text()
     user.click("Add as a challenger").visit("ROC and shape")
     expect(user.figure("Gini · Model 1 (fitted here)")).to_have_text(best)
     user.visit("Concordance").reads("over 1,773 cases")

@@ -9,9 +9,10 @@ from tests.browser.harness import User
 def test_from_the_screen_to_documents_and_back(user, browser, tmp_path):
     user.click("Simulated SME portfolio").visit("Cut-offs").slide("Rejection rate", 1)
     approved = user.figure("Approved bad rate").inner_text()
-    user.visit("Committee pack").type("Title", "Annual review").type(
-        "Comment on Cut-offs", "As agreed."
-    )
+    user.visit("Committee pack").type("Title", "Annual review")
+    user.main.get_by_label("Comment on Cut-offs").fill(
+        "As agreed."
+    )  # and straight on to the button
     text = " ".join(
         page.extract_text() for page in pypdf.PdfReader(io.BytesIO(user.download("PDF"))).pages
     )

@@ -27,6 +27,12 @@ def test_a_refresh_keeps_the_review_and_a_link_does_not_share_it(user, browser):
     user.reads("No sample is loaded yet")
 
 
+def test_back_takes_one_press(user):
+    user.click("Simulated SME portfolio").visit("Cut-offs").page.go_back()
+    user.reads("Champion has a Gini").settle().page.reload()
+    user.reads("Champion has a Gini")
+
+
 def sample_file(path, seed, rows=100_000):
     bad, score = simulated(rows, shift=0.5 + seed / 8, seed=seed)
     path.parent.mkdir(exist_ok=True)

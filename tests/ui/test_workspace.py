@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import pandas as pd
+
+from scorelab.data.options import ReadOptions
+from scorelab.data.roles import Score
+from scorelab.review.settings import FittedModel, Selection
+from scorelab.review.summary import summary_section
+from scorelab.ui.workspace import File, Workspace
+from tests.data.test_reader import workbook
+from tests.samples import simulated
+
+ROWS = [["score", "bad"], [1, 1], [2, 0], [3, 1], [4, 0]]
+
+
+def opened(content):
+    (workspace := Workspace()).open(File("first", content))
+    return workspace
+
+
+def test_a_look_at_the_wrong_sheet_keeps_the_users_roles():
+    workspace = opened(workbook(Data=ROWS, Notes=[["about", "by"], ["x", "y"]]))
+    workspace.choose_roles(
+        mine := replace(workspace.settings.roles, scores=(Score("score", "riskier"),))
+    )
+    for sheet in "Notes", "Data":
+        workspace.reread(ReadOptions(sheet=sheet), None)
+    assert workspace.settings.roles == mine
+
+
+def test_a_development_workbook_need_not_have_the_samples_sheet():
+    workspace = opened(workbook(Q2=ROWS))
+    workspace.reread(ReadOptions(sheet="Q2"), File("earlier", workbook(Dev=ROWS)))
+    assert workspace.sample().row_count.read == 8
+
+
+def test_comments_survive_another_upload():
+    workspace = opened(workbook(Data=ROWS))
+    workspace.change("pack.conclusion", "Fit for use.")
+    workspace.open(File("second", workbook(Data=ROWS[:-1])))
+    workspace.open_review(workspace.previous_review)
+    assert (workspace.table.name, workspace.settings.pack.conclusion) == ("second", "Fit for use.")
+
+
+def test_a_poor_trial_model_does_not_colour_the_verdict():
+    bad, score = simulated(20_000, shift=1.5)
+    workspace = opened(
+        pd.DataFrame({"bad": bad, "score": score, "noise": score[::-1]}).to_parquet()
+    )
+    workspace.change("fitted", (FittedModel("Trial", Selection(("noise",)), ("noise",), 0.95, 0),))
+    assert summary_section(workspace.table, workspace.settings).headline.startswith("Overall green")

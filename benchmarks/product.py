@@ -70,7 +70,7 @@ def reading() -> Iterator[Line]:
     with _folder() as folder:
         path = _book(folder, MILLION, 15)
         (mine, bare), (table, frame) = race(
-            lambda: scorelab.read_table(path), lambda: pd.read_csv(path), rounds=3
+            lambda: scorelab.read_table(path), lambda: pd.read_csv(path), rounds=7
         )
     agree(table.frame["score"], frame["score"], 0)
     yield within("Reading a 1M-row, 20-column CSV", mine, "pandas.read_csv", bare, 1.5)

@@ -61,7 +61,12 @@ def _foot(cells: pd.DataFrame, skipped: Array) -> dict[int, str]:
     for row in rows[: -_FOOT_ROWS - 1 : -1]:
         if row == rows[0]:
             break
-        words, filled = _one_off_words(cells, row), int(cells.iloc[row].notna().sum())
+        present = [cell for at in cells if not pd.isna(cell := cells[at].iloc[row])]
+        if (filled := len(present)) == cells.shape[1] and not any(
+            _TOTAL.fullmatch(str(cell)) for cell in present
+        ):
+            break
+        words = _one_off_words(cells, row)
         if any(map(_TOTAL.fullmatch, words)):
             foot[row] = "totals row"
         elif words and (filled == len(words) < cells.shape[1]):

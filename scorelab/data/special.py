@@ -34,7 +34,7 @@ def take_out(frame: pd.DataFrame, codes: tuple[float, ...]) -> dict[str, pd.Seri
 def hints(name: str, values: Array) -> list[Note]:
     """Point at an extreme value that looks like a code and lies far from the other values."""
     notes = []
-    for extreme in {np.fmin.reduce(values), np.fmax.reduce(values)}:
+    for extreme in sorted({np.fmin.reduce(values), np.fmax.reduce(values)}):
         if not _CODE.fullmatch(number_text(extreme)):
             continue
         rest = values[np.isfinite(values) & (np.abs(values - extreme) > 2)]

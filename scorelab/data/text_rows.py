@@ -16,6 +16,8 @@ from scorelab.data.options import Note
 from scorelab.errors import InputError, counted
 
 _GAP_SPELLINGS = ["", ".", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "#N/A", "#DIV/0!"]
+# Arrow keeps freed memory for its next read. After a larger file than this, that is too much.
+_KEPT_BY_ARROW = 256 * 2**20
 _LABELS = pa.dictionary(pa.int32(), pa.string())
 _UNCLOSED_QUOTE = "A quotation mark opens on line {line:,} and is not closed there."
 
@@ -40,6 +42,8 @@ def _parse_strictly(
     if any(table[at].type not in (pa.int64(), pa.float64()) for at in plain):
         return None
     cells = table.to_pandas(split_blocks=True, self_destruct=True).set_axis(range(width), axis=1)
+    if len(body) > _KEPT_BY_ARROW:
+        pa.default_memory_pool().release_unused()
     labels = (cells[int(name)].cat.categories for name in as_text)
     return None if quotes and any(each.str.contains('\n|^ +"').any() for each in labels) else cells
 

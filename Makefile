@@ -11,7 +11,7 @@ run: $(VENV)/.run
 test: $(VENV)/.with-$(EXTRAS)
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
-lint: $(VENV)/.with-lint
+lint: $(VENV)/.with-test,lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

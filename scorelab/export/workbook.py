@@ -62,7 +62,11 @@ class _Writer:
                         self.row,
                         at,
                         form(cell),
-                        self.look(align=sides[at], indent=int(at > 0 and not form.spec)),
+                        self.look(
+                            align=sides[at],
+                            indent=int(at > 0 and not form.spec),
+                            text_wrap=at < len(cells) - 1,
+                        ),
                     )
                 else:
                     self.sheet.write_number(self.row, at, cell, self.look(num_format=form.excel))

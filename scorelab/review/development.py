@@ -173,6 +173,7 @@ def _auc_grid(changes: list[AucChange], settings: Settings) -> list[Exhibit]:
 
 
 def _shift_exhibits(found: list[Shift], settings: Settings) -> list[Exhibit]:
+    scores = {score.column for score in settings.roles.scores}
     rows = [
         (
             shift.name,
@@ -180,7 +181,7 @@ def _shift_exhibits(found: list[Shift], settings: Settings) -> list[Exhibit]:
             shift.p_value,
             settings.thresholds.of_psi(shift.psi, shift.p_value).title(),
         )
-        for shift in sorted(found, key=lambda shift: -shift.psi)
+        for shift in sorted(found, key=lambda shift: (shift.name not in scores, -shift.psi))
     ]
     grid = Grid(
         "Population stability",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
+from typing import Any
 
 from scorelab._version import __version__
 
@@ -13,6 +14,9 @@ COMMANDS = {
     "vus": "measure the volume under the ROC surface of three classes",
     "group": "turn large Parquet files into a small grouped sample",
 }
+# Both kinds of flag may repeat; the second also takes several values at once.
+_REPEATED: dict[str, Any] = {"action": "append", "default": []}
+_SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
 
 
 def dashboard_parser() -> ArgumentParser:
@@ -39,18 +43,10 @@ def _add_sample(parser: ArgumentParser) -> None:
     add("--settings", type=Path, metavar="REVIEW", help="a review file; other flags overrule it")
     add("--outcome", metavar="COL", help="the outcome; in a grouped sample, the number of defaults")
     add("--bad", action="extend", nargs="+", metavar="VALUE", help="a bad label ...")
-    add(
-        "--leave-out",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="VALUE",
-        help="a label that is neither good nor bad ...",
-    )
+    add("--leave-out", **_SEVERAL, metavar="VALUE", help="a label that is neither good nor bad ...")
     add(
         "--higher-is",
-        action="append",
-        default=[],
+        **_REPEATED,
         choices=["safer", "riskier"],
         help="once for all scores, or once for each ...",
     )
@@ -60,29 +56,15 @@ def _add_sample(parser: ArgumentParser) -> None:
     add("--goods", metavar="COL", help="in a grouped sample, the number of goods")
     add("--development", type=Path, metavar="FILE", help="the development sample as a second file")
     add("--split", metavar="COL", help="the column that marks the development sample")
-    add(
-        "--development-label",
-        action="append",
-        default=[],
-        metavar="VALUE",
-        help="its label in --split ...",
-    )
+    add("--development-label", **_REPEATED, metavar="VALUE", help="its label in --split ...")
 
 
 def _add_scores(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("scores").add_argument
-    add(
-        "--score",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="COL",
-        help="a score or a grade ...",
-    )
+    add("--score", **_SEVERAL, metavar="COL", help="a score or a grade ...")
     add(
         "--order",
-        action="append",
-        default=[],
+        **_REPEATED,
         metavar="A,B,C",
         help="grades from best to worst, once for each score with grades ...",
     )
@@ -111,13 +93,7 @@ def _add_backtests(parser: ArgumentParser) -> None:
     add(
         "--initial-grades", type=int, metavar="K", help="the grades in the scale, with --initial-cv"
     )
-    add(
-        "--threshold",
-        action="append",
-        default=[],
-        metavar="NAME=X",
-        help="such as gini_amber=0.5 ...",
-    )
+    add("--threshold", **_REPEATED, metavar="NAME=X", help="such as gini_amber=0.5 ...")
     add("--fail-on", choices=["red", "amber"], help="exit with status 1 on a finding this bad")
 
 
@@ -125,16 +101,8 @@ def _add_scope(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("segments and periods").add_argument
     add("--segment", metavar="COL")
     add("--date", metavar="COL")
-    add(
-        "--only-segment", action="append", default=[], metavar="VALUE", help="keep this segment ..."
-    )
-    add(
-        "--only-period",
-        action="append",
-        default=[],
-        metavar="PERIOD",
-        help="keep 2024, 2024Q1 or 2024-01 ...",
-    )
+    add("--only-segment", **_REPEATED, metavar="VALUE", help="keep this segment ...")
+    add("--only-period", **_REPEATED, metavar="PERIOD", help="keep 2024, 2024Q1 or 2024-01 ...")
 
 
 def _add_classes(parser: ArgumentParser) -> None:
@@ -155,16 +123,8 @@ def _add_reading(parser: ArgumentParser) -> None:
     add("--decimal", choices=["point", "comma", ".", ","], metavar="point|comma")
     add("--header-row", type=int, metavar="N", help="counted from 1; 0 for none")
     add("--date-order", choices=["day-first", "month-first"])
-    add(
-        "--special",
-        action="extend",
-        nargs="+",
-        type=float,
-        default=[],
-        metavar="VALUE",
-        help="a code such as -999 ...",
-    )
-    add("--as-text", action="append", default=[], metavar="COL", help="keep a column as labels ...")
+    add("--special", **_SEVERAL, type=float, metavar="VALUE", help="a code such as -999 ...")
+    add("--as-text", **_REPEATED, metavar="COL", help="keep a column as labels ...")
 
 
 def _add_output(parser: ArgumentParser) -> None:
@@ -186,24 +146,11 @@ def _add_grouping(parser: ArgumentParser) -> None:
     add("source", type=Path, metavar="PATH", help="a Parquet file, or a folder of them")
     add("--outcome", required=True, metavar="COL")
     add("--bad", required=True, action="extend", nargs="+", metavar="VALUE", help="a bad label ...")
-    add(
-        "--leave-out",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="VALUE",
-        help="a label to drop ...",
-    )
+    add("--leave-out", **_SEVERAL, metavar="VALUE", help="a label to drop ...")
     add("--score", required=True, metavar="COL")
     add("--segment", metavar="COL")
     add("--date", metavar="COL", help="kept by month")
-    add(
-        "--keep",
-        action="append",
-        default=[],
-        metavar="COL",
-        help="a further column, such as the grade ...",
-    )
+    add("--keep", **_REPEATED, metavar="COL", help="a further column, such as the grade ...")
     add("--memory", default="1GB", metavar="SIZE", help="DuckDB's limit; default: 1GB")
     add("--out", required=True, type=Path, metavar="PATH", help="a .parquet file")
 

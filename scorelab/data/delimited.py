@@ -35,9 +35,8 @@ def _plain_lines(content: bytes) -> tuple[bytes, str | None]:
         # pandas loses its place in lines that end in a lone carriage return.
         content = re.sub(rb"\r+\n|\r", b"\n", content)
     if declared := _DECLARATION.match(content):
-        return b"\n" + content[declared.end() :], declared[
-            1
-        ].decode()  # the lines keep their numbers
+        # An empty line takes its place, so that the others keep their numbers.
+        return b"\n" + content[declared.end() :], declared[1].decode()
     return without_line_quotes(content), None
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import glob
 import io
 import tempfile
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,11 +45,15 @@ class Grouping:
     # Further columns to keep, such as the segment.
     kept: tuple[str, ...] = ()
 
+    @property
+    def columns(self) -> list[str]:
+        return [self.outcome, self.score, *self.kept, *filter(None, [self.date])]
+
 
 def _groups(frame: nw.LazyFrame, plan: Grouping) -> pd.DataFrame:
     """The columns are renamed, so that none of the user's can clash with a computed one."""
     schema, kept = frame.collect_schema(), {f"kept {name}": nw.col(name) for name in plan.kept}
-    for name in plan.outcome, plan.score, *plan.kept, *filter(None, [plan.date]):
+    for name in plan.columns:
         if schema[name].is_nested():
             raise InputError(f"{quoted(name)} holds lists or records, which cannot be grouped.")
     if plan.date:
@@ -107,18 +110,16 @@ def _sample(groups: pd.DataFrame, plan: Grouping) -> tuple[pd.DataFrame, list[st
     return sample.set_axis(unique_names(names)[0], axis=1), notes
 
 
-def _files(source: Path) -> Sequence[str]:
+def _files(source: Path) -> list[Path]:
     files = sorted(source.rglob("*.parquet")) if source.is_dir() else [source] * source.is_file()
     if not files:
         raise InputError(f"{quoted(source, 200)} is not a Parquet file or a folder that holds one.")
-    return [glob.escape(str(file.resolve())) for file in files]
+    return files
 
 
-def _time_zone(source: Path, date: str | None) -> str:
+def _time_zone(file: Path, date: str | None) -> str:
     """Months end at midnight in the zone that the file was written in."""
-    schema = pyarrow.parquet.read_schema(
-        min(source.rglob("*.parquet")) if source.is_dir() else source
-    )
+    schema = pyarrow.parquet.read_schema(file)
     return (date in schema.names and getattr(schema.field(date).type, "tz", None)) or "UTC"
 
 
@@ -128,7 +129,6 @@ def group_parquet(source: Path, plan: Grouping, memory: str) -> tuple[bytes, lis
         import duckdb
     except ImportError as error:
         raise InputError("Grouping needs DuckDB. Install it with: pip install duckdb") from error
-    columns = [plan.outcome, plan.score, *plan.kept, *filter(None, [plan.date])]
     try:
         with tempfile.TemporaryDirectory() as spill:
             offline = {"autoinstall_known_extensions": False, "preserve_insertion_order": False}
@@ -136,10 +136,11 @@ def group_parquet(source: Path, plan: Grouping, memory: str) -> tuple[bytes, lis
                 config={"memory_limit": memory, "temp_directory": spill, **offline}
             ) as engine:
                 engine.execute("SET enable_progress_bar = false")
-                files = list(_files(source))
-                engine.execute("SET TimeZone = ?", [_time_zone(source, plan.date)])
-                relation = engine.read_parquet(files, union_by_name=True, hive_partitioning=True)
-                groups = _groups(lazy_frame(relation, columns), plan)
+                files = _files(source)
+                paths = [glob.escape(str(file.resolve())) for file in files]
+                engine.execute("SET TimeZone = ?", [_time_zone(files[0], plan.date)])
+                relation = engine.read_parquet(paths, union_by_name=True, hive_partitioning=True)
+                groups = _groups(lazy_frame(relation, plan.columns), plan)
     except (duckdb.Error, pa.ArrowException, OSError) as error:
         raise InputError(
             f"DuckDB could not group the files: {str(error).splitlines()[0]}"

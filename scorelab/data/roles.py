@@ -46,3 +46,7 @@ class Roles:
     segment: str | None = None
     lgd_estimate: str | None = None
     lgd_realised: str | None = None
+
+    @property
+    def binary(self) -> bool:
+        return self.kind in ("labels", "grouped")

@@ -52,7 +52,7 @@ class Sample:
 
     @property
     def binary(self) -> bool:
-        return self.roles.kind in ("labels", "grouped")
+        return self.roles.binary
 
     def ranking(self, score: Score) -> Ranking:
         return ranking_of(self.table, score).take(self.rows).facing(score.higher_is or "safer")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
+from scorelab.charts.theme import GUIDE
 from scorelab.review.section import Finding, Grid, KeyFigure, Level, Section, worst_first
 
 STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8")
@@ -28,7 +29,7 @@ def tag(name: str, text: str, style: str = "") -> str:
 
 def key_figures(figures: Sequence[KeyFigure]) -> str:
     cards = (
-        f'<div class="sl-figure" style="border-top-color:{figure.colour or "#9aa5b1"}">'
+        f'<div class="sl-figure" style="border-top-color:{figure.colour or GUIDE}">'
         f"{tag('div', figure.label, 'label')}{tag('div', figure.value, 'value')}"
         f"{tag('div', figure.detail, 'detail')}</div>"
         for figure in figures

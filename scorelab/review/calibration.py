@@ -93,7 +93,7 @@ def _sample_findings(sample: Sample, found: Calibration) -> Iterator[Finding]:
         )
     elif found.without_pd:
         yield Finding("note", f"Left out for lack of a PD: {counted(found.without_pd, 'case')}.")
-    if (extra := unscored(sample).cases.size - sample.cases.size) > 0:
+    if (extra := whole.cases.size - sample.cases.size) > 0:
         yield Finding(
             "note",
             f"Calibration also covers the {counted(extra, 'case')} that the scores' figures leave out.",

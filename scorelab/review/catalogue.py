@@ -64,7 +64,7 @@ def _never(settings: Settings) -> bool:
 
 
 def _binary(settings: Settings) -> bool:
-    return settings.roles.kind in ("labels", "grouped")
+    return settings.roles.binary
 
 
 def _scored(settings: Settings) -> bool:

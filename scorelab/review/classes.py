@@ -31,7 +31,7 @@ from scorelab.stats.three_classes import (
 )
 
 EXPECTED_CLASS = "Expected class"
-_USUAL_LGD_CUTS = 0.2, 0.8
+USUAL_LGD_CUTS = 0.2, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,12 @@ def _first_cuts(amounts: Array) -> tuple[float, float]:
     amounts = amounts[np.isfinite(amounts)]
     if (
         not len(amounts)
-        or np.bincount(classes_by_cuts(amounts, _USUAL_LGD_CUTS), minlength=3).min()
+        or np.bincount(classes_by_cuts(amounts, USUAL_LGD_CUTS), minlength=3).min()
         >= len(amounts) / 10
     ):
-        return _USUAL_LGD_CUTS
+        return USUAL_LGD_CUTS
     low, high = (float(f"{cut:.3g}") for cut in np.quantile(amounts, [1 / 3, 2 / 3]))
-    return (low, high) if low < high else _USUAL_LGD_CUTS
+    return (low, high) if low < high else USUAL_LGD_CUTS
 
 
 def guess_classes(table: Table, outcome: str) -> ThreeClasses:

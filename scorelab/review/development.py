@@ -67,13 +67,13 @@ def _auc_finding(change: AucChange, settings: Settings) -> Finding:
             "amber" if under_review else "note",
             f"{name} cannot be tested against development: {reason}.",
         )
-    if 2 * change.initial - 1 < -_CLEARLY_BACKWARDS < _CLEARLY_BACKWARDS < change.now.gini:
+    if change.initial_gini < -_CLEARLY_BACKWARDS < _CLEARLY_BACKWARDS < change.now.gini:
         return Finding(
             "red", f"{name} runs the opposite way in the two samples: its direction has flipped."
         )
     level, gini = (
         limits.of_p(change.p_value),
-        f"{PERCENT(change.now.gini)} against {PERCENT(2 * change.initial - 1)} at development",
+        f"{PERCENT(change.now.gini)} against {PERCENT(change.initial_gini)} at development",
     )
     if level == "green":
         return Finding(
@@ -153,7 +153,7 @@ def _auc_grid(changes: list[AucChange], settings: Settings) -> list[Exhibit]:
         rows.append(
             (
                 change.score.column,
-                2 * change.initial - 1,
+                change.initial_gini,
                 change.now.gini,
                 *tests,
                 *shape_change(change, settings),
@@ -247,7 +247,7 @@ def development_section(sample: Sample, settings: Settings) -> Section:
             KeyFigure(
                 f"Gini now · {first.score.column}",
                 PERCENT(first.now.gini),
-                f"{PERCENT(2 * first.initial - 1)} at development",
+                f"{PERCENT(first.initial_gini)} at development",
             ),
             KeyFigure(
                 "Shape now",

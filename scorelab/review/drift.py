@@ -57,6 +57,10 @@ class AucChange:
     initial: float
 
     @property
+    def initial_gini(self) -> float:
+        return 2 * self.initial - 1
+
+    @property
     def now(self) -> AUC:
         return auc_of(self.sample, self.score)
 

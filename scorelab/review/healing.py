@@ -33,7 +33,7 @@ from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.stats.cases import Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold
-from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached, healing_optimum
+from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached, root_of_8
 from scorelab.stats.second_order import second_order
 from scorelab.stats.tally import tally_ranked
 
@@ -115,11 +115,9 @@ def _rule_grid(study: _Study, result: Screened, fold: Fold, settings: Settings) 
         *(order.gini, order.lar, order.rar, order.min_lr),
         order.min_lr - order.threshold(settings.confidence_level),
         VERDICTS[result.paper_verdict or "keep"],
-        *(
-            study.best,
-            healing_optimum(tally, fold).root_of_8,
-            ginis_reached(tally, fold, np.array([study.best]))[0],
-        ),
+        study.best,
+        root_of_8(tally, fold),
+        ginis_reached(tally, fold, np.array([study.best]))[0],
     )
     columns = {"Gini": PERCENT, "LAR": PERCENT, "RAR": PERCENT, "minLR": RATE}
     columns |= {f"Error at {share(settings.confidence_level)}": RATE, "Rule (6)": TEXT}

@@ -11,7 +11,7 @@ from scorelab.data.settle import COLUMN_ROLES
 from scorelab.data.table import Source, Table
 from scorelab.errors import listed, quoted
 from scorelab.review.data_quality import columns_in_use
-from scorelab.review.settings import Settings
+from scorelab.review.settings import Settings, ThreeClasses
 
 _KIND, _FORMAT = "review", 1
 
@@ -35,16 +35,16 @@ def load_review(content: bytes) -> SavedReview:
     return stored.loads(content, _KIND, _FORMAT, SavedReview)
 
 
+def _class_columns(classes: ThreeClasses) -> set[str | None]:
+    return {classes.outcome, *classes.probabilities, *(score.column for score in classes.scores)}
+
+
 def _other_columns(settings: Settings) -> set[str | None]:
     selections = [settings.selection, *(model.selection for model in settings.fitted)]
     names = {*(settings.short_list or ()), settings.healing.factor}
     names.update(name for choice in selections if choice for name in choice.factors)
     if classes := settings.three_classes:
-        names |= {
-            classes.outcome,
-            *classes.probabilities,
-            *(score.column for score in classes.scores),
-        }
+        names |= _class_columns(classes)
         names.update(classes.modelling.predictors if classes.modelling else ())
     return names
 
@@ -95,11 +95,7 @@ def fitted_to(table: Table, settings: Settings) -> tuple[Settings, list[str]]:
             classes,
             modelling=replace(classes.modelling, predictors=present(classes.modelling.predictors)),
         )
-    if classes and missing & {
-        classes.outcome,
-        *classes.probabilities,
-        *(s.column for s in classes.scores),
-    }:
+    if classes and missing & _class_columns(classes):
         classes = None
     fitted = tuple(model for model in settings.fitted if not missing & set(model.selection.factors))
     if len(fitted) < len(settings.fitted):

@@ -157,4 +157,4 @@ def shape_detail(sample: Sample, score: Score, settings: Settings) -> str:
 
 
 def interval_words(settings: Settings, ends: str) -> str:
-    return f"{100 * settings.confidence_level:g}% interval {ends}"
+    return f"{share(settings.confidence_level)} interval {ends}"

@@ -15,7 +15,13 @@ from scorelab.data.table import Table
 from scorelab.errors import InputError
 from scorelab.models.factors import model_outputs, usable_factors
 from scorelab.models.multinomial import MODELS
-from scorelab.review.classes import class_sample, first_choice, guess_classes, settled_classes
+from scorelab.review.classes import (
+    USUAL_LGD_CUTS,
+    class_sample,
+    first_choice,
+    guess_classes,
+    settled_classes,
+)
 from scorelab.review.settings import ClassModelling, ThreeClasses
 from scorelab.review.surface import chosen_cuts, class_views, shares_of_cases
 from scorelab.stats.three_classes import CLASSES
@@ -77,7 +83,7 @@ class ClassControls:
                 st.toggle,
                 "Cut an amount in three",
                 bool(choice.cuts),
-                lambda on: self._set("cuts", (0.2, 0.8) if on else None),
+                lambda on: self._set("cuts", USUAL_LGD_CUTS if on else None),
             )
         if choice.cuts:
             for at, (label, column) in enumerate(
@@ -93,8 +99,8 @@ class ClassControls:
                         format="%g",
                     )
         elif choice.outcome:
+            labels = label_choices(table, choice.outcome)
             for at, name in enumerate(CLASSES):
-                labels = label_choices(table, choice.outcome)
                 pick_many(
                     f"Labels of the {name} class",
                     labels,

@@ -100,14 +100,14 @@ def long_list(grid: Grid, key: str) -> int | None:
 
 def exhibits(shown: Sequence[Exhibit], key: str) -> None:
     """Charts stand two abreast, and tables across the page."""
-    for are_plots, group in groupby(enumerate(shown), lambda entry: isinstance(entry[1], Plot)):
+    for _, group in groupby(enumerate(shown), lambda entry: isinstance(entry[1], Plot)):
         entries = list(group)
         columns = []
         for position, (at, exhibit) in enumerate(entries):
             if isinstance(exhibit, Grid):
                 st.html(html_parts.table(exhibit))
                 continue
-            if are_plots and position % 2 == 0:
+            if position % 2 == 0:
                 columns = list(st.columns(min(len(entries), 2), gap="large"))
             with columns[position % 2]:
                 chart(exhibit, f"{key}-{at}")

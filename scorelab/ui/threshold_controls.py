@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from scorelab.review.formats import share
 from scorelab.review.thresholds import TITLES, Thresholds
 from scorelab.ui.widgets import bound, pick_one, setting
 from scorelab.ui.workspace import Workspace
@@ -20,7 +21,7 @@ def edit_thresholds(workspace: Workspace) -> None:
                 scale = {"step": 1} if name == "fewest_defaults" else {"step": 0.01, "format": "%g"}
                 setting(workspace, st.number_input, title, f"thresholds.{name}", width=230, **scale)
             levels = sorted({*_LEVELS, level := workspace.settings.confidence_level})
-            names = {each: f"{100 * each:g}%" for each in levels}
+            names = {each: share(each) for each in levels}
             pick_one(
                 "Confidence level",
                 levels,

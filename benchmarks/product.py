@@ -21,6 +21,8 @@ from playwright.sync_api import expect, sync_playwright
 import scorelab
 from benchmarks.measure import BAD_RATE, Line, agree, race, scored, seconds, under, within
 from scorelab.data.demo import PORTFOLIO
+from scorelab.data.options import ReadOptions
+from scorelab.data.reader import file_view, read_bytes
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.selection import Modeller
 from scorelab.models.splitting import split
@@ -66,14 +68,30 @@ def _run(*arguments: object) -> tuple[float, float, str]:
     return time.perf_counter() - start, int(done.stderr.split()[-1]) * 1024 / GIGABYTE, done.stdout
 
 
+def _reading(work: str, path: Path, target: float | None) -> Line:
+    (mine, bare), (table, frame) = race(
+        lambda: scorelab.read_table(path), lambda: pd.read_csv(path), rounds=15
+    )
+    numbers = frame.select_dtypes("number")
+    agree(table.frame[numbers.columns], numbers, 0)
+    return within(work, mine, "pandas.read_csv", bare, target)
+
+
 def reading() -> Iterator[Line]:
     with _folder() as folder:
         path = _book(folder, MILLION, 15)
-        (mine, bare), (table, frame) = race(
-            lambda: scorelab.read_table(path), lambda: pd.read_csv(path), rounds=7
+        yield _reading("Reading a 1M-row, 20-column CSV", path, 1.5)
+        (mine, bare), _ = race(
+            lambda: read_bytes(file_view(path), path.name, ReadOptions()),
+            lambda: pd.read_csv(path),
+            rounds=15,
         )
-    agree(table.frame["score"], frame["score"], 0)
-    yield within("Reading a 1M-row, 20-column CSV", mine, "pandas.read_csv", bare, 1.5)
+        yield within("The same, with a review's SHA-256", mine, "pandas.read_csv", bare, None)
+        frame = pd.read_csv(path)
+        frame.insert(0, "loan", [f"L{number:08d}" for number in frame.index])
+        frame.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+        yield _reading("The same as Excel saves it, with loan numbers", path, None)
+        yield _reading("Its first 5 columns alone", _book(folder, MILLION, 0), None)
 
 
 def browser() -> Iterator[Line]:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from scorelab.data.labels import labels_of
 from scorelab.data.options import ReadOptions
-from scorelab.data.reader import file_bytes, read_bytes
+from scorelab.data.reader import file_bytes, file_view, read_bytes
 from scorelab.data.roles import Roles, Score
 from scorelab.data.settle import COLUMN_ROLES, settle, settle_columns
 from scorelab.data.stack import DEVELOPMENT_LABEL, read_development, with_development
@@ -204,7 +204,7 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
     base = saved.settings if saved else Settings()
     reading = _reading(flags, base.reading)
     table, roles = (
-        read_bytes(file_bytes(flags.file), flags.file.name, reading),
+        read_bytes(file_view(flags.file), flags.file.name, reading),
         _columns(flags, base.roles),
     )
     if flags.development:
@@ -213,7 +213,7 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
                 "Give the development sample by --development or by --split, not both."
             )
         table, split = with_development(
-            table, read_development(file_bytes(flags.development), flags.development.name, reading)
+            table, read_development(file_view(flags.development), flags.development.name, reading)
         )
         roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
     settings = replace(_options(flags, base), reading=reading, roles=roles)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from scorelab.data.cells import is_text, recoded
+from scorelab.data.cells import coded, is_coded, is_text, probe_of, recoded
 from scorelab.data.dates import is_date, read_dates
 from scorelab.data.gaps import GAPS, GAPS_AMONG_VALUES
 from scorelab.data.grades import usual_order
@@ -16,7 +17,7 @@ from scorelab.data.options import DateOrder, Decimal, Note, ReadOptions
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.stats.inputs import Array
 
-_PROBED_ROWS, _MOST_GRADES = 400, 40
+_MOST_GRADES = 40
 # Words among values are strays if they are this rare, or of at most this many kinds.
 _STRAY_SHARE, _STRAY_KINDS = 0.05, 2
 _LONGEST_GAP_WORD = max(map(len, GAPS_AMONG_VALUES))
@@ -33,17 +34,34 @@ class TypedColumns:
 
 
 def _among(texts: pd.Index, words: frozenset[str]) -> Array:
-    found = np.asarray(texts.str.len() <= _LONGEST_GAP_WORD)
-    return np.isin(
-        np.arange(len(texts)), np.flatnonzero(found)[texts[found].str.lower().isin(words)]
-    )
+    found = np.array(texts.str.len() <= _LONGEST_GAP_WORD)
+    found[found] = texts[found].str.lower().isin(words)
+    return found
+
+
+class _Probe:
+    """What a few of a text column's cells say about all of them."""
+
+    def __init__(self, column: pd.Series) -> None:
+        cells = pd.Index(probe_of(column).to_numpy(), dtype="str")
+        self._cells = list(cells[~_among(cells, GAPS_AMONG_VALUES)])
+        self._column = column
+
+    @cached_property
+    def may_hold_numbers(self) -> bool:
+        return len(self._cells) < 20 or read_numbers(self._cells).is_number.mean() > 0.2
+
+    @cached_property
+    def may_hold_dates(self) -> bool:
+        cells = self._cells or list(map(str, probe_of(self._column.drop_duplicates())))
+        return sum(map(is_date, cells)) > len(cells) / 2
 
 
 class _Cells:
     """A text column's distinct cells, each with the number of rows that hold it."""
 
     def __init__(self, name: str, column: pd.Series) -> None:
-        self.name = name
+        self.name, column = name, column if is_coded(column) else coded(column)
         self.codes = column.cat.codes.to_numpy()
         cells = column.cat.categories
         self.rows = np.bincount(np.add(self.codes, 1, dtype=np.intp), minlength=len(cells) + 1)[1:]
@@ -52,16 +70,6 @@ class _Cells:
         self.stored = np.full(len(cells), np.nan)
         if cells.dtype == object:
             self.stored[:] = [cell if isinstance(cell, float) else np.nan for cell in cells]
-        probed = self.codes[:: max(1, len(self.codes) // _PROBED_ROWS)]
-        probe = self.texts[probed[probed >= 0]]
-        self._probe = list(probe[~_among(probe, GAPS_AMONG_VALUES)])
-
-    def may_hold_numbers(self) -> bool:
-        return len(self._probe) < 20 or read_numbers(self._probe).is_number.mean() > 0.2
-
-    def may_hold_dates(self) -> bool:
-        probe = self._probe or list(self.texts[:_PROBED_ROWS])
-        return sum(map(is_date, probe)) > len(probe) / 2
 
     def readings(self) -> Readings:
         found, is_stored = read_numbers(self.texts.array), ~np.isnan(self.stored)
@@ -168,11 +176,17 @@ def type_columns(
 ) -> TypedColumns:
     typed = TypedColumns(frame, date_order=options.date_order)
     columns = {name: frame[name] for name in frame}
-    texts = {name: _Cells(name, column) for name, column in columns.items() if is_text(column)}
+    probes = {name: _Probe(column) for name, column in columns.items() if is_text(column)}
+    texts = {}
+    for name, probe in probes.items():
+        if is_coded(column := columns[name]) or probe.may_hold_numbers or probe.may_hold_dates:
+            texts[name] = _Cells(name, column)
+        else:
+            columns[name] = column.mask(_among(pd.Index(column), GAPS))
     readings = {
         name: cells.readings()
         for name, cells in texts.items()
-        if name not in options.text_columns and cells.may_hold_numbers()
+        if name not in options.text_columns and probes[name].may_hold_numbers
     }
     numeric = {name for name, found in readings.items() if texts[name].are_values(found.is_number)}
     evidence = {mark for name in numeric for mark in readings[name].evidence}
@@ -186,7 +200,7 @@ def type_columns(
         try:
             if name in numeric:
                 values, notes = _numbers(cells, readings[name], options.decimal, usual_decimal)
-            elif name not in options.text_columns and cells.may_hold_dates():
+            elif name not in options.text_columns and probes[name].may_hold_dates:
                 dates, order = read_dates(list(cells.texts), options.date_order, name)
                 typed.date_order = typed.date_order or order
                 values, notes = cells.spread(dates, "NaT"), cells.strays(~np.isnat(dates), "dates")

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from scorelab.data import limits
+from scorelab.data.scan import Content, starts_with
 from scorelab.errors import InputError, listed
 
 _SIGNATURES = {
@@ -43,7 +44,7 @@ def _check_unpacked(size: int) -> None:
     limits.check_bytes(size, limits.MOST_UNPACKED_BYTES, "Unpacked, the file")
 
 
-def _gunzip(content: bytes) -> bytes:
+def _gunzip(content: Content) -> bytes:
     # Measure first, so that an oversized file is refused without being held in memory.
     with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
         _check_unpacked(stream.seek(limits.MOST_UNPACKED_BYTES + 1))
@@ -62,13 +63,13 @@ def _only_member(archive: zipfile.ZipFile) -> str:
     return names[0]
 
 
-def unpack(content: bytes) -> tuple[str, bytes]:
+def unpack(content: Content) -> tuple[str, Content]:
     """The format of the table inside, and its bytes."""
     for _ in range(_MOST_LAYERS + 1):
         with _unpacking():
-            if content.startswith(b"\x1f\x8b"):
+            if starts_with(content, b"\x1f\x8b"):
                 content = _gunzip(content)
-            elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            elif starts_with(content, b"PK\x03\x04", b"PK\x05\x06"):
                 with zipfile.ZipFile(io.BytesIO(content)) as archive:
                     _check_unpacked(sum(member.file_size for member in archive.infolist()))
                     for member, kind in _WORKBOOK_MEMBERS.items():

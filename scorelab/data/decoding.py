@@ -6,7 +6,9 @@ import codecs
 import re
 from collections import Counter
 
+from scorelab.data import scan
 from scorelab.data.options import Note
+from scorelab.data.scan import Content
 from scorelab.errors import InputError, quoted
 
 _MARKS = (
@@ -34,6 +36,7 @@ _SIGNS = set("€£¥°§±²³µ×·–—‘’“”„«»…№‰¿¡\xa0"
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SAMPLED_BYTES = 200_000
 _MOST_MISFITS = 0.25
+_PDF, _PADDING = b"%PDF", b"\0\x1a"
 
 
 def _misfits(word: str, alphabet: str) -> int:
@@ -53,11 +56,11 @@ def _misfits(word: str, alphabet: str) -> int:
     return max(wrong, len(foreign) * (len(foreign) == len(letters) > 2))
 
 
-def _guess_code_page(content: bytes) -> tuple[str, str]:
+def _guess_code_page(content: Content) -> tuple[str, str]:
     """The code page in which the file's words read best, and one of those words."""
     found = re.search(rb"[\x80-\xff]", content)
     start = max(found.start() - 40, 0) if found else 0
-    sample = content[start : start + _SAMPLED_BYTES]
+    sample = bytes(content[start : start + _SAMPLED_BYTES])
     words = [word for word, _ in Counter(_FOREIGN_WORD.findall(sample)).most_common(300)]
     misfits = {
         page: min(
@@ -75,11 +78,11 @@ def _guess_code_page(content: bytes) -> tuple[str, str]:
     return page, max(words, key=len, default=b"").decode(page, "replace")
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def _marked_encoding(content: Content) -> str | None:
+    head = bytes(content[:2000])
     for mark, encoding in _MARKS:
-        if content.startswith(mark):
+        if head.startswith(mark):
             return encoding
-    head = content[:2000]
     for encoding, zeros, others in (
         ("utf-16-le", head[1::2], head[::2]),
         ("utf-16-be", head[::2], head[1::2]),
@@ -89,47 +92,48 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _is_utf8(content: bytes) -> bool:
-    try:
-        return content.isascii() or bool(content.decode())
-    except UnicodeDecodeError:
-        return False
+def _unmarked(content: Content) -> Content:
+    while scan.starts_with(content, codecs.BOM_UTF8):
+        content = memoryview(content)[len(codecs.BOM_UTF8) :]
+    return content
 
 
-def _recode(content: bytes, encoding: str) -> bytes:
+def _recode(content: Content, encoding: str) -> bytes:
     try:
-        return content.decode(encoding).encode()
+        return str(content, encoding).encode()
     except LookupError as error:
         raise InputError(f"{quoted(encoding)} is not a known encoding; try cp1252.") from error
     except UnicodeError as error:
-        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        line = scan.count(content[: getattr(error, "start", 0)], b"\n") + 1
         raise InputError(
             f"Line {line:,} is not {encoding} text. Set the encoding (--encoding)."
         ) from error
 
 
-def _refuse_binary(content: bytes) -> None:
-    if (zero := content.find(b"\0")) > 0 and (line := content.count(b"\n", 0, zero)):
+def _refuse_binary(content: Content) -> None:
+    if (zero := scan.find(content, b"\0")) > 0 and (line := scan.count(content[:zero], b"\n")):
         raise InputError(
             f"Line {line + 1:,} holds a NUL character, so the file is damaged or is not text."
         )
-    if zero >= 0 or content.startswith((b"%PDF", b"\x89PNG")):
+    if zero >= 0 or scan.starts_with(content, _PDF, b"\x89PNG"):
         raise InputError(
             "The file is not a table in a known format: CSV or other delimited text, xlsx, xls, "
             "ods, Parquet, sas7bdat, xpt, sav or dta."
         )
 
 
-def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[Note]]:
+def to_utf8(content: Content, encoding: str | None) -> tuple[Content, str, list[Note]]:
     """The text as UTF-8, the encoding that it was in, and a note if that is a guess."""
+    if encoding is None and not scan.starts_with(content, _PDF) and scan.is_plain_ascii(content):
+        return scan.without_end(content, _PADDING), "utf-8", []
     notes = []
     encoding = encoding or _marked_encoding(content)
-    if encoding is None and _is_utf8(content):
+    if encoding is None and scan.is_utf8(content):
         encoding = "utf-8"
     else:
         if encoding is None:
-            _refuse_binary(content.rstrip(b"\0"))
-            content = content.removeprefix(codecs.BOM_UTF8)
+            _refuse_binary(scan.without_end(content, b"\0"))
+            content = _unmarked(content)
             encoding, word = _guess_code_page(content)
             notes.append(
                 Note(
@@ -138,8 +142,6 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[Note
                 )
             )
         content = _recode(content, encoding)
-    while content.startswith(codecs.BOM_UTF8):
-        content = content.removeprefix(codecs.BOM_UTF8)
-    content = content.rstrip(b"\0\x1a")
+    content = scan.without_end(_unmarked(content), _PADDING)
     _refuse_binary(content)
     return content, encoding, notes

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from scorelab.data import limits
+from scorelab.data import limits, scan
 from scorelab.data.decoding import to_utf8
 from scorelab.data.dialect import (
     detect_delimiter,
@@ -19,19 +19,19 @@ from scorelab.data.dialect import (
 )
 from scorelab.data.header import HEAD_ROWS, find_header
 from scorelab.data.options import DELIMITERS, RawTable, ReadOptions
+from scorelab.data.scan import Content
 from scorelab.data.text_rows import read_rows
 from scorelab.errors import InputError
 
 _DECLARATION = re.compile(rb'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 _MARKUP = re.compile(rb"\s*(<\?xml|<!doctype|<html|<table|[\[{]\s*[\[{\"])", re.IGNORECASE)
-_LONE_RETURN = re.compile(rb"\r(?!\n)")
 
 
-def _plain_lines(content: bytes) -> tuple[bytes, str | None]:
+def _plain_lines(content: Content) -> tuple[Content, str | None]:
     """The text with ordinary line ends, and the delimiter that its first line declares."""
     if _MARKUP.match(content):
         raise InputError("The file is HTML, XML or JSON, not a table. Save it as CSV or xlsx.")
-    if b"\r" in content and _LONE_RETURN.search(content):
+    if (returns := scan.count(content, b"\r")) and returns > scan.count(content, b"\r\n"):
         # pandas loses its place in lines that end in a lone carriage return.
         content = re.sub(rb"\r+\n|\r", b"\n", content)
     if declared := _DECLARATION.match(content):
@@ -40,13 +40,13 @@ def _plain_lines(content: bytes) -> tuple[bytes, str | None]:
     return without_line_quotes(content), None
 
 
-def _check_size(content: bytes, width: int) -> None:
+def _check_size(content: Content, width: int) -> None:
     # Every cell takes a byte, so a smaller file need not have its lines counted.
     is_large = len(content) > min(limits.MOST_CELLS, limits.MOST_ROWS * width)
-    limits.check_shape(content.count(b"\n") - 1 if is_large else 0, width)
+    limits.check_shape(scan.count(content, b"\n") - 1 if is_large else 0, width)
 
 
-def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
+def read_delimited(content: Content, options: ReadOptions) -> RawTable:
     content, encoding, notes = to_utf8(content, options.encoding)
     content, declared = _plain_lines(content)
     head_size = HEAD_ROWS + (options.header_row or 0)

@@ -9,10 +9,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+import pyarrow as pa
+
 from scorelab.data.gaps import GAPS_AMONG_VALUES
 from scorelab.data.header import Header, Rows
 from scorelab.data.numbers import read_numbers
 from scorelab.data.options import DELIMITERS, Decimal, Note, ReadOptions
+from scorelab.data.scan import Content, starts_with
 from scorelab.errors import InputError, quoted
 
 _QUOTED_LINE = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
@@ -21,8 +24,8 @@ _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _TENTH_GRADE = re.compile(r"\d+\.10")
 
 
-def lines_of(content: bytes) -> Iterator[str]:
-    return io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
+def lines_of(content: Content) -> Iterator[str]:
+    return io.TextIOWrapper(pa.BufferReader(content), "utf-8", newline="")
 
 
 def records_of(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -118,9 +121,9 @@ def with_row_names(header: Header, rows: Rows, delimiter: str) -> list[str]:
     return ["Row", *names] if (counting or distinct) and any(row[-1] for row in rows) else names
 
 
-def without_line_quotes(content: bytes) -> bytes:
+def without_line_quotes(content: Content) -> Content:
     """Excel quotes each whole line when it saves a CSV that it opened as one column."""
-    if not content.startswith(b'"'):
+    if not starts_with(content, b'"'):
         return content
     head = list(islice(lines_of(content), 20))
     if not all(_QUOTED_LINE.fullmatch(line.strip()) for line in head if line.strip()):

@@ -75,6 +75,7 @@ def _labels(name: str, column: pd.Series) -> Labels:
         return Labels(
             name, codes, [f"{v:%Y-%m-%d}" if dated else number_text(v) for v in distinct], not dated
         )
+    column = column.astype("category")
     spellings, codes = column.cat.categories.tolist(), column.cat.codes.to_numpy()
     rows = np.bincount(codes[codes >= 0], minlength=len(spellings))
     keys = [label_key(spelling) for spelling in spellings]

@@ -18,6 +18,7 @@ _CURRENCY = (
     r"|zł|Kč|Ft|kr\.?|руб\.?|грн\.?"
 )
 _DECORATED = r"[^0-9.,eE+\-]|-$"
+_NUMERAL = r"(?i)[0-9０-９∞]|inf"
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _UNDRESS = (
     (r"""^'|^="(.*)"$""", r"\1"),  # how spreadsheets force text
@@ -95,7 +96,8 @@ def read_numbers(texts: Sequence[str] | Array) -> Readings:
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
     percent = np.zeros(len(cells), bool)
-    if pc.any(pc.match_substring_regex(cells, _DECORATED)).as_py():
+    decorated = cells.filter(pc.match_substring_regex(cells, _DECORATED))
+    if pc.any(pc.match_substring_regex(decorated, _NUMERAL)).as_py():
         if pc.any(pc.match_substring_regex(cells, "[０-９]")).as_py():
             cells = pa.array([text.translate(_FULL_WIDTH) for text in cells.to_pylist()])
         percent = _flags(pc.match_substring(cells, "%"))

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+import io
+import mmap
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -17,30 +21,48 @@ from scorelab.data import limits, special
 from scorelab.data.cells import normalised
 from scorelab.data.columns import type_columns
 from scorelab.data.container import WORKBOOKS, unpack
+from scorelab.data.cores import on_all_cores
 from scorelab.data.delimited import read_delimited
 from scorelab.data.header import unique_names
 from scorelab.data.numbers import number_text
 from scorelab.data.options import DateOrder, Decimal, Note, RawTable, ReadOptions
 from scorelab.data.rows import rows_of_sums, rows_to_skip
+from scorelab.data.scan import Content
 from scorelab.data.table import Source, Table, find_column
 from scorelab.data.typed_formats import read_typed
 from scorelab.data.workbook import read_workbook
 from scorelab.errors import InputError, quoted
 
 
-def file_bytes(path: str | os.PathLike[str]) -> bytes:
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[io.BufferedReader]:
     try:
-        limits.check_bytes(Path(path).stat().st_size, limits.MOST_FILE_BYTES, "The file")
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            limits.check_bytes(os.fstat(file.fileno()).st_size, limits.MOST_FILE_BYTES, "The file")
+            yield file
     except OSError as error:
         raise InputError(f"{quoted(path, 200)} cannot be read: {error.strerror}.") from error
 
 
-def _read_raw(kind: str, content: bytes, options: ReadOptions) -> RawTable:
+def file_bytes(path: str | os.PathLike[str]) -> bytes:
+    with opened(path) as file:
+        return file.read()
+
+
+def file_view(path: str | os.PathLike[str]) -> Content:
+    """A sample's bytes, mapped from the file until the last view of them is dropped."""
+    with opened(path) as file:
+        try:
+            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        except (OSError, ValueError):  # an empty file, or a pipe
+            return file.read()
+
+
+def _read_raw(kind: str, content: Content, options: ReadOptions) -> RawTable:
     if kind == "text":
         return read_delimited(content, options)
     try:
-        return (read_workbook if kind in WORKBOOKS else read_typed)(kind, content, options)
+        return (read_workbook if kind in WORKBOOKS else read_typed)(kind, bytes(content), options)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     # Each parser has errors of its own, and a panic in the Rust one is no Exception.
@@ -54,12 +76,16 @@ def _read_raw(kind: str, content: bytes, options: ReadOptions) -> RawTable:
 def _named_cells(raw: RawTable, options: ReadOptions) -> tuple[pd.DataFrame, list[str], list[Note]]:
     """The columns that have a name or a value, and their names as they were written."""
     names, notes = unique_names(raw.names)
+
+    def tidied(at: int) -> pd.Series:
+        column = normalised(raw.cells.iloc[:, at])
+        if names[at] in options.text_columns and column.dtype.kind in "iuf":
+            return normalised(column.map(number_text, na_action="ignore").astype("str"))
+        return column
+
     columns, written = {}, []
-    for name, as_written, at in zip(names, raw.names, raw.cells, strict=True):
-        column = raw.cells[at]
-        if name in options.text_columns and (column := normalised(column)).dtype.kind in "iuf":
-            column = column.map(number_text, na_action="ignore").astype("str")
-        column = normalised(column)
+    every = on_all_cores(tidied, range(raw.cells.shape[1]))
+    for name, as_written, column in zip(names, raw.names, every, strict=True):
         if as_written or column.notna().any():
             columns[name] = column
             written.append(as_written)
@@ -84,11 +110,8 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
             typed = type_columns(cells[~sums].reset_index(drop=True), options, raw.usual_decimal)
     frame = typed.frame
     codes = special.take_out(frame, options.special)
-    hints = [
-        hint
-        for name in frame.select_dtypes("number")
-        for hint in special.hints(name, frame[name].to_numpy())
-    ]
+    numbers = {name: frame[name].to_numpy() for name in frame.select_dtypes("number")}
+    hints = chain(*on_all_cores(lambda name: special.hints(name, numbers[name]), numbers))
     table = Table(
         frame,
         dropped,
@@ -105,13 +128,27 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     return table
 
 
-def read_bytes(content: bytes, name: str, options: ReadOptions) -> Table:
+def _read(content: Content, name: str, options: ReadOptions) -> Table:
     limits.check_bytes(len(content), limits.MOST_FILE_BYTES, "The file")
     kind, unpacked = unpack(content)
+    return build_table(_read_raw(kind, unpacked, options), Source(name, "", kind), options)
+
+
+def read_bytes(content: Content, name: str, options: ReadOptions) -> Table:
+    """The table, with the fingerprint by which a review names its sample."""
     with ThreadPoolExecutor(1) as aside:
         digest = aside.submit(hashlib.sha256, content)
-        raw = _read_raw(kind, unpacked, options)
-    return build_table(raw, Source(name, digest.result().hexdigest(), kind), options)
+        table = _read(content, name, options)
+    return replace(table, sources=(replace(table.sources[0], sha256=digest.result().hexdigest()),))
+
+
+def _read_path(path: Path, options: ReadOptions) -> Table:
+    try:
+        return _read(file_view(path), path.name, options)
+    except InputError as error:
+        message = str(error)
+    # The first error's traceback keeps the file mapped, and Windows would not let it be mended.
+    raise InputError(message)
 
 
 def read_table(
@@ -152,12 +189,10 @@ def read_table(
         tuple(text_columns),
     )
     if isinstance(source, str | os.PathLike):
-        table = read_bytes(file_bytes(source), Path(source).name, options)
+        table = _read_path(Path(source), options)
     else:
         content = source if isinstance(source, bytes) else source.read()
-        table = read_bytes(
-            content.encode() if isinstance(content, str) else content, "sample", options
-        )
+        table = _read(content.encode() if isinstance(content, str) else content, "sample", options)
     if table.unsettled:
         raise InputError(" ".join(table.unsettled.values()))
     return table

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from scorelab.data.cells import is_text
+from scorelab.data.cells import is_coded, is_text
 from scorelab.data.numbers import read_numbers
 from scorelab.data.options import Note
 from scorelab.errors import quoted
@@ -34,23 +34,22 @@ def _empty(cells: pd.DataFrame) -> Array:
 
 def _repeated_headers(cells: pd.DataFrame, names: list[str]) -> Array:
     named = [(at, name.strip()) for at, name in zip(cells, names, strict=True) if name.strip()]
-    repeated = np.full(len(cells), bool(named))
+    repeated = np.full(len(cells), bool(named) and all(is_text(cells[at]) for at, _ in named))
     for at, name in named:
-        if not is_text(cells[at]) or not repeated.any():
-            return np.zeros(len(cells), bool)
-        spellings = cells[at].cat.categories.astype("str").str.lower() == name.lower()
-        repeated &= np.append(spellings, False)[cells[at].cat.codes]
+        rows = np.flatnonzero(repeated)
+        if not len(rows):
+            break
+        repeated[rows] = cells[at].iloc[rows].astype("str").str.lower() == name.lower()
     return repeated
 
 
 def _one_off_words(cells: pd.DataFrame, row: int) -> list[str]:
     """The words of a row that stand nowhere else in their columns."""
-    found = []
-    for at in cells:
-        if is_text(cells[at]) and isinstance(cell := cells[at].iloc[row], str):
-            codes = cells[at].cat.codes.to_numpy()
-            if (codes == codes[row]).sum() == 1:
-                found.append(cell)
+    found = [
+        cell
+        for at in cells
+        if isinstance(cell := cells[at].iloc[row], str) and (cells[at] == cell).sum() == 1
+    ]
     numbers = read_numbers(found).is_number
     return [cell for cell, is_number in zip(found, numbers, strict=True) if not is_number]
 
@@ -97,7 +96,7 @@ def _labelled_totals(cells: pd.DataFrame) -> tuple[Array, Array]:
     """The rows with a label that mentions a total, and those whose label says nothing else."""
     mentions, plain = np.zeros((2, len(cells)), bool)
     for at in cells:
-        if is_text(cells[at]) and len(labels := cells[at].cat.categories) <= _MOST_TOTAL_ROWS:
+        if is_coded(cells[at]) and len(labels := cells[at].cat.categories) <= _MOST_TOTAL_ROWS:
             texts, codes = labels.astype("str"), cells[at].cat.codes
             if (found := texts.str.contains(_MENTIONS_TOTAL, case=False)).any():
                 mentions |= np.append(found, False)[codes]

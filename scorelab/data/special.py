@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from scorelab.data.cells import is_coded, is_text
 from scorelab.data.numbers import number_text
 from scorelab.data.options import Note
 from scorelab.errors import counted, quoted
@@ -23,11 +24,10 @@ def take_out(frame: pd.DataFrame, codes: tuple[float, ...]) -> dict[str, pd.Seri
         if is_code.any():
             taken[name] = frame[name][is_code]
             frame[name] = frame[name].mask(is_code)
-    for name in frame.select_dtypes("category") if codes else ():
-        labels = frame[name].cat.categories
-        frame[name] = frame[name].cat.remove_categories(
-            labels[labels.isin(map(number_text, codes))]
-        )
+    for name, column in frame.items() if codes else ():
+        if is_text(column):
+            column = column.mask(column.isin(map(number_text, codes)))
+            frame[name] = column.cat.remove_unused_categories() if is_coded(column) else column
     return taken
 
 

@@ -11,13 +11,14 @@ from scorelab.data.cells import cell_value
 from scorelab.data.header import unique_names
 from scorelab.data.options import Note, ReadOptions
 from scorelab.data.reader import read_bytes
+from scorelab.data.scan import Content
 from scorelab.data.table import Table, kind_of
 from scorelab.errors import InputError, listed, quoted
 
 DEVELOPMENT_LABEL = "development"
 
 
-def read_development(content: bytes, name: str, options: ReadOptions) -> Table:
+def read_development(content: Content, name: str, options: ReadOptions) -> Table:
     """With the sample's options, but on its own best sheet if it lacks the sample's."""
     try:
         return read_bytes(content, name, options)

@@ -21,7 +21,7 @@ Kind = Literal["number", "date", "text"]
 @dataclass(frozen=True)
 class Source:
     name: str
-    sha256: str
+    sha256: str  # empty for a table that no review is made of
     format: str
 
 
@@ -32,7 +32,8 @@ class Table:
     Attributes
     ----------
     frame
-        Numbers, dates and categoricals, with gaps and special codes as missing values.
+        Numbers, dates and labels, with gaps and special codes as missing values. Labels are
+        categoricals, or strings in a long column where hardly any repeats.
     dropped
         The rows that were not data, by reason.
     notes

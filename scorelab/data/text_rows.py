@@ -1,77 +1,22 @@
-"""Parse the rows of a text file, and refuse or report those that are out of shape."""
+"""The rows of a text file. Those that are out of shape are refused or reported."""
 
 from __future__ import annotations
 
-import io
-import re
-import warnings
-from typing import Any
-
 import pandas as pd
 import pyarrow as pa
-import pyarrow.csv
+import pyarrow.compute as pc
 
+from scorelab.data import scan
 from scorelab.data.dialect import lines_of, records_of
 from scorelab.data.options import Note
+from scorelab.data.parsing import PARSER_ERRORS, parse
+from scorelab.data.scan import Content
 from scorelab.errors import InputError, counted
 
-_GAP_SPELLINGS = ["", ".", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "#N/A", "#DIV/0!"]
-# Arrow keeps freed memory for its next read. After a larger file than this, that is too much.
-_KEPT_BY_ARROW = 256 * 2**20
-_LABELS = pa.dictionary(pa.int32(), pa.string())
 _UNCLOSED_QUOTE = "A quotation mark opens on line {line:,} and is not closed there."
 
 
-def _parse_strictly(
-    body: memoryview, delimiter: str, width: int, plain: list[int], quotes: bool
-) -> pd.DataFrame | None:
-    """Arrow reads on every core, but only a regular file. Anything else gives None."""
-    names = list(map(str, range(width)))
-    as_text = {names[at]: _LABELS for at in set(range(width)) - set(plain)}
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(body),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=4 * 2**20),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quotes),
-            pyarrow.csv.ConvertOptions(
-                check_utf8=False, column_types=as_text, null_values=_GAP_SPELLINGS
-            ),
-        )
-    except pa.ArrowException:
-        return None
-    if any(table[at].type not in (pa.int64(), pa.float64()) for at in plain):
-        return None
-    cells = table.to_pandas(split_blocks=True, self_destruct=True).set_axis(range(width), axis=1)
-    if len(body) > _KEPT_BY_ARROW:
-        pa.default_memory_pool().release_unused()
-    labels = (cells[int(name)].cat.categories for name in as_text)
-    return None if quotes and any(each.str.contains('\n|^ +"').any() for each in labels) else cells
-
-
-def _parse(body: bytes, delimiter: str, width: int, plain: list[int]) -> pd.DataFrame:
-    def read(**more: Any) -> pd.DataFrame:
-        return pd.read_csv(
-            io.BytesIO(body),
-            sep=r"\s+" if delimiter == " " else delimiter,
-            header=None,
-            names=range(width),
-            index_col=False,
-            keep_default_na=False,
-            skipinitialspace=True,
-            **more,
-        )
-
-    as_text = dict.fromkeys(set(range(width)) - set(plain), "str")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        cells = read(dtype=as_text, na_values=dict.fromkeys(plain, _GAP_SPELLINGS))
-    # A word further down leaves a column half read: take it again as it is written.
-    if mixed := [at for at in plain if cells[at].dtype.kind not in "iuf"]:
-        cells[mixed] = read(dtype="str", na_filter=False)[mixed]
-    return cells
-
-
-def _refuse_long_rows(content: bytes, delimiter: str, skip: int, width: int) -> None:
+def _refuse_long_rows(content: Content, delimiter: str, skip: int, width: int) -> None:
     start, lengths = 1, set()
     for number, (line, cells) in enumerate(records_of(lines_of(content), delimiter)):
         if number >= skip and sum(map(bool, cells)) > 1:
@@ -86,7 +31,7 @@ def _refuse_long_rows(content: bytes, delimiter: str, skip: int, width: int) -> 
         start = line + 1
 
 
-def _check_rows(content: bytes, delimiter: str, skip: int, width: int) -> list[Note]:
+def _check_rows(content: Content, delimiter: str, skip: int, width: int) -> list[Note]:
     """Look line by line for short rows, and for quotation marks that swallow other rows."""
     short, start = [], 1
     for number, (line, cells) in enumerate(records_of(lines_of(content), delimiter)):
@@ -115,21 +60,24 @@ def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
     return delimiter != " " and (whole_rows > 0 or joined_row)
 
 
-def _looks_regular(cells: pd.DataFrame, body: bytes, delimiter: str, line_count: int) -> bool:
+def _looks_regular(cells: pd.DataFrame, body: memoryview, delimiter: str, quotes: bool) -> bool:
     """A quick proof that no row is short or runs over several lines."""
-    texts = [cells[at] for at in cells if cells[at].dtype.kind not in "iuf"] if b'"' in body else []
-    if line_count > len(cells) and any(text.str.contains("\n|\r").any() for text in texts):
+    texts = [cells[at] for at in cells if cells[at].dtype.kind not in "iuf"] if quotes else []
+    has_more_lines = texts and scan.count(body[:-1], b"\n") >= len(cells)
+    if has_more_lines and any(text.str.contains("\n", regex=False).any() for text in texts):
         return False
     last = cells.iloc[:, -1]
     if not (last.isna() | last.eq("")).any():
         return True
-    quoted_marks = sum(text.str.count(re.escape(delimiter)).sum() for text in texts)
+    quoted_marks = sum(
+        pc.sum(pc.count_substring(pa.array(text), delimiter), min_count=0).as_py() for text in texts
+    )
     expected = len(cells) * (cells.shape[1] - 1) + quoted_marks
-    return delimiter != " " and body.count(delimiter.encode()) == expected
+    return delimiter != " " and scan.count(body, delimiter.encode()) == expected
 
 
 def read_rows(
-    content: bytes,
+    content: Content,
     start: int,
     delimiter: str,
     skip: int,
@@ -138,15 +86,11 @@ def read_rows(
     plain: list[int],
 ) -> tuple[pd.DataFrame, list[Note]]:
     """The rows from the byte `start` on, which follow `skip` records. `width` is the widest seen."""
-    if delimiter != " " and width == len(names):
-        quotes = content.find(b'"', start) >= 0
-        cells = _parse_strictly(memoryview(content)[start:], delimiter, width, plain, quotes)
-        if cells is not None:
-            return cells, []
-    body = content[start:]
+    body = memoryview(content)[start:]
+    quotes = scan.find(body, b'"') >= 0
     try:
-        cells = _parse(body, delimiter, width, plain)
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError) as error:
+        cells = parse(body, delimiter, width, plain, quotes)
+    except PARSER_ERRORS as error:
         _refuse_long_rows(content, delimiter, skip, len(names))
         _check_rows(content, delimiter, skip, width)
         raise InputError(
@@ -155,7 +99,7 @@ def read_rows(
         ) from error
     if width > len(names):
         _refuse_long_rows(content, delimiter, skip, len(names))
-    if _looks_regular(cells, body, delimiter, body.count(b"\n") + 1):
+    if _looks_regular(cells, body, delimiter, quotes):
         return cells.iloc[:, : len(names)], []
     last_named = max((at for at, name in enumerate(names, 1) if name), default=width)
     return cells.iloc[:, : len(names)], _check_rows(content, delimiter, skip, last_named)

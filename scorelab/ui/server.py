@@ -9,7 +9,7 @@ from starlette.formparsers import MultiPartParser
 from streamlit import net_util
 
 from scorelab.data.limits import MOST_FILE_BYTES
-from scorelab.data.reader import file_bytes
+from scorelab.data.reader import opened
 from scorelab.errors import InputError
 
 FILE_VARIABLE = "SCORELAB_FILE"
@@ -33,8 +33,8 @@ def serve(file: Path | None, address: str, port: int | None) -> None:
     if port is not None and not 0 < port < 2**16:
         raise InputError(f"The port must be from 1 to 65535, not {port}.")
     if file is not None:
-        file_bytes(file)
-        os.environ[FILE_VARIABLE] = str(file.resolve())
+        with opened(file):
+            os.environ[FILE_VARIABLE] = str(file.resolve())
     keep_private()
     flags = [f"--server.address={address}", *([f"--server.port={port}"] if port else [])]
     if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:

@@ -29,6 +29,7 @@ class TypedColumns:
     notes: list[Note] = field(default_factory=list)
     # Columns that cannot be used until an option settles them, each with its message.
     unsettled: dict[str, str] = field(default_factory=dict)
+    percentages: set[str] = field(default_factory=set)
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
 
@@ -138,6 +139,13 @@ def _numbers(
             "If that is wrong, set the decimal mark (--decimal)."
         )
         notes.append(Note(text, cells.name, warning=True))
+    if found.ambiguous.any() and chosen and own and chosen not in own:
+        at = int(np.argmax(found.ambiguous))
+        text = (
+            f"In {name}, {quoted(cells.texts[at])} was read as {found.under(chosen)[at]:g}, as the "
+            "decimal mark that was set demands (--decimal). Its other numbers have the other mark."
+        )
+        notes.append(Note(text, cells.name, warning=True))
     if len(own) > 1:
         notes.append(Note(f"{name} mixes decimal points and decimal commas.", cells.name, True))
     values = found.under(decimal or ".")
@@ -200,6 +208,8 @@ def type_columns(
         try:
             if name in numeric:
                 values, notes = _numbers(cells, readings[name], options.decimal, usual_decimal)
+                if readings[name].percent.any():
+                    typed.percentages.add(name)
             elif name not in options.text_columns and probes[name].may_hold_dates:
                 dates, order = read_dates(list(cells.texts), options.date_order, name)
                 typed.date_order = typed.date_order or order

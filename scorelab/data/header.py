@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scorelab.data import vocabulary
 from scorelab.data.dates import is_date
 from scorelab.data.gaps import GAPS_AMONG_VALUES
 from scorelab.data.numbers import read_numbers
@@ -76,7 +77,43 @@ class _Head:
             and not self.value[row, self.of_values].any()
             and self.word[row, self.of_values].mean() >= 0.5
             and not self.recurs(row)
+            and not self._is_case_without_values(row)
         )
+
+    def _is_case_without_values(self, row: int) -> bool:
+        """Such as "A1, pending, unknown", which has words wherever the others have numbers."""
+        own, later = self.cells[row], self.cells[row + 1 :]
+        words = self.word[row] & self.of_values
+        if all(map(vocabulary.NO_VALUE.fullmatch, own[words])):
+            return True
+        # A header too can come back, but whole, and with a different name for each column.
+        is_like_header = (later == own).all(axis=1) & (len(set(own[words])) == words.sum())
+        if ((later == own)[:, words].any(axis=1) & ~is_like_header).any():
+            return True
+        return any(
+            _pattern(own[at]) != own[at] and _pattern(own[at]) in map(_pattern, later[:, at])
+            for at in np.flatnonzero(self.word[row] & ~self.of_values)
+        )
+
+    def ends_preamble(self, first: int, row: int) -> bool:
+        """Whether the rows above are pairs such as "Date, 2024-12-31", and this one names a table."""
+        keys, names = self.cells[first:row, 0], self.cells[row]
+        if self.filled[first:row].max() > 2 or _lowered(names) == _lowered(self.cells[first]):
+            return False
+        only_here = len(set(keys)) == len(keys) and not set(keys) & set(self.cells[row:, 0])
+        return (only_here and self.word[first:row, 0].all()) and (
+            self.value[row + 1 :, 0].mean() > 0.5
+            or all(key.endswith(":") for key in keys)
+            or all(map(vocabulary.is_usual_name, filter(None, names)))
+        )
+
+
+def _pattern(cell: str) -> str:
+    return re.sub(r"\d", "#", cell)
+
+
+def _lowered(cells: Array) -> list[str]:
+    return [cell.lower() for cell in cells]
 
 
 def _header_rows(head: _Head) -> list[int]:
@@ -96,7 +133,11 @@ def _header_rows(head: _Head) -> list[int]:
                 found.append(row)
             elif (head.filled[found[-1] + 1 : row] > 2).sum() > 1:
                 break  # a table has begun, and this row starts another
-            elif not head.filled[row - 1] or head.filled[row] > head.filled[first:row].max():
+            elif (
+                not head.filled[row - 1]
+                or head.filled[row] > head.filled[first:row].max()
+                or head.ends_preamble(first, row)
+            ):
                 found = [row]  # what came before was a block of titles
     return found
 
@@ -119,6 +160,12 @@ def _numbers_the_columns(rows: Rows) -> bool:
     return len(first) > 2 and (padded or above_words)
 
 
+def _different_names(row: list[str]) -> int:
+    cells = set(row) - {""}
+    units = sum(bool(vocabulary.UNIT.fullmatch(cell)) for cell in cells)
+    return 0 if units > len(cells) / 2 else len(cells)
+
+
 def find_header(rows: Rows, header_row: int | None) -> Header:
     """`rows` holds the first rows as trimmed text, the empty ones too."""
     if not any(any(row) and not _is_ruler(row) for row in rows):
@@ -133,7 +180,7 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
         return Header([], 0, 0, [Note(note, warning=True)])
     width = max(map(len, rows[found[-1] :]))
     # Of two header rows, the one with more different names; the lower one if they have as many.
-    named = max(found, key=lambda row: (len(rows[row]) <= width, len(set(rows[row]) - {""}), row))
+    named = max(found, key=lambda row: (len(rows[row]) <= width, _different_names(rows[row]), row))
     names = list(rows[named])
     for other in reversed(found):
         names = [

@@ -65,3 +65,15 @@ class RawTable:
     usual_decimal: Decimal | None = None
     # Whether people lay such files out by hand, with totals and footnotes.
     hand_made: bool = True
+
+
+def check_sheet(wanted: str, names: list[str]) -> None:
+    if wanted not in names:
+        raise InputError(f"No sheet is named {quoted(wanted)}. The sheets are {listed(names)}.")
+
+
+def sheet_notes(read: str, names: list[str], options: ReadOptions) -> list[Note]:
+    """Say so if the sheet was chosen among several."""
+    others = listed(name for name in names if name != read)
+    text = f"The sheet {quoted(read)} was read. To read {others}, set the sheet (--sheet)."
+    return [Note(text)] if others and options.sheet is None else []

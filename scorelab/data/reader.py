@@ -111,7 +111,11 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     frame = typed.frame
     codes = special.take_out(frame, options.special)
     numbers = {name: frame[name].to_numpy() for name in frame.select_dtypes("number")}
-    hints = chain(*on_all_cores(lambda name: special.hints(name, numbers[name]), numbers))
+    hints = chain(
+        *on_all_cores(
+            lambda name: special.hints(name, numbers[name], name in typed.percentages), numbers
+        )
+    )
     table = Table(
         frame,
         dropped,

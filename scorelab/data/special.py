@@ -31,9 +31,10 @@ def take_out(frame: pd.DataFrame, codes: tuple[float, ...]) -> dict[str, pd.Seri
     return taken
 
 
-def hints(name: str, values: Array) -> list[Note]:
+def hints(name: str, values: Array, percentages: bool) -> list[Note]:
     """Point at an extreme value that looks like a code and lies far from the other values."""
     notes = []
+    values = np.round(100 * values, 9) if percentages else values
     for extreme in sorted({np.fmin.reduce(values), np.fmax.reduce(values)}):
         if not _CODE.fullmatch(number_text(extreme)):
             continue
@@ -48,9 +49,12 @@ def hints(name: str, values: Array) -> list[Note]:
             10, 10 * (rest == low).sum(), 10 * (rest == high).sum()
         )
         if distance > max((high - low) / 2, 3) or lone_sign or piled_up:
+            written, advice = number_text(extreme), "it"
+            if percentages:
+                written, advice = f"{written}%", number_text(float(f"{written}e-2"))
             text = (
-                f"{quoted(name)} holds {number_text(extreme)} in {counted(rows, 'row')}, apart from "
-                "its other values. If it is a code, declare it as special (--special)."
+                f"{quoted(name)} holds {written} in {counted(rows, 'row')}, apart from its other "
+                f"values. If it is a code, declare {advice} as special (--special)."
             )
             notes.append(Note(text, name, warning=True))
     return notes

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import io
+from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
 
-from scorelab.data import limits
-from scorelab.data.options import Note, RawTable, ReadOptions
+from scorelab.data import limits, transport
+from scorelab.data.options import Note, RawTable, ReadOptions, check_sheet, sheet_notes
 
 # Under this key, a grouped sample says how it was made.
 NOTE_KEY = b"scorelab.note"
@@ -42,12 +43,26 @@ def _statistical(kind: str, content: bytes, encoding: str | None) -> pd.DataFram
     read = getattr(pyreadstat, _READERS[kind])
     _, about = read(io.BytesIO(content), metadataonly=True, encoding=encoding)
     limits.check_shape(about.number_rows or 0, about.number_columns)
+    if kind == "xpt":
+        transport.check_whole(content, sum(about.variable_storage_width.values()))
     return read(io.BytesIO(content), encoding=encoding)[0]
+
+
+def _transport(content: bytes, options: ReadOptions) -> RawTable:
+    sets = transport.data_sets(content)
+    if len(sets) == 1:
+        return raw_frame(_statistical("xpt", content, options.encoding), options)
+    name = options.sheet or max(sets, key=lambda name: len(sets[name]))
+    check_sheet(name, list(sets))
+    raw = raw_frame(_statistical("xpt", sets[name], options.encoding), replace(options, sheet=name))
+    return replace(raw, notes=sheet_notes(name, list(sets), options), sheets=tuple(sets))
 
 
 def read_typed(kind: str, content: bytes, options: ReadOptions) -> RawTable:
     if kind == "parquet":
         return _parquet(content, options)
+    if kind == "xpt":
+        return _transport(content, options)
     return raw_frame(_statistical(kind, content, options.encoding), options)
 
 

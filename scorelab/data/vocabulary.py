@@ -55,3 +55,19 @@ LGD = _words(r"lgd")
 ESTIMATED = _words(r"est(imated?)?|pred\w*|expected|model")
 REALISED = _words(r"reali[sz]ed|obs(erved)?|actual")
 IDENTIFIER = _words(r"id|key|uuid|row")
+# What a case has in place of a number.
+NO_VALUE = _words(
+    r"pending|unknown|withdrawn|indeterminate|tb[adc]|error|void|nr|wr|thin file|n[./]?[dk]\.?"
+    r"|(un|not? )(scored?|rated|rating|data|available|applicable|known|hit)"
+)
+UNIT = re.compile(
+    r"[(\[].*[)\]]|(in )?(%|points|pts|bps?|days|months|years|[km]?(eur|usd|gbp|pln|chf)|[$€£])"
+    r"|0/1|1/0|y/n|flag",
+    re.IGNORECASE,
+)
+
+
+def is_usual_name(name: str) -> bool:
+    """Whether a scored sample often has a column with such a name."""
+    roles = (*OUTCOME, *SCORE, AMOUNT_OUTCOME, DEFAULTS, OBLIGORS, SEGMENT, IDENTIFIER)
+    return any(role.search(as_words(name)) for role in roles)

@@ -15,8 +15,7 @@ from scorelab.data import limits
 from scorelab.data.cells import cell_value
 from scorelab.data.header import HEAD_ROWS, find_header
 from scorelab.data.numbers import read_numbers
-from scorelab.data.options import Note, RawTable, ReadOptions
-from scorelab.errors import InputError, listed, quoted
+from scorelab.data.options import RawTable, ReadOptions, check_sheet, sheet_notes
 
 _DIMENSION = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,7})"')
 
@@ -47,35 +46,25 @@ def _amount_of_data(sheet: CalamineSheet) -> tuple[bool, float]:
     return sheet.width > 1, weight * sheet.height / len(rows)
 
 
-def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> tuple[CalamineSheet, list[str]]:
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    names = [sheet.name for sheet in sheets]
-    if wanted is not None:
-        if wanted not in names:
-            raise InputError(f"No sheet is named {quoted(wanted)}. The sheets are {listed(names)}.")
-        return book.get_sheet_by_name(wanted), names
-    visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    return max(map(book.get_sheet_by_name, visible or names), key=_amount_of_data), names
-
-
 def read_workbook(kind: str, content: bytes, options: ReadOptions) -> RawTable:
     if kind == "xlsx":
         _check_declared_sizes(content)
-    sheet, names = _choose_sheet(CalamineWorkbook.from_filelike(io.BytesIO(content)), options.sheet)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if options.sheet is None:
+        visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        sheet = max(map(book.get_sheet_by_name, visible or names), key=_amount_of_data)
+    else:
+        check_sheet(options.sheet, names)
+        sheet = book.get_sheet_by_name(options.sheet)
     limits.check_shape(sheet.height, sheet.width)
     rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
     header = find_header(_texts(rows[: HEAD_ROWS + (options.header_row or 0)]), options.header_row)
-    notes = list(header.notes)
-    if len(names) > 1 and options.sheet is None:
-        others = listed(name for name in names if name != sheet.name)
-        text = (
-            f"The sheet {quoted(sheet.name)} was read. To read {others}, set the sheet (--sheet)."
-        )
-        notes.insert(0, Note(text))
     return RawTable(
         pd.DataFrame(rows[header.skip :], columns=range(len(rows[0])), dtype=object),
         header.names or [""] * len(rows[0]),
         replace(options, sheet=sheet.name, header_row=header.row),
-        notes,
+        sheet_notes(sheet.name, names, options) + header.notes,
         tuple(names),
     )

@@ -129,7 +129,7 @@ def reading_options(workspace: Workspace) -> None:
     )
     with st.expander(title, expanded=bool(refused or (table and table.unsettled))):
         with st.container(horizontal=True):
-            if table and kind in WORKBOOKS:
+            if table and table.sheets:
                 option("Sheet", "sheet", list(table.sheets))
             if kind not in (*WORKBOOKS, "parquet"):
                 option("Encoding", "encoding", ["utf-8", "utf-16", *CODE_PAGES])

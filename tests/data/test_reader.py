@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
 import pytest
 
 from scorelab import InputError, read_table
@@ -288,3 +289,71 @@ def test_notched_grades_are_no_strays_and_codes_leave_labels_too():
         True,
         False,
     ]
+
+
+PAIRS = "1,0\n2,1\n3,0\n4,1\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "rows"),
+    [
+        ("Model,PD-7\nDate,2024-12-31\nwert,ausfall\n" + PAIRS, "wert ausfall", 4),
+        ("Model,PD-7\nDate,2024-12-31\ngrade,bad\nA,0\nB,1\nA,0\n", "grade bad", 3),
+        ("Model:,PD-7\nRows:,4\nVersion:,3\nklasse,x\nA,0\nB,1\nA,0\nC,1\n", "klasse x", 4),
+        ("score,bad\npoints,flag\n" + PAIRS, "score bad", 4),
+        ("score,bad\n(0-999),(1 = yes)\n" + PAIRS, "score bad", 4),
+        ("X1,Y\nscore,bad\n" + PAIRS + "X1,Y\nscore,bad\n" + PAIRS, "score bad", 9),
+        ("Book,SME\nscore,bad\n" + PAIRS + "score,bad\n" + PAIRS, "score bad", 8),
+        ("score,bad\npending,unknown\n" + PAIRS, "score bad", 5),
+        ("score,bad\noffen,offen\n" + PAIRS + "offen,offen\n" + PAIRS, "score bad", 10),
+        ("id,score,bad\nA1,offen,folgt\nA2,2,1\nA3,3,0\nA4,4,1\n", "id score bad", 4),
+        ("name,score\nAcme,withdrawn\nBolt,1\nCat,3\n", "name score", 3),
+        ("firma,wert\nAcme,1\nBolt,default\nCat,3\nDog,4\n", "firma wert", 4),
+        ("grade,bad\nA,1\nB,0\nGrade,Bad\nC,1\nD,0\n", "grade bad", 4),
+    ],
+)
+def test_the_header_among_lookalikes(text, names, rows):
+    table = read(text)
+    assert (list(table.frame), len(table.frame)) == (names.split(), rows)
+    assert table.notes
+
+
+def test_a_code_among_percentages_is_pointed_out_until_it_is_declared():
+    cells = ["1.5%", "-999%", "7%", "3.25%"]
+    for special in [], [-999]:
+        hint = notes(column(*cells, special=special))
+        assert "holds -999% in 1 row" in hint
+        assert "declare -9.99 as special" in hint
+    assert column(*cells, special=[-9.99]).frame.x.isna().tolist() == [False, True, False, False]
+
+
+def test_a_decimal_mark_that_the_column_contradicts_is_announced():
+    assert '"1.234" was read as 1234' in notes(column("0.5", "1.234", decimal=","))
+    assert not notes(column("0,5", "1.234", decimal=","))
+
+
+def transport(path, version, rows, name="BOOK"):
+    frame = pd.DataFrame({"score": np.arange(rows) / 8, "segment": "SME"})
+    pyreadstat.write_xport(frame, path, table_name=name, file_format_version=version)
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize("version", [5, 8])
+def test_a_transport_file_that_is_cut_short_is_refused(version, tmp_path):
+    for rows in range(1, 18):
+        content = transport(tmp_path / "x", version, rows)
+        assert len(read_table(content).frame) == rows
+    for lost in 1, 11, 80:
+        with pytest.raises(InputError, match="cut short"):
+            read_table(content[:-lost])
+
+
+@pytest.mark.parametrize("version", [5, 8])
+def test_the_data_sets_of_a_transport_file_are_its_sheets(version, tmp_path):
+    library_header = 240
+    second = transport(tmp_path / "x", version, 30)[library_header:]
+    content = transport(tmp_path / "x", version, 3, "NOTES") + second
+    table = read_table(content)
+    assert table.frame.score.tolist() == (np.arange(30) / 8).tolist()
+    assert 'The sheet "BOOK" was read. To read "NOTES"' in notes(table)
+    assert len(read_table(content, sheet="NOTES").frame) == 3

@@ -6,6 +6,7 @@ from scorelab.review.section import Finding
 from scorelab.ui import loading, show
 from scorelab.ui.frame import page
 from scorelab.ui.menu import link
+from scorelab.ui.reading_controls import reading_options
 from scorelab.ui.role_controls import choose_roles
 
 with page("data") as workspace:
@@ -32,6 +33,6 @@ with page("data") as workspace:
             show.findings([*notes, *(Finding("note", guess) for guess in workspace.guesses)])
     loading.choose_file(workspace)
     loading.review_uploader(workspace)
-    loading.reading_options(workspace)
+    reading_options(workspace)
     if table is not None:
         loading.preview(table)

@@ -12,7 +12,7 @@ from scorelab import Healing, InputError
 from scorelab.data.demo import PORTFOLIO
 from scorelab.review.pack import available_sections, build_pack
 from scorelab.ui.workspace import File, Workspace
-from tests.data.test_dialects import written
+from tests.data.test_dialects import WRITERS, written
 from tests.samples import GRADE_TABLE, ROOT
 
 PIECES = [
@@ -66,7 +66,7 @@ def test_a_damaged_table(data):
     open_and_account(damaged(data, GRADE_TABLE.encode(), TOKENS))
 
 
-@pytest.mark.parametrize("suffix", ["zip", "csv.gz", "xlsx", "parquet"])
+@pytest.mark.parametrize("suffix", WRITERS)
 def test_a_damaged_container(suffix, tmp_path):
     content = written(suffix, tmp_path)
 

@@ -17,6 +17,14 @@ COMMANDS = {
 # Both kinds of flag may repeat; the second also takes several values at once.
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
 _SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
+_FILE_FLAGS: dict[str, dict[str, Any]] = {
+    "sheet": {"metavar": "NAME"},
+    "encoding": {"metavar": "NAME", "help": "such as utf-8, cp1250 or cp1251"},
+    "delimiter": {"metavar": "MARK", "help": "comma, semicolon, tab, pipe, space or one character"},
+    "decimal": {"choices": ["point", "comma", ".", ","], "metavar": "point|comma"},
+    "header-row": {"type": int, "metavar": "N", "help": "counted from 1; 0 for none"},
+    "date-order": {"choices": ["day-first", "month-first"]},
+}
 
 
 def dashboard_parser() -> ArgumentParser:
@@ -54,9 +62,6 @@ def _add_sample(parser: ArgumentParser) -> None:
     add("--weight", metavar="COL", help="exposure or sampling weights")
     add("--obligors", metavar="COL", help="in a grouped sample, the number of obligors")
     add("--goods", metavar="COL", help="in a grouped sample, the number of goods")
-    add("--development", type=Path, metavar="FILE", help="the development sample as a second file")
-    add("--split", metavar="COL", help="the column that marks the development sample")
-    add("--development-label", **_REPEATED, metavar="VALUE", help="its label in --split ...")
 
 
 def _add_scores(parser: ArgumentParser) -> None:
@@ -117,14 +122,27 @@ def _add_classes(parser: ArgumentParser) -> None:
 
 def _add_reading(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file (detected unless given)").add_argument
-    add("--sheet", metavar="NAME")
-    add("--encoding", metavar="NAME", help="such as utf-8, cp1250 or cp1251")
-    add("--delimiter", metavar="MARK", help="comma, semicolon, tab, pipe, space or one character")
-    add("--decimal", choices=["point", "comma", ".", ","], metavar="point|comma")
-    add("--header-row", type=int, metavar="N", help="counted from 1; 0 for none")
-    add("--date-order", choices=["day-first", "month-first"])
+    for name, about in _FILE_FLAGS.items():
+        add(f"--{name}", **about)
     add("--special", **_SEVERAL, type=float, metavar="VALUE", help="a code such as -999 ...")
     add("--as-text", **_REPEATED, metavar="COL", help="keep a column as labels ...")
+
+
+def _add_development(parser: ArgumentParser) -> None:
+    about = "A second file is read like the sample, unless a flag here says otherwise."
+    add = parser.add_argument_group("the development sample", about).add_argument
+    add("--split", metavar="COL", help="the column that marks it")
+    add("--development-label", **_REPEATED, metavar="VALUE", help="its label in --split ...")
+    add("--development", type=Path, metavar="FILE", help="a second file, in place of --split")
+    add(
+        "--development-column",
+        **_REPEATED,
+        nargs=2,
+        metavar=("COL", "ITS_NAME"),
+        help="a column that has another name there ...",
+    )
+    for name, options in _FILE_FLAGS.items():
+        add(f"--development-{name}", **options)
 
 
 def _add_output(parser: ArgumentParser) -> None:
@@ -174,5 +192,6 @@ def command_parser(command: str) -> ArgumentParser:
         _add_backtests(parser)
     _add_scope(parser)
     _add_reading(parser)
+    _add_development(parser)
     _add_output(parser)
     return parser

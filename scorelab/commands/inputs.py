@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from scorelab.data.labels import labels_of
-from scorelab.data.options import ReadOptions
+from scorelab.data.options import FILE_OPTIONS, ReadOptions
 from scorelab.data.reader import file_bytes, file_view, read_bytes
 from scorelab.data.roles import Roles, Score
 from scorelab.data.settle import COLUMN_ROLES, settle, settle_columns
-from scorelab.data.stack import DEVELOPMENT_LABEL, read_development, with_development
+from scorelab.data.stack import DEVELOPMENT_LABEL, DevelopmentFile, with_development
 from scorelab.data.table import Table, column_of, find_column, kind_of
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.review.classes import guess_classes, settled_classes
@@ -34,18 +34,28 @@ def _overruled(base: T, **flags: Any) -> T:
     return replace(base, **given)  # type: ignore[type-var]
 
 
+def _file_options(flags: Namespace, prefix: str = "") -> dict[str, Any]:
+    given = {name: getattr(flags, prefix + name) for name in FILE_OPTIONS}
+    return given | {
+        "delimiter": "tab" if given["delimiter"] == r"\t" else given["delimiter"],
+        "decimal": _DECIMALS.get(given["decimal"], given["decimal"]),
+    }
+
+
 def _reading(flags: Namespace, base: ReadOptions) -> ReadOptions:
     return _overruled(
-        base,
-        sheet=flags.sheet,
-        encoding=flags.encoding,
-        delimiter="tab" if flags.delimiter == r"\t" else flags.delimiter,
-        decimal=_DECIMALS.get(flags.decimal, flags.decimal),
-        header_row=flags.header_row,
-        date_order=flags.date_order,
-        special=flags.special,
-        text_columns=flags.as_text,
+        base, **_file_options(flags), special=flags.special, text_columns=flags.as_text
     )
+
+
+def _development_file(flags: Namespace, table: Table, base: DevelopmentFile) -> DevelopmentFile:
+    own = DevelopmentFile(
+        _overruled(base.reading, **_file_options(flags, "development_")),
+        base.columns | {find_column(table, name): its for name, its in flags.development_column},
+    )
+    if own != base and not flags.development:
+        raise InputError("The flags for a development file also need the file: --development FILE.")
+    return own
 
 
 def _one_each(values: list[T], names: list[str], flag: str) -> dict[str, T]:
@@ -207,16 +217,17 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
         read_bytes(file_view(flags.file), flags.file.name, reading),
         _columns(flags, base.roles),
     )
+    own = _development_file(flags, table, base.development_file)
     if flags.development:
         if flags.split:
             raise InputError(
                 "Give the development sample by --development or by --split, not both."
             )
         table, split = with_development(
-            table, read_development(file_view(flags.development), flags.development.name, reading)
+            table, file_view(flags.development), flags.development.name, reading, own
         )
         roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
-    settings = replace(_options(flags, base), reading=reading, roles=roles)
+    settings = replace(_options(flags, base), reading=reading, development_file=own, roles=roles)
     notes: list[str] = []
     if saved:
         settings, notes = _checked(flags, table, settings)

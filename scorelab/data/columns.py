@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from scorelab.data.cells import coded, is_coded, is_text, probe_of, recoded
 from scorelab.data.dates import is_date, read_dates
@@ -20,7 +22,6 @@ from scorelab.stats.inputs import Array
 _MOST_GRADES = 40
 # Words among values are strays if they are this rare, or of at most this many kinds.
 _STRAY_SHARE, _STRAY_KINDS = 0.05, 2
-_LONGEST_GAP_WORD = max(map(len, GAPS_AMONG_VALUES))
 
 
 @dataclass
@@ -35,9 +36,9 @@ class TypedColumns:
 
 
 def _among(texts: pd.Index, words: frozenset[str]) -> Array:
-    found = np.array(texts.str.len() <= _LONGEST_GAP_WORD)
-    found[found] = texts[found].str.lower().isin(words)
-    return found
+    cells = pa.array(texts, pa.large_string())
+    lower = pc.ascii_lower if texts.str.isascii().all() else pc.utf8_lower
+    return np.array(pc.is_in(lower(cells), pa.array(words, pa.large_string())))
 
 
 class _Probe:

@@ -13,6 +13,8 @@ from scorelab.stats.inputs import check_choice
 Decimal = Literal[".", ","]
 DateOrder = Literal["day-first", "month-first"]
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+# The options that say how a file is written, and not what its values mean.
+FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header_row", "date_order")
 
 
 @dataclass(frozen=True)

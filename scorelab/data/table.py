@@ -48,12 +48,14 @@ class Table:
     sheets: tuple[str, ...] = ()
     unsettled: dict[str, str] = field(default_factory=dict)
     special: dict[str, pd.Series] = field(default_factory=dict, repr=False)
+    # How the development file was read, if its rows are among these. It keeps no rows itself.
+    development: Table | None = field(default=None, repr=False)
     memo: Memo = field(default_factory=lambda: Memo(48), repr=False)
     samples: Memo = field(default_factory=lambda: Memo(4), repr=False)
 
     @property
     def name(self) -> str:
-        return " and ".join(source.name for source in self.sources)
+        return " and ".join(dict.fromkeys(source.name for source in self.sources))
 
 
 def find_column(table: Table, name: str) -> str:

@@ -25,6 +25,7 @@ def _parquet(content: bytes, options: ReadOptions) -> RawTable:
     unpacked = sum(group.total_byte_size for group in groups)
     limits.check_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "Unpacked, the file")
     table = file.read()
+    table.validate(full=True)
     for at, column in enumerate(table.schema):
         if pa.types.is_decimal(column.type):
             # Through text, which rounds each decimal to its nearest float.

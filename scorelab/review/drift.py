@@ -34,8 +34,10 @@ def development_of(sample: Sample) -> Sample:
     try:
         return rebuilt(sample, sample.roles, development=True)
     except InputError as error:
+        advice = " If the file has other names for them, match them (--development-column)."
         raise InputError(
             f"The development sample lacks the outcome, a score or the chosen segments. {error}"
+            + advice * bool(sample.table.development)
         ) from error
 
 

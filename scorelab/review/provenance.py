@@ -9,6 +9,8 @@ from typing import Any
 from scorelab._version import __version__
 from scorelab.data.numbers import number_text
 from scorelab.data.sample import Sample
+from scorelab.data.stack import DevelopmentFile
+from scorelab.data.table import Table
 from scorelab.review.formats import TEXT
 from scorelab.review.scope import scope_words
 from scorelab.review.section import Grid
@@ -27,6 +29,7 @@ _OF_SECTION = {
     "healing": "healing",
     "selection": "model_selection",
 }
+_TITLES = {"development_file": "development file's settings"}
 _STATED_ELSEWHERE = "seed", "scope", "pack"
 _ACRONYMS = {"pd": "PD", "lgd": "LGD", "psi": "PSI", "gini": "Gini", "gauc": "gAUC", "roc": "ROC"}
 
@@ -51,9 +54,19 @@ def _words(value: Any) -> str:
             if v != ()
         ]
         return ", ".join(items)
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_words(item)}" for key, item in value.items())
     if isinstance(value, bool):
         return "yes" if value else ""
     return "" if value is None else number_text(value) if isinstance(value, float) else str(value)
+
+
+def _as_read(settings: Settings, table: Table) -> Settings:
+    """The settings, with what was detected in place of what was left open."""
+    own = DevelopmentFile()
+    if table.development:
+        own = replace(settings.development_file, reading=table.development.detected)
+    return replace(settings, reading=table.detected, development_file=own)
 
 
 def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:
@@ -69,8 +82,8 @@ def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:
     ]
     rows += [("Filter", scope_words(settings.scope) or "none"), ("Seed", str(settings.seed))]
     rows.append(("Version", f"scorelab {__version__}"))
-    for name, words in _entries(replace(settings, reading=sample.table.detected)):
+    for name, words in _entries(_as_read(settings, sample.table)):
         if name not in _STATED_ELSEWHERE and _OF_SECTION.get(name) in (None, *sections):
-            title = _title(name)
+            title = _TITLES.get(name, _title(name))
             rows.append((title[0].upper() + title[1:], words))
     return Grid("Sample and settings", {"Item": TEXT, "Value": TEXT}, rows)

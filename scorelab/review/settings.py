@@ -8,6 +8,7 @@ from typing import Any, Literal
 from scorelab.data.options import ReadOptions
 from scorelab.data.periods import Unit
 from scorelab.data.roles import Roles, Score
+from scorelab.data.stack import DevelopmentFile
 from scorelab.errors import InputError
 from scorelab.review.thresholds import Thresholds
 from scorelab.stats.inputs import check_fraction
@@ -125,6 +126,7 @@ class PackChoice:
 @dataclass(frozen=True)
 class Settings:
     reading: ReadOptions = field(default_factory=ReadOptions)
+    development_file: DevelopmentFile = field(default_factory=DevelopmentFile)
     roles: Roles = field(default_factory=Roles)
     scope: Scope = field(default_factory=Scope)
     confidence_level: float = 0.95

@@ -13,7 +13,7 @@ from scorelab.data.labels import labels_of
 from scorelab.data.roles import Score
 from scorelab.data.table import Table, kind_of
 from scorelab.ui.loading import uploader
-from scorelab.ui.show import caption
+from scorelab.ui.reading_controls import development_options
 from scorelab.ui.widgets import as_label, pick_many, pick_one
 from scorelab.ui.workspace import Workspace
 
@@ -166,9 +166,9 @@ class RoleControls:
     def development(self) -> None:
         workspace, roles = self.workspace, self.roles
         reread = partial(workspace.reread, workspace.settings.reading)
-        if workspace.development:
-            caption(f"Development sample: {workspace.development.name}")
-            st.button("Remove the development file", on_click=reread, args=[None])
+        if workspace.development or workspace.refused_development:
+            development_options(workspace)
+            st.button("Remove the development file", on_click=workspace.remove_development)
             return
         column, file = st.columns(2)
         with column:

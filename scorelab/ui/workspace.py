@@ -10,7 +10,7 @@ from scorelab.data.reader import read_bytes
 from scorelab.data.roles import Roles
 from scorelab.data.sample import Sample
 from scorelab.data.settle import settle, settle_outcome
-from scorelab.data.stack import DEVELOPMENT_LABEL, read_development, with_development
+from scorelab.data.stack import DEVELOPMENT_LABEL, DevelopmentFile, with_development
 from scorelab.data.suggest import suggest_roles, suggestion_words
 from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
@@ -39,6 +39,7 @@ class Workspace:
     guesses: list[str] = field(default_factory=list)
     # A file that could not be read waits here for other reading options.
     refused: tuple[File, ReadOptions] | None = None
+    refused_development: tuple[File, DevelopmentFile] | None = None
     error: str | None = None
     # A review file that came before its sample.
     waiting_review: File | None = None
@@ -52,7 +53,8 @@ class Workspace:
     @property
     def size(self) -> int:
         """Roughly the bytes held: the files, and the table with its rankings and samples."""
-        files = self.file, self.development, self.waiting_review, self.refused and self.refused[0]
+        waiting = (refused[0] for refused in (self.refused, self.refused_development) if refused)
+        files = self.file, self.development, self.waiting_review, *waiting
         rows, columns = (0, 0) if self.table is None else self.table.frame.shape
         return sum(len(file.content) for file in files if file) + rows * (
             8 * columns + _CACHED_BYTES_A_ROW
@@ -105,7 +107,7 @@ class Workspace:
 
     def _take(self, table: Table, settings: Settings) -> None:
         self.table, self.settings = table, settings
-        self.refused = self.error = None
+        self.refused = self.refused_development = self.error = None
         self.review_notes = []
         self._settle(settings.roles)
 
@@ -135,7 +137,7 @@ class Workspace:
             table,
             Settings(
                 reading,
-                roles or suggest_roles(table),
+                roles=roles or suggest_roles(table),
                 what_if=self.settings.what_if,
                 thresholds=self.settings.thresholds,
             ),
@@ -151,7 +153,7 @@ class Workspace:
         self.open(File(demo.name, demo_file(demo)), roles=demo.roles)
 
     def _read_both(
-        self, file: File, reading: ReadOptions, development: File | None
+        self, file: File, reading: ReadOptions, development: File | None, own: DevelopmentFile
     ) -> tuple[Table, str | None] | None:
         """The table, and the column that marks the development file's rows."""
         if (table := self._read(file, reading)) is None:
@@ -159,16 +161,20 @@ class Workspace:
         if development is None:
             return table, None
         try:
-            return with_development(
-                table, read_development(development.content, development.name, reading)
-            )
+            return with_development(table, development.content, development.name, reading, own)
         except InputError as error:
             self._refusal = f"{quoted(development.name)} was not loaded. {error}"
+            if development is not self.development:
+                self.refused_development = development, own
             return None
 
-    def reread(self, reading: ReadOptions, development: File | None) -> None:
+    def reread(
+        self, reading: ReadOptions, development: File | None, own: DevelopmentFile | None = None
+    ) -> None:
         """Read the loaded file another way, or with another development file."""
-        if self.file is None or (read := self._read_both(self.file, reading, development)) is None:
+        own = own or self.settings.development_file
+        read = self._read_both(self.file, reading, development, own) if self.file else None
+        if read is None:
             return
         (table, split), roles = read, self.settings.roles
         if self.development:
@@ -180,7 +186,11 @@ class Workspace:
         if split:
             roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
         self.development = development
-        self._take(table, fitted_to(table, replace(self.settings, reading=reading, roles=roles))[0])
+        settings = replace(self.settings, reading=reading, development_file=own, roles=roles)
+        self._take(table, fitted_to(table, settings)[0])
+
+    def remove_development(self) -> None:
+        self.reread(self.settings.reading, None, DevelopmentFile())
 
     def open_review(self, file: File) -> None:
         """Restore a saved review on the loaded sample. If that fails, nothing changes."""
@@ -192,10 +202,14 @@ class Workspace:
         if self.file is None:
             self.waiting_review = file
             return
-        if (read := self._read_both(self.file, saved.settings.reading, self.development)) is None:
+        settings = saved.settings
+        read = self._read_both(
+            self.file, settings.reading, self.development, settings.development_file
+        )
+        if read is None:
             self._refusal, self.error = self.error or self._refusal, None
             return
-        (table, split), settings = read, saved.settings
+        table, split = read
         notes = [sample_note(saved, table)]
         if split or saved.needs_development_file:
             settings = replace(

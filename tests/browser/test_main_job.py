@@ -1,6 +1,7 @@
 import pandas as pd
 from playwright.sync_api import expect
 
+from tests.data.test_reader import workbook
 from tests.samples import reference, simulated
 
 POLICY_LABEL = "Does not meet the credit policy. Status:Charged Off"
@@ -51,3 +52,16 @@ def test_a_large_sample_sends_few_points(user, tmp_path):
     pd.DataFrame({"bad": bad, "score": score}).to_parquet(path := tmp_path / "large.parquet")
     user.upload(path).reads("1,000,000 of").visit("ROC and shape")
     assert 1000 < sum(points for _, points in user.traces()) < 5000
+
+
+def test_the_development_sample_on_another_sheet_under_other_names(user, tmp_path):
+    now, earlier = (
+        [[1, 1], [2, 0], [3, 1], [4, 0], [5, 0], [6, 0]],
+        [[1, 1], [2, 0], [3, 1], [4, 0]],
+    )
+    book = workbook(Now=[["score", "bad"], *now], Earlier=[["points", "bad"], *earlier])
+    (path := tmp_path / "book.xlsx").write_bytes(book)
+    user.upload(path).click_text("Counts, weights and a development sample")
+    user.upload(path, "Or the development sample").reads("is the sample itself")
+    user.choose("Its sheet", "Earlier").choose("Its column for score", "points")
+    user.visit("Against development").reads("50.0% at development")

@@ -357,3 +357,9 @@ def test_the_data_sets_of_a_transport_file_are_its_sheets(version, tmp_path):
     assert table.frame.score.tolist() == (np.arange(30) / 8).tolist()
     assert 'The sheet "BOOK" was read. To read "NOTES"' in notes(table)
     assert len(read_table(content, sheet="NOTES").frame) == 3
+
+
+def test_parquet_text_that_is_not_utf8_is_refused():
+    content = pd.DataFrame({"x": ["Retail", "SME"], "bad": 1}).to_parquet(compression=None)
+    with pytest.raises(InputError, match="damaged"):
+        read_table(content.replace(b"Retail", b"Re\xffail"))

@@ -4,6 +4,7 @@ import pandas as pd
 
 from scorelab.data.options import ReadOptions
 from scorelab.data.roles import Score
+from scorelab.data.stack import DevelopmentFile
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.review.summary import summary_section
 from scorelab.ui.workspace import File, Workspace
@@ -49,3 +50,19 @@ def test_a_poor_trial_model_does_not_colour_the_verdict():
     )
     workspace.change("fitted", (FittedModel("Trial", Selection(("noise",)), ("noise",), 0.95, 0),))
     assert summary_section(workspace.table, workspace.settings).headline.startswith("Overall green")
+
+
+def test_a_refused_development_file_waits_for_its_own_options():
+    workspace = opened(b"score,bad\n1,1\n2,0\n")
+    reading, earlier = (
+        ReadOptions(encoding="utf-8"),
+        File("old", "score,bad,ż\n3,1,\n".encode("cp1250")),
+    )
+    workspace.reread(reading, earlier)
+    assert "(--development-encoding)" in workspace.take_refusal()
+    assert (workspace.refused_development[0], len(workspace.table.frame)) == (earlier, 2)
+    workspace.reread(reading, earlier, DevelopmentFile(ReadOptions(encoding="cp1250")))
+    assert (workspace.refused_development, len(workspace.table.frame)) == (None, 3)
+    workspace.remove_development()
+    assert workspace.settings.development_file == DevelopmentFile()
+    assert len(workspace.table.frame) == 2

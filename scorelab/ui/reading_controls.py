@@ -1,0 +1,155 @@
+"""The Data page's controls for overruling how a file is read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from scorelab.data.container import WORKBOOKS
+from scorelab.data.decoding import CODE_PAGES
+from scorelab.data.numbers import number_text, read_numbers
+from scorelab.data.options import DELIMITERS, ReadOptions
+from scorelab.data.stack import DevelopmentFile, twins
+from scorelab.data.table import Table
+from scorelab.errors import quoted
+from scorelab.review.data_quality import columns_in_use
+from scorelab.ui.show import caption
+from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
+from scorelab.ui.workspace import Workspace
+
+_MOST_MATCHES = 30
+_DECIMALS = {".": "point", ",": "comma"}
+
+
+def _set_special(workspace: Workspace, apply: Callable[..., None], text: str) -> None:
+    codes = re.findall(r"[^\s;,]+", text)
+    found = read_numbers(codes)
+    if found.is_number.all():
+        apply("special", tuple(found.under(".").tolist()))
+    else:
+        workspace.error = f"Special codes must be numbers, such as -9; -999999, not {quoted(text)}."
+
+
+def _file_options(
+    table: Table | None, reading: ReadOptions, apply: Callable[[str, Any], None], whose: str = ""
+) -> None:
+    """The options that fit the table's format, or all of them for a file that was refused."""
+    detected = table.detected if table else ReadOptions()
+    kind = table.sources[0].format if table else None
+
+    def option(label: str, name: str, choices: list, names: dict | None = None) -> None:
+        chosen, found = getattr(reading, name), getattr(detected, name)
+        known, shown = chosen is None and found is not None, (names or {}).get(found, found)
+        if whose:
+            label, nothing = (
+                f"{whose} {label.lower()}",
+                f"In use: {shown}" if known else "As the sample's",
+            )
+        else:
+            nothing = f"Detected: {shown}" if known else "Detect"
+        choices = list(dict.fromkeys([*choices, *([] if chosen is None else [chosen])]))
+        with st.container(width=178):
+            pick_one(label, choices, chosen, partial(apply, name), nothing=nothing, names=names)
+
+    with st.container(horizontal=True):
+        if table and table.sheets:
+            option("Sheet", "sheet", list(table.sheets))
+        if kind not in (*WORKBOOKS, "parquet"):
+            option("Encoding", "encoding", ["utf-8", "utf-16", *CODE_PAGES])
+        if kind in (None, "text"):
+            option("Delimiter", "delimiter", list(DELIMITERS))
+        if kind in (None, "text", *WORKBOOKS):
+            option("Header row", "header_row", list(range(101)), {0: "No header"})
+        option("Decimal mark", "decimal", list(_DECIMALS), _DECIMALS)
+        option("Date order", "date_order", ["day-first", "month-first"])
+
+
+def _match_columns(workspace: Workspace, development: Table) -> None:
+    """A choice for each column that the development file has under another name, or lacks."""
+    settings, own = workspace.settings, workspace.settings.development_file
+    names = [name for name in workspace.loaded().frame if name != settings.roles.split]
+    by_name = twins(names, development, DevelopmentFile())
+    lacking = [name for name in names if name not in by_name or name in own.columns]
+    spare = [name for name in development.frame if name not in by_name.values()]
+    in_use = columns_in_use(settings.roles)
+
+    def match(name: str, other: str | None) -> None:
+        columns = {mine: its for mine, its in (own.columns | {name: other}).items() if its}
+        workspace.reread(settings.reading, workspace.development, replace(own, columns=columns))
+
+    with st.container(horizontal=True):
+        for name in sorted(lacking, key=lambda name: name not in in_use)[:_MOST_MATCHES]:
+            chosen = own.columns.get(name)
+            if choices := list(dict.fromkeys([*spare, *filter(None, [chosen])])):
+                with st.container(width=178):
+                    label = f"Its column for {as_label(name)}"
+                    pick_one(
+                        label,
+                        choices,
+                        chosen,
+                        partial(match, name),
+                        nothing="None",
+                        key=f"twin-{name}",
+                    )
+
+
+def development_options(workspace: Workspace) -> None:
+    """For the development file, or for one that was refused."""
+    loaded = workspace.development, workspace.settings.development_file
+    file, own = workspace.refused_development or loaded
+    if file is None:
+        return
+    table = workspace.loaded().development
+
+    def apply(name: str, value: Any) -> None:
+        changed = replace(own, reading=replace(own.reading, **{name: value}))
+        workspace.reread(workspace.settings.reading, file, changed)
+
+    caption(f"Development sample: {file.name}" if table else f"{file.name} was not loaded.")
+    _file_options(table, own.reading, apply, "Its")
+    if table:
+        _match_columns(workspace, table)
+
+
+def reading_options(workspace: Workspace) -> None:
+    """What was detected, with a way to overrule it: for a refused file if there is one."""
+    refused, table = workspace.refused, None if workspace.refused else workspace.table
+    if not (refused or table):
+        return
+    reading = refused[1] if refused else workspace.settings.reading
+
+    def apply(name: str, value: Any) -> None:
+        options = replace(reading, **{name: value})
+        if refused:
+            workspace.open(refused[0], options)
+        else:
+            workspace.reread(options, workspace.development)
+
+    title = (
+        "Reading options for the file that was not loaded" if refused else "How the file is read"
+    )
+    with st.expander(title, expanded=bool(refused or (table and table.unsettled))):
+        _file_options(table, reading, apply)
+        codes, texts = st.columns(2)
+        with codes:
+            special = "; ".join(map(number_text, reading.special))
+            bound(
+                st.text_input,
+                "Special codes, read as missing",
+                special,
+                partial(_set_special, workspace, apply),
+                placeholder="Such as -9; -999999",
+            )
+        with texts:
+            columns = list(table.frame) if table else []
+            pick_many(
+                "Columns to read as text",
+                columns,
+                reading.text_columns,
+                partial(apply, "text_columns"),
+            )

@@ -22,7 +22,7 @@ import scorelab
 from benchmarks.measure import BAD_RATE, Line, agree, race, scored, seconds, under, within
 from scorelab.data.demo import PORTFOLIO
 from scorelab.data.options import ReadOptions
-from scorelab.data.reader import file_view, read_bytes
+from scorelab.data.reader import file_bytes, read_bytes
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.selection import Modeller
 from scorelab.models.splitting import split
@@ -82,11 +82,17 @@ def reading() -> Iterator[Line]:
         path = _book(folder, MILLION, 15)
         yield _reading("Reading a 1M-row, 20-column CSV", path, 1.5)
         (mine, bare), _ = race(
-            lambda: read_bytes(file_view(path), path.name, ReadOptions()),
+            lambda: read_bytes(file_bytes(path), path.name, ReadOptions()),
             lambda: pd.read_csv(path),
             rounds=15,
         )
-        yield within("The same, with a review's SHA-256", mine, "pandas.read_csv", bare, None)
+        yield within(
+            "The same for a review: loaded whole, with its SHA-256",
+            mine,
+            "pandas.read_csv",
+            bare,
+            None,
+        )
         frame = pd.read_csv(path)
         frame.insert(0, "loan", [f"L{number:08d}" for number in frame.index])
         frame.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")

@@ -19,7 +19,7 @@ from scorelab.data.options import DateOrder, Decimal, Note, ReadOptions
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.stats.inputs import Array
 
-_MOST_GRADES = 40
+_LONGEST_SCALE = 40
 # Words among values are strays if they are this rare, or of at most this many kinds.
 _STRAY_SHARE, _STRAY_KINDS = 0.05, 2
 
@@ -88,7 +88,7 @@ class _Cells:
     def _are_grades(self, is_value: Array) -> bool:
         """In 1, 2, 3, 4+, 4-, D no cell is a stray."""
         labels = self.texts[(is_value & (self.rows > 0)) | self.words(is_value)]
-        order = usual_order(list(labels)) if len(labels) <= _MOST_GRADES else None
+        order = usual_order(list(labels)) if len(labels) <= _LONGEST_SCALE else None
         return order is not None and len(order) > max(is_value.sum(), 3)
 
     def are_values(self, is_value: Array) -> bool:
@@ -161,6 +161,17 @@ def _numbers(
     return cells.spread(values, np.nan), notes
 
 
+def _other_order(cells: _Cells, dates: Array, order: DateOrder | None) -> list[Note]:
+    unread = cells.texts[cells.words(~np.isnat(dates))]
+    if (example := next(filter(is_date, unread), None)) is None:
+        return []
+    text = (
+        f"In {quoted(cells.name)}, {quoted(example)} is no {order} date. "
+        "Check the date order (--date-order)."
+    )
+    return [Note(text, cells.name, warning=True)]
+
+
 def _short_years(cells: _Cells, dates: Array) -> list[Note]:
     short = np.flatnonzero(~cells.texts.str.contains(r"\d{4}") & ~np.isnat(dates))
     if not len(short):
@@ -215,6 +226,7 @@ def type_columns(
                 dates, order = read_dates(list(cells.texts), options.date_order, name)
                 typed.date_order = typed.date_order or order
                 values, notes = cells.spread(dates, "NaT"), cells.strays(~np.isnat(dates), "dates")
+                notes = _other_order(cells, dates, order) + notes
                 notes += _short_years(cells, dates)
             else:
                 notes = _why_labels(cells, readings.get(name))

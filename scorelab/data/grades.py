@@ -6,7 +6,9 @@ import re
 from collections.abc import Sequence
 
 from scorelab.data.labels import label_key
+from scorelab.errors import InputError, quoted
 
+_MOST_GRADES = 100
 NOT_RATED = frozenset({"nr", "wr", "unrated", "not rated"})
 _NOTCH = {"+": 0, "": 1, "-": 2}
 _LETTERS = re.compile(r"(?P<letters>([a-z])(?:\2{0,2}|aa?))(?P<step>\d{0,2})(?P<notch>[-+]?)")
@@ -62,3 +64,10 @@ def usual_order(names: list[str]) -> tuple[str, ...] | None:
     if None in ranks:
         return None
     return tuple(name for _, name in sorted(zip(ranks, rated, strict=True)))
+
+
+def check_grade_count(column: str, count: int) -> None:
+    if count > _MOST_GRADES:
+        raise InputError(
+            f"{quoted(column)} has {count:,} values, too many for grades: the limit is {_MOST_GRADES}."
+        )

@@ -82,13 +82,16 @@ class _Head:
 
     def _is_case_without_values(self, row: int) -> bool:
         """Such as "A1, pending, unknown", which has words wherever the others have numbers."""
-        own, later = self.cells[row], self.cells[row + 1 :]
-        words = self.word[row] & self.of_values
+        own, words = self.cells[row], self.word[row] & self.of_values
         if all(map(vocabulary.NO_VALUE.fullmatch, own[words])):
             return True
-        # A header too can come back, but whole, and with a different name for each column.
-        is_like_header = (later == own).all(axis=1) & (len(set(own[words])) == words.sum())
-        if ((later == own)[:, words].any(axis=1) & ~is_like_header).any():
+        above = set(self.cells[row - 1]) - {""}
+        if len(above) < self.filled[row] or any(map(vocabulary.is_usual_name, own[words])):
+            return False
+        later = self.cells[row + 1 :]
+        if len(set(own[words])) == words.sum():  # then it may be a header, which can come back
+            later = later[(_lowered(later) != _lowered(own))[:, words].any(axis=1)]
+        if (later == own)[:, words].any():
             return True
         return any(
             _pattern(own[at]) != own[at] and _pattern(own[at]) in map(_pattern, later[:, at])
@@ -98,7 +101,18 @@ class _Head:
     def ends_preamble(self, first: int, row: int) -> bool:
         """Whether the rows above are pairs such as "Date, 2024-12-31", and this one names a table."""
         keys, names = self.cells[first:row, 0], self.cells[row]
-        if self.filled[first:row].max() > 2 or _lowered(names) == _lowered(self.cells[first]):
+        if (
+            self.filled[first:row].max() > 2
+            or (_lowered(names) == _lowered(self.cells[first])).all()
+        ):
+            return False
+        if len(set(names) - {""}) < self.filled[row] or any(
+            map(vocabulary.NO_VALUE.fullmatch, keys)
+        ):
+            return False
+        if all(
+            vocabulary.is_usual_name(name, whole=True) for name in self.cells[first]
+        ) and not any(map(vocabulary.is_usual_name, names)):
             return False
         only_here = len(set(keys)) == len(keys) and not set(keys) & set(self.cells[row:, 0])
         return (only_here and self.word[first:row, 0].all()) and (
@@ -112,8 +126,8 @@ def _pattern(cell: str) -> str:
     return re.sub(r"\d", "#", cell)
 
 
-def _lowered(cells: Array) -> list[str]:
-    return [cell.lower() for cell in cells]
+def _lowered(cells: Array) -> Array:
+    return np.strings.lower(cells.astype(np.dtypes.StringDType()))
 
 
 def _header_rows(head: _Head) -> list[int]:
@@ -160,10 +174,11 @@ def _numbers_the_columns(rows: Rows) -> bool:
     return len(first) > 2 and (padded or above_words)
 
 
-def _different_names(row: list[str]) -> int:
+def _fitness_as_names(row: list[str]) -> tuple[int, bool]:
     cells = set(row) - {""}
-    units = sum(bool(vocabulary.UNIT.fullmatch(cell)) for cell in cells)
-    return 0 if units > len(cells) / 2 else len(cells)
+    return len(cells), sum(bool(vocabulary.UNIT.fullmatch(cell)) for cell in cells) <= len(
+        cells
+    ) / 2
 
 
 def find_header(rows: Rows, header_row: int | None) -> Header:
@@ -179,8 +194,8 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
         note = f"No header was found, so the columns are numbered. {_SETTING}"
         return Header([], 0, 0, [Note(note, warning=True)])
     width = max(map(len, rows[found[-1] :]))
-    # Of two header rows, the one with more different names; the lower one if they have as many.
-    named = max(found, key=lambda row: (len(rows[row]) <= width, _different_names(rows[row]), row))
+    # Of two header rows, the one with more different names; then not units; then the lower.
+    named = max(found, key=lambda row: (len(rows[row]) <= width, _fitness_as_names(rows[row]), row))
     names = list(rows[named])
     for other in reversed(found):
         names = [

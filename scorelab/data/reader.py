@@ -8,7 +8,7 @@ import mmap
 import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -33,6 +33,8 @@ from scorelab.data.typed_formats import read_typed
 from scorelab.data.workbook import read_workbook
 from scorelab.errors import InputError, quoted
 
+_SMALLEST_MAPPED_FILE = 5 * limits.MEGABYTE
+
 
 @contextmanager
 def opened(path: str | os.PathLike[str]) -> Iterator[io.BufferedReader]:
@@ -49,13 +51,13 @@ def file_bytes(path: str | os.PathLike[str]) -> bytes:
         return file.read()
 
 
-def file_view(path: str | os.PathLike[str]) -> Content:
-    """A sample's bytes, mapped from the file until the last view of them is dropped."""
+def _file_view(path: str | os.PathLike[str]) -> Content:
+    """A large file is mapped, not loaded, until the last view of it is dropped."""
     with opened(path) as file:
-        try:
-            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-        except (OSError, ValueError):  # an empty file, or a pipe
-            return file.read()
+        if os.fstat(file.fileno()).st_size >= _SMALLEST_MAPPED_FILE:
+            with suppress(OSError):  # not every file system can
+                return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        return file.read()
 
 
 def _read_raw(kind: str, content: Content, options: ReadOptions) -> RawTable:
@@ -138,7 +140,7 @@ def _read(content: Content, name: str, options: ReadOptions) -> Table:
     return build_table(_read_raw(kind, unpacked, options), Source(name, "", kind), options)
 
 
-def read_bytes(content: Content, name: str, options: ReadOptions) -> Table:
+def read_bytes(content: bytes, name: str, options: ReadOptions) -> Table:
     """The table, with the fingerprint by which a review names its sample."""
     with ThreadPoolExecutor(1) as aside:
         digest = aside.submit(hashlib.sha256, content)
@@ -148,7 +150,7 @@ def read_bytes(content: Content, name: str, options: ReadOptions) -> Table:
 
 def _read_path(path: Path, options: ReadOptions) -> Table:
     try:
-        return _read(file_view(path), path.name, options)
+        return _read(_file_view(path), path.name, options)
     except InputError as error:
         message = str(error)
     # The first error's traceback keeps the file mapped, and Windows would not let it be mended.
@@ -170,6 +172,8 @@ def read_table(
     """Read a sample from a path, bytes or a binary file. Whatever is left unset is detected.
 
     A column that is ambiguous raises an error that names the option which settles it.
+    A large file is mapped into memory, as by ``pandas.read_csv``: on Linux and macOS, the process
+    ends if another shortens the file during the call. Pass an open file to rule that out.
 
     Parameters
     ----------

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
+from scorelab.data.options import Note
 from scorelab.errors import InputError
 
 # The layout is that of SAS's technical paper TS-140, and of its edition for version 8.
@@ -12,6 +13,8 @@ _RECORD = 80
 _MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(ER|V8) +HEADER RECORD!{7}")
 _ROWS = re.compile(rb"HEADER RECORD\*{7}OBS(V8)? +HEADER RECORD!{7}")
 _NAME_START, _NAME_LENGTH = 2 * _RECORD + 8, {b"ER": 8, b"V8": 32}
+_COUNT_DIGITS, _PADDING = 15, b" \0\r\n\x1a"
+_CUT_SHORT = "The xpt file is cut short, so rows are missing. Copy or export it again."
 
 
 def data_sets(content: bytes) -> dict[str, bytes]:
@@ -30,9 +33,26 @@ def data_sets(content: bytes) -> dict[str, bytes]:
     return sets
 
 
-def check_whole(content: bytes, row_bytes: int) -> None:
-    """A whole file ends with a whole row, and blanks up to the end of its record."""
-    rows = _ROWS.search(content)
-    left_over = (len(content) - rows.start() - _RECORD) % row_bytes if rows and row_bytes else 0
-    if len(content) % _RECORD or content[len(content) - left_over :].strip(b" \0"):
-        raise InputError("The xpt file is cut short, so rows are missing. Copy or export it again.")
+def whole_rows(content: bytes, row_bytes: int) -> tuple[bytes, list[Note]]:
+    """The file up to its last row. A whole one has blanks from there to the end of the record."""
+    header = _ROWS.search(content)
+    if header is None or not row_bytes:
+        return content, []
+    start = header.start() + _RECORD
+    # Version 8 may state the number of rows.
+    stated = content[header.end() :][:_COUNT_DIGITS].strip() if header[1] else b""
+    if stated.isdigit() and int(stated):
+        if len(content) < (end := start + int(stated) * row_bytes):
+            raise InputError(_CUT_SHORT)
+        if not content[end:].strip(_PADDING):
+            return content[:end], []
+    left_over = (len(content) - start) % row_bytes
+    if content[len(content) - left_over :].strip(_PADDING):
+        raise InputError(_CUT_SHORT)
+    if content[len(content) // _RECORD * _RECORD :].strip(_PADDING):
+        doubt = "ends in the middle of a record, so it may be cut short"
+    elif content.endswith(b"\0" * max(_RECORD, row_bytes)):
+        doubt = "ends in rows that are all zeros, which may be padding"
+    else:
+        return content, []
+    return content, [Note(f"The xpt file {doubt}. Check its last rows.", warning=True)]

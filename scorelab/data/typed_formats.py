@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
@@ -38,25 +39,28 @@ def _parquet(content: bytes, options: ReadOptions) -> RawTable:
     return raw
 
 
-def _statistical(kind: str, content: bytes, encoding: str | None) -> pd.DataFrame:
+def _statistical(kind: str, content: bytes, options: ReadOptions) -> RawTable:
     import pyreadstat
 
-    read = getattr(pyreadstat, _READERS[kind])
-    _, about = read(io.BytesIO(content), metadataonly=True, encoding=encoding)
+    read = partial(getattr(pyreadstat, _READERS[kind]), encoding=options.encoding)
+    _, about = read(io.BytesIO(content), metadataonly=True)
     limits.check_shape(about.number_rows or 0, about.number_columns)
+    notes: list[Note] = []
     if kind == "xpt":
-        transport.check_whole(content, sum(about.variable_storage_width.values()))
-    return read(io.BytesIO(content), encoding=encoding)[0]
+        content, notes = transport.whole_rows(content, sum(about.variable_storage_width.values()))
+    return replace(raw_frame(read(io.BytesIO(content))[0], options), notes=notes)
 
 
 def _transport(content: bytes, options: ReadOptions) -> RawTable:
     sets = transport.data_sets(content)
     if len(sets) == 1:
-        return raw_frame(_statistical("xpt", content, options.encoding), options)
+        return _statistical("xpt", content, options)
     name = options.sheet or max(sets, key=lambda name: len(sets[name]))
     check_sheet(name, list(sets))
-    raw = raw_frame(_statistical("xpt", sets[name], options.encoding), replace(options, sheet=name))
-    return replace(raw, notes=sheet_notes(name, list(sets), options), sheets=tuple(sets))
+    raw = _statistical("xpt", sets[name], replace(options, sheet=name))
+    return replace(
+        raw, notes=sheet_notes(name, list(sets), options) + raw.notes, sheets=tuple(sets)
+    )
 
 
 def read_typed(kind: str, content: bytes, options: ReadOptions) -> RawTable:
@@ -64,7 +68,7 @@ def read_typed(kind: str, content: bytes, options: ReadOptions) -> RawTable:
         return _parquet(content, options)
     if kind == "xpt":
         return _transport(content, options)
-    return raw_frame(_statistical(kind, content, options.encoding), options)
+    return _statistical(kind, content, options)
 
 
 def raw_frame(cells: pd.DataFrame, options: ReadOptions) -> RawTable:

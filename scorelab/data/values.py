@@ -6,7 +6,7 @@ import numpy as np
 
 from scorelab.data.dates import dates_from_numbers
 from scorelab.data.gaps import GAPS_AMONG_VALUES
-from scorelab.data.grades import NOT_RATED, usual_order
+from scorelab.data.grades import NOT_RATED, check_grade_count, usual_order
 from scorelab.data.labels import label_key, labels_of
 from scorelab.data.roles import Score
 from scorelab.data.table import Table, column_of, kind_of
@@ -42,6 +42,7 @@ def grade_order(table: Table, score: Score) -> tuple[str, ...]:
     if score.order or kind_of(column_of(table, score.column)) != "text":
         return score.order
     names = labels_of(table, score.column).real_names
+    check_grade_count(score.column, len(names))
     order = usual_order(names) if names else ()
     if order is None:
         raise InputError(

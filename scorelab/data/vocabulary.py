@@ -67,7 +67,7 @@ UNIT = re.compile(
 )
 
 
-def is_usual_name(name: str) -> bool:
-    """Whether a scored sample often has a column with such a name."""
+def is_usual_name(name: str, *, whole: bool = False) -> bool:
+    """Whether a scored sample often has a column with this word in its name, or as its name."""
     roles = (*OUTCOME, *SCORE, AMOUNT_OUTCOME, DEFAULTS, OBLIGORS, SEGMENT, IDENTIFIER)
-    return any(role.search(as_words(name)) for role in roles)
+    return any((role.fullmatch if whole else role.search)(as_words(name)) for role in roles)

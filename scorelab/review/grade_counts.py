@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scorelab.data.grades import NOT_RATED, usual_order
+from scorelab.data.grades import NOT_RATED, check_grade_count, usual_order
 from scorelab.data.labels import label_key, labels_of
 from scorelab.data.numbers import number_text
 from scorelab.data.roles import Score
@@ -21,7 +21,7 @@ from scorelab.stats.backtests import brier_score, jeffreys_p
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inputs import Array
 
-MOST_GRADES, MOST_DISTINCT_PDS = 100, 30
+MOST_DISTINCT_PDS = 30
 NO_GRADE = "(no grade)"
 
 
@@ -57,10 +57,7 @@ def grades_of(sample: Sample, column: str) -> tuple[list[str], Array, bool]:
     """The grades, each case's place among them or -1, and whether their order is known."""
     labels = labels_of(sample.table, column)
     names = labels.real_names
-    if len(names) > MOST_GRADES:
-        raise InputError(
-            f"{quoted(column)} has {len(names):,} values, too many for grades: the limit is {MOST_GRADES}."
-        )
+    check_grade_count(column, len(names))
     given = next((score.order for score in sample.roles.scores if score.column == column), ())
     order = [
         name

@@ -206,3 +206,9 @@ def test_a_word_among_zeros_and_ones_can_be_left_out(command):
         "--json",
     )
     assert run.json["rows"]["used"] == 3
+
+
+def test_loan_numbers_are_no_grades(command):
+    frame = pd.DataFrame({"loan": [f"L{at}" for at in range(200)], "bad": [0, 1] * 100})
+    run = command("review", frame, "--outcome", "bad", "--score", "loan")
+    assert (run.status, "too many for grades" in run.err) == (2, True)

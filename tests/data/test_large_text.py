@@ -116,13 +116,14 @@ def test_labels_that_hardly_repeat_are_read_like_any_others(columns, monkeypatch
 @pytest.mark.parametrize("last_row", ["5,1", "5,1,1", '5,"1'])
 def test_a_file_is_let_go_whether_it_is_read_or_refused(last_row, tmp_path, monkeypatch):
     (path := tmp_path / "sample.csv").write_text("score,bad\n" + "1,0\n" * 400 + last_row)
-    maps, file_view = [], reader.file_view
+    maps, file_view = [], reader._file_view
 
     def watched(path):
         maps.append(weakref.ref((view := file_view(path)).obj))
         return view
 
-    monkeypatch.setattr(reader, "file_view", watched)
+    monkeypatch.setattr(reader, "_file_view", watched)
+    monkeypatch.setattr(reader, "_SMALLEST_MAPPED_FILE", 1)
     monkeypatch.setattr(scan, "_SMALLEST_PIECE", 100)
     gc.disable()
     try:
@@ -150,5 +151,5 @@ def test_files_that_cannot_be_mapped(tmp_path):
 
 def test_the_fingerprint_is_of_the_whole_file(tmp_path):
     (path := tmp_path / "sample.csv").write_text("score,bad\n1,0\n2,1\n", "utf-8-sig")
-    table = reader.read_bytes(reader.file_view(path), path.name, ReadOptions())
+    table = reader.read_bytes(path.read_bytes(), path.name, ReadOptions())
     assert table.sources[0].sha256 == hashlib.sha256(path.read_bytes()).hexdigest()

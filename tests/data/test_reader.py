@@ -304,6 +304,21 @@ PAIRS = "1,0\n2,1\n3,0\n4,1\n"
         ("score,bad\n(0-999),(1 = yes)\n" + PAIRS, "score bad", 4),
         ("X1,Y\nscore,bad\n" + PAIRS + "X1,Y\nscore,bad\n" + PAIRS, "score bad", 9),
         ("Book,SME\nscore,bad\n" + PAIRS + "score,bad\n" + PAIRS, "score bad", 8),
+        (
+            "Loan,Model,Model\nid,score,bad\nA,1,0\nB,2,1\nID,score,bad\nC,3,0\nD,4,1\n",
+            "id score bad",
+            4,
+        ),
+        ("A,B,C\ng_2024,x,z\nA,1,0\nB,2,1\ng_2024,x,z\nC,3,0\nD,4,1\n", "g_2024 x z", 4),
+        (
+            "Book,Retail\n\ng,score,bad\nA,1,0\nB,2,1\nC,3,0\nD,4,0\nx,score,bad\ny,1,1\n",
+            "g score bad",
+            6,
+        ),
+        ("Portfolio,Retail,\ngrade,points,flag\nA,1,0\nB,2,1\n", "grade points flag", 2),
+        ("Loan,Limit,Limit\nid,EUR,USD\nA,1,0\nB,2,1\n", "id EUR USD", 2),
+        ("score,bad\nNR,0\nrejected,rejected\n" + PAIRS, "score bad", 6),
+        ("score,bad\nnew,0\nUnrated,Excluded\n" + PAIRS, "score bad", 6),
         ("score,bad\npending,unknown\n" + PAIRS, "score bad", 5),
         ("score,bad\noffen,offen\n" + PAIRS + "offen,offen\n" + PAIRS, "score bad", 10),
         ("id,score,bad\nA1,offen,folgt\nA2,2,1\nA3,3,0\nA4,4,1\n", "id score bad", 4),
@@ -343,9 +358,27 @@ def test_a_transport_file_that_is_cut_short_is_refused(version, tmp_path):
     for rows in range(1, 18):
         content = transport(tmp_path / "x", version, rows)
         assert len(read_table(content).frame) == rows
-    for lost in 1, 11, 80:
+    for ending in b"\n", b"\x1a":
+        table = read_table(content + ending)
+        assert (len(table.frame), table.notes) == (rows, ())
+    for lost in 55, 80:
         with pytest.raises(InputError, match="cut short"):
             read_table(content[:-lost])
+
+
+def test_a_transport_file_that_ends_on_a_row_is_checked_as_far_as_it_can_be(tmp_path):
+    old, new = (transport(tmp_path / "x", version, 161) for version in (5, 8))
+    eighty_rows = 80 * 11
+    assert "may be cut short" in notes(read_table(old[: -80 - 11]))
+    assert "may be padding" in notes(read_table(old + bytes(eighty_rows)))
+    assert len(read_table(new + bytes(eighty_rows)).frame) == 161
+    with pytest.raises(InputError, match="cut short"):
+        read_table(new[: -80 - eighty_rows])
+
+
+def test_dates_in_the_other_order_name_that_setting():
+    table = column("01/02/2024", "01/13/2024", date_order="day-first")
+    assert '"01/13/2024" is no day-first date. Check the date order' in notes(table)
 
 
 @pytest.mark.parametrize("version", [5, 8])

@@ -1,5 +1,6 @@
 """The one error that bad input raises, and the wording that its messages share."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -21,3 +22,11 @@ def listed(values: Iterable[object], most: int = 6) -> str:
 
 def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+_FLAG_HINT = re.compile(r" \([a-z ]*--[a-z][-a-z ]+\)")
+
+
+def without_flags(text: str) -> str:
+    """Messages name the command line's flag beside each setting; a page or pack has no use for it."""
+    return _FLAG_HINT.sub("", text)

@@ -129,11 +129,12 @@ def _add_reading(parser: ArgumentParser) -> None:
 
 
 def _add_development(parser: ArgumentParser) -> None:
-    about = "A second file is read like the sample, unless a flag here says otherwise."
+    about = "A second file is read on its own: the flags for reading it are here."
     add = parser.add_argument_group("the development sample", about).add_argument
     add("--split", metavar="COL", help="the column that marks it")
     add("--development-label", **_REPEATED, metavar="VALUE", help="its label in --split ...")
     add("--development", type=Path, metavar="FILE", help="a second file, in place of --split")
+    add("--development-bad", **_SEVERAL, metavar="VALUE", help="a bad label, if its own differ ...")
     add(
         "--development-column",
         **_REPEATED,

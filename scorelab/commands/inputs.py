@@ -7,11 +7,16 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from scorelab.data.labels import labels_of
-from scorelab.data.options import FILE_OPTIONS, ReadOptions
-from scorelab.data.reader import file_bytes, file_view, read_bytes
+from scorelab.data.options import DECIMALS, FILE_OPTIONS, ReadOptions
+from scorelab.data.reader import file_bytes, read_bytes
 from scorelab.data.roles import Roles, Score
 from scorelab.data.settle import COLUMN_ROLES, settle, settle_columns
-from scorelab.data.stack import DEVELOPMENT_LABEL, DevelopmentFile, with_development
+from scorelab.data.stack import (
+    DEVELOPMENT_LABEL,
+    DevelopmentFile,
+    check_development_column,
+    with_development,
+)
 from scorelab.data.table import Table, column_of, find_column, kind_of
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.review.classes import guess_classes, settled_classes
@@ -20,7 +25,7 @@ from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.review.thresholds import TITLES
 
 T = TypeVar("T")
-_DECIMALS = {"point": ".", "comma": ","}
+_DECIMALS = {word: mark for mark, word in DECIMALS.items()}
 _COLUMN_FLAGS = ("obligors", "goods", "count", "weight", "split", "segment", "date")
 _REVIEW_FLAGS = ("pd", "grade", "lgd_estimate", "lgd_realised")
 
@@ -91,12 +96,15 @@ def _with_outcome(
     command: str, flags: Namespace, table: Table, roles: Roles
 ) -> tuple[Roles, list[str]]:
     if flags.outcome not in (None, roles.outcome):
-        roles = replace(roles, kind=None, bad=None, leave_out=())
+        roles = replace(roles, kind=None, bad=None, leave_out=(), development_bad=())
     elif flags.bad or flags.obligors or flags.goods:
         roles = replace(roles, kind=None)
     roles = _overruled(roles, outcome=flags.outcome, bad=flags.bad, leave_out=flags.leave_out)
+    roles = _overruled(roles, development_bad=flags.development_bad)
     if roles.outcome is None:
         raise InputError("Name the outcome column with --outcome.")
+    if flags.development_bad and roles.split is None:
+        raise InputError("--development-bad also needs --development or --split.")
     if command == "screen":
         roles, guesses = settle(table, roles)
         unused = [
@@ -214,7 +222,7 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
     base = saved.settings if saved else Settings()
     reading = _reading(flags, base.reading)
     table, roles = (
-        read_bytes(file_view(flags.file), flags.file.name, reading),
+        read_bytes(file_bytes(flags.file), flags.file.name, reading),
         _columns(flags, base.roles),
     )
     own = _development_file(flags, table, base.development_file)
@@ -224,8 +232,10 @@ def load(command: str, flags: Namespace) -> tuple[Table, Settings, list[str]]:
                 "Give the development sample by --development or by --split, not both."
             )
         table, split = with_development(
-            table, file_view(flags.development), flags.development.name, reading, own
+            table, file_bytes(flags.development), flags.development.name, reading, own
         )
+        for _, name in flags.development_column:
+            check_development_column(table, name)
         roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
     settings = replace(_options(flags, base), reading=reading, development_file=own, roles=roles)
     notes: list[str] = []

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,13 @@ class Labels:
     @property
     def counts(self) -> Array:
         return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
+
+    def of_rows(self, rows: Array) -> Labels:
+        """The labels of some rows, less those that occur only in the others."""
+        part = replace(self, codes=self.codes[rows])
+        kept = part.counts > 0
+        codes = np.append(np.cumsum(kept) - 1, -1)[part.codes]
+        return replace(self, codes=codes, names=list(compress(self.names, kept)))
 
     def spelled(self, wanted: Iterable[object]) -> tuple[str, ...]:
         """The wanted labels as the file spells them. Each must be there."""

@@ -12,6 +12,7 @@ from scorelab.stats.inputs import check_choice
 
 Decimal = Literal[".", ","]
 DateOrder = Literal["day-first", "month-first"]
+DECIMALS = {".": "point", ",": "comma"}
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 # The options that say how a file is written, and not what its values mean.
 FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header_row", "date_order")

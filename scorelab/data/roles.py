@@ -40,6 +40,8 @@ class Roles:
     # The column that tells the development sample from the validation sample.
     split: str | None = None
     development: tuple[str, ...] = ()
+    # The development rows' bad labels, where those rows code the outcome in their own way.
+    development_bad: tuple[str, ...] = ()
     pd: str | None = None
     grade: str | None = None
     date: str | None = None

@@ -92,6 +92,19 @@ def _classes(labels: Labels, classes: tuple[tuple[str, ...], ...]) -> tuple[Arra
     }
 
 
+def development_rows(table: Table, roles: Roles) -> Array:
+    if roles.split is None:
+        return np.zeros(len(table.frame), bool)
+    return labels_of(table, roles.split).among(roles.development)
+
+
+def bad_rows(table: Table, roles: Roles, labels: Labels) -> Array:
+    is_bad = labels.among(roles.bad or ())
+    if roles.development_bad:
+        return np.where(development_rows(table, roles), labels.among(roles.development_bad), is_bad)
+    return is_bad
+
+
 def _outcome(table: Table, roles: Roles) -> tuple[Array, Exclusions]:
     if roles.outcome is None:
         raise InputError("Choose the outcome column.")
@@ -99,7 +112,7 @@ def _outcome(table: Table, roles: Roles) -> tuple[Array, Exclusions]:
         labels = labels_of(table, roles.outcome)
         if not roles.bad:
             raise InputError(f"Choose which labels of {quoted(roles.outcome)} are bad.")
-        is_bad, left_out = labels.among(roles.bad), labels.among(roles.leave_out)
+        is_bad, left_out = bad_rows(table, roles, labels), labels.among(roles.leave_out)
         if (is_bad & left_out).any():
             raise InputError("A label cannot be both bad and left out.")
         return is_bad, {"outcome left out": left_out, "missing outcome": labels.gaps & ~is_bad}
@@ -117,9 +130,8 @@ def _exclusions(
     table: Table, roles: Roles, others: Exclusions, development: bool
 ) -> Iterator[tuple[str, Array]]:
     if roles.split:
-        split = labels_of(table, roles.split)
-        is_development = split.among(roles.development)
-        yield f"missing {roles.split}", split.codes < 0
+        is_development = development_rows(table, roles)
+        yield f"missing {roles.split}", labels_of(table, roles.split).codes < 0
         yield (VALIDATION, ~is_development) if development else (DEVELOPMENT, is_development)
     yield from others.items()
     for column in filter(None, (roles.obligors, roles.count, roles.weight)):

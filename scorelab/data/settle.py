@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import fields, replace
-from itertools import compress
 
 import numpy as np
 
 from scorelab.data import vocabulary as words
-from scorelab.data.labels import Labels, label_key, labels_of
-from scorelab.data.numbers import read_numbers
+from scorelab.data.bad_labels import labels_by_file, settle_labels
+from scorelab.data.labels import label_key, labels_of
 from scorelab.data.roles import OutcomeKind, Roles, Score
 from scorelab.data.sample import Sample, build_sample
 from scorelab.data.table import Table, column_of, find_column, kind_of
@@ -35,70 +34,11 @@ def _kind(table: Table, roles: Roles, outcome: str) -> OutcomeKind:
     column = column_of(table, outcome)
     if roles.bad or kind_of(column) != "number":
         return "labels"
-    if column.iloc[:1000].nunique() > 2 + len(roles.leave_out):
+    if table.development is None and column.iloc[:1000].nunique() > 2 + len(roles.leave_out):
         return "amount"
-    kept = set(labels_of(table, outcome).names) - set(map(label_key, roles.leave_out))
+    labels, _ = labels_by_file(table, roles, outcome)
+    kept = set(labels.names) - set(map(label_key, roles.leave_out))
     return "amount" if len(kept) > 2 else "labels"
-
-
-def guess_bad(labels: Labels, leave_out: tuple[str, ...] = ()) -> tuple[str, ...]:
-    """The labels that look bad, or none if nothing tells."""
-    names = [name for name in labels.real_names if name not in leave_out]
-    spoken = {name: words.as_words(name) for name in names}
-    if named := [
-        n for n in names if words.BAD_LABEL.search(spoken[n]) and not words.NEGATED.match(n)
-    ]:
-        return tuple(named)
-    if len(names) > 2:
-        return ()
-    if set(map(label_key, names)) == {"g", "b"}:
-        return labels.spelled("b")
-    good = [name for name in names if words.GOOD_LABEL.search(spoken[name])]
-    yes = [name for name in names if label_key(name) in words.YES and "2" not in names]
-    title = words.as_words(labels.column)
-    says_bad, says_good = words.BAD_OUTCOME.search(title), words.GOOD_OUTCOME.search(title)
-    if len(names) < 2:
-        return tuple(yes) or ("1",) if not good else ("bad",)
-    if says_good and words.NOT_GOOD.search(title):
-        says_bad, says_good = says_good, None
-    if says_good and (not says_bad or words.NEGATED.match(says_good[0])):
-        good = good or yes
-    if len(good) == 1:
-        return tuple(name for name in names if name not in good)
-    if says_bad and not says_good and len(yes) == 1:
-        return tuple(yes)
-    rows = dict(zip(labels.names, labels.counts, strict=True))
-    if rows[names[0]] == rows[names[1]] or ("0" in names and len(yes) == 1 and not _by_row(labels)):
-        return tuple(yes)
-    return (min(names, key=rows.__getitem__),)
-
-
-def _by_row(labels: Labels) -> bool:
-    """Whether there are enough rows for the rarer label to be a fair sign of the bad one."""
-    return len(labels.codes) >= 100 and labels.counts.min() < 0.4 * labels.counts.sum()
-
-
-def _settle_labels(table: Table, roles: Roles, outcome: str, guesses: list[str]) -> Roles:
-    labels = labels_of(table, outcome)
-    # A word among numbers is a gap already.
-    is_word = ~read_numbers(roles.leave_out).is_number & labels.numeric
-    leave_out = labels.spelled(compress(roles.leave_out, ~is_word))
-    if roles.bad is not None:
-        # With one label only, the message that matters is the one about a single class.
-        bad = labels.spelled(roles.bad) if len(labels.real_names) > 1 else roles.bad
-        return replace(roles, bad=bad, leave_out=leave_out)
-    bad = guess_bad(labels, leave_out)
-    others = [name for name in labels.real_names if name not in (*bad, *leave_out)]
-    still_open = tuple(name for name in others if words.OPEN_LABEL.search(name))
-    if not leave_out and 0 < len(still_open) < len(others):
-        leave_out, bad = still_open, bad or guess_bad(labels, still_open)
-        guesses.append(f"Guessed that {listed(leave_out)} is left out (set with --leave-out).")
-    if not bad:
-        raise InputError(
-            f"Say which labels of {quoted(outcome)} are bad (--bad): {listed(labels.real_names)}."
-        )
-    guesses.append(f"Guessed that bad is {listed(bad)} in {quoted(outcome)} (set with --bad).")
-    return replace(roles, bad=bad, leave_out=leave_out)
 
 
 def _settle_split(table: Table, roles: Roles, split: str, guesses: list[str]) -> Roles:
@@ -159,7 +99,7 @@ def settle_outcome(table: Table, roles: Roles, guesses: list[str]) -> Roles:
                 f"Guessed that {quoted(outcome)} is an amount, such as a loss, because it has more "
                 "than two values (name its bad values with --bad if it is not)."
             )
-    return _settle_labels(table, roles, outcome, guesses) if roles.kind == "labels" else roles
+    return settle_labels(table, roles, outcome, guesses) if roles.kind == "labels" else roles
 
 
 def settle_columns(table: Table, roles: Roles, guesses: list[str]) -> Roles:

@@ -3,62 +3,84 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from scorelab.data.cells import cell_value
-from scorelab.data.header import unique_names
+from scorelab.data.dates import dates_from_numbers
+from scorelab.data.header import tidy_name, unique_names
 from scorelab.data.options import FILE_OPTIONS, Note, ReadOptions
 from scorelab.data.reader import read_bytes
-from scorelab.data.scan import Content
 from scorelab.data.table import Table, find_column, kind_of
 from scorelab.errors import InputError, listed, quoted
 
 DEVELOPMENT_LABEL = "development"
+ABOUT_DEVELOPMENT = "Development file: "
 _FLAG = re.compile(rf"\(--(?=(?:{'|'.join(FILE_OPTIONS).replace('_', '-')})\b)")
 
 
 @dataclass(frozen=True)
 class DevelopmentFile:
-    """Where the development file differs from the sample."""
+    """How the development file is read. It may come from another tool than the sample."""
 
-    # Of these, the `FILE_OPTIONS` count. Whatever is None is as for the sample.
+    # Of these, the `FILE_OPTIONS` count. Special codes and text columns are the sample's.
     reading: ReadOptions = field(default_factory=ReadOptions)
     # For a column of the sample, its name in the development file.
     columns: dict[str, str] = field(default_factory=dict)
 
 
 def _about_development(message: str) -> str:
-    return f"Development file: {_FLAG.sub('(--development-', message)}"
+    return ABOUT_DEVELOPMENT + _FLAG.sub("(--development-", message)
+
+
+@contextmanager
+def _in_development() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_about_development(str(error))) from error
 
 
 def twins(names: list[str], development: Table, own: DevelopmentFile) -> dict[str, str]:
     """The development file's column for each of the sample's that has one."""
     theirs = list(development.frame)
     twin = {name.casefold(): name for name in theirs} | {name: name for name in theirs}
-    found = {name: twin.get(name, twin.get(name.casefold())) for name in names}
-    found |= {
-        name: find_column(development, own.columns[name]) for name in names if name in own.columns
-    }
+
+    def spelled(name: str) -> str | None:
+        return twin.get(name, twin.get(tidy_name(name).casefold()))
+
+    found = {name: spelled(own.columns.get(name, name)) or spelled(name) for name in names}
     return {name: other for name, other in found.items() if other is not None}
 
 
-def _read(content: Content, name: str, shared: ReadOptions, own: DevelopmentFile) -> Table:
-    given = {key: value for key in FILE_OPTIONS if (value := getattr(own.reading, key)) is not None}
-    options = replace(shared, text_columns=(), **given)
-    try:
-        table = read_bytes(content, name, options)
-    except InputError:
-        if options.sheet is None or own.reading.sheet is not None:
-            raise
-        # It lacks the sample's sheet, so it is laid out in its own way.
-        options = replace(options, sheet=None, header_row=own.reading.header_row)
-        table = read_bytes(content, name, options)
+def check_development_column(table: Table, name: str) -> None:
+    with _in_development():
+        find_column(table.development or table, name)
+
+
+def _read(content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile) -> Table:
+    options = replace(own.reading, special=shared.special, text_columns=())
+    table = read_bytes(content, name, options)
     if as_text := tuple(twins(list(shared.text_columns), table, own).values()):
         return read_bytes(content, name, replace(options, text_columns=as_text))
     return table
+
+
+def _as_dates(column: pd.Series) -> pd.Series:
+    with suppress(InputError):
+        return pd.Series(dates_from_numbers(column.to_numpy(), str(column.name))[0])
+    return column
+
+
+def _of_one_kind(first: pd.Series, second: pd.Series) -> list[pd.Series]:
+    """One file may write 2020-01-31 where the other has 202001."""
+    if {kind_of(first), kind_of(second)} != {"date", "number"}:
+        return [first, second]
+    return [_as_dates(each) if kind_of(each) == "number" else each for each in (first, second)]
 
 
 def _stacked(first: pd.Series, second: pd.Series) -> pd.Series:
@@ -86,31 +108,39 @@ def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[
 
 
 def with_development(
-    validation: Table, content: Content, name: str, shared: ReadOptions, own: DevelopmentFile
+    validation: Table, content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile
 ) -> tuple[Table, str]:
     """The validation file's columns over both files' rows, and the name of the new column."""
-    try:
+    with _in_development():
         development = _read(content, name, shared, own)
-        twin = twins(list(validation.frame), development, own)
-    except InputError as error:
-        raise InputError(_about_development(str(error))) from error
-    return _together(validation, development, twin)
+    twin = twins(list(validation.frame), development, own)
+    notes = _notes(validation, development, twin) + [
+        Note(
+            f"The development file has no column {quoted(its)} to match with {quoted(mine)}.", mine
+        )
+        for mine, its in own.columns.items()
+        if twin.get(mine, "").casefold() != tidy_name(its).casefold()
+    ]
+    return _together(validation, development, twin, notes)
 
 
-def _together(validation: Table, development: Table, twin: dict[str, str]) -> tuple[Table, str]:
+def _together(
+    validation: Table, development: Table, twin: dict[str, str], notes: list[Note]
+) -> tuple[Table, str]:
     mine, theirs = validation.frame, development.frame
     columns, absent, special = {}, [], dict(validation.special)
-    notes, unsettled = _notes(validation, development, twin), dict(validation.unsettled)
+    unsettled = dict(validation.unsettled)
     for name in mine:
         other = twin.get(name)
         if other is None or theirs[other].isna().all():
             absent.append(name)
             columns[name] = mine[name].reindex(range(len(mine) + len(theirs)))
             continue
-        columns[name] = _stacked(mine[name], theirs[other])
+        now, earlier = _of_one_kind(mine[name], theirs[other])
+        columns[name] = _stacked(now, earlier)
         if other in development.unsettled:
             unsettled.setdefault(name, _about_development(development.unsettled[other]))
-        elif kind_of(mine[name]) != kind_of(theirs[other]):
+        elif kind_of(now) != kind_of(earlier):
             text = (
                 f"{quoted(name)} holds different kinds of value in the two files: read as labels."
             )

@@ -87,11 +87,16 @@ def _gap_findings(sample: Sample) -> Iterator[Finding]:
             )
 
 
+def good_labels(sample: Sample) -> list[str]:
+    """The labels that the sample's goods have."""
+    labels = labels_of(sample.table, str(sample.roles.outcome))
+    return labels.of_rows(sample.rows[~sample.cases.outcome]).real_names
+
+
 def _label_findings(sample: Sample) -> Iterator[Finding]:
     roles = sample.roles
     if roles.kind == "labels" and roles.outcome:
-        names = labels_of(sample.table, roles.outcome).real_names
-        good = [name for name in names if name not in (*(roles.bad or ()), *roles.leave_out)]
+        good = good_labels(sample)
         if len(good) > 1:
             doubtful = any(
                 vocabulary.OPEN_LABEL.search(name) or vocabulary.BAD_LABEL.search(name)

@@ -13,6 +13,7 @@ from scorelab.charts.spec import Axis, Plot
 from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted, listed
 from scorelab.review import sources
+from scorelab.review.development_rows import development_findings
 from scorelab.review.drift import (
     AucChange,
     Concentration,
@@ -270,6 +271,7 @@ def development_section(sample: Sample, settings: Settings) -> Section:
             )
         )
         parts.append(Part("Concentration", lambda: _concentration_exhibits(grades)))
+    findings += development_findings(sample)
     chart = _chart(changes[0]) if changes else None
     return Section(
         "Against development",

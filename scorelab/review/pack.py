@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from scorelab.data.sample import Sample
 from scorelab.data.table import Table
-from scorelab.errors import InputError
+from scorelab.errors import InputError, without_flags
 from scorelab.review.catalogue import ANALYSES, judging
 from scorelab.review.provenance import provenance
 from scorelab.review.scope import scope_words
@@ -54,16 +54,25 @@ def chosen_sections(settings: Settings) -> list[str]:
     return [name for name in available_sections(settings) if name in chosen]
 
 
+def _for_a_committee(section: Section) -> Section:
+    findings = [replace(found, text=without_flags(found.text)) for found in section.findings]
+    return replace(section, headline=without_flags(section.headline), findings=findings)
+
+
 def _chapter(table: Table, settings: Settings, name: str) -> Chapter:
     comment = settings.pack.comments.get(name, "")
     try:
         section = ANALYSES[name].build(table, settings)
         return Chapter(
-            section, comment, {part.title: list(part.exhibits()) for part in section.parts}
+            _for_a_committee(section),
+            comment,
+            {part.title: list(part.exhibits()) for part in section.parts},
         )
     except InputError as error:
         return Chapter(
-            Section(ANALYSES[name].title, f"This section has no result. {error}"), comment, {}
+            Section(ANALYSES[name].title, without_flags(f"This section has no result. {error}")),
+            comment,
+            {},
         )
 
 
@@ -94,7 +103,7 @@ def build_pack(
     return Pack(
         choice,
         list(filter(None, cover)),
-        summary,
+        _for_a_committee(summary),
         list(chapters.values()),
         provenance(sample, settings, sections),
     )

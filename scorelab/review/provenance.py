@@ -8,6 +8,7 @@ from typing import Any
 
 from scorelab._version import __version__
 from scorelab.data.numbers import number_text
+from scorelab.data.options import DECIMALS
 from scorelab.data.sample import Sample
 from scorelab.data.stack import DevelopmentFile
 from scorelab.data.table import Table
@@ -41,7 +42,7 @@ def _title(name: str) -> str:
 def _entries(settings: Any) -> Iterator[tuple[str, str]]:
     for each in fields(settings):
         if words := _words(getattr(settings, each.name)):
-            yield each.name, words
+            yield each.name, DECIMALS[words] if each.name == "decimal" else words
 
 
 def _words(value: Any) -> str:
@@ -63,10 +64,11 @@ def _words(value: Any) -> str:
 
 def _as_read(settings: Settings, table: Table) -> Settings:
     """The settings, with what was detected in place of what was left open."""
-    own = DevelopmentFile()
+    own, roles = DevelopmentFile(), settings.roles
     if table.development:
         own = replace(settings.development_file, reading=table.development.detected)
-    return replace(settings, reading=table.detected, development_file=own)
+        roles = replace(roles, split=None, development=())  # a column of neither file
+    return replace(settings, reading=table.detected, development_file=own, roles=roles)
 
 
 def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:

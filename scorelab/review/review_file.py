@@ -111,9 +111,8 @@ def fitted_to(table: Table, settings: Settings) -> tuple[Settings, list[str]]:
 
 
 def sample_note(saved: SavedReview, table: Table) -> str:
-    if [source.sha256 for source in saved.saved_with] == [
-        source.sha256 for source in table.sources
-    ]:
+    then, now = ([source.sha256 for source in each] for each in (saved.saved_with, table.sources))
+    if then[: len(now)] == now:
         return "The review was restored on the very sample that it was saved with."
     names = listed(source.name for source in saved.saved_with)
     return (

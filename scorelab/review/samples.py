@@ -8,7 +8,14 @@ import numpy as np
 
 from scorelab.data.labels import labels_of
 from scorelab.data.roles import Roles, Score
-from scorelab.data.sample import Exclusions, Sample, build_sample, need_both_classes, rebuilt
+from scorelab.data.sample import (
+    Exclusions,
+    Sample,
+    bad_rows,
+    build_sample,
+    need_both_classes,
+    rebuilt,
+)
 from scorelab.data.table import Table, with_columns
 from scorelab.errors import InputError
 from scorelab.models.selection import Modeller, check_factors
@@ -30,7 +37,7 @@ def defaults_only(table: Table, roles: Roles) -> Exclusions:
     """Files often hold an LGD of 0 for loans that never defaulted."""
     if roles.kind != "labels" or not roles.bad or roles.outcome in (None, roles.lgd_realised):
         return {}
-    return {NOT_A_DEFAULT: ~labels_of(table, str(roles.outcome)).among(roles.bad)}
+    return {NOT_A_DEFAULT: ~bad_rows(table, roles, labels_of(table, str(roles.outcome)))}
 
 
 def unscored(sample: Sample) -> Sample:

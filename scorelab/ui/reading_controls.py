@@ -13,8 +13,8 @@ import streamlit as st
 from scorelab.data.container import WORKBOOKS
 from scorelab.data.decoding import CODE_PAGES
 from scorelab.data.numbers import number_text, read_numbers
-from scorelab.data.options import DELIMITERS, ReadOptions
-from scorelab.data.stack import DevelopmentFile, twins
+from scorelab.data.options import DECIMALS, DELIMITERS, ReadOptions
+from scorelab.data.stack import ABOUT_DEVELOPMENT, DevelopmentFile, twins
 from scorelab.data.table import Table
 from scorelab.errors import quoted
 from scorelab.review.data_quality import columns_in_use
@@ -23,7 +23,6 @@ from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
 from scorelab.ui.workspace import Workspace
 
 _MOST_MATCHES = 30
-_DECIMALS = {".": "point", ",": "comma"}
 
 
 def _set_special(workspace: Workspace, apply: Callable[..., None], text: str) -> None:
@@ -44,14 +43,9 @@ def _file_options(
 
     def option(label: str, name: str, choices: list, names: dict | None = None) -> None:
         chosen, found = getattr(reading, name), getattr(detected, name)
-        known, shown = chosen is None and found is not None, (names or {}).get(found, found)
-        if whose:
-            label, nothing = (
-                f"{whose} {label.lower()}",
-                f"In use: {shown}" if known else "As the sample's",
-            )
-        else:
-            nothing = f"Detected: {shown}" if known else "Detect"
+        known = chosen is None and found is not None
+        nothing = f"Detected: {(names or {}).get(found, found)}" if known else "Detect"
+        label = f"{whose} {label.lower()}" if whose else label
         choices = list(dict.fromkeys([*choices, *([] if chosen is None else [chosen])]))
         with st.container(width=178):
             pick_one(label, choices, chosen, partial(apply, name), nothing=nothing, names=names)
@@ -65,7 +59,7 @@ def _file_options(
             option("Delimiter", "delimiter", list(DELIMITERS))
         if kind in (None, "text", *WORKBOOKS):
             option("Header row", "header_row", list(range(101)), {0: "No header"})
-        option("Decimal mark", "decimal", list(_DECIMALS), _DECIMALS)
+        option("Decimal mark", "decimal", list(DECIMALS), DECIMALS)
         option("Date order", "date_order", ["day-first", "month-first"])
 
 
@@ -74,6 +68,7 @@ def _match_columns(workspace: Workspace, development: Table) -> None:
     settings, own = workspace.settings, workspace.settings.development_file
     names = [name for name in workspace.loaded().frame if name != settings.roles.split]
     by_name = twins(names, development, DevelopmentFile())
+    matched = twins(names, development, own)
     lacking = [name for name in names if name not in by_name or name in own.columns]
     spare = [name for name in development.frame if name not in by_name.values()]
     in_use = columns_in_use(settings.roles)
@@ -84,7 +79,7 @@ def _match_columns(workspace: Workspace, development: Table) -> None:
 
     with st.container(horizontal=True):
         for name in sorted(lacking, key=lambda name: name not in in_use)[:_MOST_MATCHES]:
-            chosen = own.columns.get(name)
+            chosen = matched.get(name) if name in own.columns else None
             if choices := list(dict.fromkeys([*spare, *filter(None, [chosen])])):
                 with st.container(width=178):
                     label = f"Its column for {as_label(name)}"
@@ -133,7 +128,10 @@ def reading_options(workspace: Workspace) -> None:
     title = (
         "Reading options for the file that was not loaded" if refused else "How the file is read"
     )
-    with st.expander(title, expanded=bool(refused or (table and table.unsettled))):
+    in_doubt = table and any(
+        not why.startswith(ABOUT_DEVELOPMENT) for why in table.unsettled.values()
+    )
+    with st.expander(title, expanded=bool(refused or in_doubt)):
         _file_options(table, reading, apply)
         codes, texts = st.columns(2)
         with codes:

@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from scorelab.data.bad_labels import labels_by_file
 from scorelab.data.labels import labels_of
 from scorelab.data.roles import Score
 from scorelab.data.table import Table, kind_of
@@ -101,6 +102,7 @@ class RoleControls:
     def outcome(self) -> None:
         roles = self.roles
         fresh: dict[str, Any] = {"bad": None, "leave_out": (), "obligors": None, "goods": None}
+        fresh["development_bad"] = ()
         column, kind = st.columns(2)
         with column:
             pick_one(
@@ -126,6 +128,8 @@ class RoleControls:
                 partial(self._set, "bad"),
                 placeholder="Choose",
             )
+            if self.table.development or roles.development_bad:
+                self._development_labels()
             if len(labels) > 2 or roles.leave_out:
                 others = [label for label in labels if label not in (roles.bad or ())]
                 pick_many(
@@ -137,6 +141,17 @@ class RoleControls:
                 self._column("Obligors", "obligors", self.numbers, goods=None, count=None)
             with goods:
                 self._column("Or goods", "goods", self.numbers, obligors=None, count=None)
+
+    def _development_labels(self) -> None:
+        if (outcome := self.roles.outcome) and label_choices(self.table, outcome):
+            own, earlier = labels_by_file(self.table, self.roles, outcome)
+            pick_many(
+                "Bad labels of the development sample",
+                (earlier or own).real_names[:_MOST_CHOICES],
+                self.roles.development_bad,
+                partial(self._set, "development_bad"),
+                placeholder="The same",
+            )
 
     def scores(self) -> None:
         choose_scores(
@@ -196,6 +211,7 @@ def choose_roles(workspace: Workspace, table: Table) -> None:
         controls.scores()
     with st.expander("PD, grade, date, segment and LGD"):
         controls.further_columns()
-    with st.expander("Counts, weights and a development sample"):
+    in_doubt = workspace.refused_development or (table.development and table.development.unsettled)
+    with st.expander("Counts, weights and a development sample", expanded=bool(in_doubt)):
         controls.counts_and_weights()
         controls.development()

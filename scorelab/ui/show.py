@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,6 +14,7 @@ import streamlit as st
 from scorelab.charts import theme
 from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.spec import Plot
+from scorelab.errors import without_flags
 from scorelab.export import html_parts
 from scorelab.progress import Listener
 from scorelab.review.formats import PROFILE, Format
@@ -23,12 +23,6 @@ from scorelab.ui.menu import TITLES, script_of
 
 _PROGRESS_SECONDS = 0.2
 Controls = Callable[[], object]
-_FLAG_HINT = re.compile(r" \([a-z ]*--[a-z][-a-z ]+\)")
-
-
-def without_flags(text: str) -> str:
-    """Messages name the command line's flag beside each setting; a page has no use for it."""
-    return _FLAG_HINT.sub("", text)
 
 
 def message(text: str, *, error: bool = False) -> None:

@@ -48,7 +48,10 @@ class Workspace:
     review_notes: list[str] = field(default_factory=list)
     _unsettled: str | None = None
     _refusal: str | None = None
+    # The roles before any guess completed them, so that another reading is guessed afresh.
+    _given_roles: Roles = field(default_factory=Roles)
     _displaced_roles: Roles | None = None
+    _suggestions: list[str] = field(default_factory=list)
 
     @property
     def size(self) -> int:
@@ -86,12 +89,12 @@ class Workspace:
         return refusal
 
     def choose_roles(self, roles: Roles) -> None:
-        self._displaced_roles = None
+        self._displaced_roles, self._suggestions = None, []
         self._settle(roles)
 
     def _settle(self, roles: Roles) -> None:
         """Take the user's choices, and guess the rest as far as it goes."""
-        self._unsettled, self.guesses = None, []
+        self._given_roles, self._unsettled, self.guesses = roles, None, []
         if self.table is not None:
             try:
                 roles = settle_outcome(self.table, roles, self.guesses)
@@ -99,11 +102,17 @@ class Workspace:
                 self.guesses += guesses
             except InputError as error:
                 self._unsettled = str(error)
+        self.guesses += self._suggestions
         before, scope = self.settings.roles, self.settings.scope
         # A filter names the labels of one column, so it goes when that column does.
         segments = scope.segments if roles.segment == before.segment else ()
         self.change("scope", Scope(segments, scope.periods if roles.date == before.date else ()))
         self.change("roles", roles)
+
+    def _suggest(self, table: Table) -> Roles:
+        roles = suggest_roles(table)
+        self._suggestions = suggestion_words(roles)
+        return roles
 
     def _take(self, table: Table, settings: Settings) -> None:
         self.table, self.settings = table, settings
@@ -133,18 +142,16 @@ class Workspace:
                 self.table.name, save_review(self.table, self.settings).encode()
             )
         self.file, self.development, self._displaced_roles = file, None, None
+        self._suggestions = []
         self._take(
             table,
             Settings(
                 reading,
-                roles=roles or suggest_roles(table),
+                roles=roles or self._suggest(table),
                 what_if=self.settings.what_if,
                 thresholds=self.settings.thresholds,
             ),
         )
-
-        if roles is None:
-            self.guesses += suggestion_words(self.settings.roles)
         if review := self.waiting_review:
             self.waiting_review = None
             self.open_review(review)
@@ -176,13 +183,17 @@ class Workspace:
         read = self._read_both(self.file, reading, development, own) if self.file else None
         if read is None:
             return
-        (table, split), roles = read, self.settings.roles
+        table, split = read
+        # A look at the wrong sheet must not cost the user their choices.
+        roles, self._displaced_roles = self._displaced_roles or self._given_roles, None
         if self.development:
             roles = replace(roles, split=None, development=())
-        # A look at the wrong sheet must not cost the user their choices.
-        roles, self._displaced_roles = self._displaced_roles or roles, None
+            if development is not self.development:
+                roles = replace(roles, development_bad=())
+        if split:
+            roles = replace(roles, split=split)
         if not columns_in_use(roles) <= set(table.frame) or roles.outcome is None:
-            roles, self._displaced_roles = suggest_roles(table), roles if roles.outcome else None
+            roles, self._displaced_roles = self._suggest(table), roles if roles.outcome else None
         if split:
             roles = replace(roles, split=split, development=(DEVELOPMENT_LABEL,))
         self.development = development
@@ -217,6 +228,9 @@ class Workspace:
                 roles=replace(settings.roles, split=split, development=(DEVELOPMENT_LABEL,)),
             )
             notes += ["The review used a development file: add it on the Data page."] * (not split)
+        # The development file may yet bring the labels that the sample lacks.
+        awaited = saved.needs_development_file and not split
+        self._displaced_roles, self._suggestions = settings.roles if awaited else None, []
         settings, lacking = fitted_to(table, settings)
         self._take(table, settings)
         self.review_notes = notes + lacking

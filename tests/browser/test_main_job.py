@@ -64,4 +64,4 @@ def test_the_development_sample_on_another_sheet_under_other_names(user, tmp_pat
     user.upload(path).click_text("Counts, weights and a development sample")
     user.upload(path, "Or the development sample").reads("is the sample itself")
     user.choose("Its sheet", "Earlier").choose("Its column for score", "points")
-    user.visit("Against development").reads("50.0% at development")
+    user.visit("Against development").reads("50.0% at development", "4 are used, with 2 bads")

@@ -106,3 +106,13 @@ def test_a_damaged_review_changes_nothing(old, new, message):
     workspace = restored(b"score,bad\n1,1\n2,0\n", STORED.read_text().replace(old, new).encode())
     assert message in workspace.take_refusal()
     assert workspace.settings.roles.outcome == "bad"
+
+
+def test_format_one_with_a_development_file():
+    stored = STORED.with_name("review-1-development-file.json").read_bytes()
+    workspace = restored(b"score,bad\n1,1\n2,0\n3,1\n4,0\n5,0\n", stored)
+    earlier = File("earlier.csv", b"points;bad\n1,125;2\n2,125;1\n3,125;1\n")
+    workspace.reread(workspace.settings.reading, earlier)
+    assert workspace.section("development").figures[0].detail == "100.0% at development"
+    saved_again = json.loads(save_review(workspace.table, workspace.settings))
+    assert is_within(json.loads(stored)["settings"], saved_again["settings"])

@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 import pandas as pd
+import pytest
 
 from scorelab.data.options import ReadOptions
 from scorelab.data.roles import Score
 from scorelab.data.stack import DevelopmentFile
+from scorelab.review.review_file import save_review
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.review.summary import summary_section
 from scorelab.ui.workspace import File, Workspace
@@ -54,15 +56,55 @@ def test_a_poor_trial_model_does_not_colour_the_verdict():
 
 def test_a_refused_development_file_waits_for_its_own_options():
     workspace = opened(b"score,bad\n1,1\n2,0\n")
-    reading, earlier = (
-        ReadOptions(encoding="utf-8"),
-        File("old", "score,bad,ż\n3,1,\n".encode("cp1250")),
+    reading, earlier = ReadOptions(), File("old", b"score^bad\n3^1\n1,5^0\n" + b"2,5^1\n" * 9)
+    workspace.reread(
+        reading, earlier, DevelopmentFile(ReadOptions(delimiter="comma", header_row=1))
     )
-    workspace.reread(reading, earlier)
-    assert "(--development-encoding)" in workspace.take_refusal()
+    assert "(--development-delimiter)" in workspace.take_refusal()
     assert (workspace.refused_development[0], len(workspace.table.frame)) == (earlier, 2)
-    workspace.reread(reading, earlier, DevelopmentFile(ReadOptions(encoding="cp1250")))
-    assert (workspace.refused_development, len(workspace.table.frame)) == (None, 3)
+    workspace.reread(reading, earlier, DevelopmentFile(ReadOptions(delimiter="^")))
+    assert (workspace.refused_development, len(workspace.table.frame)) == (None, 13)
     workspace.remove_development()
     assert workspace.settings.development_file == DevelopmentFile()
     assert len(workspace.table.frame) == 2
+
+
+NOW = b"score,status\n1,Bad\n2,Good\n3,Bad\n4,Good\n5,Good\n"
+EARLIER = File("old", b"score,status\n1,Bad\n2,Written off\n3,Good\n4,Good\n5,Late\n6,Good\n")
+
+
+def initial_gini(workspace):
+    return workspace.section("development").figures[0].detail
+
+
+def test_a_development_file_with_more_labels_is_guessed_afresh():
+    workspace = opened(NOW)
+    before = workspace.guesses
+    workspace.reread(ReadOptions(), EARLIER)
+    roles = workspace.settings.roles
+    assert (roles.bad, roles.leave_out) == (("Bad", "Written off"), ("Late",))
+    assert initial_gini(workspace) == "100.0% at development"
+    workspace.remove_development()
+    assert workspace.guesses == before != []
+
+
+def test_labels_that_the_user_has_not_seen_are_not_good_in_silence():
+    workspace = opened(NOW)
+    workspace.choose_roles(workspace.settings.roles)
+    workspace.reread(ReadOptions(), EARLIER)
+    found = [
+        each.text for each in workspace.section("development").findings if each.level == "amber"
+    ]
+    assert any('development sample alone: "Late", "Written off"' in text for text in found)
+
+
+@pytest.mark.parametrize("earlier", [EARLIER, File("old", b"score,status\n1,2\n2,1\n3,1\n")])
+def test_a_review_may_come_before_its_development_file(earlier):
+    first = opened(NOW)
+    first.reread(ReadOptions(), earlier)
+    second = opened(NOW)
+    second.open_review(File("review", save_review(first.table, first.settings).encode()))
+    assert "very sample" in second.review_notes[0]
+    assert second.sample().row_count.used == 5
+    second.reread(ReadOptions(), earlier)
+    assert second.settings == first.settings

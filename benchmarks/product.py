@@ -119,7 +119,9 @@ def browser() -> Iterator[Line]:
         user.page.locator("input[type=file]").first.set_input_files(path)
         user.page.wait_for_function("document.body.innerText.includes('rows are used')", polling=50)
         go_to("ROC and shape", "Share of bads rejected")
-        yield under("That CSV in the browser, from upload to ROC", time.perf_counter() - start, 5)
+        yield under(
+            "The 20-column CSV in the browser, from upload to ROC", time.perf_counter() - start, 5
+        )
         user.visit("Cut-offs")
         moves, returns = [], []
         for percent in range(11, 16):

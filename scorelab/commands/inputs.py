@@ -99,8 +99,13 @@ def _with_outcome(
         roles = replace(roles, kind=None, bad=None, leave_out=(), development_bad=())
     elif flags.bad or flags.obligors or flags.goods:
         roles = replace(roles, kind=None)
-    roles = _overruled(roles, outcome=flags.outcome, bad=flags.bad, leave_out=flags.leave_out)
-    roles = _overruled(roles, development_bad=flags.development_bad)
+    roles = _overruled(
+        roles,
+        outcome=flags.outcome,
+        bad=flags.bad,
+        leave_out=flags.leave_out,
+        development_bad=flags.development_bad,
+    )
     if roles.outcome is None:
         raise InputError("Name the outcome column with --outcome.")
     if flags.development_bad and roles.split is None:

@@ -63,7 +63,8 @@ class _Cells:
     """A text column's distinct cells, each with the number of rows that hold it."""
 
     def __init__(self, name: str, column: pd.Series) -> None:
-        self.name, column = name, column if is_coded(column) else coded(column)
+        self.name = name
+        column = column if is_coded(column) else coded(column)
         self.codes = column.cat.codes.to_numpy()
         cells = column.cat.categories
         self.rows = np.bincount(np.add(self.codes, 1, dtype=np.intp), minlength=len(cells) + 1)[1:]

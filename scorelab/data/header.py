@@ -100,25 +100,22 @@ class _Head:
 
     def ends_preamble(self, first: int, row: int) -> bool:
         """Whether the rows above are pairs such as "Date, 2024-12-31", and this one names a table."""
-        keys, names = self.cells[first:row, 0], self.cells[row]
-        if (
-            self.filled[first:row].max() > 2
-            or (_lowered(names) == _lowered(self.cells[first])).all()
-        ):
-            return False
-        if len(set(names) - {""}) < self.filled[row] or any(
-            map(vocabulary.NO_VALUE.fullmatch, keys)
-        ):
-            return False
-        if all(
-            vocabulary.is_usual_name(name, whole=True) for name in self.cells[first]
-        ) and not any(map(vocabulary.is_usual_name, names)):
-            return False
+        top, keys, names = self.cells[first], self.cells[first:row, 0], self.cells[row]
+        is_usual = vocabulary.is_usual_name
+        are_pairs = self.filled[first:row].max() <= 2 and self.word[first:row, 0].all()
         only_here = len(set(keys)) == len(keys) and not set(keys) & set(self.cells[row:, 0])
-        return (only_here and self.word[first:row, 0].all()) and (
+        are_keys = only_here and not any(map(vocabulary.NO_VALUE.fullmatch, keys))
+        are_distinct = len(set(names) - {""}) == self.filled[row]
+        repeats_top = (_lowered(names) == _lowered(top)).all()
+        top_is_better = all(is_usual(name, whole=True) for name in top) and not any(
+            map(is_usual, names)
+        )
+        if not (are_pairs and are_keys and are_distinct) or repeats_top or top_is_better:
+            return False
+        return (
             self.value[row + 1 :, 0].mean() > 0.5
             or all(key.endswith(":") for key in keys)
-            or all(map(vocabulary.is_usual_name, filter(None, names)))
+            or all(map(is_usual, filter(None, names)))
         )
 
 
@@ -176,9 +173,8 @@ def _numbers_the_columns(rows: Rows) -> bool:
 
 def _fitness_as_names(row: list[str]) -> tuple[int, bool]:
     cells = set(row) - {""}
-    return len(cells), sum(bool(vocabulary.UNIT.fullmatch(cell)) for cell in cells) <= len(
-        cells
-    ) / 2
+    units = sum(bool(vocabulary.UNIT.fullmatch(cell)) for cell in cells)
+    return len(cells), units <= len(cells) / 2
 
 
 def find_header(rows: Rows, header_row: int | None) -> Header:

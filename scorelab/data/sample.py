@@ -24,6 +24,10 @@ VALIDATION = "validation sample"
 Exclusions = dict[str, Array]
 
 
+def by_reason(dropped: dict[str, int]) -> str:
+    return "; ".join(f"{reason}: {rows:,}" for reason, rows in dropped.items())
+
+
 @dataclass(frozen=True)
 class RowCount:
     """Every row read is used, or dropped for the first reason that applies to it."""
@@ -187,8 +191,7 @@ def build_sample(
             usable &= ~excluded
     rows = np.flatnonzero(usable)
     if not len(rows):
-        reasons = "; ".join(f"{reason}: {lost:,}" for reason, lost in dropped.items())
-        raise InputError(f"No row can be used ({reasons}).")
+        raise InputError(f"No row can be used ({by_reason(dropped)}).")
     row_count = RowCount(len(rows), dropped)
     if roles.kind == "grouped":
         rows, cases = _ungrouped(table, roles, rows, outcome[rows])

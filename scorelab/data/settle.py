@@ -10,7 +10,7 @@ from scorelab.data import vocabulary as words
 from scorelab.data.bad_labels import labels_by_file, settle_labels
 from scorelab.data.labels import label_key, labels_of
 from scorelab.data.roles import OutcomeKind, Roles, Score
-from scorelab.data.sample import Sample, build_sample
+from scorelab.data.sample import Sample, build_sample, development_rows
 from scorelab.data.table import Table, column_of, find_column, kind_of
 from scorelab.data.values import grade_order
 from scorelab.errors import InputError, listed, quoted
@@ -34,7 +34,9 @@ def _kind(table: Table, roles: Roles, outcome: str) -> OutcomeKind:
     column = column_of(table, outcome)
     if roles.bad or kind_of(column) != "number":
         return "labels"
-    if table.development is None and column.iloc[:1000].nunique() > 2 + len(roles.leave_out):
+    if table.development:
+        column = column[~development_rows(table, roles)]
+    if column.iloc[:1000].nunique() > 2 + len(roles.leave_out):
         return "amount"
     labels, _ = labels_by_file(table, roles, outcome)
     kept = set(labels.names) - set(map(label_key, roles.leave_out))

@@ -107,28 +107,30 @@ def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[
     return notes
 
 
-def with_development(
-    validation: Table, content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile
-) -> tuple[Table, str]:
-    """The validation file's columns over both files' rows, and the name of the new column."""
-    with _in_development():
-        development = _read(content, name, shared, own)
-    twin = twins(list(validation.frame), development, own)
-    notes = _notes(validation, development, twin) + [
+def _unmet_matches(own: DevelopmentFile, twin: dict[str, str]) -> list[Note]:
+    return [
         Note(
             f"The development file has no column {quoted(its)} to match with {quoted(mine)}.", mine
         )
         for mine, its in own.columns.items()
         if twin.get(mine, "").casefold() != tidy_name(its).casefold()
     ]
-    return _together(validation, development, twin, notes)
 
 
-def _together(
-    validation: Table, development: Table, twin: dict[str, str], notes: list[Note]
+def with_development(
+    validation: Table, content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile
 ) -> tuple[Table, str]:
+    """The validation file's columns over both files' rows, and the name of the new column."""
+    with _in_development():
+        development = _read(content, name, shared, own)
+    return _together(validation, development, own)
+
+
+def _together(validation: Table, development: Table, own: DevelopmentFile) -> tuple[Table, str]:
     mine, theirs = validation.frame, development.frame
     columns, absent, special = {}, [], dict(validation.special)
+    twin = twins(list(mine), development, own)
+    notes = _notes(validation, development, twin) + _unmet_matches(own, twin)
     unsettled = dict(validation.unsettled)
     for name in mine:
         other = twin.get(name)

@@ -25,7 +25,8 @@ def data_sets(content: bytes) -> dict[str, bytes]:
     starts = [member.start() for member in members]
     sets: dict[str, bytes] = {}
     for member, (start, end) in zip(members, pairwise([*starts, len(content)]), strict=True):
-        written = content[start + _NAME_START :][: _NAME_LENGTH[member[1]]]
+        at = start + _NAME_START
+        written = content[at : at + _NAME_LENGTH[member[1]]]
         name = written.decode("latin-1").strip()
         sets[f"{name} ({len(sets) + 1})" if name in sets else name] = (
             content[: starts[0]] + content[start:end]
@@ -40,7 +41,7 @@ def whole_rows(content: bytes, row_bytes: int) -> tuple[bytes, list[Note]]:
         return content, []
     start = header.start() + _RECORD
     # Version 8 may state the number of rows.
-    stated = content[header.end() :][:_COUNT_DIGITS].strip() if header[1] else b""
+    stated = content[header.end() : header.end() + _COUNT_DIGITS].strip() if header[1] else b""
     if stated.isdigit() and int(stated):
         if len(content) < (end := start + int(stated) * row_bytes):
             raise InputError(_CUT_SHORT)

@@ -11,14 +11,14 @@ from scorelab.data.roles import Score
 from scorelab.data.sample import Sample, need_varying_outcome
 from scorelab.errors import InputError
 from scorelab.review import sources
-from scorelab.review.formats import FOUR, P_VALUE, TEXT, THREE, TWO, joined, p_is, share, span
+from scorelab.review.formats import FOUR, TEXT, THREE, TWO, joined, p_is, span
+from scorelab.review.paired_tests import paired_grids
 from scorelab.review.results import (
     auc_of,
     colour_of,
     concordance_of,
     concordance_test,
     per_sample,
-    score_pairs,
     scores_of,
 )
 from scorelab.review.roc_findings import direction_words, has_few_cases, interval_words
@@ -140,20 +140,14 @@ def _grids(sample: Sample, settings: Settings) -> list[Grid]:
     grids = [
         Grid("Measures", columns, rows, "" if sample.binary else "AUROC needs a binary outcome.")
     ]
-    tests = []
-    for first, second in score_pairs(sample):
-        test = concordance_test(sample, first, second)
-        interval = test.confidence_interval(settings.confidence_level)
-        tests.append(
-            (first.column, second.column, test.difference, *interval, test.z, test.p_value)
-        )
-    if tests:
-        columns = {"First": TEXT, "Second": TEXT, "Difference in C": FOUR, "From": FOUR, "To": FOUR}
-        caption = (
-            f"Paired jackknife test, two-sided, with a {share(settings.confidence_level)} interval."
-        )
-        grids.append(Grid("Paired tests", columns | {"z": TWO, "p-value": P_VALUE}, tests, caption))
-    return grids
+    return grids + paired_grids(
+        sample,
+        concordance_test,
+        settings.confidence_level,
+        method="Paired jackknife test",
+        difference="Difference in C",
+        shown_as=FOUR,
+    )
 
 
 def concordance_section(sample: Sample, settings: Settings) -> Section:

@@ -11,7 +11,7 @@ import numpy as np
 from scorelab.data import vocabulary
 from scorelab.data.labels import labels_of
 from scorelab.data.roles import Roles, Score
-from scorelab.data.sample import DEVELOPMENT, Sample, build_sample
+from scorelab.data.sample import DEVELOPMENT, Sample, build_sample, by_reason
 from scorelab.data.settle import COLUMN_ROLES
 from scorelab.data.table import Table
 from scorelab.data.values import score_values
@@ -173,10 +173,7 @@ def data_section(sample: Sample, *, every_column: bool = False) -> Section:
     else:
         headline += f"; the outcome is the amount {quoted(sample.roles.outcome)}."
         outcome = KeyFigure("Mean outcome", THREE(mean if math.isfinite(mean) else math.nan))
-    reasons = "; ".join(
-        f"{reason.partition(',')[0] if reason == DEVELOPMENT else reason}: {number:,}"
-        for reason, number in count.dropped.items()
-    )
+    reasons = by_reason(count.dropped).replace(DEVELOPMENT, DEVELOPMENT.partition(",")[0])
     notes = reading_findings(sample.table, None if every_column else columns_in_use(sample.roles))
     return Section(
         "Data",

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from scorelab.data import vocabulary
-from scorelab.data.sample import VALIDATION, Sample, rebuilt
+from scorelab.data.sample import VALIDATION, Sample, by_reason, rebuilt
 from scorelab.errors import InputError, counted, listed
 from scorelab.review.data_quality import count_bads, good_labels
 from scorelab.review.drift import development_of
 from scorelab.review.formats import RATE
+from scorelab.review.results import per_sample
 from scorelab.review.section import Finding
 
 _MOST_MISSING = 0.05
@@ -27,8 +28,7 @@ def _account(before: Sample) -> Finding:
     if before.binary:
         bads, cases = count_bads(before)
         text += f", with {counted(bads, 'bad')} ({RATE(bads / cases)})"
-    reasons = "; ".join(f"{why}: {rows:,}" for why, rows in dropped.items())
-    text += f". Dropped: {reasons}." if dropped else "."
+    text += f". Dropped: {by_reason(dropped)}." if dropped else "."
     missing = sum(rows for why, rows in dropped.items() if why.startswith("missing "))
     if missing > _MOST_MISSING * (used + missing):
         return Finding("amber", f"{text} The initial values may not be those of the whole sample.")
@@ -50,6 +50,7 @@ def _doubts(before: Sample, now: Sample) -> Iterator[str]:
             yield f"Counted as good in the development sample alone: {listed(new)}."
 
 
+@per_sample
 def development_findings(sample: Sample) -> list[Finding]:
     """Of the rows behind the first score's initial value."""
     if not sample.roles.split:

@@ -63,17 +63,10 @@ def _chapter(table: Table, settings: Settings, name: str) -> Chapter:
     comment = settings.pack.comments.get(name, "")
     try:
         section = ANALYSES[name].build(table, settings)
-        return Chapter(
-            _for_a_committee(section),
-            comment,
-            {part.title: list(part.exhibits()) for part in section.parts},
-        )
+        parts = {part.title: list(part.exhibits()) for part in section.parts}
     except InputError as error:
-        return Chapter(
-            Section(ANALYSES[name].title, without_flags(f"This section has no result. {error}")),
-            comment,
-            {},
-        )
+        section, parts = Section(ANALYSES[name].title, f"This section has no result. {error}"), {}
+    return Chapter(_for_a_committee(section), comment, parts)
 
 
 def _overview(chapters: dict[str, Chapter]) -> Section:

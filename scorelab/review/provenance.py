@@ -9,7 +9,7 @@ from typing import Any
 from scorelab._version import __version__
 from scorelab.data.numbers import number_text
 from scorelab.data.options import DECIMALS
-from scorelab.data.sample import Sample
+from scorelab.data.sample import Sample, by_reason
 from scorelab.data.stack import DevelopmentFile
 from scorelab.data.table import Table
 from scorelab.review.formats import TEXT
@@ -76,11 +76,10 @@ def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:
     for title, source in zip(("File", "Development file"), sample.table.sources, strict=False):
         rows += [(title, source.name), ("SHA-256", source.sha256)]
     count = sample.row_count
-    dropped = "; ".join(f"{reason}: {number:,}" for reason, number in count.dropped.items())
     rows += [
         ("Rows read", f"{count.read:,}"),
         ("Rows used", f"{count.used:,}"),
-        ("Rows dropped", dropped or "none"),
+        ("Rows dropped", by_reason(count.dropped) or "none"),
     ]
     rows += [("Filter", scope_words(settings.scope) or "none"), ("Seed", str(settings.seed))]
     rows.append(("Version", f"scorelab {__version__}"))

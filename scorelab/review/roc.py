@@ -11,7 +11,6 @@ from scorelab.review.formats import (
     COUNT,
     FOUR,
     HALVES,
-    P_VALUE,
     PERCENT,
     TEXT,
     THREE,
@@ -20,6 +19,7 @@ from scorelab.review.formats import (
     share,
     span,
 )
+from scorelab.review.paired_tests import paired_grids
 from scorelab.review.results import (
     auc_of,
     colour_of,
@@ -119,27 +119,15 @@ def _measures(sample: Sample) -> Grid:
 
 
 def _paired_tests(sample: Sample, settings: Settings) -> list[Grid]:
-    rows = []
-    for first, second in score_pairs(sample):
-        test = paired_test(sample, first, second)
-        low, high = test.confidence_interval(settings.confidence_level)
-        rows.append(
-            (
-                first.column,
-                second.column,
-                2 * test.difference,
-                2 * low,
-                2 * high,
-                test.z,
-                test.p_value,
-            )
-        )
-    columns = {"First": TEXT, "Second": TEXT, "Gini difference": PERCENT, "From": PERCENT}
-    columns |= {"To": PERCENT, "z": TWO, "p-value": P_VALUE}
-    caption = (
-        f"DeLong's paired test, two-sided, with a {share(settings.confidence_level)} interval."
+    return paired_grids(
+        sample,
+        paired_test,
+        settings.confidence_level,
+        method="DeLong's paired test",
+        difference="Gini difference",
+        shown_as=PERCENT,
+        scale=2,
     )
-    return [Grid("Paired tests", columns, rows, caption)] if rows else []
 
 
 def _three_routes(sample: Sample) -> list[Grid]:

@@ -190,8 +190,6 @@ class Workspace:
             roles = replace(roles, split=None, development=())
             if development is not self.development:
                 roles = replace(roles, development_bad=())
-        if split:
-            roles = replace(roles, split=split)
         if not columns_in_use(roles) <= set(table.frame) or roles.outcome is None:
             roles, self._displaced_roles = self._suggest(table), roles if roles.outcome else None
         if split:

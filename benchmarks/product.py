@@ -20,13 +20,13 @@ from playwright.sync_api import expect, sync_playwright
 
 import scorelab
 from benchmarks.measure import BAD_RATE, Line, agree, race, scored, seconds, under, within
-from scorelab.data.demo import PORTFOLIO
-from scorelab.data.options import ReadOptions
-from scorelab.data.reader import file_bytes, read_bytes
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.selection import Modeller
 from scorelab.models.splitting import split
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.reader import file_bytes, read_bytes
 from scorelab.review.pack import available_sections, build_pack
+from scorelab.sample.demo import PORTFOLIO
 from scorelab.ui.workspace import File, Workspace
 from tests.browser.harness import SCORELAB, User, launch, server
 

@@ -2,10 +2,10 @@ from functools import partial
 
 import streamlit as st
 
-from scorelab.data.sample import need_both_classes
 from scorelab.models.factors import likely_predictors, usable_factors
 from scorelab.review.selection import searched_predictors, selection_section
 from scorelab.review.settings import Selection
+from scorelab.sample.sample import need_both_classes
 from scorelab.ui.fitted_models import add_as_challenger
 from scorelab.ui.frame import page
 from scorelab.ui.show import message, show

@@ -1,6 +1,6 @@
 from functools import partial
 
-from scorelab.data.periods import MONTHS
+from scorelab.sample.periods import MONTHS
 from scorelab.ui.frame import page
 from scorelab.ui.show import show
 from scorelab.ui.widgets import pick_one

@@ -1,7 +1,7 @@
-from .data.engines import tally_frame as tally_frame
-from .data.reader import read_table as read_table
+from .engines.frames import tally_frame as tally_frame
 from .errors import InputError as InputError
 from .models.healing import Healing as Healing
+from .reading.reader import read_table as read_table
 from .stats.auc import auc as auc
 from .stats.binormal import Binormal as Binormal
 from .stats.binormal import gini_needed as gini_needed

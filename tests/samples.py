@@ -9,10 +9,10 @@ import pytest
 from hypothesis import strategies as st
 
 from scorelab import read_table
-from scorelab.data.demo import PORTFOLIO
-from scorelab.data.roles import Roles, Score
-from scorelab.data.sample import build_sample
-from scorelab.data.settle import settle
+from scorelab.sample.demo import PORTFOLIO
+from scorelab.sample.roles import Roles, Score
+from scorelab.sample.sample import build_sample
+from scorelab.sample.settle import settle
 
 ROOT = Path(__file__).parent.parent
 

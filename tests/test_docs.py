@@ -10,7 +10,7 @@ import pytest
 
 import scorelab
 from scorelab.cli import main
-from scorelab.data.demo import PORTFOLIO
+from scorelab.sample.demo import PORTFOLIO
 from scorelab.stats.stability import psi_terms
 from tests.samples import ROOT, ZENG_BAD, ZENG_SCORE, reference
 from tests.stats.test_binormal import PUBLISHED_CURVES

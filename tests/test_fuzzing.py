@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scorelab import Healing, InputError
-from scorelab.data.demo import PORTFOLIO
 from scorelab.review.pack import available_sections, build_pack
+from scorelab.sample.demo import PORTFOLIO
 from scorelab.ui.workspace import File, Workspace
-from tests.data.test_dialects import WRITERS, written
+from tests.reading.test_dialects import WRITERS, written
 from tests.samples import GRADE_TABLE, ROOT
 
 PIECES = [

@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 
 from scorelab.commands.terminal import say
-from scorelab.data.grouping import Grouping, group_parquet
+from scorelab.engines.grouping import Grouping, group_parquet
 from scorelab.errors import InputError, quoted
 from scorelab.export.files import write_whole
 

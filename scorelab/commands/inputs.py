@@ -6,23 +6,23 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from scorelab.data.labels import labels_of
-from scorelab.data.options import DECIMALS, FILE_OPTIONS, ReadOptions
-from scorelab.data.reader import file_bytes, read_bytes
-from scorelab.data.roles import Roles, Score
-from scorelab.data.settle import COLUMN_ROLES, settle, settle_columns
-from scorelab.data.stack import (
+from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.reading.options import DECIMALS, FILE_OPTIONS, ReadOptions
+from scorelab.reading.reader import file_bytes, read_bytes
+from scorelab.reading.stack import (
     DEVELOPMENT_LABEL,
     DevelopmentFile,
     check_development_column,
     with_development,
 )
-from scorelab.data.table import Table, column_of, find_column, kind_of
-from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.reading.table import Table, column_of, find_column, kind_of
 from scorelab.review.classes import guess_classes, settled_classes
 from scorelab.review.review_file import fitted_to, load_review, missing_roles, sample_note
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.review.thresholds import TITLES
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Roles, Score
+from scorelab.sample.settle import COLUMN_ROLES, settle, settle_columns
 
 T = TypeVar("T")
 _DECIMALS = {word: mark for mark, word in DECIMALS.items()}

@@ -7,13 +7,12 @@ from argparse import Namespace
 
 from scorelab.commands.inputs import load
 from scorelab.commands.terminal import say
-from scorelab.data.sample import Sample
-from scorelab.data.table import Table
 from scorelab.errors import InputError, listed, quoted
 from scorelab.export.documents import FORMATS, document
 from scorelab.export.files import write_whole
 from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
+from scorelab.reading.table import Table
 from scorelab.review import records
 from scorelab.review.catalogue import ANALYSES, judging, reviewed_sample
 from scorelab.review.classes import class_sample
@@ -23,6 +22,7 @@ from scorelab.review.review_file import save_review
 from scorelab.review.section import WORST_FIRST, Section
 from scorelab.review.settings import Settings
 from scorelab.review.summary import summary_section
+from scorelab.sample.sample import Sample
 
 FINDING_STATUS = 1
 _RECORDS = {

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from scorelab.data.cells import is_text
-from scorelab.data.header import unique_names
-from scorelab.data.table import Table
 from scorelab.models.healed_factor import HealedFactor
 from scorelab.models.healing_sql import expression, identifier
+from scorelab.reading.cells import is_text
+from scorelab.reading.header import unique_names
+from scorelab.reading.table import Table
 
 
 def _inert(text: str) -> str:

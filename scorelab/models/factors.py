@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from scorelab.data import vocabulary
-from scorelab.data.labels import labels_of
-from scorelab.data.roles import Roles
-from scorelab.data.sample import Sample
-from scorelab.data.table import column_of, kind_of
 from scorelab.errors import InputError, quoted
+from scorelab.reading import vocabulary
+from scorelab.reading.table import column_of, kind_of
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Roles
+from scorelab.sample.sample import Sample
 from scorelab.stats.inputs import Array
 
 _MOST_CATEGORIES = 1000

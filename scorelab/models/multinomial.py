@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted, listed
 from scorelab.models.factors import Factor, factor_of
 from scorelab.models.regression import Regression, regress
 from scorelab.models.woe import BINS, fit_woe
+from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 from scorelab.stats.three_classes import CLASSES

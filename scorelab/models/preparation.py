@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, quoted
 from scorelab.models.factors import Factor, factor_of, whole_factor
 from scorelab.models.healed_factor import fit_healed_factor
 from scorelab.models.screening import screen
 from scorelab.models.woe import fit_woe
 from scorelab.progress import tracked
+from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 

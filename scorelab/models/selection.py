@@ -9,13 +9,13 @@ from itertools import combinations
 import numpy as np
 from scipy.special import expit
 
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.models.factors import candidates
 from scorelab.models.logistic import Design, Logit, log_odds, stepwise
 from scorelab.models.preparation import HealingRule, prepare
 from scorelab.models.regression import Regression, regress
 from scorelab.progress import tracked
+from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.concordance import Concordance, Outcomes
 from scorelab.stats.inputs import Array

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from scorelab.data.sample import Sample, rebuilt
 from scorelab.errors import InputError
+from scorelab.sample.sample import Sample, rebuilt
 from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 

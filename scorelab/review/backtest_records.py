@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from scorelab.data.periods import Unit
-from scorelab.data.sample import Sample
 from scorelab.review.catalogue import ANALYSES
 from scorelab.review.drift import auc_changes, concentration_of, shape_change, shifts
 from scorelab.review.grade_counts import calibration_of
 from scorelab.review.lgd import initial_gauc, lgd_tests
 from scorelab.review.settings import Settings
 from scorelab.review.slices import slices_of
+from scorelab.sample.periods import Unit
+from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import decline_p
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from scorelab.charts.backtests import predicted_against_observed
 from scorelab.charts.spec import Axis
-from scorelab.data.sample import Sample
 from scorelab.errors import counted, listed
 from scorelab.review import sources
 from scorelab.review.data_quality import gaps_follow_outcome
@@ -22,6 +21,7 @@ from scorelab.review.roc_findings import interval_words
 from scorelab.review.samples import unscored
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, shown_in
 from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import excess_rate_p, jeffreys_interval, jeffreys_p
 from scorelab.stats.inference import adjusted_for_many
 

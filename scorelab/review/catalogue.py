@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from scorelab.data.sample import Sample
-from scorelab.data.table import Table
+from scorelab.reading.table import Table
 from scorelab.review.calibration import calibration_section
 from scorelab.review.classes import class_sample, first_choice, settled_classes
 from scorelab.review.concordance import concordance_section
@@ -24,6 +23,7 @@ from scorelab.review.settings import Settings
 from scorelab.review.slices import slices_section
 from scorelab.review.surface import surface_section
 from scorelab.review.what_if import what_if_section
+from scorelab.sample.sample import Sample
 
 Builder = Callable[[Table, Settings], Section]
 Test = Callable[[Settings], object]

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, listed
 from scorelab.models.multinomial import ClassModel, fit_class_models
 from scorelab.models.selection import check_factors
@@ -18,6 +16,8 @@ from scorelab.review.formats import COUNT, FOUR, P_VALUE, PERCENT, TEXT, THREE, 
 from scorelab.review.results import per_sample
 from scorelab.review.section import Finding, Grid
 from scorelab.review.settings import ClassModelling
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.stability import psi_terms
 from scorelab.stats.three_classes import expected_class, tally_classes_ranked

@@ -8,18 +8,18 @@ from itertools import chain
 import numpy as np
 
 from scorelab.charts.scored import score_text
-from scorelab.data.grades import usual_order
-from scorelab.data.labels import labels_of
-from scorelab.data.roles import Roles, Score
-from scorelab.data.sample import Sample, build_sample
-from scorelab.data.settle import settle
-from scorelab.data.table import Table, find_column, kind_of, with_columns
-from scorelab.data.values import numbers_of
 from scorelab.errors import InputError, quoted
+from scorelab.reading.grades import usual_order
+from scorelab.reading.table import Table, find_column, kind_of, with_columns
 from scorelab.review.results import per_sample
 from scorelab.review.samples import defaults_only
 from scorelab.review.scope import outside
 from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Roles, Score
+from scorelab.sample.sample import Sample, build_sample
+from scorelab.sample.settle import settle
+from scorelab.sample.values import numbers_of
 from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.inputs import Array
 from scorelab.stats.three_classes import (

@@ -7,8 +7,6 @@ from collections.abc import Iterator
 
 from scorelab.charts.concordance import concordance_plot
 from scorelab.charts.spec import Plot
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample, need_varying_outcome
 from scorelab.errors import InputError
 from scorelab.review import sources
 from scorelab.review.formats import FOUR, TEXT, THREE, TWO, joined, p_is, span
@@ -24,6 +22,8 @@ from scorelab.review.results import (
 from scorelab.review.roc_findings import direction_words, has_few_cases, interval_words
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample, need_varying_outcome
 from scorelab.stats.inference import NO_SPREAD
 
 _METHOD = (

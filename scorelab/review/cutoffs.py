@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 from scorelab.charts.cutoffs import bad_rate_plot
 from scorelab.charts.scored import Scored
-from scorelab.data.sample import Sample
 from scorelab.review import sources
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, joined, share
 from scorelab.review.results import fitted_models, scored_models
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
 from scorelab.stats.binormal import Binormal, share_under_diagonal
 from scorelab.stats.cutoffs import CutOff, cut_off, gains
 

@@ -8,17 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from scorelab.data import vocabulary
-from scorelab.data.labels import labels_of
-from scorelab.data.roles import Roles, Score
-from scorelab.data.sample import DEVELOPMENT, Sample, build_sample, by_reason
-from scorelab.data.settle import COLUMN_ROLES
-from scorelab.data.table import Table
-from scorelab.data.values import score_values
 from scorelab.errors import counted, listed, quoted
+from scorelab.reading import vocabulary
+from scorelab.reading.table import Table
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
 from scorelab.review.results import auc_of, per_sample
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Roles, Score
+from scorelab.sample.sample import DEVELOPMENT, Sample, build_sample, by_reason
+from scorelab.sample.settle import COLUMN_ROLES
+from scorelab.sample.values import score_values
 from scorelab.stats.backtests import excess_rate_p
 from scorelab.stats.inputs import Array, gaps
 

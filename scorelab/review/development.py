@@ -10,7 +10,6 @@ from scorelab.charts.backtests import shares_plot
 from scorelab.charts.roc import curve_line, roc_axes
 from scorelab.charts.scored import Scored
 from scorelab.charts.spec import Axis, Plot
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted, listed
 from scorelab.review import sources
 from scorelab.review.development_rows import development_findings
@@ -35,6 +34,7 @@ from scorelab.review.section import (
     worst_first,
 )
 from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
 from scorelab.stats.stability import concentration
 
 _MOST_BARS = 40

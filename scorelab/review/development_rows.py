@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from scorelab.data import vocabulary
-from scorelab.data.sample import VALIDATION, Sample, by_reason, rebuilt
 from scorelab.errors import InputError, counted, listed
+from scorelab.reading import vocabulary
 from scorelab.review.data_quality import count_bads, good_labels
 from scorelab.review.drift import development_of
 from scorelab.review.formats import RATE
 from scorelab.review.results import per_sample
 from scorelab.review.section import Finding
+from scorelab.sample.sample import VALIDATION, Sample, by_reason, rebuilt
 
 _MOST_MISSING = 0.05
 

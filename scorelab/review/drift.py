@@ -8,19 +8,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from scorelab.data.grades import usual_order
-from scorelab.data.labels import labels_of
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample, rebuilt
-from scorelab.data.settle import settle
 from scorelab.errors import InputError
 from scorelab.models.factors import factor_of, usable_factors
 from scorelab.models.woe import bins_of, quantile_edges
+from scorelab.reading.grades import usual_order
 from scorelab.review.grade_counts import grades_of
 from scorelab.review.results import auc_of, fit_of, per_sample, shape_interval
 from scorelab.review.roc_findings import why_shape_says_nothing
 from scorelab.review.samples import unscored
 from scorelab.review.settings import Initial, Settings
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample, rebuilt
+from scorelab.sample.settle import settle
 from scorelab.stats.auc import AUC
 from scorelab.stats.backtests import decline_p
 from scorelab.stats.cases import rank

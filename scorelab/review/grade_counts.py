@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scorelab.data.grades import NOT_RATED, check_grade_count, usual_order
-from scorelab.data.labels import label_key, labels_of
-from scorelab.data.numbers import number_text
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample, need_binary
-from scorelab.data.values import ranking_of
 from scorelab.errors import InputError, quoted
 from scorelab.models.woe import BINS
+from scorelab.reading.grades import NOT_RATED, check_grade_count, usual_order
+from scorelab.reading.numbers import number_text
+from scorelab.reading.vocabulary import label_key
 from scorelab.review.formats import SIGNIFICANT
 from scorelab.review.results import per_sample
 from scorelab.review.samples import unscored
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample, need_binary
+from scorelab.sample.values import ranking_of
 from scorelab.stats.backtests import brier_score, jeffreys_p
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inputs import Array

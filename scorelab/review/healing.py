@@ -11,14 +11,13 @@ import numpy as np
 from scorelab.charts import healing as charts
 from scorelab.charts.screening import VERDICTS
 from scorelab.charts.theme import GREEN
-from scorelab.data.numbers import number_text
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError
 from scorelab.models.factors import Factor, factor_of
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
 from scorelab.models.healing import with_every_code
 from scorelab.models.screening import Measured, Screened, class_mass, gap_groups, measured
 from scorelab.models.woe import woe_out_of_fold
+from scorelab.reading.numbers import number_text
 from scorelab.review import sources
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE, Cell, Format, points, share
 from scorelab.review.results import per_sample
@@ -31,6 +30,7 @@ from scorelab.review.screening import (
 )
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold
 from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached, root_of_8

@@ -11,7 +11,6 @@ import numpy as np
 
 from scorelab.charts.backtests import predicted_against_observed
 from scorelab.charts.spec import Axis
-from scorelab.data.sample import DEVELOPMENT, Sample
 from scorelab.errors import InputError, counted, quoted
 from scorelab.review import sources
 from scorelab.review.formats import (
@@ -31,6 +30,7 @@ from scorelab.review.roc_findings import has_few_cases, interval_words
 from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, shown_in
 from scorelab.review.settings import Settings
+from scorelab.sample.sample import DEVELOPMENT, Sample
 from scorelab.stats import backtests
 from scorelab.stats.inference import critical_value, normal_interval, variance_of_mean
 from scorelab.stats.inputs import Array

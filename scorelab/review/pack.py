@@ -5,15 +5,15 @@ from __future__ import annotations
 import datetime
 from dataclasses import dataclass, replace
 
-from scorelab.data.sample import Sample
-from scorelab.data.table import Table
 from scorelab.errors import InputError, without_flags
+from scorelab.reading.table import Table
 from scorelab.review.catalogue import ANALYSES, judging
 from scorelab.review.provenance import provenance
 from scorelab.review.scope import scope_words
 from scorelab.review.section import Exhibit, Finding, Grid, Section, worst_first
 from scorelab.review.settings import PackChoice, Settings
 from scorelab.review.summary import summary_section
+from scorelab.sample.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)

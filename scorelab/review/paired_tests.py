@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample
 from scorelab.review.formats import P_VALUE, TEXT, TWO, Format, share
 from scorelab.review.results import score_pairs
 from scorelab.review.section import Grid
-from scorelab.stats.comparison import Comparison
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
+from scorelab.stats.inference import Comparison
 
 
 def paired_grids(

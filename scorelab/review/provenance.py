@@ -7,15 +7,15 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from scorelab._version import __version__
-from scorelab.data.numbers import number_text
-from scorelab.data.options import DECIMALS
-from scorelab.data.sample import Sample, by_reason
-from scorelab.data.stack import DevelopmentFile
-from scorelab.data.table import Table
+from scorelab.reading.numbers import number_text
+from scorelab.reading.options import DECIMALS
+from scorelab.reading.stack import DevelopmentFile
+from scorelab.reading.table import Table
 from scorelab.review.formats import TEXT
 from scorelab.review.scope import scope_words
 from scorelab.review.section import Grid
 from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample, by_reason
 
 # Settings that matter only to one section.
 _OF_SECTION = {

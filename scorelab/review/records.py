@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample, need_varying_outcome
 from scorelab.review.backtest_records import backtest_records
 from scorelab.review.classes import ClassView
 from scorelab.review.results import (
@@ -22,6 +20,8 @@ from scorelab.review.results import (
 from scorelab.review.screening import screened, set_aside
 from scorelab.review.settings import Settings
 from scorelab.review.surface import chosen_cuts, class_views, estimates_of, volume_of, volume_test
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample, need_varying_outcome
 from scorelab.stats.curves import ks
 from scorelab.stats.inference import Comparison
 from scorelab.stats.vus import pairwise_aucs

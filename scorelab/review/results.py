@@ -9,9 +9,9 @@ from typing import Concatenate, ParamSpec, TypeVar
 
 from scorelab.charts.scored import Scored
 from scorelab.charts.theme import model_colour
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample, need_both_classes
 from scorelab.errors import InputError
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample, need_both_classes
 from scorelab.stats.auc import AUC, auc
 from scorelab.stats.binormal import Binormal
 from scorelab.stats.binormal_fit import BinormalFit, fit_binormal

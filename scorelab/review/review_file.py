@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from scorelab import stored
-from scorelab.data.labels import label_key, labels_of
-from scorelab.data.roles import Roles
-from scorelab.data.settle import COLUMN_ROLES
-from scorelab.data.table import Source, Table
 from scorelab.errors import listed, quoted
+from scorelab.reading.table import Source, Table
+from scorelab.reading.vocabulary import label_key
 from scorelab.review.data_quality import columns_in_use
 from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Roles
+from scorelab.sample.settle import COLUMN_ROLES
 
 _KIND, _FORMAT = "review", 1
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from scorelab.charts.roc import cap_plot, distribution_plot, ks_plot, roc_plot
 from scorelab.charts.spec import Plot
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample
 from scorelab.review import sources
 from scorelab.review.formats import (
     COUNT,
@@ -42,6 +40,8 @@ from scorelab.review.roc_findings import (
 )
 from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
 from scorelab.stats.bootstrap import roc_band
 from scorelab.stats.curves import ks, lift
 from scorelab.stats.h_measure import h_measure

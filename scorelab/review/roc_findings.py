@@ -7,8 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scorelab.data.roles import Score
-from scorelab.data.sample import Sample
 from scorelab.review.formats import PERCENT, TWO, p_is, points, share, span
 from scorelab.review.results import (
     auc_of,
@@ -20,6 +18,8 @@ from scorelab.review.results import (
 )
 from scorelab.review.section import Finding
 from scorelab.review.settings import Settings
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
 from scorelab.stats.curves import crossings, roc_curve
 from scorelab.stats.tally import runs
 

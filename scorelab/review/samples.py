@@ -6,9 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from scorelab.data.labels import labels_of
-from scorelab.data.roles import Roles, Score
-from scorelab.data.sample import (
+from scorelab.errors import InputError
+from scorelab.models.selection import Modeller, check_factors
+from scorelab.models.splitting import split
+from scorelab.reading.table import Table, with_columns
+from scorelab.review.results import per_sample
+from scorelab.review.scope import outside
+from scorelab.review.settings import FittedModel, Selection, Settings
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Roles, Score
+from scorelab.sample.sample import (
     Exclusions,
     Sample,
     bad_rows,
@@ -16,13 +23,6 @@ from scorelab.data.sample import (
     need_both_classes,
     rebuilt,
 )
-from scorelab.data.table import Table, with_columns
-from scorelab.errors import InputError
-from scorelab.models.selection import Modeller, check_factors
-from scorelab.models.splitting import split
-from scorelab.review.results import per_sample
-from scorelab.review.scope import outside
-from scorelab.review.settings import FittedModel, Selection, Settings
 
 NOT_A_DEFAULT = "not a default"
 TRAINING_ROWS = "training rows of a model fitted here"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from scorelab.data.labels import labels_of
-from scorelab.data.periods import MONTHS, periods_of
-from scorelab.data.roles import Roles
-from scorelab.data.sample import Exclusions
-from scorelab.data.table import Table
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.table import Table
 from scorelab.review.settings import Scope
+from scorelab.sample.labels import labels_of
+from scorelab.sample.periods import MONTHS, periods_of
+from scorelab.sample.roles import Roles
+from scorelab.sample.sample import Exclusions
 
 
 def outside(table: Table, roles: Roles, scope: Scope) -> Exclusions:

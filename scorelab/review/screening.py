@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from scorelab.charts.screening import VERDICTS, before_and_after, correlation_plot, lar_rar_map
-from scorelab.data.sample import Sample, need_both_classes
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.models.factors import (
     candidates,
@@ -30,6 +29,7 @@ from scorelab.review.results import per_sample
 from scorelab.review.samples import unscored
 from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample, need_both_classes
 
 LONG_LIST = "Long list"
 SHORT_LIST_SIZE, LONGEST_SHORT_LIST = 10, 25

@@ -9,7 +9,6 @@ from operator import attrgetter
 import numpy as np
 
 from scorelab.charts.selection import boxes_by_size, gain_by_size
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted, listed
 from scorelab.models.selection import Modeller, Stepwise, Subset
 from scorelab.review import sources
@@ -29,6 +28,7 @@ from scorelab.review.selection_tables import (
     subset_grid,
 )
 from scorelab.review.settings import Selection, Settings
+from scorelab.sample.sample import Sample
 from scorelab.stats.auc import auc
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.tally import tally_ranked

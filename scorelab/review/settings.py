@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from scorelab.data.options import ReadOptions
-from scorelab.data.periods import Unit
-from scorelab.data.roles import Roles, Score
-from scorelab.data.stack import DevelopmentFile
 from scorelab.errors import InputError
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.stack import DevelopmentFile
 from scorelab.review.thresholds import Thresholds
+from scorelab.sample.periods import Unit
+from scorelab.sample.roles import Roles, Score
 from scorelab.stats.inputs import check_fraction
 from scorelab.stats.phi_psi import Fold
 

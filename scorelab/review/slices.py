@@ -10,10 +10,6 @@ import numpy as np
 
 from scorelab.charts.backtests import bars_plot, gini_by_slice
 from scorelab.charts.spec import Axis
-from scorelab.data.labels import labels_of
-from scorelab.data.periods import MONTHS, Unit, periods_of
-from scorelab.data.sample import Sample, need_both_classes
-from scorelab.data.values import dates_of
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.progress import tracked
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, Cell, p_is, points, share
@@ -30,6 +26,10 @@ from scorelab.review.section import (
     worst_first,
 )
 from scorelab.review.settings import Settings
+from scorelab.sample.labels import labels_of
+from scorelab.sample.periods import MONTHS, Unit, periods_of
+from scorelab.sample.sample import Sample, need_both_classes
+from scorelab.sample.values import dates_of
 from scorelab.stats.auc import AUC, auc
 from scorelab.stats.binormal_fit import fit_binormal
 from scorelab.stats.stability import homogeneity_p, trend

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from scorelab.data.sample import need_varying_outcome
-from scorelab.data.table import Table
 from scorelab.errors import InputError, counted
 from scorelab.progress import tracked
+from scorelab.reading.table import Table
 from scorelab.review.catalogue import ANALYSES, judging, reviewed_sample
 from scorelab.review.section import Finding, KeyFigure, Part, Section, worst_first
 from scorelab.review.settings import Settings
 from scorelab.review.thresholds import Thresholds, thresholds_grid
+from scorelab.sample.sample import need_varying_outcome
 
 # How many of a section's own key figures the summary repeats.
 _FIGURES = {"roc": 2, "concordance": 2, "calibration": 2}

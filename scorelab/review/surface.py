@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from scorelab.charts.surface import class_distribution_plot, contour_plot, qq_plot, surface_plot
-from scorelab.data.sample import Sample
 from scorelab.errors import InputError, counted
 from scorelab.review import sources
 from scorelab.review.class_models import (
@@ -23,6 +22,7 @@ from scorelab.review.results import per_sample
 from scorelab.review.roc_findings import FEW_CASES, direction_words, interval_words
 from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.sample.sample import Sample
 from scorelab.stats.curves import running_share
 from scorelab.stats.inference import NO_SPREAD, Comparison
 from scorelab.stats.surface import CutOffPair, cut_off_pair, vus_from_confusion, youden

@@ -7,12 +7,12 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from scorelab.data.demo import DEMOS
-from scorelab.data.numbers import number_text
-from scorelab.data.table import Table, kind_of
 from scorelab.export import html_parts
+from scorelab.reading.numbers import number_text
+from scorelab.reading.table import Table, kind_of
 from scorelab.review.formats import TEXT
 from scorelab.review.section import Grid
+from scorelab.sample.demo import DEMOS
 from scorelab.ui.menu import go_to
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import as_label

@@ -10,13 +10,13 @@ from typing import Any
 
 import streamlit as st
 
-from scorelab.data.container import WORKBOOKS
-from scorelab.data.decoding import CODE_PAGES
-from scorelab.data.numbers import number_text, read_numbers
-from scorelab.data.options import DECIMALS, DELIMITERS, ReadOptions
-from scorelab.data.stack import ABOUT_DEVELOPMENT, DevelopmentFile, twins
-from scorelab.data.table import Table
 from scorelab.errors import quoted
+from scorelab.reading.container import WORKBOOKS
+from scorelab.reading.numbers import number_text, read_numbers
+from scorelab.reading.options import DECIMALS, DELIMITERS, ReadOptions
+from scorelab.reading.stack import ABOUT_DEVELOPMENT, DevelopmentFile, twins
+from scorelab.reading.table import Table
+from scorelab.reading.text.decoding import CODE_PAGES
 from scorelab.review.data_quality import columns_in_use
 from scorelab.ui.show import caption
 from scorelab.ui.widgets import as_label, bound, pick_many, pick_one

@@ -9,10 +9,10 @@ from typing import Any
 
 import streamlit as st
 
-from scorelab.data.bad_labels import labels_by_file
-from scorelab.data.labels import labels_of
-from scorelab.data.roles import Score
-from scorelab.data.table import Table, kind_of
+from scorelab.reading.table import Table, kind_of
+from scorelab.sample.bad_labels import labels_by_file
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Score
 from scorelab.ui.loading import uploader
 from scorelab.ui.reading_controls import development_options
 from scorelab.ui.widgets import as_label, pick_many, pick_one

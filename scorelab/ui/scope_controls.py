@@ -7,12 +7,12 @@ from functools import partial
 
 import streamlit as st
 
-from scorelab.data.labels import labels_of
-from scorelab.data.periods import MONTHS, periods_of
-from scorelab.data.table import Table
 from scorelab.errors import InputError
+from scorelab.reading.table import Table
 from scorelab.review.scope import scope_words
 from scorelab.review.settings import Scope, Settings
+from scorelab.sample.labels import labels_of
+from scorelab.sample.periods import MONTHS, periods_of
 from scorelab.ui.role_controls import label_choices
 from scorelab.ui.show import message
 from scorelab.ui.widgets import pick_many

@@ -8,9 +8,9 @@ from pathlib import Path
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util
 
-from scorelab.data.limits import MOST_FILE_BYTES
-from scorelab.data.reader import opened
 from scorelab.errors import InputError
+from scorelab.reading.limits import MOST_FILE_BYTES
+from scorelab.reading.reader import opened
 
 FILE_VARIABLE = "SCORELAB_FILE"
 _PACKAGE = Path(__file__).resolve().parent.parent

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from scorelab.data.reader import file_bytes
 from scorelab.errors import InputError
+from scorelab.reading.reader import file_bytes
 from scorelab.ui.server import FILE_VARIABLE
 from scorelab.ui.vault import Vault, new_token
 from scorelab.ui.workspace import File, Workspace

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from scorelab.data.demo import Demo, demo_file
-from scorelab.data.options import ReadOptions
-from scorelab.data.reader import read_bytes
-from scorelab.data.roles import Roles
-from scorelab.data.sample import Sample
-from scorelab.data.settle import settle, settle_outcome
-from scorelab.data.stack import DEVELOPMENT_LABEL, DevelopmentFile, with_development
-from scorelab.data.suggest import suggest_roles, suggestion_words
-from scorelab.data.table import Table
 from scorelab.errors import InputError, quoted
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.reader import read_bytes
+from scorelab.reading.stack import DEVELOPMENT_LABEL, DevelopmentFile, with_development
+from scorelab.reading.table import Table
 from scorelab.review.catalogue import ANALYSES
 from scorelab.review.data_quality import columns_in_use
 from scorelab.review.review_file import fitted_to, load_review, sample_note, save_review
 from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
 from scorelab.review.settings import PackChoice, Scope, Settings, changed
+from scorelab.sample.demo import Demo, demo_file
+from scorelab.sample.roles import Roles
+from scorelab.sample.sample import Sample
+from scorelab.sample.settle import settle, settle_outcome
+from scorelab.sample.suggest import suggest_roles, suggestion_words
 
 _CACHED_BYTES_A_ROW = 200
 

@@ -1,7 +1,7 @@
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.data.test_reader import workbook
+from tests.reading.test_reader import workbook
 from tests.samples import reference, simulated
 
 POLICY_LABEL = "Does not meet the credit policy. Status:Charged Off"

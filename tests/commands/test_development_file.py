@@ -5,7 +5,7 @@ import re
 import pytest
 from pytest import approx
 
-from tests.data.test_reader import workbook
+from tests.reading.test_reader import workbook
 
 NOW = [["score", "bad"], [1, 1], [2, 0], [3, 1], [4, 0], [5, 0], [6, 0]]
 # Of its nine pairs of a good and a bad, the good has the higher score in eight.

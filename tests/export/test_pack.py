@@ -14,12 +14,12 @@ import pytest
 from pytest import approx
 
 import scorelab
-from scorelab.data.demo import PORTFOLIO, demo_file
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.factors import likely_predictors
 from scorelab.review.pack import available_sections, build_pack
 from scorelab.review.section import Grid
 from scorelab.review.settings import PackChoice, Selection
+from scorelab.sample.demo import PORTFOLIO, demo_file
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import GRADE_TABLE, HOSTILE, hostile_book, reference
 

@@ -8,10 +8,10 @@ from scipy import stats
 from sklearn.metrics import brier_score_loss, roc_auc_score
 
 import scorelab
-from scorelab.data.demo import PORTFOLIO
 from scorelab.review.drift import auc_changes, concentration_of, shape_change, shifts
 from scorelab.review.grade_counts import calibration_of
 from scorelab.review.settings import Settings
+from scorelab.sample.demo import PORTFOLIO
 from scorelab.stats import cases
 from scorelab.stats.backtests import decline_p, jeffreys_p
 from scorelab.stats.stability import homogeneity_p, psi_p, psi_terms, trend

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from scorelab.data.demo import PORTFOLIO, demo_file
 from scorelab.review.review_file import save_review
 from scorelab.review.summary import summary_section
+from scorelab.sample.demo import PORTFOLIO, demo_file
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import ROOT
 

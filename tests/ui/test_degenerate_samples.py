@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from scorelab.data.roles import Roles, Score
 from scorelab.errors import InputError
 from scorelab.export.documents import FORMATS, document
 from scorelab.review.pack import available_sections, build_pack
 from scorelab.review.settings import Initial, Selection
+from scorelab.sample.roles import Roles, Score
 from scorelab.ui import frame as page_frame
 from scorelab.ui.menu import TITLES, script_of
 from scorelab.ui.workspace import File, Workspace

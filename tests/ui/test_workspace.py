@@ -3,14 +3,14 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from scorelab.data.options import ReadOptions
-from scorelab.data.roles import Score
-from scorelab.data.stack import DevelopmentFile
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.stack import DevelopmentFile
 from scorelab.review.review_file import save_review
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.review.summary import summary_section
+from scorelab.sample.roles import Score
 from scorelab.ui.workspace import File, Workspace
-from tests.data.test_reader import workbook
+from tests.reading.test_reader import workbook
 from tests.samples import simulated
 
 ROWS = [["score", "bad"], [1, 1], [2, 0], [3, 1], [4, 0]]

@@ -1,0 +1,1 @@
+"""Work that polars, DuckDB, Dask or Spark does on data that stays with it."""

@@ -1,0 +1,78 @@
+"""Formats that carry their own names and types: Parquet, SAS, SPSS and Stata."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+import pyarrow as pa
+
+from scorelab.reading import limits
+from scorelab.reading.binary import transport
+from scorelab.reading.options import Note, RawTable, ReadOptions, check_sheet, sheet_notes
+
+# Under this key, a grouped sample says how it was made.
+NOTE_KEY = b"scorelab.note"
+_READERS = {"sas7bdat": "read_sas7bdat", "xpt": "read_xport", "sav": "read_sav", "dta": "read_dta"}
+
+
+def _parquet(content: bytes, options: ReadOptions) -> RawTable:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
+    limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    unpacked = sum(group.total_byte_size for group in groups)
+    limits.check_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "Unpacked, the file")
+    table = file.read()
+    table.validate(full=True)
+    for at, column in enumerate(table.schema):
+        if pa.types.is_decimal(column.type):
+            # Through text, which rounds each decimal to its nearest float.
+            table = table.set_column(
+                at, column.name, table[at].cast(pa.string()).cast(pa.float64())
+            )
+    raw = raw_frame(table.to_pandas(ignore_metadata=True, date_as_object=False), options)
+    if note := (file.schema_arrow.metadata or {}).get(NOTE_KEY):
+        raw.notes.append(Note(note[:2000].decode(errors="replace")))
+    return raw
+
+
+def _statistical(kind: str, content: bytes, options: ReadOptions) -> RawTable:
+    import pyreadstat
+
+    read = partial(getattr(pyreadstat, _READERS[kind]), encoding=options.encoding)
+    _, about = read(io.BytesIO(content), metadataonly=True)
+    limits.check_shape(about.number_rows or 0, about.number_columns)
+    notes: list[Note] = []
+    if kind == "xpt":
+        content, notes = transport.whole_rows(content, sum(about.variable_storage_width.values()))
+    return replace(raw_frame(read(io.BytesIO(content))[0], options), notes=notes)
+
+
+def _transport(content: bytes, options: ReadOptions) -> RawTable:
+    sets = transport.data_sets(content)
+    if len(sets) == 1:
+        return _statistical("xpt", content, options)
+    name = options.sheet or max(sets, key=lambda name: len(sets[name]))
+    check_sheet(name, list(sets))
+    raw = _statistical("xpt", sets[name], replace(options, sheet=name))
+    return replace(
+        raw, notes=sheet_notes(name, list(sets), options) + raw.notes, sheets=tuple(sets)
+    )
+
+
+def read_typed(kind: str, content: bytes, options: ReadOptions) -> RawTable:
+    if kind == "parquet":
+        return _parquet(content, options)
+    if kind == "xpt":
+        return _transport(content, options)
+    return _statistical(kind, content, options)
+
+
+def raw_frame(cells: pd.DataFrame, options: ReadOptions) -> RawTable:
+    names = [str(name) for name in cells.columns]
+    numbered = cells.set_axis(range(len(names)), axis=1).reset_index(drop=True)
+    return RawTable(numbered, names, options, usual_decimal=".", hand_made=False)

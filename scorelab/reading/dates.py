@@ -1,0 +1,131 @@
+"""Dates as people write them. The time of day is not kept."""
+
+from __future__ import annotations
+
+import datetime
+import re
+
+import numpy as np
+import pandas as pd
+
+from scorelab.errors import InputError, quoted
+from scorelab.reading.options import DateOrder
+from scorelab.stats.inputs import Array
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    name[:length]: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for length in (3, 4, len(name))
+}
+_TIME = r"(?:[T :]\d{1,2}:\d\d.*)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_FORMS = [
+    re.compile(form, re.IGNORECASE | re.ASCII)
+    for form in (
+        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
+        r"(?P<year>\d{4})[-/M](?P<month>\d\d?)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}{_TIME}",
+        r"(?P<year>\d{4})[- /]?Q(?P<quarter>[1-4])",
+        r"Q(?P<quarter>[1-4])[- /]?(?P<year>\d{4})",
+        rf"(?:(?P<day>\d\d?)[-. ]*)?(?P<name>[a-z]{{3,9}})[-. ]*{_YEAR}{_TIME}",
+        rf"(?P<name>[a-z]{{3,9}})\.? (?P<day>\d\d?),? (?P<year>\d{{4}}){_TIME}",
+    )
+]
+_EXCEL_EPOCH = np.datetime64("1899-12-30")
+# From 1980: a lower day count is more likely SAS's, which starts in 1960.
+_EXCEL_SERIALS = 29_221, 73_051
+_LAST_SHORT_YEAR = 68
+
+
+def _parts(text: str) -> dict[str, str]:
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            return {name: part for name, part in match.groupdict().items() if part}
+    return {}
+
+
+def _date(parts: dict[str, str], order: DateOrder) -> datetime.date | None:
+    if not parts:
+        return None
+    day, month = int(parts.get("day", 1)), int(parts.get("month", 0))
+    if "first" in parts:
+        day, month = int(parts["first"]), int(parts["second"])
+        if order == "month-first":
+            day, month = month, day
+    elif "quarter" in parts:
+        month = 3 * int(parts["quarter"]) - 2
+    elif "name" in parts:
+        month = _MONTHS.get(parts["name"].lower(), 0)
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 2000 if year <= _LAST_SHORT_YEAR else 1900
+    try:
+        return datetime.date(year, month, day)
+    except ValueError:
+        return None
+
+
+def is_date(text: str) -> bool:
+    parts = _parts(text)
+    return bool(_date(parts, "day-first") or _date(parts, "month-first"))
+
+
+def _detect_order(texts: list[str], parts: list[dict[str, str]], column: str) -> DateOrder | None:
+    in_doubt = [(text, p) for text, p in zip(texts, parts, strict=True) if "first" in p]
+    if not in_doubt:
+        return None
+    day_first = any(int(p["first"]) > 12 >= int(p["second"]) for _, p in in_doubt)
+    month_first = any(int(p["second"]) > 12 >= int(p["first"]) for _, p in in_doubt)
+    if day_first != month_first:
+        return "day-first" if day_first else "month-first"
+    differing = [text for text, p in in_doubt if int(p["first"]) != int(p["second"])]
+    # No country writes the month first with dots.
+    if not differing or (not day_first and all(p["mark"] == "." for _, p in in_doubt)):
+        return "day-first"
+    raise InputError(
+        f"In {quoted(column)}, day and month cannot be told apart, as in {quoted(differing[0])}. "
+        "Set the date order (--date-order day-first or month-first)."
+    )
+
+
+def read_dates(
+    texts: list[str], order: DateOrder | None, column: str
+) -> tuple[Array, DateOrder | None]:
+    """Each text's date or NaT, and the order of day and month if that mattered."""
+    parts = [_parts(text) for text in texts]
+    order = order or _detect_order(texts, parts, column)
+    dates = [_date(found, order or "day-first") for found in parts]
+    return np.array(dates, "datetime64[D]").astype("datetime64[s]"), order
+
+
+def dates_from_numbers(values: Array, column: str) -> tuple[Array, str]:
+    """Read a column of numbers that the user calls dates, and say which form they had."""
+    codes, distinct = pd.factorize(values)
+    if len(distinct) and np.isfinite(distinct).all():
+        low, high = distinct.min(), distinct.max()
+        if _EXCEL_SERIALS[0] <= low and high <= _EXCEL_SERIALS[1]:
+            days = _EXCEL_EPOCH + distinct.astype(int).astype("timedelta64[D]")
+            return _spread(days, codes), "Excel day numbers"
+        for form, name, scale in (
+            ("%Y", "years", 1),
+            ("%Y%m", "YYYYMM", 100),
+            ("%Y%m%d", "YYYYMMDD", 10_000),
+        ):
+            if 1900 * scale <= low and high < 2101 * scale and not (distinct % 1).any():
+                dates = pd.to_datetime(
+                    distinct.astype(int).astype(str), format=form, errors="coerce"
+                )
+                if not dates.hasnans:
+                    return _spread(dates.to_numpy(), codes), name
+    raise InputError(
+        f"{quoted(column)} does not hold dates: its numbers are not all years, YYYYMM, YYYYMMDD "
+        "or Excel day numbers."
+    )
+
+
+def _spread(dates: Array, codes: Array) -> Array:
+    return np.append(dates.astype("datetime64[s]"), np.datetime64("NaT"))[codes]

@@ -1,0 +1,174 @@
+"""A development file and a validation file as one table with a column that tells them apart."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.cells import cell_value
+from scorelab.reading.dates import dates_from_numbers
+from scorelab.reading.header import tidy_name, unique_names
+from scorelab.reading.options import FILE_OPTIONS, Note, ReadOptions
+from scorelab.reading.reader import read_bytes
+from scorelab.reading.table import Table, find_column, kind_of
+
+DEVELOPMENT_LABEL = "development"
+ABOUT_DEVELOPMENT = "Development file: "
+_FLAG = re.compile(rf"\(--(?=(?:{'|'.join(FILE_OPTIONS).replace('_', '-')})\b)")
+
+
+@dataclass(frozen=True)
+class DevelopmentFile:
+    """How the development file is read. It may come from another tool than the sample."""
+
+    # Of these, the `FILE_OPTIONS` count. Special codes and text columns are the sample's.
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    # For a column of the sample, its name in the development file.
+    columns: dict[str, str] = field(default_factory=dict)
+
+
+def _about_development(message: str) -> str:
+    return ABOUT_DEVELOPMENT + _FLAG.sub("(--development-", message)
+
+
+@contextmanager
+def _in_development() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_about_development(str(error))) from error
+
+
+def twins(names: list[str], development: Table, own: DevelopmentFile) -> dict[str, str]:
+    """The development file's column for each of the sample's that has one."""
+    theirs = list(development.frame)
+    twin = {name.casefold(): name for name in theirs} | {name: name for name in theirs}
+
+    def spelled(name: str) -> str | None:
+        return twin.get(name, twin.get(tidy_name(name).casefold()))
+
+    found = {name: spelled(own.columns.get(name, name)) or spelled(name) for name in names}
+    return {name: other for name, other in found.items() if other is not None}
+
+
+def check_development_column(table: Table, name: str) -> None:
+    with _in_development():
+        find_column(table.development or table, name)
+
+
+def _read(content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile) -> Table:
+    options = replace(own.reading, special=shared.special, text_columns=())
+    table = read_bytes(content, name, options)
+    if as_text := tuple(twins(list(shared.text_columns), table, own).values()):
+        return read_bytes(content, name, replace(options, text_columns=as_text))
+    return table
+
+
+def _as_dates(column: pd.Series) -> pd.Series:
+    with suppress(InputError):
+        return pd.Series(dates_from_numbers(column.to_numpy(), str(column.name))[0])
+    return column
+
+
+def _of_one_kind(first: pd.Series, second: pd.Series) -> list[pd.Series]:
+    """One file may write 2020-01-31 where the other has 202001."""
+    if {kind_of(first), kind_of(second)} != {"date", "number"}:
+        return [first, second]
+    return [_as_dates(each) if kind_of(each) == "number" else each for each in (first, second)]
+
+
+def _stacked(first: pd.Series, second: pd.Series) -> pd.Series:
+    if kind_of(first) == kind_of(second) != "text":
+        return pd.concat([first, second], ignore_index=True)
+    texts = [
+        c.astype(object).map(cell_value, na_action="ignore").astype("str") for c in (first, second)
+    ]
+    return pd.concat(texts, ignore_index=True).astype("category")
+
+
+def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[Note]:
+    name_of = {other: name for name, other in twin.items()}
+    notes = [
+        Note(_about_development(note.text), note.column and name_of[note.column], note.warning)
+        for note in development.notes
+        if note.column is None or note.column in name_of
+    ]
+    mine, theirs = ((t.sources[0].sha256, t.detected.sheet) for t in (validation, development))
+    if mine == theirs:
+        text = "The development file is the sample itself, so nothing will seem to have changed."
+        advice = " Set its sheet (--development-sheet)." * (len(development.sheets) > 1)
+        notes.append(Note(text + advice, warning=True))
+    return notes
+
+
+def _unmet_matches(own: DevelopmentFile, twin: dict[str, str]) -> list[Note]:
+    return [
+        Note(
+            f"The development file has no column {quoted(its)} to match with {quoted(mine)}.", mine
+        )
+        for mine, its in own.columns.items()
+        if twin.get(mine, "").casefold() != tidy_name(its).casefold()
+    ]
+
+
+def with_development(
+    validation: Table, content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile
+) -> tuple[Table, str]:
+    """The validation file's columns over both files' rows, and the name of the new column."""
+    with _in_development():
+        development = _read(content, name, shared, own)
+    return _together(validation, development, own)
+
+
+def _together(validation: Table, development: Table, own: DevelopmentFile) -> tuple[Table, str]:
+    mine, theirs = validation.frame, development.frame
+    columns, absent, special = {}, [], dict(validation.special)
+    twin = twins(list(mine), development, own)
+    notes = _notes(validation, development, twin) + _unmet_matches(own, twin)
+    unsettled = dict(validation.unsettled)
+    for name in mine:
+        other = twin.get(name)
+        if other is None or theirs[other].isna().all():
+            absent.append(name)
+            columns[name] = mine[name].reindex(range(len(mine) + len(theirs)))
+            continue
+        now, earlier = _of_one_kind(mine[name], theirs[other])
+        columns[name] = _stacked(now, earlier)
+        if other in development.unsettled:
+            unsettled.setdefault(name, _about_development(development.unsettled[other]))
+        elif kind_of(now) != kind_of(earlier):
+            text = (
+                f"{quoted(name)} holds different kinds of value in the two files: read as labels."
+            )
+            notes.append(Note(text, name, warning=True))
+        if other in development.special:
+            codes = development.special[other].rename(lambda row: row + len(mine))
+            special[name] = pd.concat([special.get(name), codes])
+    if absent:
+        spare = [other for other in theirs if other not in twin.values()]
+        advice = f" If they are among its {listed(spare)}, match them (--development-column)."
+        notes.append(
+            Note(f"The development file has no values for {listed(absent)}.{advice * bool(spare)}")
+        )
+    split = unique_names([*mine, "Sample"])[0][-1]
+    part = np.repeat([0, 1], [len(mine), len(theirs)])
+    columns[split] = pd.Categorical.from_codes(part, ["validation", DEVELOPMENT_LABEL])
+    reasons = validation.dropped | development.dropped
+    table = Table(
+        pd.DataFrame(columns, copy=False),
+        {r: validation.dropped.get(r, 0) + development.dropped.get(r, 0) for r in reasons},
+        (*validation.notes, *notes),
+        validation.sources + development.sources,
+        validation.detected,
+        validation.sheets,
+        unsettled,
+        special,
+        development=replace(development, frame=theirs.iloc[:0].copy(), special={}),
+    )
+    return table, split

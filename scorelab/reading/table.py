@@ -1,0 +1,95 @@
+"""A file's contents with typed columns, and the account of how they were read."""
+
+from __future__ import annotations
+
+import difflib
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import pandas as pd
+
+from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.cells import is_text
+from scorelab.reading.header import tidy_name
+from scorelab.reading.memo import Memo
+from scorelab.reading.options import Note, ReadOptions
+from scorelab.stats.inputs import Array
+
+Kind = Literal["number", "date", "text"]
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    sha256: str  # empty for a table that no review is made of
+    format: str
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What `read_table` returns.
+
+    Attributes
+    ----------
+    frame
+        Numbers, dates and labels, with gaps and special codes as missing values. Labels are
+        categoricals, or strings in a long column where hardly any repeats.
+    dropped
+        The rows that were not data, by reason.
+    notes
+        What the reader did or doubted; each has a ``text``.
+    """
+
+    frame: pd.DataFrame
+    dropped: dict[str, int]
+    notes: tuple[Note, ...]
+    sources: tuple[Source, ...]
+    detected: ReadOptions = field(default_factory=ReadOptions)
+    sheets: tuple[str, ...] = ()
+    unsettled: dict[str, str] = field(default_factory=dict)
+    special: dict[str, pd.Series] = field(default_factory=dict, repr=False)
+    # How the development file was read, if its rows are among these. It keeps no rows itself.
+    development: Table | None = field(default=None, repr=False)
+    memo: Memo = field(default_factory=lambda: Memo(48), repr=False)
+    samples: Memo = field(default_factory=lambda: Memo(4), repr=False)
+
+    @property
+    def name(self) -> str:
+        return " and ".join(dict.fromkeys(source.name for source in self.sources))
+
+
+def find_column(table: Table, name: str) -> str:
+    """The column that a typed name means, allowing for case and padding."""
+    names = list(table.frame.columns)
+    if name in names:
+        return name
+    alike = [other for other in names if other.casefold() == tidy_name(name).casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    close = difflib.get_close_matches(name, names, n=1)
+    hint = f" Did you mean {quoted(close[0])}?" if close else ""
+    raise InputError(
+        f"No column is named {quoted(name)}.{hint} The columns are {listed(names, 12)}. "
+        "If those are not the names, set the header row (--header-row)."
+    )
+
+
+def column_of(table: Table, name: str) -> pd.Series:
+    """A column that is fit to use."""
+    name = find_column(table, name)
+    if name in table.unsettled:
+        raise InputError(table.unsettled[name])
+    return table.frame[name]
+
+
+def kind_of(column: pd.Series) -> Kind:
+    return "text" if is_text(column) else "date" if column.dtype.kind == "M" else "number"
+
+
+def with_columns(table: Table, columns: dict[str, Array]) -> Table:
+    """A copy with computed columns, and with caches of its own."""
+    if taken := columns.keys() & set(table.frame):
+        raise InputError(
+            f"The file's column {listed(taken)} has a name that scorelab needs. Rename it."
+        )
+    return replace(table, frame=table.frame.assign(**columns), memo=Memo(48), samples=Memo(4))

@@ -1,0 +1,77 @@
+"""The words by which columns and labels are recognised. They only ever feed a stated guess."""
+
+import re
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])", re.IGNORECASE)
+
+
+def as_words(name: str) -> str:
+    """Part the words of snake_case and camelCase."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
+
+
+BAD_LABEL = _words(
+    r"bad|default(ed)?|charged?[ -]?off|writ(e|ten)[ -]?off|bankrupt|insolvent|poor|npl|failed"
+    r"|non[ -]?performing|unpaid|zły|zly|schlecht|ausfall|mauvais|malo|плохой|дефолт"
+)
+GOOD_LABEL = _words(r"good|(re)?paid|performing|(non?|not)[ -]?default(ed)?|dobry|gut|bon|хороший")
+NEGATED = re.compile(
+    r"^(?!non[ -]?performing)(no|never|kein|nicht|nie|brak|pas|sans|sin|не|без)", re.IGNORECASE
+)
+OPEN_LABEL = _words(r"indeterminate|indet|current|in grace period|late|pending|unknown|issued")
+YES = frozenset(
+    {"1", "y", "yes", "true", "t", "tak", "ja", "oui", "да", "wahr", "prawda", "истина"}
+)
+
+BAD_OUTCOME = _words(r"bad|default(ed)?|dflt|def|bankrupt(cy)?|npl")
+NOT_GOOD = _words(r"(non|not)[ -](fully )?(performing|(re)?paid|good)")
+GOOD_OUTCOME = _words(r"good|(re)?paid|performing|survived|(non?|not) default(ed)?")
+# The earlier a pattern stands, the surer the guess.
+OUTCOME = (
+    BAD_OUTCOME,
+    _words(r"target|outcome|credit risk|loan status|gb"),
+    _words(r"class|label|flag|status|y|event|good"),
+)
+AMOUNT_OUTCOME = _words(r"lgd|loss")
+SCORE = (
+    _words(r"score|champion|challenger|model"),
+    _words(r"pd|prob(ability)?|pred\w*"),
+    _words(r"grade|rating"),
+)
+RISKIER = _words(r"pd|(prob(ability)?|p) (of )?(default|bad)")
+DEFAULTS = _words(r"defaults|bads|defaulted|default|bad|d")
+OBLIGORS = _words(r"obligors|customers|accounts|clients|borrowers|loans|cases|total|count|n")
+GOODS = _words(r"goods?|non defaults|performing")
+COUNT = re.compile(r"count|freq(uency)?|n", re.IGNORECASE)
+SPLIT = re.compile(r"sample( type)?|split|partition|data ?set|set", re.IGNORECASE)
+DEVELOPMENT = _words(r"dev(el(opment)?)?|train(ing)?|build|in[ -]sample")
+PD = _words(r"pd")
+GRADE = _words(r"grade|rating")
+SEGMENT = _words(r"segment|portfolio|sector|industry|region|product")
+DATE = _words(r"date|month|period|quarter|year|vintage|snapshot")
+LGD = _words(r"lgd")
+ESTIMATED = _words(r"est(imated?)?|pred\w*|expected|model")
+REALISED = _words(r"reali[sz]ed|obs(erved)?|actual")
+IDENTIFIER = _words(r"id|key|uuid|row")
+# What a case has in place of a number.
+NO_VALUE = _words(
+    r"pending|unknown|withdrawn|indeterminate|tb[adc]|error|void|nr|wr|thin file|n[./]?[dk]\.?"
+    r"|(un|not? )(scored?|rated|rating|data|available|applicable|known|hit)"
+)
+UNIT = re.compile(
+    r"[(\[].*[)\]]|(in )?(%|points|pts|bps?|days|months|years|[km]?(eur|usd|gbp|pln|chf)|[$€£])"
+    r"|0/1|1/0|y/n|flag",
+    re.IGNORECASE,
+)
+
+
+def is_usual_name(name: str, *, whole: bool = False) -> bool:
+    """Whether a scored sample often has a column with this word in its name, or as its name."""
+    roles = (*OUTCOME, *SCORE, AMOUNT_OUTCOME, DEFAULTS, OBLIGORS, SEGMENT, IDENTIFIER)
+    return any((role.fullmatch if whole else role.search)(as_words(name)) for role in roles)
+
+
+def label_key(label: object) -> str:
+    return " ".join(str(label).split()).casefold()

@@ -1,0 +1,95 @@
+"""A column seen as labels, in which case and padding make no difference."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.cells import is_text
+from scorelab.reading.gaps import GAPS_AMONG_VALUES
+from scorelab.reading.numbers import number_text
+from scorelab.reading.table import Table, column_of, kind_of
+from scorelab.reading.vocabulary import label_key
+from scorelab.stats.inputs import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Row i has the label `names[codes[i]]`, or none where its code is -1."""
+
+    column: str
+    codes: Array
+    names: list[str]
+    numeric: bool = False
+
+    def key(self, label: object) -> str:
+        try:
+            return number_text(float(str(label))) if self.numeric else label_key(label)
+        except ValueError:
+            return label_key(label)
+
+    @property
+    def counts(self) -> Array:
+        return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
+
+    def of_rows(self, rows: Array) -> Labels:
+        """The labels of some rows, less those that occur only in the others."""
+        part = replace(self, codes=self.codes[rows])
+        kept = part.counts > 0
+        codes = np.append(np.cumsum(kept) - 1, -1)[part.codes]
+        return replace(self, codes=codes, names=list(compress(self.names, kept)))
+
+    def spelled(self, wanted: Iterable[object]) -> tuple[str, ...]:
+        """The wanted labels as the file spells them. Each must be there."""
+        spelling = {label_key(name): name for name in self.names}
+        for label in (wanted := list(wanted)):
+            if self.key(label) not in spelling:
+                raise InputError(
+                    f"{quoted(self.column)} has no label {quoted(label)}. "
+                    f"Its labels are {listed(self.names)}."
+                    + " Words among its numbers need it read as text (--as-text)."
+                    * self.numeric
+                )
+        return tuple(spelling[self.key(label)] for label in wanted)
+
+    def among(self, wanted: Iterable[object]) -> Array:
+        """Which rows have one of the wanted labels."""
+        keys = set(map(self.key, wanted))
+        chosen = [label_key(name) in keys for name in self.names] if keys else []
+        return np.isin(self.codes, np.flatnonzero(chosen))
+
+    @property
+    def gaps(self) -> Array:
+        """Rows with no label, or with a word such as NA, which is no outcome and no grade."""
+        return (self.codes < 0) | self.among(GAPS_AMONG_VALUES)
+
+    @property
+    def real_names(self) -> list[str]:
+        return [name for name in self.names if label_key(name) not in GAPS_AMONG_VALUES]
+
+
+def _labels(name: str, column: pd.Series) -> Labels:
+    if not is_text(column):
+        codes, distinct = pd.factorize(column, sort=True)
+        dated = kind_of(column) == "date"
+        return Labels(
+            name, codes, [f"{v:%Y-%m-%d}" if dated else number_text(v) for v in distinct], not dated
+        )
+    column = column.astype("category")
+    spellings, codes = column.cat.categories.tolist(), column.cat.codes.to_numpy()
+    rows = np.bincount(codes[codes >= 0], minlength=len(spellings))
+    keys = [label_key(spelling) for spelling in spellings]
+    # The commonest spelling of a label stands for the others.
+    commonest = {keys[at]: spellings[at] for at in np.argsort(rows, kind="stable") if rows[at]}
+    position = {key: at for at, key in enumerate(sorted(commonest))}
+    merged = np.array([*(position.get(key, -1) for key in keys), -1])
+    return Labels(name, merged[codes], [commonest[key] for key in position])
+
+
+def labels_of(table: Table, name: str) -> Labels:
+    return table.memo.get(("labels", name), lambda: _labels(name, column_of(table, name)))

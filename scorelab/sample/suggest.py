@@ -1,0 +1,152 @@
+"""A first guess at which column plays which role, to pre-fill the Data page."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from scorelab.errors import InputError, quoted
+from scorelab.reading import vocabulary as words
+from scorelab.reading.grades import usual_order
+from scorelab.reading.table import Table, kind_of
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Roles, Score
+from scorelab.sample.values import dates_of
+
+_PROBED_ROWS = 5000
+_MOST_OUTCOME_LABELS, _MOST_LABELS, _MOST_SCORES = 12, 40, 3
+
+
+class _Columns:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.names = [name for name in table.frame if name not in table.unsettled]
+        self.probe = table.frame.iloc[:: max(1, len(table.frame) // _PROBED_ROWS)]
+
+    def named(self, pattern: re.Pattern[str], among: Iterable[str] | None = None) -> list[str]:
+        among = self.names if among is None else among
+        return [name for name in among if pattern.search(words.as_words(name))]
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name in self.names if kind_of(self.probe[name]) == kind]
+
+    def distinct(self, name: str) -> int:
+        return int(self.probe[name].nunique())
+
+    def is_count(self, name: str) -> bool:
+        values = self.probe[name].dropna()
+        return bool(
+            len(values) and (values >= 0).all() and (values % 1 == 0).all() and values.max() > 1
+        )
+
+    def is_ordered(self, name: str) -> bool:
+        if kind_of(self.probe[name]) != "text":
+            return kind_of(self.probe[name]) == "number" and self.distinct(name) > 0
+        few = self.distinct(name) <= _MOST_LABELS
+        return few and usual_order(labels_of(self.table, name).real_names) is not None
+
+    def is_dated(self, name: str) -> bool:
+        try:
+            dates_of(self.table, name)
+        except InputError:
+            return False
+        return True
+
+
+def _first(names: Iterable[str]) -> str | None:
+    return next(iter(names), None)
+
+
+def _grouped(columns: _Columns) -> Roles | None:
+    counts = [name for name in columns.of_kind("number") if columns.is_count(name)]
+    goods = _first(columns.named(words.GOODS, counts))
+    defaults = _first(name for name in columns.named(words.DEFAULTS, counts) if name != goods)
+    obligors = _first(
+        n for n in columns.named(words.OBLIGORS, counts) if n not in (defaults, goods)
+    )
+    if not defaults or not (goods or obligors) or set(columns.probe[defaults].dropna()) <= {1, 2}:
+        return None
+    return Roles(defaults, "grouped", obligors=obligors, goods=None if obligors else goods)
+
+
+def _outcome(columns: _Columns) -> Roles:
+    if grouped := _grouped(columns):
+        return grouped
+    undated = [name for name in reversed(columns.names) if kind_of(columns.probe[name]) != "date"]
+    few = [name for name in undated if 1 < columns.distinct(name) <= _MOST_OUTCOME_LABELS]
+    few.sort(key=lambda name: columns.distinct(name) > 2)
+    named = [name for pattern in words.OUTCOME for name in columns.named(pattern, few)]
+    losses = columns.named(words.AMOUNT_OUTCOME, columns.of_kind("number"))
+    losses.sort(key=lambda name: bool(words.ESTIMATED.search(words.as_words(name))))
+    flags = [name for name in few if set(columns.probe[name].dropna()) == {0, 1}]
+    counts = [
+        n for n in columns.of_kind("number") if words.COUNT.fullmatch(n) and columns.is_count(n)
+    ]
+    return Roles(_first([*named, *losses, *flags]), count=_first(counts))
+
+
+def _scores(columns: _Columns, roles: Roles) -> tuple[Score, ...]:
+    taken = {roles.outcome, roles.obligors, roles.goods, roles.count, roles.lgd_estimate}
+    free = [name for name in columns.names if name not in taken]
+    if roles.outcome and roles.outcome == roles.lgd_realised and roles.lgd_estimate:
+        return (Score(roles.lgd_estimate, "riskier"),)
+    for pattern in words.SCORE:
+        if found := [name for name in columns.named(pattern, free) if columns.is_ordered(name)]:
+            return tuple(Score(name) for name in found[:_MOST_SCORES])
+    return (Score(free[0]),) if len(free) == 1 and columns.is_ordered(free[0]) else ()
+
+
+def suggest_roles(table: Table) -> Roles:
+    columns = _Columns(table)
+    numbers, texts = columns.of_kind("number"), columns.of_kind("text")
+    few_labels = [name for name in texts if 1 < columns.distinct(name) <= _MOST_LABELS]
+    lgds = columns.named(words.LGD, numbers)
+    roles = replace(
+        _outcome(columns),
+        split=_first(
+            name
+            for name in few_labels
+            if words.SPLIT.fullmatch(words.as_words(name))
+            and any(map(words.DEVELOPMENT.search, labels_of(table, name).names))
+        ),
+        pd=_first(
+            n
+            for n in columns.named(words.PD, numbers)
+            if columns.probe[n].dropna().between(0, 1).all()
+        ),
+        grade=_first(
+            name
+            for name in columns.named(words.GRADE)
+            if columns.distinct(name) <= _MOST_LABELS and columns.is_ordered(name)
+        ),
+        date=_first(
+            [
+                *columns.of_kind("date"),
+                *filter(columns.is_dated, columns.named(words.DATE, numbers)),
+            ]
+        ),
+        segment=_first(columns.named(words.SEGMENT, few_labels)),
+        lgd_estimate=_first(columns.named(words.ESTIMATED, lgds)),
+        lgd_realised=_first(
+            columns.named(words.REALISED, lgds) or [n for n in lgds if n.lower() == "lgd"]
+        ),
+    )
+    return replace(roles, scores=_scores(columns, roles))
+
+
+def suggestion_words(roles: Roles) -> list[str]:
+    """The guesses whose controls are folded away on the page."""
+    titles = {
+        "count": "a count of cases",
+        "split": "the mark of the development sample",
+        "pd": "the PD",
+    }
+    titles |= {"grade": "the grade", "date": "the date", "segment": "the segment"}
+    titles |= {"lgd_estimate": "the estimated LGD", "lgd_realised": "the realised LGD"}
+    found = [
+        f"{quoted(name)} is {title}"
+        for role, title in titles.items()
+        if (name := getattr(roles, role))
+    ]
+    return [f"Guessed that {'; '.join(found)}."] if found else []

@@ -25,7 +25,7 @@ from scorelab.models.selection import Modeller
 from scorelab.models.splitting import split
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.reader import file_bytes, read_bytes
-from scorelab.review.pack import available_sections, build_pack
+from scorelab.report.pack import available_sections, build_pack
 from scorelab.sample.demo import PORTFOLIO
 from scorelab.ui.workspace import File, Workspace
 from tests.browser.harness import SCORELAB, User, launch, server

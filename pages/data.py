@@ -1,7 +1,7 @@
 import streamlit as st
 
+from scorelab.analyses.data.quality import data_section, reading_findings
 from scorelab.errors import InputError
-from scorelab.review.data_quality import data_section, reading_findings
 from scorelab.review.section import Finding
 from scorelab.ui import loading, show
 from scorelab.ui.frame import page

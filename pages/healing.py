@@ -2,9 +2,14 @@ from functools import partial
 
 import streamlit as st
 
+from scorelab.analyses.factors.healing import (
+    chosen_healing,
+    healable,
+    healing_section,
+    healings_to_save,
+)
 from scorelab.export.healed_sample import healed_csv, healed_sql
 from scorelab.models.healing import fitted_healing
-from scorelab.review.healing import chosen_healing, healable, healing_section, healings_to_save
 from scorelab.review.settings import HealingChoice
 from scorelab.stats.phi_psi import SMALLEST_PARAMETER, Fold
 from scorelab.ui.frame import page

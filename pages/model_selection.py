@@ -2,8 +2,8 @@ from functools import partial
 
 import streamlit as st
 
+from scorelab.analyses.factors.selection import searched_predictors, selection_section
 from scorelab.models.factors import likely_predictors, usable_factors
-from scorelab.review.selection import searched_predictors, selection_section
 from scorelab.review.settings import Selection
 from scorelab.sample.sample import need_both_classes
 from scorelab.ui.fitted_models import add_as_challenger

@@ -3,8 +3,8 @@ from functools import partial
 import streamlit as st
 
 from scorelab.export.documents import FORMATS, document
-from scorelab.review.pack import available_sections, build_pack, chosen_sections
-from scorelab.review.review_file import save_review
+from scorelab.report.pack import available_sections, build_pack, chosen_sections
+from scorelab.report.review_file import save_review
 from scorelab.ui.frame import page
 from scorelab.ui.loading import review_uploader
 from scorelab.ui.menu import TITLES

@@ -3,7 +3,12 @@ from functools import partial
 
 import streamlit as st
 
-from scorelab.review.screening import LONGEST_SHORT_LIST, screened, screening_section, short_list
+from scorelab.analyses.factors.screening import (
+    LONGEST_SHORT_LIST,
+    screened,
+    screening_section,
+    short_list,
+)
 from scorelab.review.section import Grid
 from scorelab.review.settings import HealingChoice
 from scorelab.ui import show

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from scorelab.review.summary import summary_section
+from scorelab.report.summary import summary_section
 from scorelab.ui import show
 from scorelab.ui.frame import page
 from scorelab.ui.threshold_controls import edit_thresholds

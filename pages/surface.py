@@ -2,9 +2,9 @@ from functools import partial
 
 import streamlit as st
 
+from scorelab.analyses.three_classes.classes import class_sample
+from scorelab.analyses.three_classes.surface import surface_section
 from scorelab.errors import InputError
-from scorelab.review.classes import class_sample
-from scorelab.review.surface import surface_section
 from scorelab.ui.class_controls import ClassControls
 from scorelab.ui.frame import page
 from scorelab.ui.show import message, show

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from scorelab.review.what_if import what_if_section
+from scorelab.analyses.discrimination.what_if import what_if_section
 from scorelab.ui.frame import page
 from scorelab.ui.show import show
 from scorelab.ui.widgets import percent_slider, setting

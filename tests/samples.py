@@ -112,3 +112,10 @@ def hostile_book():
         lgd_realised=new["loss"],
     )
     return book.rename(columns=new).to_csv(index=False).encode(), roles
+
+
+GROUPED = "--outcome", "Defaults", "--obligors", "Obligors", "--pd", "PD", "--grade", "Grade"
+
+
+def rejections(p_value_of, runs=1000):
+    return np.mean([np.less(p_value_of(seed), 0.05) for seed in range(runs)], axis=0)

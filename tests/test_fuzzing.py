@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scorelab import Healing, InputError
-from scorelab.review.pack import available_sections, build_pack
+from scorelab.report.pack import available_sections, build_pack
 from scorelab.sample.demo import PORTFOLIO
 from scorelab.ui.workspace import File, Workspace
 from tests.reading.test_dialects import WRITERS, written

@@ -6,6 +6,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from scorelab.analyses.three_classes.classes import guess_classes, settled_classes
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.reading.options import DECIMALS, FILE_OPTIONS, ReadOptions
 from scorelab.reading.reader import file_bytes, read_bytes
@@ -16,13 +17,12 @@ from scorelab.reading.stack import (
     with_development,
 )
 from scorelab.reading.table import Table, column_of, find_column, kind_of
-from scorelab.review.classes import guess_classes, settled_classes
-from scorelab.review.review_file import fitted_to, load_review, missing_roles, sample_note
+from scorelab.report.review_file import fitted_to, load_review, missing_roles, sample_note
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.review.thresholds import TITLES
 from scorelab.sample.labels import labels_of
-from scorelab.sample.roles import Roles, Score
-from scorelab.sample.settle import COLUMN_ROLES, settle, settle_columns
+from scorelab.sample.roles import COLUMN_ROLES, Roles, Score
+from scorelab.sample.settle import settle, settle_columns
 
 T = TypeVar("T")
 _DECIMALS = {word: mark for mark, word in DECIMALS.items()}

@@ -5,6 +5,8 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 
+from scorelab.analyses.data.quality import data_section
+from scorelab.analyses.three_classes.classes import class_sample
 from scorelab.commands.inputs import load
 from scorelab.commands.terminal import say
 from scorelab.errors import InputError, listed, quoted
@@ -13,15 +15,13 @@ from scorelab.export.files import write_whole
 from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
 from scorelab.reading.table import Table
-from scorelab.review import records
-from scorelab.review.catalogue import ANALYSES, judging, reviewed_sample
-from scorelab.review.classes import class_sample
-from scorelab.review.data_quality import data_section
-from scorelab.review.pack import Pack, build_pack, chosen_sections
-from scorelab.review.review_file import save_review
+from scorelab.report import records
+from scorelab.report.catalogue import ANALYSES, judging, reviewed_sample
+from scorelab.report.pack import Pack, build_pack, chosen_sections
+from scorelab.report.review_file import save_review
+from scorelab.report.summary import summary_section
 from scorelab.review.section import WORST_FIRST, Section
 from scorelab.review.settings import Settings
-from scorelab.review.summary import summary_section
 from scorelab.sample.sample import Sample
 
 FINDING_STATUS = 1

@@ -7,7 +7,7 @@ from dataclasses import fields, is_dataclass, replace
 from importlib import import_module
 from typing import Any
 
-from scorelab.review.pack import Pack
+from scorelab.report.pack import Pack
 
 # By file ending: its name for users, and the module and function that write it.
 FORMATS = {

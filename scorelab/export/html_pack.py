@@ -14,7 +14,7 @@ from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.spec import Line, Plot
 from scorelab.export import html_parts
 from scorelab.export.html_parts import tag
-from scorelab.review.pack import Pack
+from scorelab.report.pack import Pack
 from scorelab.review.section import Exhibit, Grid, Section
 
 # The browser itself then refuses any request that would leave the file.

@@ -17,7 +17,7 @@ from scorelab.charts.spec import Heatmap, Plot
 from scorelab.charts.static_figure import picture
 from scorelab.export.html_parts import BADGES
 from scorelab.export.table_layout import column_widths, pieces
-from scorelab.review.pack import Chapter, Pack
+from scorelab.report.pack import Chapter, Pack
 from scorelab.review.section import Exhibit, Grid, Section, worst_first
 
 _PAGE_CHARACTERS = 112

@@ -17,8 +17,8 @@ from scorelab.charts.spec import Plot, shortened
 from scorelab.export.html_parts import BADGES
 from scorelab.export.slide_charts import Box, add_chart, colour
 from scorelab.export.table_layout import column_widths, pieces
+from scorelab.report.pack import Chapter, Pack
 from scorelab.review.formats import TEXT
-from scorelab.review.pack import Chapter, Pack
 from scorelab.review.section import Exhibit, Finding, Grid, worst_first
 
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.6

@@ -12,8 +12,8 @@ import xlsxwriter
 
 from scorelab.charts import theme
 from scorelab.export.table_layout import column_widths
+from scorelab.report.pack import Pack
 from scorelab.review.formats import TEXT
-from scorelab.review.pack import Pack
 from scorelab.review.section import Grid, Section, worst_first
 
 _LOOKS: dict[str, dict[str, Any]] = {

@@ -1,1 +1,1 @@
-"""From a sample and its settings to the sections that every page and export shows."""
+"""What every analysis is made of: sections, findings, settings, shared results and words."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
 
 from scorelab.stats.inputs import Direction
@@ -52,3 +52,11 @@ class Roles:
     @property
     def binary(self) -> bool:
         return self.kind in ("labels", "grouped")
+
+
+COLUMN_ROLES = tuple(field.name for field in fields(Roles) if field.type == "str | None")
+
+
+def columns_in_use(roles: Roles) -> set[str]:
+    named = {getattr(roles, role) for role in COLUMN_ROLES} - {None}
+    return named | {score.column for score in roles.scores}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,12 +12,10 @@ from scorelab.reading.table import Table, column_of, find_column, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.bad_labels import labels_by_file, settle_labels
 from scorelab.sample.labels import labels_of
-from scorelab.sample.roles import OutcomeKind, Roles, Score
+from scorelab.sample.roles import COLUMN_ROLES, OutcomeKind, Roles, Score
 from scorelab.sample.sample import Sample, build_sample, development_rows
 from scorelab.sample.values import grade_order
 from scorelab.stats.inputs import Direction
-
-COLUMN_ROLES = tuple(field.name for field in fields(Roles) if field.type == "str | None")
 
 
 def _with_exact_names(table: Table, roles: Roles) -> Roles:

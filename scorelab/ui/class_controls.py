@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from scorelab.errors import InputError
-from scorelab.models.factors import model_outputs, usable_factors
-from scorelab.models.multinomial import MODELS
-from scorelab.reading.table import Table
-from scorelab.review.classes import (
+from scorelab.analyses.three_classes.classes import (
     USUAL_LGD_CUTS,
     class_sample,
     first_choice,
     guess_classes,
     settled_classes,
 )
+from scorelab.analyses.three_classes.surface import chosen_cuts, class_views, shares_of_cases
+from scorelab.errors import InputError
+from scorelab.models.factors import model_outputs, usable_factors
+from scorelab.models.multinomial import MODELS
+from scorelab.reading.table import Table
 from scorelab.review.settings import ClassModelling, ThreeClasses
-from scorelab.review.surface import chosen_cuts, class_views, shares_of_cases
 from scorelab.sample.sample import Sample
 from scorelab.stats.three_classes import CLASSES
 from scorelab.ui.role_controls import choose_scores, columns_of_kind, label_choices

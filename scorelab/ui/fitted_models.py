@@ -6,9 +6,9 @@ from itertools import count
 
 import streamlit as st
 
+from scorelab.analyses.factors.selection import challengers_on_offer
 from scorelab.errors import InputError
 from scorelab.review.samples import with_fitted_models
-from scorelab.review.selection import challengers_on_offer
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.sample.sample import Sample
 from scorelab.ui.menu import link

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from scorelab.review.catalogue import ANALYSES
+from scorelab.report.catalogue import ANALYSES
 
 MENU = {
     "": ("data",),

@@ -17,7 +17,7 @@ from scorelab.reading.options import DECIMALS, DELIMITERS, ReadOptions
 from scorelab.reading.stack import ABOUT_DEVELOPMENT, DevelopmentFile, twins
 from scorelab.reading.table import Table
 from scorelab.reading.text.decoding import CODE_PAGES
-from scorelab.review.data_quality import columns_in_use
+from scorelab.sample.roles import columns_in_use
 from scorelab.ui.show import caption
 from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
 from scorelab.ui.workspace import Workspace

@@ -9,14 +9,13 @@ from scorelab.reading.options import ReadOptions
 from scorelab.reading.reader import read_bytes
 from scorelab.reading.stack import DEVELOPMENT_LABEL, DevelopmentFile, with_development
 from scorelab.reading.table import Table
-from scorelab.review.catalogue import ANALYSES
-from scorelab.review.data_quality import columns_in_use
-from scorelab.review.review_file import fitted_to, load_review, sample_note, save_review
+from scorelab.report.catalogue import ANALYSES
+from scorelab.report.review_file import fitted_to, load_review, sample_note, save_review
 from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
 from scorelab.review.settings import PackChoice, Scope, Settings, changed
 from scorelab.sample.demo import Demo, demo_file
-from scorelab.sample.roles import Roles
+from scorelab.sample.roles import Roles, columns_in_use
 from scorelab.sample.sample import Sample
 from scorelab.sample.settle import settle, settle_outcome
 from scorelab.sample.suggest import suggest_roles, suggestion_words

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from sklearn.metrics import roc_auc_score
 
-from scorelab.review.review_file import save_review
+from scorelab.report.review_file import save_review
 from scorelab.ui.menu import TITLES
 from scorelab.ui.workspace import File, Workspace
 from tests.browser.harness import User, server

@@ -16,7 +16,7 @@ from pytest import approx
 import scorelab
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.factors import likely_predictors
-from scorelab.review.pack import available_sections, build_pack
+from scorelab.report.pack import available_sections, build_pack
 from scorelab.review.section import Grid
 from scorelab.review.settings import PackChoice, Selection
 from scorelab.sample.demo import PORTFOLIO, demo_file

@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 from scorelab import InputError, read_table
-from scorelab.review.class_models import class_models
-from scorelab.review.classes import class_sample
+from scorelab.analyses.three_classes.class_models import class_models
+from scorelab.analyses.three_classes.classes import class_sample
+from scorelab.analyses.three_classes.surface import surface_section
 from scorelab.review.settings import ClassModelling, Settings, ThreeClasses
-from scorelab.review.surface import surface_section
 from tests.samples import text_of
 
 

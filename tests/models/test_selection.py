@@ -7,12 +7,12 @@ from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 from scorelab import InputError
+from scorelab.analyses.factors.selection import all_subsets, selection_section
 from scorelab.models.regression import regress
 from scorelab.models.selection import Modeller, check_search
 from scorelab.models.splitting import split
 from scorelab.review.results import auc_of
 from scorelab.review.samples import TRAINING_ROWS, with_fitted_models
-from scorelab.review.selection import all_subsets, selection_section
 from scorelab.review.settings import FittedModel, Selection, Settings
 from tests.samples import sample_of, text_of
 

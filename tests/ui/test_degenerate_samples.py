@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from scorelab.errors import InputError
 from scorelab.export.documents import FORMATS, document
-from scorelab.review.pack import available_sections, build_pack
+from scorelab.report.pack import available_sections, build_pack
 from scorelab.review.settings import Initial, Selection
 from scorelab.sample.roles import Roles, Score
 from scorelab.ui import frame as page_frame

@@ -5,9 +5,9 @@ import pytest
 
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.stack import DevelopmentFile
-from scorelab.review.review_file import save_review
+from scorelab.report.review_file import save_review
+from scorelab.report.summary import summary_section
 from scorelab.review.settings import FittedModel, Selection
-from scorelab.review.summary import summary_section
 from scorelab.sample.roles import Score
 from scorelab.ui.workspace import File, Workspace
 from tests.reading.test_reader import workbook

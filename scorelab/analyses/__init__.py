@@ -1,0 +1,1 @@
+"""One folder a topic. Topics share only what is in `scorelab.review`."""

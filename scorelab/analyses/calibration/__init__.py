@@ -1,0 +1,1 @@
+"""Whether the PDs match the defaults."""

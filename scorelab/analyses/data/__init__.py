@@ -1,0 +1,1 @@
+"""Which rows count, and what about them should worry a validator."""

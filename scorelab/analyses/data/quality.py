@@ -1,0 +1,152 @@
+"""The Data section: which rows count, and what about them should worry a validator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from scorelab.errors import counted, listed, quoted
+from scorelab.reading import vocabulary
+from scorelab.reading.table import Table
+from scorelab.review.counts import LEAK_GINI, count_bads, gaps_follow_outcome, good_labels
+from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
+from scorelab.review.results import auc_of, per_sample
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.sample.roles import Score, columns_in_use
+from scorelab.sample.sample import DEVELOPMENT, Sample, build_sample, by_reason
+from scorelab.sample.values import score_values
+from scorelab.stats.inputs import gaps
+
+_FEWEST_BADS_FOR_LEAK = 10
+
+
+def reading_findings(table: Table, columns: set[str] | None = None) -> list[Finding]:
+    """The reader's notes on the whole file and on the given columns, or on all of them."""
+    return [
+        Finding("amber" if note.warning else "note", note.text)
+        for note in table.notes
+        if columns is None or note.column is None or note.column in columns
+    ]
+
+
+def mean_outcome(sample: Sample) -> float:
+    return float(np.average(sample.cases.outcome, weights=sample.cases.mass))
+
+
+def _gap_findings(sample: Sample) -> Iterator[Finding]:
+    scores = sample.roles.scores
+    absent = {score: gaps(score_values(sample.table, score)) for score in scores}
+    if not any(rows.any() for rows in absent.values()):
+        return
+    whole = build_sample(sample.table, replace(sample.roles, scores=()), sample.exclusions)
+    if len(scores) > 1 and whole.row_count.used > sample.row_count.used:
+        common = counted(sample.row_count.used, "row")
+        yield Finding(
+            "note", f"The models are compared on their common rows: {common} with every score."
+        )
+    for score in scores if sample.binary else ():
+        if words := gaps_follow_outcome(whole, absent[score][whole.rows]):
+            yield Finding(
+                "amber",
+                f"Missing values of {quoted(score.column)} go with the outcome: {words}. "
+                "The figures leave those cases out.",
+            )
+
+
+def _label_findings(sample: Sample) -> Iterator[Finding]:
+    roles = sample.roles
+    if roles.kind == "labels" and roles.outcome:
+        good = good_labels(sample)
+        if len(good) > 1:
+            doubtful = any(
+                vocabulary.OPEN_LABEL.search(name) or vocabulary.BAD_LABEL.search(name)
+                for name in good
+            )
+            yield Finding("amber" if doubtful else "note", f"Counted as good: {listed(good)}.")
+    for column in filter(None, (roles.outcome, roles.goods)) if roles.kind == "grouped" else ():
+        if empty := len(np.unique(sample.rows[gaps(sample.numbers(column))])):
+            text = (
+                f"{quoted(column)} has no number in {counted(empty, 'row')}, read as a count of 0."
+            )
+            yield Finding("amber", text)
+    bads, cases = count_bads(sample)
+    if bads > cases / 2:
+        yield Finding(
+            "amber",
+            f"Most of the sample is bad ({PERCENT(bads / cases)}). Check which outcome is the bad one.",
+        )
+
+
+def _leak(sample: Sample, score: Score) -> Iterator[Finding]:
+    gini = auc_of(sample, score).gini
+    if abs(gini) >= LEAK_GINI and sample.tally(score).n_bads >= _FEWEST_BADS_FOR_LEAK:
+        yield Finding(
+            "amber",
+            f"{quoted(score.column)} has a Gini of {PERCENT(gini)}, so high that it may leak the "
+            "outcome. Check that it was fixed before the outcome was known.",
+        )
+
+
+def _unused_counts(sample: Sample) -> Iterator[Finding]:
+    for name in sample.table.frame if sample.cases.count is None else ():
+        named = name.casefold() in ("count", "freq", "frequency", "obligors")
+        if named and name not in columns_in_use(sample.roles):
+            text = (
+                f"Each row counts as one case. If {quoted(name)} says how many it "
+                "stands for, set it (--count or --obligors)."
+            )
+            yield Finding("note", text)
+
+
+@per_sample
+def sample_findings(sample: Sample) -> list[Finding]:
+    findings = list(_gap_findings(sample))
+    if sample.binary:
+        findings += _label_findings(sample)
+        findings += [found for score in sample.roles.scores for found in _leak(sample, score)]
+    findings += _unused_counts(sample)
+    if weight := sample.roles.weight:
+        findings.append(Finding("note", f"Cases are weighted by {quoted(weight)}."))
+    return findings
+
+
+def rows_grid(sample: Sample) -> Grid:
+    count = sample.row_count
+    rows: list[tuple[str, float]] = [("Read", count.read), ("Used", count.used)]
+    rows += [(f"Dropped: {reason}", number) for reason, number in count.dropped.items()]
+    return Grid("Rows", {"Rows": TEXT, "Number": COUNT}, rows, "Read = used + dropped.")
+
+
+def data_section(sample: Sample, *, every_column: bool = False) -> Section:
+    count, mean = sample.row_count, mean_outcome(sample)
+    headline = f"{count.used:,} of {counted(count.read, 'row')} are used"
+    if sample.cases.size != count.used:
+        headline += f", standing for {counted(sample.cases.size, 'case')}"
+    if sample.binary:
+        bads = counted(count_bads(sample)[0], "bad")
+        headline += f", with {bads}."
+        label = "Weighted bad rate" if sample.roles.weight else "Bad rate"
+        outcome = KeyFigure(label, RATE(mean), bads)
+    elif sample.roles.kind == "classes":
+        headline += f", in three classes of {quoted(sample.roles.outcome)}."
+        outcome = KeyFigure("Cases", COUNT(sample.cases.size))
+    else:
+        headline += f"; the outcome is the amount {quoted(sample.roles.outcome)}."
+        outcome = KeyFigure("Mean outcome", THREE(mean if math.isfinite(mean) else math.nan))
+    reasons = by_reason(count.dropped).replace(DEVELOPMENT, DEVELOPMENT.partition(",")[0])
+    notes = reading_findings(sample.table, None if every_column else columns_in_use(sample.roles))
+    return Section(
+        "Data",
+        headline,
+        [
+            KeyFigure("Rows read", COUNT(count.read)),
+            KeyFigure("Rows used", COUNT(count.used)),
+            KeyFigure("Rows dropped", COUNT(count.read - count.used), reasons),
+            outcome,
+        ],
+        findings=[*sample_findings(sample), *notes],
+        parts=[Part("Rows", lambda: [rows_grid(sample)])],
+    )

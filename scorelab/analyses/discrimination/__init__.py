@@ -1,0 +1,1 @@
+"""How well a score ranks: the ROC curve, cut-offs and concordance."""

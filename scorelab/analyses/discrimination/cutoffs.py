@@ -1,0 +1,145 @@
+"""The Cut-offs section."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from scorelab.analyses.discrimination.cutoffs_charts import bad_rate_plot
+from scorelab.charts.scored import Scored
+from scorelab.review import sources
+from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, joined, share
+from scorelab.review.results import fitted_models, scored_models
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+from scorelab.stats.binormal import Binormal, share_under_diagonal
+from scorelab.stats.cutoffs import CutOff, cut_off, gains
+
+_METHOD = (
+    "Cases are rejected from the riskiest on. Where the chosen rate falls inside a group of tied "
+    "scores, such as a grade, that group is split pro rata, so that all models are compared at the "
+    "same rate. The best slice is what is left after rejecting everything else.",
+    "The binormal figures come from the fitted curve and the sample's bad rate. They smooth over "
+    "the few bads of a thin slice, but are only as good as the fit.",
+)
+# The dip matters once it takes up this share of the slice that a figure describes.
+_NOTABLE_DIP = 0.01
+
+
+def dip_findings(
+    name: str, fit: Binormal, rejection_rate: float, best_share: float
+) -> list[Finding]:
+    end, width = ("safest", best_share) if fit.shape < 1 else ("riskiest", rejection_rate)
+    dip = share_under_diagonal(fit)
+    if dip < _NOTABLE_DIP * width:
+        return []
+    affected = "for the best slice" if fit.shape < 1 else "at this cut-off"
+    text = (
+        f"The binormal curve of {name} dips under the diagonal in the {end} {RATE(dip)} of cases, "
+        f"where it is worse than chance. That raises its binormal bad rate {affected}."
+    )
+    return [Finding("note", text)]
+
+
+def _rule(model: Scored, cut: CutOff) -> str:
+    side = "worse" if model.order else "below" if model.tally.higher_is == "safer" else "above"
+    score = model.text(cut.score)
+    if cut.share_at_score > 1 - 1e-6:
+        return f"{score} and {side}"
+    return (
+        f"{side}{' than' if model.order else ''} {score}, and {cut.share_at_score:.0%} at {score}"
+    )
+
+
+def _findings(
+    model: Scored, fit: Binormal | None, cut: CutOff, settings: Settings
+) -> Iterator[Finding]:
+    yield Finding(
+        "note",
+        f"{model.name} rejects {PERCENT(cut.bads_rejected)} of the bads and "
+        f"{PERCENT(cut.goods_rejected)} of the goods.",
+    )
+    whole = cut.rejection_rate_of_whole_score
+    if whole - cut.rejection_rate > 0.005:
+        text = (
+            f"The cut-off splits the cases with {model.name} {model.text(cut.score)}: the figures "
+            f"reject {PERCENT(cut.share_at_score)} of them. Rejecting them all would reject "
+            f"{PERCENT(whole)} of the sample"
+        )
+        if whole < 1:
+            text += (
+                f" and leave a bad rate of {RATE(cut_off(model.tally, whole).approved_bad_rate)}"
+            )
+        yield Finding("note", f"{text}.")
+    if fit:
+        yield from dip_findings(model.name, fit, cut.rejection_rate, settings.best_share)
+
+
+def _binormal_rate(model: Scored, fit: Binormal | None, rejection_rate: float) -> float:
+    return fit.approved_bad_rate(rejection_rate, model.tally.bad_rate) if fit else math.nan
+
+
+def _gains_grid(model: Scored) -> Grid:
+    table = gains(model.tally)
+    bands = [
+        model.text(first) if first == last else f"{model.text(first)} to {model.text(last)}"
+        for first, last in zip(table.first_score, table.last_score, strict=True)
+    ]
+    figures = table.bads + table.goods, table.bads, table.bad_rate, table.cases_rejected
+    rows = zip(bands, *figures, table.bads_rejected, table.goods_rejected, table.lift, strict=True)
+    columns = {"Score": TEXT, "Cases": COUNT, "Bads": COUNT, "Bad rate": RATE}
+    columns |= {"Cases rejected": PERCENT, "Bads rejected": PERCENT, "Goods rejected": PERCENT}
+    caption = "Riskiest first. The last four columns reject each band with all those above it."
+    if model.tally.weighted:
+        caption += " Cases and bads are weighted, with weights that average 1."
+    return Grid(f"Gains table: {model.name}", columns | {"Lift": TWO}, list(rows), caption)
+
+
+def cutoffs_section(sample: Sample, settings: Settings) -> Section:
+    models, fits = scored_models(sample), fitted_models(sample)
+    rate, keep_best = settings.rejection_rate, 1 - settings.best_share
+    best = f"best {share(settings.best_share)}"
+    figures, rows, outcomes = [], [], []
+    findings: list[Finding] = []
+    for model, fit in zip(models, fits, strict=True):
+        cut, top = cut_off(model.tally, rate), cut_off(model.tally, keep_best)
+        fitted, fitted_top = _binormal_rate(model, fit, rate), _binormal_rate(model, fit, keep_best)
+        left, left_top, rule = cut.approved_bad_rate, top.approved_bad_rate, _rule(model, cut)
+        outcomes.append(f"to {RATE(left)} with {model.name}")
+        figures += [
+            KeyFigure(
+                f"Approved bad rate · {model.name}",
+                RATE(left),
+                f"Reject {rule}; binormal {RATE(fitted)}",
+                model.colour,
+            ),
+            KeyFigure(
+                f"Bad rate of the {best} · {model.name}",
+                RATE(left_top),
+                f"Binormal {RATE(fitted_top)}",
+                model.colour,
+            ),
+        ]
+        findings += _findings(model, fit, cut, settings)
+        rows.append((model.name, rule, left, fitted, cut.fall, left_top, fitted_top))
+    columns = {"Model": TEXT, "Reject": TEXT, "Approved bad rate": RATE, "Approved, binormal": RATE}
+    columns |= {
+        "Observed fall": PERCENT,
+        f"Bad rate of the {best}": RATE,
+        "Best slice, binormal": RATE,
+    }
+    return Section(
+        "Cut-offs",
+        f"Rejecting the riskiest {share(rate)} takes the bad rate from "
+        f"{RATE(models[0].tally.bad_rate)} {joined(outcomes)}.",
+        figures,
+        bad_rate_plot(models, fits, [rate, keep_best]),
+        findings,
+        [
+            Part("At the cut-off", lambda: [Grid(f"Rejecting {share(rate)}", columns, rows)]),
+            Part("Gains table", lambda: [_gains_grid(model) for model in models]),
+        ],
+        _METHOD,
+        (sources.KOCHANSKI,),
+    )

@@ -1,0 +1,198 @@
+"""The ROC and shape section."""
+
+from __future__ import annotations
+
+from scorelab.analyses.discrimination.roc_charts import (
+    cap_plot,
+    distribution_plot,
+    ks_plot,
+    roc_plot,
+)
+from scorelab.analyses.discrimination.roc_findings import (
+    comparison_finding,
+    crossing_findings,
+    gini_finding,
+    shape_detail,
+    strength,
+)
+from scorelab.charts.spec import Plot
+from scorelab.review import sources
+from scorelab.review.formats import (
+    COUNT,
+    FOUR,
+    HALVES,
+    PERCENT,
+    TEXT,
+    THREE,
+    TWO,
+    Format,
+    share,
+    span,
+)
+from scorelab.review.paired_tests import paired_grids
+from scorelab.review.results import (
+    auc_of,
+    colour_of,
+    fit_of,
+    fitted_models,
+    paired_test,
+    per_sample,
+    score_pairs,
+    scored_models,
+    second_order_of,
+)
+from scorelab.review.section import Grid, KeyFigure, Part, Section
+from scorelab.review.settings import Settings
+from scorelab.review.words import direction_words, interval_words
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
+from scorelab.stats.bootstrap import roc_band
+from scorelab.stats.curves import ks, lift
+from scorelab.stats.h_measure import h_measure
+
+_EIGHT = Format(".8f", "0.00000000")
+_METHOD = (
+    "The AUC is the share of good–bad pairs that the score ranks correctly, with tied pairs "
+    "counted as half; the Gini is 2·AUC − 1. Scores tie only when exactly equal. Intervals and the "
+    "paired test are DeLong's, and are not adjusted for the number of models.",
+    "The binormal curve is y = Φ(Φ⁻¹((g+1)/2)·√(1+b²) + b·Φ⁻¹(x)). With g held at the observed "
+    "Gini, the shape b minimises the integral of the squared gap to the ROC curve; the fit error "
+    "is the root of that integral. Below 1 a model is better at finding the worst, above 1 the "
+    "best; real scorecards lie between about 0.7 and 1.4. The shape's interval and the band come "
+    "from 1,000 seeded resamples, stratified by class.",
+    "Curves are said to cross only where each leads by more than 0.5/√bads, and at least 0.005. "
+    "The H-measure takes the cost of a rejected good from Beta(1 + bad rate, 2 − bad rate). "
+    "LAR and RAR are Pomazanov's second-order Ginis: how well the score ranks among the riskiest "
+    "cases and among the safest.",
+)
+
+
+@per_sample
+def roc_chart(sample: Sample, band_level: float | None, seed: int) -> Plot:
+    models = scored_models(sample)
+    bands = [
+        roc_band(model.tally, confidence_level=band_level, rng=seed) if band_level else None
+        for model in models
+    ]
+    caption = f"Shaded: {share(band_level)} pointwise band." if band_level and any(bands) else ""
+    return roc_plot(models, fitted_models(sample), bands, caption)
+
+
+def key_figures(sample: Sample, score: Score, settings: Settings) -> list[KeyFigure]:
+    result, colour = auc_of(sample, score), colour_of(sample, score)
+    interval = span(result.gini_interval(settings.confidence_level), PERCENT)
+    shape = TWO(fit_of(sample, score).shape)
+    return [
+        KeyFigure(
+            f"Gini · {score.column}",
+            PERCENT(result.gini),
+            interval_words(settings, interval),
+            colour,
+        ),
+        KeyFigure(f"Shape · {score.column}", shape, shape_detail(sample, score, settings), colour),
+    ]
+
+
+@per_sample
+def _measures(sample: Sample) -> Grid:
+    rows = []
+    for score in sample.roles.scores:
+        result, fit, tally = auc_of(sample, score), fit_of(sample, score), sample.tally(score)
+        rows.append(
+            (
+                *(
+                    score.column,
+                    direction_words(score),
+                    result.value,
+                    result.std_error,
+                    result.gini,
+                ),
+                *(ks(tally).value, lift(tally, 0.1), h_measure(tally), fit.shape, fit.rms),
+                *(second_order_of(sample, score).lar, second_order_of(sample, score).rar),
+            )
+        )
+    columns = {"Model": TEXT, "Direction": TEXT, "AUC": FOUR, "Std. error": FOUR, "Gini": PERCENT}
+    columns |= {
+        "KS": PERCENT,
+        "Lift at 10%": TWO,
+        "H-measure": THREE,
+        "Shape": TWO,
+        "Fit error": FOUR,
+    }
+    return Grid("Measures", columns | {"LAR": PERCENT, "RAR": PERCENT}, rows)
+
+
+def _paired_tests(sample: Sample, settings: Settings) -> list[Grid]:
+    return paired_grids(
+        sample,
+        paired_test,
+        settings.confidence_level,
+        method="DeLong's paired test",
+        difference="Gini difference",
+        shown_as=PERCENT,
+        scale=2,
+    )
+
+
+def _three_routes(sample: Sample) -> list[Grid]:
+    areas, counts = [], []
+    for score in sample.roles.scores:
+        result = auc_of(sample, score)
+        pairs, routes = result.pairs, (result.by_trapezoids, result.value, result.by_ranks)
+        agree = "Yes" if max(routes) - min(routes) < 1e-9 else "No"
+        areas.append((score.column, *routes, agree, pairs.tied / pairs.total))
+        counts.append(
+            (
+                score.column,
+                pairs.concordant,
+                pairs.tied,
+                pairs.discordant,
+                result.rank_sum_goods,
+                result.rank_sum_bads,
+            )
+        )
+    area_columns = {"Model": TEXT, "By trapezoids": _EIGHT, "By pairs": _EIGHT, "By ranks": _EIGHT}
+    count_columns = {"Model": TEXT, "Concordant": COUNT, "Tied": COUNT, "Discordant": COUNT}
+    return [
+        Grid(
+            "AUC three ways",
+            area_columns | {"They agree": TEXT, "Share of pairs tied": PERCENT},
+            areas,
+            "Each route is computed on its own.",
+        ),
+        Grid(
+            "Pairs and ranks",
+            count_columns | {"Rank sum of goods": HALVES, "Rank sum of bads": HALVES},
+            counts,
+            "Weights are scaled to average 1 a case." if sample.roles.weight else "",
+        ),
+    ]
+
+
+def roc_section(sample: Sample, settings: Settings) -> Section:
+    models, scores, pairs = scored_models(sample), sample.roles.scores, score_pairs(sample)
+    sentences = [
+        f"{score.column} has a Gini of {PERCENT(auc_of(sample, score).gini)} and "
+        f"{strength(sample, score, settings)}."
+        for score in scores
+    ]
+    against_first = [pair for pair in pairs if pair[0] == scores[0]]
+    return Section(
+        "ROC and shape",
+        " ".join(sentences),
+        [figure for score in scores for figure in key_figures(sample, score, settings)],
+        roc_chart(sample, settings.confidence_level if settings.roc_band else None, settings.seed),
+        [
+            *(gini_finding(sample, score, settings) for score in scores),
+            *(comparison_finding(sample, *pair, settings) for pair in against_first),
+            *(finding for pair in against_first for finding in crossing_findings(sample, *pair)),
+        ],
+        [
+            Part("Measures", lambda: [_measures(sample), *_paired_tests(sample, settings)]),
+            Part("CAP and KS", lambda: [cap_plot(models), ks_plot(models)]),
+            Part("Score distributions", lambda: [distribution_plot(model) for model in models]),
+            Part("AUC three ways", lambda: _three_routes(sample)),
+        ],
+        _METHOD,
+        (sources.ZENG, sources.KOCHANSKI, sources.POMAZANOV),
+    )

@@ -1,0 +1,61 @@
+"""ROC, CAP and KS curves, and a score's distribution by class."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from scorelab.charts import theme
+from scorelab.charts.distribution import histogram
+from scorelab.charts.roc import (
+    BADS_REJECTED,
+    DIAGONAL,
+    binormal_line,
+    curve_line,
+    roc_axes,
+    thinned,
+)
+from scorelab.charts.scored import Scored
+from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis
+from scorelab.stats.binormal import Binormal
+from scorelab.stats.curves import Curve, cap_curve, roc_curve
+
+CASES_REJECTED = share_axis("Share of all cases rejected, riskiest first")
+
+
+def roc_plot(
+    models: Sequence[Scored],
+    fits: Sequence[Binormal | None],
+    bands: Sequence[tuple[Curve, Curve] | None],
+    caption: str,
+) -> Plot:
+    series: list[Series] = []
+    for model, fit, band in zip(models, fits, bands, strict=True):
+        if band:
+            low, high = band
+            series.append(between(model.name, (low.x, low.y), (high.x, high.y), model.colour))
+        series.append(curve_line(model))
+        if fit:
+            series.append(binormal_line(f"{model.name}, binormal", fit, model.colour, overlay=True))
+    return roc_axes("ROC curve", series, caption)
+
+
+def cap_plot(models: Sequence[Scored]) -> Plot:
+    perfect = guide("Perfect model", [0, models[0].tally.bad_rate, 1], [0, 1, 1], in_legend=True)
+    lines = [curve_line(model, cap_curve) for model in models]
+    return Plot("CAP curve", CASES_REJECTED, BADS_REJECTED, [DIAGONAL, *lines, perfect], True)
+
+
+def ks_plot(models: Sequence[Scored]) -> Plot:
+    lines = []
+    for model in models:
+        curve, kept, cuts = thinned(model, roc_curve)
+        x, y, rate = curve.x[kept], curve.y[kept], model.tally.bad_rate
+        lines.append(Line(model.name, rate * y + (1 - rate) * x, y - x, model.colour, notes=cuts))
+    gap = Axis("Share of bads less share of goods rejected", percent=True)
+    return Plot("KS curve", CASES_REJECTED, gap, lines, caption="KS is the widest gap.")
+
+
+def distribution_plot(model: Scored) -> Plot:
+    tally, step = model.tally, 1 if model.tally.higher_is == "safer" else -1
+    classes = ("Goods", tally.goods[::step], theme.GOOD), ("Bads", tally.bads[::step], theme.BAD)
+    return histogram(model.name, model.order, tally.scores[::step], classes)

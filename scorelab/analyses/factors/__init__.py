@@ -1,0 +1,1 @@
+"""Screening and healing factors, and choosing a model from them."""

@@ -1,0 +1,249 @@
+"""The Healing section: one factor in full."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from scorelab.analyses.factors import healing_charts as charts
+from scorelab.analyses.factors.screening import (
+    factor_cases,
+    reason_for,
+    recommended_healing,
+    screened,
+    validation_rows_note,
+)
+from scorelab.analyses.factors.screening_charts import VERDICTS
+from scorelab.charts.theme import GREEN
+from scorelab.errors import InputError
+from scorelab.models.factors import Factor, factor_of
+from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
+from scorelab.models.healing import with_every_code
+from scorelab.models.screening import Measured, Screened, class_mass, gap_groups, measured
+from scorelab.models.woe import woe_out_of_fold
+from scorelab.reading.numbers import number_text
+from scorelab.review import sources
+from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE, Cell, Format, points, share
+from scorelab.review.results import per_sample
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+from scorelab.stats.cases import Ranking, rank
+from scorelab.stats.cross_fit import healing_out_of_fold
+from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached, root_of_8
+from scorelab.stats.second_order import second_order
+from scorelab.stats.tally import tally_ranked
+
+_RAW = Format("z.6g", "General")
+_CLEAR_LEAD = 0.02
+_METHOD = (
+    "The factor becomes its mid-quantile x, is folded, and is made uniform again. Φ = (x − φ/2)² / "
+    "(1 − φ/2)² makes the middle the riskiest; Ψ = (1 + ψ)·(2 − (1 + ψ)·x)·x makes it the safest.",
+    "The paper finds the parameter as the root of its equation (8) on the ROC curve. The optimum here "
+    "maximises the paper's area on the CAP curve, whose axis is the quantile that the fold acts on, "
+    "and is checked against the Gini reached where ties are heavy. The two differ as the bad rate "
+    "grows, and (8) has no root where the best lies at an end.",
+    "Ginis are measured on the cases that have a value. Gaps and special codes get the healed value "
+    "at which the other cases have the same bad rate. The WoE benchmark uses ten quantile bins and "
+    "the same folds.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Study:
+    factor: Factor
+    found: Measured
+    best: float
+    out_of_fold_gini: float
+    woe_gini: float
+
+
+@per_sample
+def _study(cases: Sample, name: str, fold: Fold, seed: int) -> _Study:
+    factor = factor_of(cases, name)
+    found = measured(factor, cases.cases)
+    # The places stand in for the values, so that the folds are the healing's own.
+    present = Factor(name, found.ranking.place.astype(float))
+    return _Study(
+        factor,
+        found,
+        best_parameter(found.tally, fold),
+        healing_out_of_fold(found.cases, found.ranking, fold, seed)[0],
+        woe_out_of_fold(present, found.cases, seed),
+    )
+
+
+def healable(sample: Sample, settings: Settings) -> list[Screened]:
+    """The factors of numbers, those that gain most from a recommended healing first."""
+    numeric = [found for found in screened(sample, settings).values() if found.second_order]
+    if not numeric:
+        raise InputError("Healing needs a factor of numbers, and the sample has none.")
+    return sorted(numeric, key=lambda found: (found.area.gini - found.fair_gini, -found.area.gini))
+
+
+def chosen_healing(sample: Sample, settings: Settings) -> tuple[Screened, Fold, float]:
+    """The factor, the fold and the parameter on show."""
+    choice, factors = settings.healing, healable(sample, settings)
+    found = next((each for each in factors if each.name == choice.factor), factors[0])
+    order, own = found.second_order, found.name == choice.factor
+    fold = (own and choice.fold) or ("phi" if order and order.lar < order.rar else "psi")
+    best = _study(factor_cases(sample), found.name, fold, settings.seed).best
+    return found, fold, (own and choice.parameter) or best
+
+
+@per_sample
+def _fitted(cases: Sample, name: str, fold: Fold, parameter: float) -> HealedFactor:
+    return fit_healed_factor(factor_of(cases, name), cases.cases, fold, parameter)
+
+
+def healings_to_save(sample: Sample, settings: Settings) -> list[HealedFactor]:
+    """The healing on show, and the recommended healing of every other factor."""
+    shown, fold, parameter = chosen_healing(sample, settings)
+    others = [f for f in screened(sample, settings).values() if f.fold and f is not shown]
+    healings = [_fitted(factor_cases(sample), shown.name, fold, parameter)]
+    healings += [recommended_healing(sample, found) for found in others]
+    return [with_every_code(healing, settings.reading.special) for healing in healings]
+
+
+def _rule_grid(study: _Study, result: Screened, fold: Fold, settings: Settings) -> Grid:
+    tally = study.found.tally
+    order, printed = second_order(tally), second_order(tally, method="printed")
+    row = (
+        *(order.gini, order.lar, order.rar, order.min_lr),
+        order.min_lr - order.threshold(settings.confidence_level),
+        VERDICTS[result.paper_verdict or "keep"],
+        study.best,
+        root_of_8(tally, fold),
+        ginis_reached(tally, fold, np.array([study.best]))[0],
+    )
+    columns = {"Gini": PERCENT, "LAR": PERCENT, "RAR": PERCENT, "minLR": RATE}
+    columns |= {f"Error at {share(settings.confidence_level)}": RATE, "Rule (6)": TEXT}
+    columns |= {
+        f"Optimal {charts.SYMBOLS[fold][1]}": THREE,
+        "Root of (8)": THREE,
+        "Healed Gini": PERCENT,
+    }
+    caption = (
+        "After Pomazanov's Table 1. The paper's printed sums give LAR "
+        f"{PERCENT(printed.lar)} and RAR {PERCENT(printed.rar)}."
+    )
+    return Grid("The paper's rule", columns, [row], caption)
+
+
+def _intervals(intervals: list[tuple[float, float]]) -> str:
+    return " and ".join(f"{_RAW(low)} to {_RAW(high)}" for low, high in intervals).replace(
+        "inf", "∞"
+    )
+
+
+def _decile_grid(cases: Sample, study: _Study, healing: HealedFactor) -> Grid:
+    factor = study.factor
+    decile = np.minimum(np.floor(10 * healing(factor) + 1e-9), 9)
+    decile[np.isnan(factor.values)] = -1
+    groups = [
+        (f"{10 * at}–{10 * at + 10}%", _intervals(before), _intervals(after), decile == at)
+        for at, (before, after) in enumerate(
+            zip(healing.deciles(folded=False), healing.deciles(), strict=True)
+        )
+    ]
+    for code, rows in gap_groups(factor):
+        name = "Missing" if code is None else f"Code {number_text(code)}"
+        value = healing.missing if code is None else dict(healing.special)[code]
+        groups.append((name, "", f"Healed value {THREE(value)}", rows))
+    lines: list[tuple[Cell, ...]] = []
+    for *words, rows in groups:
+        bads, goods = class_mass(cases.cases, rows)
+        lines.append((*words, int(rows.sum()), bads / (bads + goods) if rows.any() else None))
+    columns = {"Decile": TEXT, "Raw values before": TEXT, "Raw values after": TEXT}
+    caption = (
+        "After Pomazanov's Table 2. The riskiest decile comes first; tied values stay together."
+    )
+    return Grid("Deciles", columns | {"Cases after": COUNT, "Bad rate after": RATE}, lines, caption)
+
+
+def _findings(study: _Study, result: Screened, fold: Fold, settings: Settings) -> Iterator[Finding]:
+    reason = reason_for(result, settings)
+    if result.fold == fold:
+        yield Finding("green", f"{VERDICTS[fold]}. {reason}.")
+    else:
+        yield Finding(
+            "amber",
+            f"This healing is not recommended. Verdict: {VERDICTS[result.verdict].lower()}. {reason}.",
+        )
+    lead = study.woe_gini - study.out_of_fold_gini
+    if lead > _CLEAR_LEAD:
+        yield Finding("note", f"Ten WoE bins do better out of fold, by {points(lead)}.")
+    elif not math.isnan(lead):
+        how = "better than" if lead < -_CLEAR_LEAD else "about as well as"
+        yield Finding(
+            "note", f"Out of fold, the optimal healing does {how} ten WoE bins, with one parameter."
+        )
+    if result.share_missing:
+        yield Finding(
+            "note",
+            f"{RATE(result.share_missing)} of the cases have no value; they have rows of their own below.",
+        )
+
+
+def healing_section(sample: Sample, settings: Settings) -> Section:
+    (result, fold, parameter), cases = chosen_healing(sample, settings), factor_cases(sample)
+    study, healing = (
+        _study(cases, result.name, fold, settings.seed),
+        _fitted(cases, result.name, fold, parameter),
+    )
+    before, ranking = study.found.tally, study.found.ranking
+    healed_levels = rank(healing.of_values(ranking.levels))
+    after = tally_ranked(
+        study.found.cases, Ranking(healed_levels.levels, healed_levels.place[ranking.place])
+    )
+    gini, healed_gini = (
+        result.area.gini,
+        float(ginis_reached(before, fold, np.array([parameter]))[0]),
+    )
+    symbol, letter = charts.SYMBOLS[fold]
+    setting = f"{letter} = {THREE(parameter)}"
+    return Section(
+        "Healing",
+        f"{symbol} with {setting} takes the Gini of {result.name} from "
+        f"{PERCENT(gini)} to {PERCENT(healed_gini)}.",
+        [
+            KeyFigure("Gini as is", PERCENT(gini), f"Higher is {result.higher_is}"),
+            KeyFigure(
+                "Healed Gini",
+                PERCENT(healed_gini),
+                setting + ", the optimum" * (parameter == study.best),
+                GREEN,
+            ),
+            KeyFigure(
+                "Healed, out of fold",
+                PERCENT(study.out_of_fold_gini),
+                "With each fold's own optimum",
+                GREEN,
+            ),
+            KeyFigure("WoE bins, out of fold", PERCENT(study.woe_gini), "Ten quantile bins"),
+        ],
+        charts.roc_before_and_after(before, after),
+        [*_findings(study, result, fold, settings), *validation_rows_note(sample)],
+        [
+            Part(
+                "Before and after",
+                lambda: [
+                    charts.bad_rate_by_quantile(before, after),
+                    charts.transformation_plot(healing),
+                ],
+            ),
+            Part(
+                "Parameter",
+                lambda: [
+                    charts.gini_by_parameter(before, fold, gini, study.best, parameter),
+                    _rule_grid(study, result, fold, settings),
+                ],
+            ),
+            Part("Deciles", lambda: [_decile_grid(cases, study, healing)]),
+        ],
+        _METHOD,
+        (sources.POMAZANOV,),
+    )

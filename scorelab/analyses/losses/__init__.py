@@ -1,0 +1,1 @@
+"""Whether the estimated LGDs match the realised ones."""

@@ -1,0 +1,1 @@
+"""Whether the model holds against development, across segments and over time."""

@@ -1,0 +1,1 @@
+"""How well a score tells three ordered classes apart."""

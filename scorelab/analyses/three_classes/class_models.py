@@ -1,0 +1,171 @@
+"""The paper's modelling for the three-class surface: its Tables II, III and V."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from scorelab.analyses.three_classes.classes import ClassView, class_names, likeliest_confusion
+from scorelab.errors import InputError, listed
+from scorelab.models.multinomial import ClassModel, fit_class_models
+from scorelab.models.selection import check_factors
+from scorelab.models.splitting import split
+from scorelab.review.formats import COUNT, FOUR, P_VALUE, PERCENT, TEXT, THREE, Cell, Format
+from scorelab.review.results import per_sample
+from scorelab.review.section import Finding, Grid
+from scorelab.review.settings import ClassModelling
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
+from scorelab.stats.cases import Cases, rank
+from scorelab.stats.stability import psi_terms
+from scorelab.stats.three_classes import expected_class, tally_classes_ranked
+from scorelab.stats.vus_estimators import vus_estimates
+
+ESTIMATORS = {
+    "mann_whitney": "Mann-Whitney",
+    "ecdf": "Empirical distributions",
+    "trinormal": "Trinormal",
+    "box_cox": "Trinormal after Box-Cox",
+    "kernel": "Kernel",
+    "confusion": "Confusion matrix",
+}
+_PARTS = "training", "validation"
+_FIVE = Format("z.5f", "0.00000")
+
+
+@dataclass(frozen=True, eq=False)
+class ClassModels:
+    parts: tuple[Sample, Sample]
+    models: list[ClassModel]
+    # For each model that has a fit, its view on the training and on the validation rows.
+    views: dict[int, list[ClassView]]
+
+    def validation_view(self, number: int) -> ClassView:
+        if number not in self.views:
+            raise InputError(f"Model {number + 1} has no surface: {self.models[number].failure}.")
+        return self.views[number][1]
+
+
+def _view(part: Sample, title: str, probabilities: np.ndarray) -> ClassView:
+    cases = Cases(part.cases.outcome)
+    tally = tally_classes_ranked(cases, rank(expected_class(probabilities), "riskier"))
+    return ClassView(
+        Score(title, "riskier"),
+        class_names(part.roles),
+        tally,
+        likeliest_confusion(cases, probabilities),
+    )
+
+
+@per_sample
+def _class_models(
+    sample: Sample, predictors: tuple[str, ...], bad_above: float, own_split: bool, seed: int
+) -> ClassModels:
+    check_factors(sample, predictors)
+    training, _ = parts = split(sample, seed, own_split)
+    roles = sample.roles
+    is_bad = (
+        training.numbers(roles.outcome) > bad_above
+        if roles.cuts and roles.outcome
+        else training.cases.outcome == 2
+    )
+    models = fit_class_models(*parts, predictors, is_bad)
+    views = {
+        at: [
+            _view(part, f"Model {at + 1} on its {title} rows", p)
+            for part, title, p in zip(parts, _PARTS, model.probabilities, strict=True)
+        ]
+        for at, model in enumerate(models)
+        if model.fit
+    }
+    return ClassModels(parts, models, views)
+
+
+def class_models(sample: Sample, choice: ClassModelling | None, seed: int) -> ClassModels:
+    if choice is None:
+        raise InputError("Choose the predictors and fit the models.")
+    return _class_models(sample, choice.predictors, choice.bad_above, choice.own_split, seed)
+
+
+def modelling_findings(found: ClassModels, choice: ClassModelling) -> Iterator[Finding]:
+    if left_out := [name for name in choice.predictors if name not in found.models[0].predictors]:
+        yield Finding("note", f"Left out as constant or collinear once coded: {listed(left_out)}.")
+    for at, model in enumerate(found.models, 1):
+        if model.failure:
+            yield Finding(
+                "note", f"Model {at} ({model.name.lower()}) was not fitted: {model.failure}."
+            )
+    if found.parts[0].roles.weight:
+        yield Finding(
+            "amber", "These models have no weighted form, so the weights are not used here."
+        )
+
+
+def _split_grid(found: ClassModels) -> Grid:
+    first, second = (np.bincount(part.cases.outcome, minlength=3) for part in found.parts)
+    terms = psi_terms(first, second)
+    rows = list(
+        zip(
+            class_names(found.parts[0].roles),
+            first,
+            first / first.sum(),
+            second,
+            second / second.sum(),
+            terms,
+            strict=True,
+        )
+    )
+    rows.append(("Total", first.sum(), 1, second.sum(), 1, terms.sum()))
+    columns = {"Class": TEXT, "Training": COUNT, "Training share": PERCENT, "Validation": COUNT}
+    return Grid(
+        "The split",
+        columns | {"Validation share": PERCENT, "PSI": _FIVE},
+        rows,
+        "After the paper's Table II.",
+    )
+
+
+def _coefficient_grid(found: ClassModels) -> Grid:
+    rows, columns = [], {"Term": TEXT, "Logit": TEXT}
+    for at in range(1, 4):
+        columns |= {f"Model {at}": FOUR, f"p-value {at}": P_VALUE}
+    for number, term in enumerate(("Intercept", *found.models[0].predictors)):
+        for logit, title in enumerate(("Middle against low", "High against low")):
+            row: list[Cell] = [term, title]
+            for model in found.models:
+                if model.fit and (not number or term in model.predictors):
+                    at = number and model.predictors.index(term) + 1
+                    row += model.fit.coefficients[at, logit], model.fit.p_values[at, logit]
+                else:
+                    row += None, None
+            rows.append(row)
+    caption = (
+        "After the paper's Table III. Model 1 has all predictors, Model 2 those significant at 5% in "
+        "both logits, Model 3 those in at least one. Coding by WoE makes the p-values look better."
+    )
+    return Grid("Coefficients", columns, rows, caption)
+
+
+def _volume_grid(found: ClassModels) -> Grid:
+    estimates = {
+        f"Model {at + 1}, {title}": vus_estimates(view.tally, view.likeliest)
+        for at, views in found.views.items()
+        for title, view in zip(_PARTS, views, strict=True)
+    }
+    rows = [
+        (title, *(getattr(each, key) for each in estimates.values()))
+        for key, title in ESTIMATORS.items()
+    ]
+    return Grid(
+        "VUS of the models",
+        {"Estimator": TEXT} | dict.fromkeys(estimates, THREE),
+        rows,
+        "After the paper's Table V.",
+    )
+
+
+@per_sample
+def modelling_grids(sample: Sample, found: ClassModels) -> list[Grid]:
+    return [_volume_grid(found), _coefficient_grid(found), _split_grid(found)]

@@ -1,0 +1,273 @@
+"""The three-class ROC surface section."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from scorelab.analyses.three_classes.charts import (
+    class_distribution_plot,
+    contour_plot,
+    qq_plot,
+    surface_plot,
+)
+from scorelab.analyses.three_classes.class_models import (
+    ESTIMATORS,
+    class_models,
+    modelling_findings,
+    modelling_grids,
+)
+from scorelab.analyses.three_classes.classes import ClassView, views_of
+from scorelab.errors import InputError, counted
+from scorelab.review import sources
+from scorelab.review.counts import FEW_CASES
+from scorelab.review.formats import COUNT, FOUR, PERCENT, TEXT, THREE, joined, p_is, span
+from scorelab.review.results import per_sample
+from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.review.words import direction_words, interval_words
+from scorelab.sample.sample import Sample
+from scorelab.stats.curves import running_share
+from scorelab.stats.inference import NO_SPREAD, Comparison
+from scorelab.stats.surface import CutOffPair, cut_off_pair, vus_from_confusion, youden
+from scorelab.stats.vus import CHANCE, VUS, paired_vus, pairwise_aucs, vus
+from scorelab.stats.vus_estimators import VUSEstimates, class_scores, vus_estimates, why_no_moments
+
+_NORMALITY_LEVEL = 0.01
+_TRUST = {
+    "mann_whitney": "Always. It assumes nothing and handles ties: the headline figure.",
+    "ecdf": "Without ties, where it equals the first. Ties pull it down.",
+    "trinormal": "Only when the score is close to normal in each class.",
+    "box_cox": "When one power transform makes all three classes normal.",
+    "kernel": "For smooth scores and large classes. Smoothing pulls it towards 1/6.",
+    "confusion": "As a rough check only: it sees just the predicted classes.",
+}
+_METHOD = (
+    "The volume under the surface (VUS) is the chance that three cases, one from each class, are "
+    "ranked in the right order; a useless model has 1/6. One tied neighbour counts as 1/2 and a triple "
+    "tie as 1/6. Its error is that of the U-statistic. The volume is exact: the grid is only for drawing.",
+    "Two cut-offs predict a class for each case, and the surface shows the three shares of right "
+    "predictions that can be had together. Youden's cut-offs maximise their sum. With three "
+    "probabilities, the score is the expected class, and the confusion estimate uses the likeliest class.",
+)
+
+
+def _choice(settings: Settings) -> ThreeClasses:
+    return settings.three_classes or ThreeClasses()
+
+
+def class_views(sample: Sample, settings: Settings) -> list[ClassView]:
+    """The models to report. The first is the one that is drawn."""
+    choice = _choice(settings)
+    if choice.model == "fitted":
+        found = class_models(sample, choice.modelling, settings.seed)
+        return [found.validation_view(choice.modelling.shown if choice.modelling else 0)]
+    return views_of(sample, choice.probabilities if choice.model == "probabilities" else ())
+
+
+@per_sample
+def volume_of(sample: Sample, view: ClassView) -> VUS:
+    return vus(view.tally)
+
+
+@per_sample
+def estimates_of(sample: Sample, view: ClassView) -> VUSEstimates:
+    return vus_estimates(view.tally, view.likeliest)
+
+
+@per_sample
+def shares_of_cases(sample: Sample, view: ClassView) -> np.ndarray:
+    return running_share(view.tally.mass.sum(axis=0))
+
+
+@per_sample
+def chosen_cuts(sample: Sample, view: ClassView, shares: tuple[float, float] | None) -> CutOffPair:
+    if shares is None:
+        return youden(view.tally)
+    first, second = sorted(
+        int(np.abs(shares_of_cases(sample, view) - share).argmin()) for share in shares
+    )
+    return cut_off_pair(view.tally, first, second)
+
+
+@per_sample
+def volume_test(sample: Sample, first: ClassView, second: ClassView) -> Comparison:
+    return paired_vus(sample.cases, sample.ranking(first.score), sample.ranking(second.score))
+
+
+def _verdict(result: VUS, view: ClassView, settings: Settings) -> Finding:
+    interval = result.confidence_interval(settings.confidence_level)
+    stated = f"{view.score.column} has a VUS of {THREE(result.value)}"
+    if result.undefined:
+        return Finding("amber", f"{stated}, with no interval: {result.undefined}.")
+    stated += f" ({span(interval, THREE)})"
+    if min(view.tally.sizes) < FEW_CASES or not result.std_error > NO_SPREAD:
+        return Finding(
+            "amber",
+            f"{stated}, but the cases are too few, or too perfectly ranked, for a sound interval.",
+        )
+    if interval.low > CHANCE:
+        return Finding("green", f"{stated}, clearly better than the 1/6 of chance.")
+    # A small volume has a small error too, so a small class would raise false alarms.
+    if interval.high < CHANCE and min(view.tally.sizes) >= 3 * FEW_CASES:
+        return Finding(
+            "red", f"{stated}, worse than chance. Check that {direction_words(view.score)}."
+        )
+    return Finding("amber", f"{stated}, no better than chance (1/6).")
+
+
+@per_sample
+def _cautions(sample: Sample, view: ClassView) -> list[Finding]:
+    tally, found = view.tally, []
+    if (fewest := min(tally.sizes)) < FEW_CASES:
+        name = view.names[tally.sizes.index(fewest)]
+        found.append(
+            Finding(
+                "amber",
+                f"The class {name} has only {counted(fewest, 'case')}, so the interval is rough.",
+            )
+        )
+    if reason := why_no_moments(tally):
+        return [
+            *found,
+            Finding("note", f"The trinormal and kernel figures are undefined: {reason}."),
+        ]
+    tested = zip(view.names, class_scores(tally), strict=True)
+    odd = [
+        name
+        for name, scores in tested
+        if scores.normality_p_value() < _NORMALITY_LEVEL or scores.shares.max() > 0.25
+    ]
+    result = volume_of(sample, view)
+    if odd:
+        found.append(
+            Finding(
+                "note",
+                f"Do not trust the trinormal figure: the score is not normal in {joined(odd)}.",
+            )
+        )
+    elif abs(estimates_of(sample, view).trinormal - result.value) > max(result.std_error, 0.01):
+        found.append(
+            Finding(
+                "note",
+                "Do not trust the trinormal figure: it is over a standard error from the exact one.",
+            )
+        )
+    return found
+
+
+def _comparisons(sample: Sample, views: list[ClassView], settings: Settings) -> Iterator[Finding]:
+    for other in views[1:]:
+        test, both = (
+            volume_test(sample, views[0], other),
+            f"{views[0].score.column} and {other.score.column}",
+        )
+        if test.undefined:
+            yield Finding("note", f"{both} have no paired test: {test.undefined}.")
+        else:
+            differ = (
+                "differ"
+                if test.p_value < 1 - settings.confidence_level
+                else "do not differ clearly"
+            )
+            yield Finding("note", f"{both} {differ} in VUS (paired test {p_is(test.p_value)}).")
+
+
+def _estimator_grids(sample: Sample, views: list[ClassView]) -> list[Grid]:
+    estimates = [estimates_of(sample, view) for view in views]
+    titles = ["VUS"] if len(views) == 1 else [f"VUS of {view.score.column}" for view in views]
+    rows = [
+        (title, *(getattr(each, key) for each in estimates), _TRUST[key])
+        for key, title in ESTIMATORS.items()
+    ]
+    reasons = " ".join(
+        f"{ESTIMATORS[key]}: {reason}." for key, reason in estimates[0].undefined.items()
+    )
+    pairs = [
+        (f"{lower.title()} against {higher}", result.value, result.std_error, result.gini)
+        for (lower, higher), result in pairwise_aucs(views[0].tally).items()
+    ]
+    return [
+        Grid(
+            "The six estimators",
+            {"Estimator": TEXT, **dict.fromkeys(titles, FOUR), "When to trust it": TEXT},
+            rows,
+            reasons,
+        ),
+        Grid(
+            "Two classes at a time",
+            {"Classes": TEXT, "AUC": FOUR, "Std. error": FOUR, "Gini": PERCENT},
+            pairs,
+        ),
+    ]
+
+
+def confusion_grid(view: ClassView, cuts: CutOffPair, title: str) -> Grid:
+    rows = [
+        (name, *row, rate)
+        for name, row, rate in zip(view.names, cuts.confusion, cuts.true_class_rates, strict=True)
+    ]
+    columns = {
+        "Actual class": TEXT,
+        "Called low": COUNT,
+        "Called middle": COUNT,
+        "Called high": COUNT,
+    }
+    first, second = map(view.text, cuts.scores)
+    caption = (
+        f"From the safest score on: low as far as {first}, middle as far as {second}. The confusion "
+        f"estimate of VUS at these cut-offs is {THREE(vus_from_confusion(cuts.confusion))}."
+    )
+    return Grid(title, columns | {"Right": PERCENT}, rows, caption)
+
+
+def _distributions(view: ClassView) -> list[Exhibit]:
+    plots = [class_distribution_plot(view.tally, view.names, view.score.column, view.score.order)]
+    return [*plots] if why_no_moments(view.tally) else [*plots, qq_plot(view.tally, view.names)]
+
+
+def surface_section(sample: Sample, settings: Settings) -> Section:
+    choice, views = _choice(settings), class_views(sample, settings)
+    view, result = views[0], volume_of(sample, views[0])
+    if len(view.tally.scores) == 1:
+        raise InputError(
+            f"{view.score.column} is the same for every case, so it ranks "
+            "nothing: its VUS is the 1/6 of chance."
+        )
+    cuts = chosen_cuts(sample, view, choice.cut_offs)
+    verdicts = [_verdict(volume_of(sample, each), each, settings) for each in views]
+    findings = [*verdicts, *_comparisons(sample, views, settings), *_cautions(sample, view)]
+    parts = [
+        Part("Estimators", lambda: _estimator_grids(sample, views)),
+        Part("Flat view", lambda: [contour_plot(view.tally, view.names, cuts)]),
+        Part("Distributions", lambda: _distributions(view)),
+    ]
+    if choice.model == "fitted" and choice.modelling:
+        found = class_models(sample, choice.modelling, settings.seed)
+        findings += modelling_findings(found, choice.modelling)
+        parts.insert(0, Part("The three models", lambda: modelling_grids(sample, found)))
+    interval = span(result.confidence_interval(settings.confidence_level), THREE)
+    test = "" if math.isnan(result.p_value) else f"One-sided test: {p_is(result.p_value)}"
+    return Section(
+        "Three-class surface",
+        verdicts[0].text,
+        [
+            KeyFigure("VUS", THREE(result.value), interval_words(settings, interval)),
+            KeyFigure("A useless model", THREE(CHANCE), test),
+            KeyFigure(
+                "Low / middle / high cases",
+                " / ".join(map(COUNT, view.tally.sizes)),
+                str(sample.roles.outcome),
+            ),
+        ],
+        surface_plot(view.tally, view.names, cuts, view.text),
+        findings,
+        parts,
+        _METHOD,
+        (sources.KAPASNY,),
+        beside=confusion_grid(
+            view, cuts, "At the chosen cut-offs" if choice.cut_offs else "At Youden's cut-offs"
+        ),
+    )

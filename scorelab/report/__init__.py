@@ -1,0 +1,1 @@
+"""The analyses put together: the catalogue, the verdict, the review file and the pack."""

@@ -1,0 +1,120 @@
+"""The review file: every setting and comment, and no data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from scorelab import stored
+from scorelab.errors import listed, quoted
+from scorelab.reading.table import Source, Table
+from scorelab.reading.vocabulary import label_key
+from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import COLUMN_ROLES, Roles, columns_in_use
+
+_KIND, _FORMAT = "review", 1
+
+
+@dataclass(frozen=True)
+class SavedReview:
+    # The sample first, then the development file if there was one.
+    saved_with: tuple[Source, ...]
+    settings: Settings
+
+    @property
+    def needs_development_file(self) -> bool:
+        return len(self.saved_with) > 1
+
+
+def save_review(table: Table, settings: Settings) -> str:
+    return stored.dumps(_KIND, _FORMAT, SavedReview(table.sources, settings))
+
+
+def load_review(content: bytes) -> SavedReview:
+    return stored.loads(content, _KIND, _FORMAT, SavedReview)
+
+
+def _class_columns(classes: ThreeClasses) -> set[str | None]:
+    return {classes.outcome, *classes.probabilities, *(score.column for score in classes.scores)}
+
+
+def _other_columns(settings: Settings) -> set[str | None]:
+    selections = [settings.selection, *(model.selection for model in settings.fitted)]
+    names = {*(settings.short_list or ()), settings.healing.factor}
+    names.update(name for choice in selections if choice for name in choice.factors)
+    if classes := settings.three_classes:
+        names |= _class_columns(classes)
+        names.update(classes.modelling.predictors if classes.modelling else ())
+    return names
+
+
+def missing_roles(table: Table, settings: Settings) -> list[str]:
+    return sorted(columns_in_use(settings.roles) - set(table.frame))
+
+
+def _present_labels(table: Table, roles: Roles, notes: list[str]) -> Roles:
+    """Next quarter need not have every label."""
+    if roles.kind != "labels" or roles.outcome is None or roles.outcome in table.unsettled:
+        return roles
+    known = set(map(label_key, labels_of(table, roles.outcome).names))
+    bad, leave_out = (
+        tuple(each for each in labels or () if label_key(each) in known)
+        for labels in (roles.bad, roles.leave_out)
+    )
+    if absent := [label for label in roles.bad or () if label not in bad]:
+        notes.append(
+            f"The review's bad label {listed(absent)} does not occur in {quoted(roles.outcome)}."
+        )
+    return replace(roles, bad=bad or roles.bad, leave_out=leave_out)
+
+
+def fitted_to(table: Table, settings: Settings) -> tuple[Settings, list[str]]:
+    """The settings less whatever the table lacks, with a note that names it."""
+    missing = {
+        name
+        for name in (*columns_in_use(settings.roles), *_other_columns(settings))
+        if name and name not in table.frame
+    }
+    notes = (
+        [f"The review names columns that this sample lacks: {listed(sorted(missing), 50)}."]
+        if missing
+        else []
+    )
+
+    def present(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for name in names if name not in missing)
+
+    roles, selection, classes = settings.roles, settings.selection, settings.three_classes
+    unset: dict = {role: None for role in COLUMN_ROLES if getattr(roles, role) in missing}
+    roles = replace(
+        roles, scores=tuple(s for s in roles.scores if s.column not in missing), **unset
+    )
+    if classes and classes.modelling:
+        classes = replace(
+            classes,
+            modelling=replace(classes.modelling, predictors=present(classes.modelling.predictors)),
+        )
+    if classes and missing & _class_columns(classes):
+        classes = None
+    fitted = tuple(model for model in settings.fitted if not missing & set(model.selection.factors))
+    if len(fitted) < len(settings.fitted):
+        notes.append("A model fitted on those columns was left out.")
+    settings = replace(
+        settings,
+        roles=_present_labels(table, roles, notes),
+        selection=selection and replace(selection, factors=present(selection.factors)),
+        fitted=fitted,
+        three_classes=classes,
+    )
+    return settings, notes
+
+
+def sample_note(saved: SavedReview, table: Table) -> str:
+    then, now = ([source.sha256 for source in each] for each in (saved.saved_with, table.sources))
+    if then[: len(now)] == now:
+        return "The review was restored on the very sample that it was saved with."
+    names = listed(source.name for source in saved.saved_with)
+    return (
+        f"The review was saved with {names} and is repeated on another "
+        "sample: check that its comments still hold."
+    )

@@ -1,0 +1,118 @@
+import json
+
+import pytest
+
+from scorelab.report.review_file import save_review
+from scorelab.report.summary import summary_section
+from scorelab.sample.demo import PORTFOLIO, demo_file
+from scorelab.ui.workspace import File, Workspace
+from tests.samples import ROOT
+
+STORED = ROOT / "tests/stored/review-1.json"
+
+
+def restored(content, review=None):
+    workspace = Workspace()
+    workspace.open(File("book.csv", content))
+    workspace.open_review(File("review.json", review or STORED.read_bytes()))
+    return workspace
+
+
+def is_within(old, new):
+    if isinstance(old, dict):
+        return all(is_within(value, new[key]) for key, value in old.items())
+    if isinstance(old, list):
+        return len(old) == len(new) and all(map(is_within, old, new))
+    return old == new
+
+
+def test_format_one_opens_whole_and_the_command_line_agrees(command):
+    workspace = restored(demo_file(PORTFOLIO))
+    saved_again = json.loads(save_review(workspace.table, workspace.settings))
+    assert is_within(json.loads(STORED.read_text())["settings"], saved_again["settings"])
+    record = command("review", demo_file(PORTFOLIO).decode(), "--settings", STORED, "--json").json
+    on_screen = summary_section(workspace.table, workspace.settings).findings
+    assert [finding["text"] for finding in record["findings"]] == [
+        finding.text for finding in on_screen
+    ]
+    assert [score["name"] for score in record["scores"]][-1] == "Model 1 (fitted here)"
+    volume = command("vus", demo_file(PORTFOLIO).decode(), "--settings", STORED, "--json").json[
+        "vus"
+    ]
+    assert f"{volume['mann_whitney']:.3f}" == workspace.section("surface").figures[0].value
+
+
+def test_next_quarter_names_what_is_missing(command):
+    later = PORTFOLIO.build().iloc[::2].drop(columns=["Challenger", "PD", "Current ratio"])
+    workspace = restored(later.to_csv(index=False).encode())
+    assert 'lacks: "Challenger", "Current ratio", "PD"' in workspace.review_notes[1]
+    assert "another sample" in workspace.review_notes[0]
+    assert workspace.section("roc").figures[0].label == "Gini · Champion"
+    run = command("review", later, "--settings", STORED)
+    assert (run.status, run.err.strip()[-24:]) == (2, 'cks: "Challenger", "PD".')
+
+
+def test_a_review_may_come_before_its_sample():
+    workspace = Workspace()
+    workspace.open_review(File("review.json", STORED.read_bytes()))
+    workspace.open(File("book.csv", demo_file(PORTFOLIO)))
+    assert workspace.settings == restored(demo_file(PORTFOLIO)).settings
+
+
+def test_flags_are_saved_and_overrule(command, tmp_path):
+    book, review = PORTFOLIO.build().head(3000), tmp_path / "review.json"
+    first = command(
+        "review",
+        book,
+        "--outcome",
+        "Default",
+        "--score",
+        "Grade",
+        "--json",
+        "--save-settings",
+        review,
+    )
+    assert (
+        command("review", book, "--settings", review, "--json").json["scores"]
+        == first.json["scores"]
+    )
+    flipped = command("review", book, "--settings", review, "--higher-is", "safer", "--json").json
+    assert flipped["scores"][0]["gini"] == pytest.approx(-first.json["scores"][0]["gini"])
+    repeated = command(
+        "review",
+        book.assign(Default=1 - book.Default),
+        "--settings",
+        review,
+        "--score",
+        "Grade",
+        "--json",
+    )
+    assert "Guessed" not in repeated.err
+    assert "SIM-" not in review.read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2', "Upgrade scorelab"),
+        ('"review"', '"healing"', "not a review"),
+        ('"seed": 3', '"seed": "3"', "damaged"),
+        ('"gini_amber"', '"gini_ambre"', "does not know: gini_ambre"),
+        ('"confidence_level": 0.9', '"confidence_level": 90', "must be a fraction"),
+        ("{", "", "not JSON"),
+    ],
+)
+def test_a_damaged_review_changes_nothing(old, new, message):
+    workspace = restored(b"score,bad\n1,1\n2,0\n", STORED.read_text().replace(old, new).encode())
+    assert message in workspace.take_refusal()
+    assert workspace.settings.roles.outcome == "bad"
+
+
+def test_format_one_with_a_development_file():
+    stored = STORED.with_name("review-1-development-file.json").read_bytes()
+    workspace = restored(b"score,bad\n1,1\n2,0\n3,1\n4,0\n5,0\n", stored)
+    earlier = File("earlier.csv", b"points;bad\n1,125;2\n2,125;1\n3,125;1\n")
+    workspace.reread(workspace.settings.reading, earlier)
+    assert workspace.section("development").figures[0].detail == "100.0% at development"
+    saved_again = json.loads(save_review(workspace.table, workspace.settings))
+    assert is_within(json.loads(stored)["settings"], saved_again["settings"])

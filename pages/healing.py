@@ -8,10 +8,11 @@ from scorelab.analyses.factors.healing import (
     healing_section,
     healings_to_save,
 )
+from scorelab.choices import Fold
 from scorelab.export.healed_sample import healed_csv, healed_sql
 from scorelab.models.healing import fitted_healing
 from scorelab.review.settings import HealingChoice
-from scorelab.stats.phi_psi import SMALLEST_PARAMETER, Fold
+from scorelab.stats.phi_psi import SMALLEST_PARAMETER
 from scorelab.ui.frame import page
 from scorelab.ui.show import caption, show
 from scorelab.ui.widgets import bound, downloads, pick_one

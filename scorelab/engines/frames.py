@@ -13,18 +13,11 @@ import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
+from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.stats.cases import rank
 from scorelab.stats.curves import running_share
-from scorelab.stats.inputs import (
-    LARGEST_COUNT,
-    Array,
-    Direction,
-    Missing,
-    as_vector,
-    bad_flags,
-    check_choice,
-)
+from scorelab.stats.inputs import LARGEST_COUNT, Array, Missing, as_vector, bad_flags
 from scorelab.stats.tally import Tally
 
 MOST_SCORES, GRID_CELLS = 1_000_000, 65_536

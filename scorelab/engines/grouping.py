@@ -23,7 +23,8 @@ from scorelab.engines.frames import (
     with_null_gaps,
 )
 from scorelab.errors import InputError, counted, quoted
-from scorelab.reading.binary.typed_formats import NOTE_KEY, raw_frame
+from scorelab.reading.binary.typed_formats import NOTE_KEY
+from scorelab.reading.frames import raw_frame
 from scorelab.reading.header import unique_names
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.reader import build_table

@@ -10,11 +10,12 @@ from typing import Literal
 
 import numpy as np
 
+from scorelab.choices import Direction
 from scorelab.errors import InputError, quoted
 from scorelab.models.factors import Factor
 from scorelab.models.screening import class_mass, gap_groups, in_bands, measured
 from scorelab.stats.cases import Cases, rank
-from scorelab.stats.inputs import Array, Direction
+from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, check_parameter, healed, mid_quantiles, pivot_of
 from scorelab.stats.tally import tally_ranked
 

@@ -13,13 +13,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from scorelab import stored
+from scorelab.choices import check_choice
 from scorelab.errors import InputError, listed, quoted
 from scorelab.models.factors import Factor
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
 from scorelab.models.healing_sql import expression
 from scorelab.models.screening import screen
 from scorelab.stats.cases import Cases, checked_cases
-from scorelab.stats.inputs import Array, as_numbers, bad_flags, check_choice
+from scorelab.stats.inputs import Array, as_numbers, bad_flags
 
 Choice = Literal["auto", "keep", "phi", "psi"]
 _KIND, _FORMAT = "healing", 1

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scorelab.choices import Direction, Fold
 from scorelab.models.factors import Factor
 from scorelab.models.woe import BINS, fit_woe, information_value, woe_out_of_fold
 from scorelab.stats.auc import AUC, auc
@@ -16,8 +17,8 @@ from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold, turned
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inference import adjusted_for_many
-from scorelab.stats.inputs import Array, Direction
-from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached
+from scorelab.stats.inputs import Array
+from scorelab.stats.phi_psi import best_parameter, ginis_reached
 from scorelab.stats.second_order import SecondOrder, Verdict, second_order
 from scorelab.stats.tally import Tally, merged, tally_ranked
 

@@ -80,6 +80,9 @@ def normalised(column: pd.Series) -> pd.Series:
         return column
     if column.dtype.kind in "iuf":
         return column.astype(float)
+    if column.dtype.kind == "b":
+        codes = column.to_numpy(np.int8, na_value=-1)
+        return pd.Series(pd.Categorical.from_codes(codes, ["False", "True"]), column.index)
     if is_coded(column) and isinstance(column.cat.categories.dtype, pd.StringDtype):
         return coded(column)
     if not isinstance(column.dtype, pd.StringDtype):

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
-import pandas as pd
-
+from scorelab.choices import check_choice
+from scorelab.declared import READING, declared
 from scorelab.errors import InputError, listed, quoted
-from scorelab.stats.inputs import check_choice
 
 Decimal = Literal[".", ","]
 DateOrder = Literal["day-first", "month-first"]
@@ -22,14 +21,34 @@ FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header_row", "date
 class ReadOptions:
     """How to read a file. Whatever is None is detected."""
 
-    sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: Decimal | None = None
-    header_row: int | None = None
-    date_order: DateOrder | None = None
-    special: tuple[float, ...] = ()
-    text_columns: tuple[str, ...] = ()
+    sheet: str | None = declared(None, "text", READING, metavar="NAME")
+    encoding: str | None = declared(
+        None, "text", READING, "such as utf-8, cp1250 or cp1251", metavar="NAME"
+    )
+    delimiter: str | None = declared(
+        None,
+        "text",
+        READING,
+        "comma, semicolon, tab, pipe, space or one character",
+        metavar="MARK",
+        spellings={r"\t": "tab"},
+    )
+    decimal: Decimal | None = declared(
+        None,
+        "text",
+        READING,
+        metavar="point|comma",
+        choices=(*DECIMALS.values(), *DECIMALS),
+        spellings={word: mark for mark, word in DECIMALS.items()},
+    )
+    header_row: int | None = declared(None, "whole number", READING, "counted from 1; 0 for none")
+    date_order: DateOrder | None = declared(None, "text", READING, choices=get_args(DateOrder))
+    special: tuple[float, ...] = declared(
+        (), "number", READING, "a code such as -999", metavar="VALUE", repeats=True, values="+"
+    )
+    text_columns: tuple[str, ...] = declared(
+        (), "column", READING, "keep a column as labels", name="as_text", repeats=True
+    )
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -55,28 +74,11 @@ class Note:
     warning: bool = False
 
 
-@dataclass
-class RawTable:
-    """The cells below the header, before their columns are typed."""
+@dataclass(frozen=True)
+class DevelopmentFile:
+    """How the development file is read. It may come from another tool than the sample."""
 
-    cells: pd.DataFrame
-    names: list[str]
-    detected: ReadOptions = field(default_factory=ReadOptions)
-    notes: list[Note] = field(default_factory=list)
-    sheets: tuple[str, ...] = ()
-    # What "1.234" means in this kind of file when none of its other numbers tells.
-    usual_decimal: Decimal | None = None
-    # Whether people lay such files out by hand, with totals and footnotes.
-    hand_made: bool = True
-
-
-def check_sheet(wanted: str, names: list[str]) -> None:
-    if wanted not in names:
-        raise InputError(f"No sheet is named {quoted(wanted)}. The sheets are {listed(names)}.")
-
-
-def sheet_notes(read: str, names: list[str], options: ReadOptions) -> list[Note]:
-    """Say so if the sheet was chosen among several."""
-    others = listed(name for name in names if name != read)
-    text = f"The sheet {quoted(read)} was read. To read {others}, set the sheet (--sheet)."
-    return [Note(text)] if others and options.sheet is None else []
+    # Of these, the `FILE_OPTIONS` count. Special codes and text columns are the sample's.
+    reading: ReadOptions = field(default_factory=ReadOptions, metadata={"undeclared": True})
+    # For a column of the sample, its name in the development file.
+    columns: dict[str, str] = field(default_factory=dict)

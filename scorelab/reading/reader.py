@@ -21,13 +21,14 @@ from scorelab.errors import InputError, quoted
 from scorelab.reading import limits, special
 from scorelab.reading.binary.typed_formats import read_typed
 from scorelab.reading.binary.workbook import read_workbook
-from scorelab.reading.cells import normalised
+from scorelab.reading.cells import cell_value, normalised
 from scorelab.reading.columns import type_columns
 from scorelab.reading.container import WORKBOOKS, unpack
 from scorelab.reading.cores import on_all_cores
 from scorelab.reading.header import unique_names
 from scorelab.reading.numbers import number_text
-from scorelab.reading.options import DateOrder, Decimal, Note, RawTable, ReadOptions
+from scorelab.reading.options import DateOrder, Decimal, Note, ReadOptions
+from scorelab.reading.raw import RawTable
 from scorelab.reading.rows import rows_of_sums, rows_to_skip
 from scorelab.reading.scan import Content
 from scorelab.reading.table import Source, Table, find_column
@@ -94,6 +95,15 @@ def _named_cells(raw: RawTable, options: ReadOptions) -> tuple[pd.DataFrame, lis
     return pd.DataFrame(columns, copy=False), written, notes
 
 
+def _stored_orders(raw: RawTable) -> dict[str, tuple[str, ...]]:
+    columns = zip(unique_names(raw.names)[0], raw.cells.dtypes, strict=True)
+    return {
+        name: tuple(str(cell_value(label)).strip() for label in dtype.categories)
+        for name, dtype in columns
+        if getattr(dtype, "ordered", False)
+    }
+
+
 def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     cells, written, notes = _named_cells(raw, options)
     limits.check_shape(*cells.shape)
@@ -127,6 +137,7 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
         raw.sheets,
         typed.unsettled,
         codes,
+        _stored_orders(raw),
     )
     for name in options.text_columns:
         if (meant := find_column(table, name)) != name:

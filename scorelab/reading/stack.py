@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,23 +14,13 @@ from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.cells import cell_value
 from scorelab.reading.dates import dates_from_numbers
 from scorelab.reading.header import tidy_name, unique_names
-from scorelab.reading.options import FILE_OPTIONS, Note, ReadOptions
-from scorelab.reading.reader import read_bytes
+from scorelab.reading.options import FILE_OPTIONS, DevelopmentFile, Note, ReadOptions
+from scorelab.reading.sources import Reader
 from scorelab.reading.table import Table, find_column, kind_of
 
 DEVELOPMENT_LABEL = "development"
 ABOUT_DEVELOPMENT = "Development file: "
 _FLAG = re.compile(rf"\(--(?=(?:{'|'.join(FILE_OPTIONS).replace('_', '-')})\b)")
-
-
-@dataclass(frozen=True)
-class DevelopmentFile:
-    """How the development file is read. It may come from another tool than the sample."""
-
-    # Of these, the `FILE_OPTIONS` count. Special codes and text columns are the sample's.
-    reading: ReadOptions = field(default_factory=ReadOptions)
-    # For a column of the sample, its name in the development file.
-    columns: dict[str, str] = field(default_factory=dict)
 
 
 def _about_development(message: str) -> str:
@@ -62,11 +52,11 @@ def check_development_column(table: Table, name: str) -> None:
         find_column(table.development or table, name)
 
 
-def _read(content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile) -> Table:
+def _read(read: Reader, shared: ReadOptions, own: DevelopmentFile) -> Table:
     options = replace(own.reading, special=shared.special, text_columns=())
-    table = read_bytes(content, name, options)
+    table = read(options)
     if as_text := tuple(twins(list(shared.text_columns), table, own).values()):
-        return read_bytes(content, name, replace(options, text_columns=as_text))
+        return read(replace(options, text_columns=as_text))
     return table
 
 
@@ -118,11 +108,11 @@ def _unmet_matches(own: DevelopmentFile, twin: dict[str, str]) -> list[Note]:
 
 
 def with_development(
-    validation: Table, content: bytes, name: str, shared: ReadOptions, own: DevelopmentFile
+    validation: Table, read: Reader, shared: ReadOptions, own: DevelopmentFile
 ) -> tuple[Table, str]:
     """The validation file's columns over both files' rows, and the name of the new column."""
     with _in_development():
-        development = _read(content, name, shared, own)
+        development = _read(read, shared, own)
     return _together(validation, development, own)
 
 
@@ -169,6 +159,7 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> tu
         validation.sheets,
         unsettled,
         special,
+        validation.orders,
         development=replace(development, frame=theirs.iloc[:0].copy(), special={}),
     )
     return table, split

@@ -48,6 +48,8 @@ class Table:
     sheets: tuple[str, ...] = ()
     unsettled: dict[str, str] = field(default_factory=dict)
     special: dict[str, pd.Series] = field(default_factory=dict, repr=False)
+    # The order that a column of categories was stored with.
+    orders: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     # How the development file was read, if its rows are among these. It keeps no rows itself.
     development: Table | None = field(default=None, repr=False)
     memo: Memo = field(default_factory=lambda: Memo(48), repr=False)

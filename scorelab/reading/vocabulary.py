@@ -21,6 +21,7 @@ NEGATED = re.compile(
     r"^(?!non[ -]?performing)(no|never|kein|nicht|nie|brak|pas|sans|sin|не|без)", re.IGNORECASE
 )
 OPEN_LABEL = _words(r"indeterminate|indet|current|in grace period|late|pending|unknown|issued")
+TRUTH_VALUES = {"false": "0", "true": "1"}
 YES = frozenset(
     {"1", "y", "yes", "true", "t", "tak", "ja", "oui", "да", "wahr", "prawda", "истина"}
 )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from scorelab.errors import InputError, without_flags
 from scorelab.reading.table import Table
-from scorelab.report.catalogue import ANALYSES, judging
+from scorelab.report.catalogue import ANALYSES, judging, section_of
 from scorelab.report.provenance import provenance
 from scorelab.report.summary import summary_section
 from scorelab.review.scope import scope_words
@@ -49,8 +49,8 @@ def available_sections(settings: Settings) -> list[str]:
 def chosen_sections(settings: Settings) -> list[str]:
     chosen = settings.pack.sections
     if chosen is None:
-        chosen = (*judging(settings), "cutoffs", "concordance", "model_selection")
-        chosen += ("screening",) * (not settings.roles.scores)
+        unasked = (name for name, analysis in ANALYSES.items() if analysis.in_pack(settings))
+        chosen = (*judging(settings), *unasked)
     return [name for name in available_sections(settings) if name in chosen]
 
 
@@ -62,7 +62,7 @@ def _for_a_committee(section: Section) -> Section:
 def _chapter(table: Table, settings: Settings, name: str) -> Chapter:
     comment = settings.pack.comments.get(name, "")
     try:
-        section = ANALYSES[name].build(table, settings)
+        section = section_of(name, table, settings)
         parts = {part.title: list(part.exhibits()) for part in section.parts}
     except InputError as error:
         section, parts = Section(ANALYSES[name].title, f"This section has no result. {error}"), {}

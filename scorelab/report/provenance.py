@@ -8,29 +8,19 @@ from typing import Any
 
 from scorelab._version import __version__
 from scorelab.reading.numbers import number_text
-from scorelab.reading.options import DECIMALS
-from scorelab.reading.stack import DevelopmentFile
+from scorelab.reading.options import DECIMALS, DevelopmentFile
+from scorelab.reading.sources import FRAME, TABLE
 from scorelab.reading.table import Table
+from scorelab.report.catalogue import ANALYSES
 from scorelab.review.formats import TEXT
 from scorelab.review.scope import scope_words
 from scorelab.review.section import Grid
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample, by_reason
 
-# Settings that matter only to one section.
-_OF_SECTION = {
-    "roc_band": "roc",
-    "rejection_rate": "cutoffs",
-    "best_share": "cutoffs",
-    "what_if": "what_if",
-    "concordance_of_lgd": "concordance",
-    "three_classes": "surface",
-    "period": "periods",
-    "short_list": "screening",
-    "healing": "healing",
-    "selection": "model_selection",
-}
+_OF_SECTION = {setting: name for name, each in ANALYSES.items() for setting in each.own_settings}
 _TITLES = {"development_file": "development file's settings"}
+_DIGESTS = dict.fromkeys((FRAME, TABLE), "SHA-256 of its values")
 _STATED_ELSEWHERE = "seed", "scope", "pack"
 _ACRONYMS = {"pd": "PD", "lgd": "LGD", "psi": "PSI", "gini": "Gini", "gauc": "gAUC", "roc": "ROC"}
 
@@ -74,7 +64,7 @@ def _as_read(settings: Settings, table: Table) -> Settings:
 def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:
     rows: list[tuple[str, str]] = []
     for title, source in zip(("File", "Development file"), sample.table.sources, strict=False):
-        rows += [(title, source.name), ("SHA-256", source.sha256)]
+        rows += [(title, source.name), (_DIGESTS.get(source.format, "SHA-256"), source.sha256)]
     count = sample.row_count
     rows += [
         ("Rows read", f"{count.read:,}"),

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from scorelab.errors import InputError, counted
 from scorelab.progress import tracked
 from scorelab.reading.table import Table
-from scorelab.report.catalogue import ANALYSES, judging, reviewed_sample
-from scorelab.review.section import Finding, KeyFigure, Part, Section, worst_first
+from scorelab.report.catalogue import ANALYSES, judging, section_of
+from scorelab.review.formats import SIGNIFICANT, TEXT
+from scorelab.review.samples import reviewed_sample
+from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, worst_first
 from scorelab.review.settings import Settings
-from scorelab.review.thresholds import Thresholds, thresholds_grid
+from scorelab.review.thresholds import TITLES, Thresholds
 from scorelab.sample.sample import need_varying_outcome
-
-# How many of a section's own key figures the summary repeats.
-_FIGURES = {"roc": 2, "concordance": 2, "calibration": 2}
 
 
 def _headline(findings: list[Finding], settings: Settings) -> str:
@@ -32,7 +31,7 @@ def summary_section(table: Table, settings: Settings) -> Section:
     sections, findings = {}, []
     for name in tracked(judging(settings), "Working out the sections"):
         try:
-            sections[name] = ANALYSES[name].build(table, settings)
+            sections[name] = section_of(name, table, settings)
         except InputError as error:
             findings.append(
                 Finding("amber", f"{ANALYSES[name].title} has no result. {error}", name)
@@ -48,9 +47,8 @@ def summary_section(table: Table, settings: Settings) -> Section:
     findings = worst_first(findings)
     figures = [
         figure
-        for name, count in _FIGURES.items()
-        if name in sections
-        for figure in sections[name].figures[:count]
+        for name, section in sections.items()
+        for figure in section.figures[: ANALYSES[name].summary_figures]
     ]
     return Section(
         "Summary",
@@ -59,4 +57,18 @@ def summary_section(table: Table, settings: Settings) -> Section:
         next((section.chart for section in sections.values() if section.chart), None),
         findings,
         [Part("Thresholds", lambda: [thresholds_grid(settings.thresholds)])],
+    )
+
+
+def thresholds_grid(thresholds: Thresholds) -> Grid:
+    rows = [
+        (TITLES[f.name], getattr(thresholds, f.name), getattr(Thresholds, f.name))
+        for f in fields(thresholds)
+    ]
+    caption = "The defaults are scorelab's own, not a supervisor's."
+    return Grid(
+        "Thresholds",
+        {"Threshold": TEXT, "In use": SIGNIFICANT, "Default": SIGNIFICANT},
+        rows,
+        caption,
     )

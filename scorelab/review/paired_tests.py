@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from scorelab.review.analysis import Record
 from scorelab.review.formats import P_VALUE, TEXT, TWO, Format, share
 from scorelab.review.results import score_pairs
 from scorelab.review.section import Grid
@@ -32,3 +33,7 @@ def paired_grids(
     caption = f"{method}, two-sided, with a {share(level)} interval."
     grid = Grid("Paired tests", columns | {"z": TWO, "p-value": P_VALUE}, rows, caption)
     return [grid] if rows else []
+
+
+def paired_record(first: str, second: str, test: Comparison) -> Record:
+    return {"first": first, "second": second, "z": test.z, "p_value": test.p_value}

@@ -109,3 +109,7 @@ def lgd_sample(sample: Sample, *, development: bool = False) -> Sample:
 
 def has_lgd_too(roles: Roles) -> bool:
     return roles.lgd_realised not in (None, roles.outcome) and roles.kind != "grouped"
+
+
+def reviewed_sample(table: Table, settings: Settings) -> Sample:
+    return with_fitted_models(main_sample(table, settings), settings.fitted)

@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
+from scorelab.choices import Fold, Unit, check_fraction
+from scorelab.declared import BACKTESTS, OUTPUT, SLICES, declared
 from scorelab.errors import InputError
-from scorelab.reading.options import ReadOptions
-from scorelab.reading.stack import DevelopmentFile
+from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.review.thresholds import Thresholds
-from scorelab.sample.periods import Unit
 from scorelab.sample.roles import Roles, Score
-from scorelab.stats.inputs import check_fraction
-from scorelab.stats.phi_psi import Fold
 
 
 @dataclass(frozen=True)
 class Scope:
     """The filter that narrows every page."""
 
-    segments: tuple[str, ...] = ()
-    periods: tuple[str, ...] = ()
+    segments: tuple[str, ...] = declared(
+        (), "text", SLICES, "keep this segment", name="only_segment", repeats=True
+    )
+    periods: tuple[str, ...] = declared(
+        (),
+        "text",
+        SLICES,
+        "keep 2024, 2024Q1 or 2024-01",
+        name="only_period",
+        metavar="PERIOD",
+        repeats=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -92,13 +100,29 @@ class ThreeClasses:
 class Initial:
     """Figures typed in from the initial validation."""
 
-    gini: float | None = None
-    shape: float | None = None
-    # The grades' coefficient of variation.
-    variation: float | None = None
-    gauc: float | None = None
-    # The number of grades in the scale, for when some are empty.
-    grades: int | None = None
+    gini: float | None = declared(
+        None,
+        "number",
+        BACKTESTS,
+        "the first score's Gini at the initial validation, as a fraction",
+        name="initial_gini",
+    )
+    shape: float | None = declared(
+        None, "number", BACKTESTS, "its shape then", name="initial_shape"
+    )
+    variation: float | None = declared(
+        None, "number", BACKTESTS, "the grades' coefficient of variation then", name="initial_cv"
+    )
+    gauc: float | None = declared(
+        None, "number", BACKTESTS, "the generalised AUC of LGD then", name="initial_gauc"
+    )
+    grades: int | None = declared(
+        None,
+        "whole number",
+        BACKTESTS,
+        "the grades in the scale, empty ones too, with --initial-cv",
+        name="initial_grades",
+    )
 
     def __post_init__(self) -> None:
         for name, value, low, high in (
@@ -129,8 +153,10 @@ class Settings:
     development_file: DevelopmentFile = field(default_factory=DevelopmentFile)
     roles: Roles = field(default_factory=Roles)
     scope: Scope = field(default_factory=Scope)
-    confidence_level: float = 0.95
-    seed: int = 0
+    confidence_level: float = declared(
+        0.95, "number", OUTPUT, "the confidence level; default: 0.95", name="confidence"
+    )
+    seed: int = declared(0, "whole number", OUTPUT, "for resamples, folds and splits; default: 0")
     roc_band: bool = False
     rejection_rate: float = 0.1
     best_share: float = 0.1
@@ -141,7 +167,9 @@ class Settings:
     selection: Selection | None = None
     fitted: tuple[FittedModel, ...] = ()
     three_classes: ThreeClasses | None = None
-    period: Unit = "year"
+    period: Unit = declared(
+        "year", "text", BACKTESTS, "for the trend by --date; default: year", choices=get_args(Unit)
+    )
     initial: Initial = field(default_factory=Initial)
     thresholds: Thresholds = field(default_factory=Thresholds)
     pack: PackChoice = field(default_factory=PackChoice)

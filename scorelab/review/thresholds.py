@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from scorelab.errors import InputError
-from scorelab.review.formats import SIGNIFICANT, TEXT
-from scorelab.review.section import Grid, Level
-from scorelab.stats.inference import Interval
+
+if TYPE_CHECKING:
+    from scorelab.review.section import Level
+    from scorelab.stats.inference import Interval
 
 TITLES = {
     "gini_amber": "Gini: amber below",
@@ -59,17 +61,3 @@ class Thresholds:
         if psi <= self.psi_amber or p_value >= self.p_amber:
             return "green"
         return "red" if psi > self.psi_red else "amber"
-
-
-def thresholds_grid(thresholds: Thresholds) -> Grid:
-    rows = [
-        (TITLES[f.name], getattr(thresholds, f.name), getattr(Thresholds, f.name))
-        for f in fields(thresholds)
-    ]
-    caption = "The defaults are scorelab's own, not a supervisor's."
-    return Grid(
-        "Thresholds",
-        {"Threshold": TEXT, "In use": SIGNIFICANT, "Default": SIGNIFICANT},
-        rows,
-        caption,
-    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -14,7 +15,7 @@ from scorelab.reading.cells import is_text
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, column_of, kind_of
-from scorelab.reading.vocabulary import label_key
+from scorelab.reading.vocabulary import TRUTH_VALUES, label_key
 from scorelab.stats.inputs import Array
 
 
@@ -28,10 +29,14 @@ class Labels:
     numeric: bool = False
 
     def key(self, label: object) -> str:
-        try:
-            return number_text(float(str(label))) if self.numeric else label_key(label)
-        except ValueError:
-            return label_key(label)
+        """True and 1 are one label, in a column that holds either kind."""
+        key = label_key(label)
+        if self.numeric:
+            with suppress(ValueError):
+                return number_text(float(TRUTH_VALUES.get(key, key)))
+        elif len(self.names) <= 2 and set(map(label_key, self.names)) <= TRUTH_VALUES.keys():
+            return {number: word for word, number in TRUTH_VALUES.items()}.get(key, key)
+        return key
 
     @property
     def counts(self) -> Array:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import numpy as np
 
+from scorelab.choices import Unit
 from scorelab.reading.table import Table
 from scorelab.sample.labels import Labels
 from scorelab.sample.values import dates_of
 
-Unit = Literal["year", "quarter", "month"]
 MONTHS: dict[Unit, int] = {"year": 12, "quarter": 3, "month": 1}
 
 

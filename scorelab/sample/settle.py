@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from scorelab.choices import Direction
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading import vocabulary as words
+from scorelab.reading.grades import usual_order
 from scorelab.reading.table import Table, column_of, find_column, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.bad_labels import labels_by_file, settle_labels
@@ -15,7 +17,6 @@ from scorelab.sample.labels import labels_of
 from scorelab.sample.roles import COLUMN_ROLES, OutcomeKind, Roles, Score
 from scorelab.sample.sample import Sample, build_sample, development_rows
 from scorelab.sample.values import grade_order
-from scorelab.stats.inputs import Direction
 
 
 def _with_exact_names(table: Table, roles: Roles) -> Roles:
@@ -67,13 +68,15 @@ def _observed_direction(sample: Sample, score: Score) -> Direction:
 
 def _settle_score(table: Table, roles: Roles, score: Score, guesses: list[str]) -> Score:
     name, order = quoted(score.column), grade_order(table, score)
+    # A stored order may run either way.
+    as_stored = order and not score.order and usual_order(list(order)) is None
     if order and not score.order:
         guesses.append(f"Guessed the order of {name}: {', '.join(order)} (set with --order).")
     score = replace(score, order=order)
     if score.higher_is:
         return score
     direction: Direction = "riskier"
-    if order:
+    if order and not as_stored:
         reason = "grades run from best to worst"
     elif score.column in (roles.pd, roles.lgd_estimate):
         reason = "it is a PD or an estimated LGD"

@@ -44,7 +44,7 @@ def grade_order(table: Table, score: Score) -> tuple[str, ...]:
         return score.order
     names = labels_of(table, score.column).real_names
     check_grade_count(score.column, len(names))
-    order = usual_order(names) if names else ()
+    order = (usual_order(names) or table.orders.get(score.column)) if names else ()
     if order is None:
         raise InputError(
             f"{quoted(score.column)} holds labels with no usual order: {listed(names)}. "

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from scorelab.choices import check_fraction
 from scorelab.errors import InputError
 from scorelab.stats.curves import Curve
-from scorelab.stats.inputs import Array, check_fraction
+from scorelab.stats.inputs import Array
 
 
 def intercept(gini: ArrayLike, shape: ArrayLike) -> Array:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scorelab.choices import check_fraction
 from scorelab.errors import InputError
 from scorelab.stats.curves import Curve, coarsened, running_share
 from scorelab.stats.inference import Interval, percentile_interval
-from scorelab.stats.inputs import Array, Seed, check_fraction
+from scorelab.stats.inputs import Array, Seed
 from scorelab.stats.tally import Tally, runs, squared_weights
 
 # Resampled curves are drawn on a tally this close to the true one: far inside their own noise.

@@ -9,14 +9,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError
 from scorelab.stats.inputs import (
     Array,
-    Direction,
     Missing,
     as_numbers,
     as_vector,
-    check_choice,
     checked_counts,
     checked_weights,
     complete_rows,

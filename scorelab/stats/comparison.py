@@ -7,10 +7,11 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
+from scorelab.choices import Direction
 from scorelab.stats.auc import auc, placements
 from scorelab.stats.cases import Cases, Ranking, checked_cases, rank
 from scorelab.stats.inference import Comparison, variance_of_mean, z_test
-from scorelab.stats.inputs import Array, Direction, Missing, bad_flags
+from scorelab.stats.inputs import Array, Missing, bad_flags
 from scorelab.stats.tally import Tally
 
 Directions = Direction | tuple[Direction, Direction]

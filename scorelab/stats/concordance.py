@@ -9,13 +9,14 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scorelab.choices import Direction
 from scorelab.errors import InputError
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
 from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
 from scorelab.stats.harmonic import harmonic_gap
 from scorelab.stats.inference import Comparison, Interval, normal_interval, z_test
-from scorelab.stats.inputs import Array, Direction, Missing, as_numbers, bad_flags
+from scorelab.stats.inputs import Array, Missing, as_numbers, bad_flags
 from scorelab.stats.somers import somers_d
 
 _CONSTANT = "the outcome is the same for every case"

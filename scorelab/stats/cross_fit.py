@@ -8,11 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr
 
+from scorelab.choices import Direction, Fold
 from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.comparison import paired_delong
-from scorelab.stats.inputs import Array, Direction
-from scorelab.stats.phi_psi import Fold, best_parameter, healed, mid_quantiles
+from scorelab.stats.inputs import Array
+from scorelab.stats.phi_psi import best_parameter, healed, mid_quantiles
 from scorelab.stats.tally import Tally, tally_ranked
 
 FOLDS = 5

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scorelab.choices import check_fraction
 from scorelab.stats.curves import cap_curve, need_both_classes, running_share
-from scorelab.stats.inputs import Array, check_fraction
+from scorelab.stats.inputs import Array
 from scorelab.stats.tally import Tally, merged, runs
 
 _ROUNDING = 1e-12

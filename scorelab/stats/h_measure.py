@@ -7,9 +7,10 @@ import math
 import numpy as np
 from scipy.special import betainc
 
+from scorelab.choices import check_fraction
 from scorelab.errors import InputError
 from scorelab.stats.binormal import Binormal, binormal_curve
-from scorelab.stats.inputs import Array, check_fraction
+from scorelab.stats.inputs import Array
 from scorelab.stats.tally import Tally, runs
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from scorelab.stats.inputs import Array, check_fraction
+from scorelab.choices import check_fraction
+from scorelab.stats.inputs import Array
 
 # A standard error below this is rounding, not information.
 NO_SPREAD = 1e-13

@@ -3,30 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from scorelab.choices import check_choice
 from scorelab.errors import InputError, counted, listed, quoted
 
 Array = NDArray[Any]
-Direction = Literal["safer", "riskier"]
 Missing = Literal["raise", "drop"]
 Seed = int | np.random.Generator
 
 # Beyond this a float no longer holds every whole number.
 LARGEST_COUNT = 2**53
-
-
-def check_choice(value: object, choices: Any, name: str) -> None:
-    if value not in get_args(choices):
-        raise InputError(f"{name} must be one of {listed(get_args(choices))}, not {quoted(value)}.")
-
-
-def check_fraction(value: float, name: str) -> None:
-    if not 0 < value < 1:
-        raise InputError(f"{name} must be a fraction above 0 and below 1, not {value}.")
 
 
 def as_vector(values: ArrayLike, name: str) -> Array:

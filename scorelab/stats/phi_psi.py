@@ -7,17 +7,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scorelab.choices import Fold, check_choice
 from scorelab.errors import InputError
 from scorelab.stats.curves import Curve, area_up_to, cap_curve, roc_curve, running_share
-from scorelab.stats.inputs import Array, check_choice
+from scorelab.stats.inputs import Array
 from scorelab.stats.tally import Tally, runs
 
-Fold = Literal["phi", "psi"]
 SMALLEST_PARAMETER = 0.001
 _HEAVY_TIE = 0.01
 _FEW_LEVELS, _TRIALS = 30, 200

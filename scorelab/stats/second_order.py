@@ -8,10 +8,11 @@ from typing import Literal
 
 import numpy as np
 
+from scorelab.choices import check_choice
 from scorelab.stats.curves import running_share
 from scorelab.stats.harmonic import harmonic_gap
 from scorelab.stats.inference import critical_value, effective_size
-from scorelab.stats.inputs import Array, check_choice
+from scorelab.stats.inputs import Array
 from scorelab.stats.tally import Tally, runs, squared_weights
 
 Method = Literal["integral", "printed"]

@@ -8,8 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scorelab.choices import Direction, check_choice
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
-from scorelab.stats.inputs import Array, Direction, Missing, bad_flags, check_choice
+from scorelab.stats.inputs import Array, Missing, bad_flags
 
 
 @dataclass(frozen=True, eq=False)

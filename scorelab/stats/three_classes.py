@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError, listed
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank, sorted_rows
 from scorelab.stats.curves import running_share
-from scorelab.stats.inputs import Array, Direction, Missing, as_numbers, check_choice, is_among
+from scorelab.stats.inputs import Array, Missing, as_numbers, is_among
 from scorelab.stats.tally import Tally
 
 CLASSES = "low", "middle", "high"

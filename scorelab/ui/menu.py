@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import groupby
+from operator import attrgetter
+
 import streamlit as st
 
 from scorelab.report.catalogue import ANALYSES
 
 MENU = {
-    "": ("data",),
-    "Discrimination": ("roc", "cutoffs", "what_if", "concordance", "surface"),
-    "Back-tests": ("calibration", "development", "segments", "periods", "lgd"),
-    "Factors and models": ("screening", "healing", "model_selection"),
-    "Committee": ("summary", "pack"),
-}
+    group: tuple(analysis.name for analysis in members)
+    for group, members in groupby(ANALYSES.values(), attrgetter("group"))
+} | {"Committee": ("summary", "pack")}
 TITLES = {name: analysis.title for name, analysis in ANALYSES.items()} | {
     "summary": "Summary",
     "pack": "Committee pack",

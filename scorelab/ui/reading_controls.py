@@ -13,8 +13,8 @@ import streamlit as st
 from scorelab.errors import quoted
 from scorelab.reading.container import WORKBOOKS
 from scorelab.reading.numbers import number_text, read_numbers
-from scorelab.reading.options import DECIMALS, DELIMITERS, ReadOptions
-from scorelab.reading.stack import ABOUT_DEVELOPMENT, DevelopmentFile, twins
+from scorelab.reading.options import DECIMALS, DELIMITERS, DevelopmentFile, ReadOptions
+from scorelab.reading.stack import ABOUT_DEVELOPMENT, twins
 from scorelab.reading.table import Table
 from scorelab.reading.text.decoding import CODE_PAGES
 from scorelab.sample.roles import columns_in_use

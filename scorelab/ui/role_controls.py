@@ -12,7 +12,7 @@ import streamlit as st
 from scorelab.reading.table import Table, kind_of
 from scorelab.sample.bad_labels import labels_by_file
 from scorelab.sample.labels import labels_of
-from scorelab.sample.roles import Score
+from scorelab.sample.roles import COLUMN_ROLES, Score
 from scorelab.ui.loading import uploader
 from scorelab.ui.reading_controls import development_options
 from scorelab.ui.widgets import as_label, pick_many, pick_one
@@ -93,11 +93,13 @@ class RoleControls:
     def _set(self, role: str, value: Any, **also: Any) -> None:
         self.workspace.choose_roles(replace(self.workspace.settings.roles, **{role: value}, **also))
 
-    def _column(
-        self, label: str, role: str, choices: list[str], help: str | None = None, **also: Any
-    ) -> None:
-        change = partial(self._set, role, **also)
-        pick_one(label, choices, getattr(self.roles, role), change, nothing="None", help=help)
+    def _column(self, role: str, choices: list[str], **also: Any) -> None:
+        option, change = COLUMN_ROLES[role], partial(self._set, role, **also)
+        about = option.help.partition(";")[0]
+        about = f"{about[0].upper()}{about[1:]}."
+        pick_one(
+            option.title, choices, getattr(self.roles, role), change, nothing="None", help=about
+        )
 
     def outcome(self) -> None:
         roles = self.roles
@@ -138,9 +140,9 @@ class RoleControls:
         elif roles.kind == "grouped":
             obligors, goods = st.columns(2)
             with obligors:
-                self._column("Obligors", "obligors", self.numbers, goods=None, count=None)
+                self._column("obligors", self.numbers, goods=None, count=None)
             with goods:
-                self._column("Or goods", "goods", self.numbers, obligors=None, count=None)
+                self._column("goods", self.numbers, obligors=None, count=None)
 
     def _development_labels(self) -> None:
         if (outcome := self.roles.outcome) and label_choices(self.table, outcome):
@@ -161,22 +163,22 @@ class RoleControls:
     def counts_and_weights(self) -> None:
         count, weight = st.columns(2)
         with count:
-            self._column("Count", "count", self.numbers, "How many cases each row stands for.")
+            self._column("count", self.numbers)
         with weight:
-            self._column("Weight", "weight", self.numbers, "Exposure or sampling weights.")
+            self._column("weight", self.numbers)
 
     def further_columns(self) -> None:
         with st.container(horizontal=True):
-            for label, role, choices in (
-                ("PD", "pd", self.numbers),
-                ("Grade", "grade", self.undated),
-                ("Date", "date", columns_of_kind(self.table, "date", "number")),
-                ("Segment", "segment", self.undated),
-                ("Estimated LGD", "lgd_estimate", self.numbers),
-                ("Realised LGD", "lgd_realised", self.numbers),
+            for role, choices in (
+                ("pd", self.numbers),
+                ("grade", self.undated),
+                ("date", columns_of_kind(self.table, "date", "number")),
+                ("segment", self.undated),
+                ("lgd_estimate", self.numbers),
+                ("lgd_realised", self.numbers),
             ):
                 with st.container(width=300):
-                    self._column(label, role, choices)
+                    self._column(role, choices)
 
     def development(self) -> None:
         workspace, roles = self.workspace, self.roles
@@ -187,9 +189,7 @@ class RoleControls:
             return
         column, file = st.columns(2)
         with column:
-            self._column(
-                "Column that marks the development sample", "split", self.undated, development=()
-            )
+            self._column("split", self.undated, development=())
             if roles.split:
                 labels = label_choices(self.table, roles.split)
                 pick_many(

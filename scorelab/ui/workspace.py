@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from scorelab.errors import InputError, quoted
-from scorelab.reading.options import ReadOptions
+from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.reading.reader import read_bytes
-from scorelab.reading.stack import DEVELOPMENT_LABEL, DevelopmentFile, with_development
+from scorelab.reading.stack import DEVELOPMENT_LABEL, with_development
 from scorelab.reading.table import Table
-from scorelab.report.catalogue import ANALYSES
+from scorelab.report.catalogue import section_of
 from scorelab.report.review_file import fitted_to, load_review, sample_note, save_review
 from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
@@ -75,7 +76,7 @@ class Workspace:
         return with_fitted_models(sample, self.settings.fitted) if fitted else sample
 
     def section(self, name: str) -> Section:
-        return ANALYSES[name].build(self.sample(fitted=False).table, self.settings)
+        return section_of(name, self.sample(fitted=False).table, self.settings)
 
     def change(self, path: str, value: object) -> None:
         try:
@@ -167,7 +168,8 @@ class Workspace:
         if development is None:
             return table, None
         try:
-            return with_development(table, development.content, development.name, reading, own)
+            read = partial(read_bytes, development.content, development.name)
+            return with_development(table, read, reading, own)
         except InputError as error:
             self._refusal = f"{quoted(development.name)} was not loaded. {error}"
             if development is not self.development:

@@ -3,8 +3,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from scorelab.reading.options import ReadOptions
-from scorelab.reading.stack import DevelopmentFile
+from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.report.review_file import save_review
 from scorelab.report.summary import summary_section
 from scorelab.review.settings import FittedModel, Selection

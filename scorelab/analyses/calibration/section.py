@@ -11,6 +11,7 @@ from scorelab.charts.backtests import predicted_against_observed
 from scorelab.charts.spec import Axis
 from scorelab.errors import counted, listed
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, Record, is_binary, on_sample
 from scorelab.review.counts import gaps_follow_outcome
 from scorelab.review.formats import COUNT, FOUR, P_VALUE, RATE, TEXT, p_is, share, span
 from scorelab.review.samples import unscored
@@ -165,3 +166,26 @@ def calibration_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.ECB,),
     )
+
+
+def _record(sample: Sample, settings: Settings) -> Record:
+    found, keys = calibration_of(sample), ("grade", "n", "bads", "pd", "jeffreys_p")
+    grades = zip(found.grades, found.cases, found.bads, found.pds, found.p_values, strict=True)
+    portfolio = found.cases.sum(), found.bads.sum(), found.pd, found.p_value
+    return {
+        "grades": [dict(zip(keys, grade, strict=True)) for grade in grades],
+        "portfolio": dict(zip(keys[1:], portfolio, strict=True)),
+        "brier": found.brier,
+    }
+
+
+CALIBRATION = Analysis(
+    "calibration",
+    "Calibration",
+    "Back-tests",
+    on_sample(calibration_section),
+    applies=lambda settings: is_binary(settings) and settings.roles.pd,
+    records={"calibration": _record},
+    asked_for_by={"pd": "an outcome with bads and goods"},
+    summary_figures=2,
+)

@@ -11,6 +11,7 @@ import numpy as np
 from scorelab.errors import counted, listed, quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.table import Table
+from scorelab.review.analysis import Analysis, on_sample
 from scorelab.review.counts import LEAK_GINI, count_bads, gaps_follow_outcome, good_labels
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
 from scorelab.review.results import auc_of, per_sample
@@ -150,3 +151,12 @@ def data_section(sample: Sample, *, every_column: bool = False) -> Section:
         findings=[*sample_findings(sample), *notes],
         parts=[Part("Rows", lambda: [rows_grid(sample)])],
     )
+
+
+DATA = Analysis(
+    "data",
+    "Data",
+    "",
+    on_sample(lambda sample, _: data_section(sample)),
+    applies=lambda settings: settings.roles.kind,
+)

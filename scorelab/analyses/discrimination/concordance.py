@@ -6,9 +6,11 @@ import math
 from collections.abc import Iterator
 
 from scorelab.analyses.discrimination.concordance_charts import concordance_plot
+from scorelab.analyses.discrimination.records import comparison_records, score_records
 from scorelab.charts.spec import Plot
 from scorelab.errors import InputError
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, always, is_binary, is_scored, on_sample
 from scorelab.review.counts import has_few_cases
 from scorelab.review.formats import FOUR, TEXT, THREE, TWO, joined, p_is, span
 from scorelab.review.paired_tests import paired_grids
@@ -20,6 +22,7 @@ from scorelab.review.results import (
     per_sample,
     scores_of,
 )
+from scorelab.review.samples import has_lgd_too, lgd_sample
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.review.words import direction_words, interval_words
@@ -187,3 +190,23 @@ def concordance_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.AGOSTO,),
     )
+
+
+def _of_chosen_outcome(sample: Sample, settings: Settings) -> Section:
+    of_lgd = settings.concordance_of_lgd and has_lgd_too(sample.roles)
+    return concordance_section(lgd_sample(sample) if of_lgd else sample, settings)
+
+
+CONCORDANCE = Analysis(
+    "concordance",
+    "Concordance",
+    "Discrimination",
+    on_sample(_of_chosen_outcome),
+    applies=is_scored,
+    # For a binary outcome it would only repeat the Gini.
+    judges=lambda settings: not is_binary(settings),
+    in_pack=always,
+    records={"scores": score_records, "comparisons": comparison_records},
+    own_settings=("concordance_of_lgd",),
+    summary_figures=2,
+)

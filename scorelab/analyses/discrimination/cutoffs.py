@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from scorelab.analyses.discrimination.cutoffs_charts import bad_rate_plot
 from scorelab.charts.scored import Scored
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, always, has_roc, never, on_sample
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, joined, share
 from scorelab.review.results import fitted_models, scored_models
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
@@ -143,3 +144,15 @@ def cutoffs_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.KOCHANSKI,),
     )
+
+
+CUTOFFS = Analysis(
+    "cutoffs",
+    "Cut-offs",
+    "Discrimination",
+    on_sample(cutoffs_section),
+    applies=has_roc,
+    judges=never,
+    in_pack=always,
+    own_settings=("rejection_rate", "best_share"),
+)

@@ -17,6 +17,7 @@ from scorelab.analyses.discrimination.roc_findings import (
 )
 from scorelab.charts.spec import Plot
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, has_roc, on_sample
 from scorelab.review.formats import (
     COUNT,
     FOUR,
@@ -196,3 +197,14 @@ def roc_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.ZENG, sources.KOCHANSKI, sources.POMAZANOV),
     )
+
+
+ROC = Analysis(
+    "roc",
+    "ROC and shape",
+    "Discrimination",
+    on_sample(roc_section),
+    applies=has_roc,
+    own_settings=("roc_band",),
+    summary_figures=2,
+)

@@ -12,6 +12,7 @@ from scorelab.analyses.discrimination.what_if_charts import (
 )
 from scorelab.charts.theme import model_colour
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, always, never
 from scorelab.review.formats import PERCENT, RATE, TEXT, THREE, TWO, joined, share
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import WhatIf
@@ -98,3 +99,14 @@ def what_if_section(case: WhatIf) -> Section:
         _METHOD,
         (sources.KOCHANSKI,),
     )
+
+
+WHAT_IF = Analysis(
+    "what_if",
+    "What if",
+    "Discrimination",
+    lambda _, settings: what_if_section(settings.what_if),
+    applies=always,
+    judges=never,
+    own_settings=("what_if",),
+)

@@ -18,6 +18,7 @@ from scorelab.analyses.factors.screening import (
 )
 from scorelab.analyses.factors.screening_charts import VERDICTS
 from scorelab.charts.theme import GREEN
+from scorelab.choices import Fold
 from scorelab.errors import InputError
 from scorelab.models.factors import Factor, factor_of
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
@@ -26,6 +27,7 @@ from scorelab.models.screening import Measured, Screened, class_mass, gap_groups
 from scorelab.models.woe import woe_out_of_fold
 from scorelab.reading.numbers import number_text
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, is_binary, never, on_sample
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE, Cell, Format, points, share
 from scorelab.review.results import per_sample
 from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
@@ -33,7 +35,7 @@ from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold
-from scorelab.stats.phi_psi import Fold, best_parameter, ginis_reached, root_of_8
+from scorelab.stats.phi_psi import best_parameter, ginis_reached, root_of_8
 from scorelab.stats.second_order import second_order
 from scorelab.stats.tally import tally_ranked
 
@@ -247,3 +249,14 @@ def healing_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.POMAZANOV,),
     )
+
+
+HEALING = Analysis(
+    "healing",
+    "Healing",
+    "Factors and models",
+    on_sample(healing_section),
+    applies=is_binary,
+    judges=never,
+    own_settings=("healing",),
+)

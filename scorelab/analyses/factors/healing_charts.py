@@ -8,10 +8,11 @@ from scorelab.charts import theme
 from scorelab.charts.roc import curve_line, roc_axes
 from scorelab.charts.scored import Scored
 from scorelab.charts.spec import Axis, Line, Plot, Points, guide, share_axis
+from scorelab.choices import Fold
 from scorelab.models.healed_factor import HealedFactor
 from scorelab.models.screening import in_bands
 from scorelab.stats.inputs import Array
-from scorelab.stats.phi_psi import Fold, ginis_reached, mid_quantiles
+from scorelab.stats.phi_psi import ginis_reached, mid_quantiles
 from scorelab.stats.tally import Tally
 
 SYMBOLS: dict[Fold, tuple[str, str]] = {"phi": ("Φ", "φ"), "psi": ("Ψ", "ψ")}

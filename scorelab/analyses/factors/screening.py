@@ -28,6 +28,7 @@ from scorelab.models.splitting import one_row_a_case
 from scorelab.models.woe import fit_woe
 from scorelab.progress import tracked
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, is_binary, never, on_sample
 from scorelab.review.counts import LEAK_GINI, gaps_follow_outcome
 from scorelab.review.formats import PERCENT, PROFILE, TEXT, THREE, TWO, Cell, p_is, share
 from scorelab.review.results import per_sample
@@ -257,3 +258,15 @@ def screening_section(sample: Sample, settings: Settings) -> Section:
         METHOD,
         (sources.POMAZANOV,),
     )
+
+
+SCREENING = Analysis(
+    "screening",
+    "Screening",
+    "Factors and models",
+    on_sample(screening_section),
+    applies=is_binary,
+    judges=never,
+    in_pack=lambda settings: not settings.roles.scores,
+    own_settings=("short_list",),
+)

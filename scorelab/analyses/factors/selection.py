@@ -18,6 +18,7 @@ from scorelab.analyses.factors.selection_tables import (
 from scorelab.errors import InputError, counted, listed
 from scorelab.models.selection import Modeller, Stepwise, Subset
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, always, is_binary, never, on_sample
 from scorelab.review.formats import (
     FOUR,
     PERCENT,
@@ -234,3 +235,15 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.AGOSTO,),
     )
+
+
+MODEL_SELECTION = Analysis(
+    "model_selection",
+    _TITLE,
+    "Factors and models",
+    on_sample(selection_section),
+    applies=lambda settings: is_binary(settings) and settings.selection,
+    judges=never,
+    in_pack=always,
+    own_settings=("selection",),
+)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from scorelab.charts.backtests import predicted_against_observed
 from scorelab.charts.spec import Axis
 from scorelab.errors import InputError, counted, quoted
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, Record, has_lgd, on_sample
 from scorelab.review.counts import has_few_cases
 from scorelab.review.formats import (
     COUNT,
@@ -33,6 +34,7 @@ from scorelab.review.settings import Settings
 from scorelab.review.words import interval_words
 from scorelab.sample.sample import DEVELOPMENT, Sample
 from scorelab.stats import backtests
+from scorelab.stats.backtests import decline_p
 from scorelab.stats.inference import critical_value, normal_interval, variance_of_mean
 from scorelab.stats.inputs import Array
 
@@ -199,3 +201,30 @@ def lgd_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.ECB,),
     )
+
+
+def _record(sample: Sample, settings: Settings) -> Record:
+    tests, initial = lgd_tests(sample), initial_gauc(sample, settings)
+    return {
+        "n": tests.sample.cases.size,
+        "t_test": asdict(tests.t_test),
+        "gauc": tests.gauc,
+        "gauc_std_error": tests.std_error,
+        "initial_gauc": initial,
+        "gauc_p": decline_p(initial, tests.gauc, tests.std_error),
+    }
+
+
+LOSSES = Analysis(
+    "lgd",
+    "LGD",
+    "Back-tests",
+    on_sample(lgd_section),
+    applies=has_lgd,
+    records={"lgd": _record},
+    asked_for_by={
+        "lgd_estimate": "--lgd-realised, and one row a default",
+        "lgd_realised": "--lgd-estimate, and one row a default",
+        "initial_gauc": "--lgd-estimate and --lgd-realised",
+    },
+)

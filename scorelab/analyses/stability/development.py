@@ -22,6 +22,7 @@ from scorelab.charts.scored import Scored
 from scorelab.charts.spec import Axis, Plot
 from scorelab.errors import InputError, counted, listed
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, Record, on_sample
 from scorelab.review.formats import FOUR, P_VALUE, PERCENT, TEXT, THREE, TWO, p_is
 from scorelab.review.section import (
     Exhibit,
@@ -283,3 +284,41 @@ def development_section(sample: Sample, settings: Settings) -> Section:
         _METHOD,
         (sources.ECB,),
     )
+
+
+def _record(sample: Sample, settings: Settings) -> Record:
+    grades = concentration_of(sample, settings.initial)
+    return {
+        "scores": [
+            {"name": change.score.column, "initial_auc": change.initial, "auc": change.now.value}
+            | {"p_value": change.p_value, "two_sample_p": change.two_sample_p}
+            | dict(
+                zip(
+                    ("initial_shape", "shape", "shape_p"),
+                    shape_change(change, settings),
+                    strict=True,
+                )
+            )
+            for change in auc_changes(sample, settings)
+        ],
+        "psi": [{"name": s.name, "psi": s.psi, "p_value": s.p_value} for s in shifts(sample)],
+        "concentration": grades
+        and {"cv": grades.variation, "initial_cv": grades.initial_variation}
+        | {"herfindahl": grades.index, "p_value": grades.p_value},
+    }
+
+
+def _has_initial(settings: Settings) -> bool:
+    initial = settings.initial
+    return bool(settings.roles.split) or initial.gini is not None or initial.variation is not None
+
+
+AGAINST_DEVELOPMENT = Analysis(
+    "development",
+    "Against development",
+    "Back-tests",
+    on_sample(development_section),
+    applies=_has_initial,
+    records={"development": _record},
+    asked_for_by={"initial_shape": "--initial-gini"},
+)

@@ -10,8 +10,10 @@ import numpy as np
 
 from scorelab.analyses.stability.charts import bars_plot, gini_by_slice
 from scorelab.charts.spec import Axis
+from scorelab.choices import Unit
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.progress import tracked
+from scorelab.review.analysis import Analysis, Record, has_roc, on_sample
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, Cell, p_is, points, share
 from scorelab.review.results import auc_of, colour_of, per_sample, scores_of
 from scorelab.review.section import (
@@ -27,7 +29,7 @@ from scorelab.review.section import (
 )
 from scorelab.review.settings import Settings
 from scorelab.sample.labels import labels_of
-from scorelab.sample.periods import MONTHS, Unit, periods_of
+from scorelab.sample.periods import MONTHS, periods_of
 from scorelab.sample.sample import Sample, need_both_classes
 from scorelab.sample.values import dates_of
 from scorelab.stats.auc import AUC, auc
@@ -265,3 +267,41 @@ def slices_section(sample: Sample, settings: Settings, unit: Unit | None) -> Sec
         ],
         _METHOD,
     )
+
+
+def _record(sample: Sample, settings: Settings, unit: Unit | None) -> list[Record]:
+    return [
+        {"name": each.name, "n": each.cases, "bads": each.bads, "bad_rate": each.bad_rate}
+        | {"too_few_defaults": not each.has_enough(settings)}
+        | {
+            "scores": [
+                {"name": score.column, "gini": area.gini, "shape": shape}
+                | {"gini_interval": area.gini_interval(settings.confidence_level)}
+                for score, area, shape in zip(
+                    sample.roles.scores, each.areas, each.shapes, strict=True
+                )
+            ]
+        }
+        for each in slices_of(sample, unit)
+    ]
+
+
+SEGMENTS = Analysis(
+    "segments",
+    "Segments",
+    "Back-tests",
+    on_sample(lambda sample, settings: slices_section(sample, settings, None)),
+    applies=lambda settings: has_roc(settings) and settings.roles.segment,
+    records={"segments": lambda sample, settings: _record(sample, settings, None)},
+    asked_for_by={"segment": "an outcome with bads and goods"},
+)
+PERIODS = Analysis(
+    "periods",
+    "Periods",
+    "Back-tests",
+    on_sample(lambda sample, settings: slices_section(sample, settings, settings.period)),
+    applies=lambda settings: has_roc(settings) and settings.roles.date,
+    records={"periods": lambda sample, settings: _record(sample, settings, settings.period)},
+    own_settings=("period",),
+    asked_for_by={"date": "an outcome with bads and goods"},
+)

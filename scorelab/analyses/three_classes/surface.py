@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,9 +20,17 @@ from scorelab.analyses.three_classes.class_models import (
     modelling_findings,
     modelling_grids,
 )
-from scorelab.analyses.three_classes.classes import ClassView, views_of
+from scorelab.analyses.three_classes.classes import (
+    ClassView,
+    class_sample,
+    first_choice,
+    settled_classes,
+    views_of,
+)
 from scorelab.errors import InputError, counted
+from scorelab.reading.table import Table
 from scorelab.review import sources
+from scorelab.review.analysis import Analysis, has_lgd
 from scorelab.review.counts import FEW_CASES
 from scorelab.review.formats import COUNT, FOUR, PERCENT, TEXT, THREE, joined, p_is, span
 from scorelab.review.results import per_sample
@@ -271,3 +280,35 @@ def surface_section(sample: Sample, settings: Settings) -> Section:
             view, cuts, "At the chosen cut-offs" if choice.cut_offs else "At Youden's cut-offs"
         ),
     )
+
+
+def _of_table(table: Table, settings: Settings) -> Section:
+    if settings.three_classes is None:
+        choice = settled_classes(table, first_choice(table, settings.roles), settings.roles)[0]
+        settings = replace(settings, three_classes=choice)
+    return surface_section(class_sample(table, settings), settings)
+
+
+def _has_classes(settings: Settings) -> bool:
+    choice = settings.three_classes
+    return (
+        has_lgd(settings)
+        if choice is None
+        else bool(choice.scores or choice.probabilities or choice.modelling)
+    )
+
+
+def _is_of_reviewed_outcome(settings: Settings) -> bool:
+    choice, roles = settings.three_classes, settings.roles
+    return choice is None or choice.outcome in (roles.outcome, roles.lgd_realised)
+
+
+SURFACE = Analysis(
+    "surface",
+    "Three-class surface",
+    "Discrimination",
+    _of_table,
+    applies=_has_classes,
+    judges=_is_of_reviewed_outcome,
+    own_settings=("three_classes",),
+)

@@ -6,12 +6,11 @@ import io
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
-import pyarrow as pa
-
 from scorelab.reading import limits
 from scorelab.reading.binary import transport
-from scorelab.reading.options import Note, RawTable, ReadOptions, check_sheet, sheet_notes
+from scorelab.reading.frames import from_arrow, raw_frame
+from scorelab.reading.options import Note, ReadOptions
+from scorelab.reading.raw import RawTable, check_sheet, sheet_notes
 
 # Under this key, a grouped sample says how it was made.
 NOTE_KEY = b"scorelab.note"
@@ -28,13 +27,7 @@ def _parquet(content: bytes, options: ReadOptions) -> RawTable:
     limits.check_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "Unpacked, the file")
     table = file.read()
     table.validate(full=True)
-    for at, column in enumerate(table.schema):
-        if pa.types.is_decimal(column.type):
-            # Through text, which rounds each decimal to its nearest float.
-            table = table.set_column(
-                at, column.name, table[at].cast(pa.string()).cast(pa.float64())
-            )
-    raw = raw_frame(table.to_pandas(ignore_metadata=True, date_as_object=False), options)
+    raw = raw_frame(from_arrow(table), options)
     if note := (file.schema_arrow.metadata or {}).get(NOTE_KEY):
         raw.notes.append(Note(note[:2000].decode(errors="replace")))
     return raw
@@ -70,9 +63,3 @@ def read_typed(kind: str, content: bytes, options: ReadOptions) -> RawTable:
     if kind == "xpt":
         return _transport(content, options)
     return _statistical(kind, content, options)
-
-
-def raw_frame(cells: pd.DataFrame, options: ReadOptions) -> RawTable:
-    names = [str(name) for name in cells.columns]
-    numbered = cells.set_axis(range(len(names)), axis=1).reset_index(drop=True)
-    return RawTable(numbered, names, options, usual_decimal=".", hand_made=False)

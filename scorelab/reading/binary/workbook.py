@@ -15,7 +15,8 @@ from scorelab.reading import limits
 from scorelab.reading.cells import cell_value
 from scorelab.reading.header import HEAD_ROWS, find_header
 from scorelab.reading.numbers import read_numbers
-from scorelab.reading.options import RawTable, ReadOptions, check_sheet, sheet_notes
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.raw import RawTable, check_sheet, sheet_notes
 
 _DIMENSION = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,7})"')
 

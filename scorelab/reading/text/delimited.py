@@ -9,7 +9,8 @@ from itertools import islice
 from scorelab.errors import InputError
 from scorelab.reading import limits, scan
 from scorelab.reading.header import HEAD_ROWS, find_header
-from scorelab.reading.options import DELIMITERS, RawTable, ReadOptions
+from scorelab.reading.options import DELIMITERS, ReadOptions
+from scorelab.reading.raw import RawTable
 from scorelab.reading.scan import Content
 from scorelab.reading.text.decoding import to_utf8
 from scorelab.reading.text.dialect import (

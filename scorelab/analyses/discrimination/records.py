@@ -1,0 +1,70 @@
+"""The scores and their comparisons under the stable keys of `--json`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+from scorelab.review.analysis import Record
+from scorelab.review.paired_tests import paired_record
+from scorelab.review.results import (
+    auc_of,
+    concordance_of,
+    concordance_test,
+    fit_of,
+    paired_test,
+    score_pairs,
+    scores_of,
+    second_order_of,
+)
+from scorelab.review.settings import Settings
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
+from scorelab.stats.curves import ks
+
+
+def _binary_record(sample: Sample, score: Score, settings: Settings) -> Record:
+    result, fit = auc_of(sample, score), fit_of(sample, score)
+    return {
+        "auc": result.value,
+        "gini": result.gini,
+        "gini_interval": result.gini_interval(settings.confidence_level),
+        "std_error": result.std_error,
+        "ks": ks(sample.tally(score)).value,
+        "pairs": asdict(result.pairs),
+        "binormal": {"shape": fit.shape, "rms": fit.rms},
+        "lar": second_order_of(sample, score).lar,
+        "rar": second_order_of(sample, score).rar,
+    }
+
+
+# An amount has no ROC curve, but its record keeps the same keys.
+_NO_BINARY_RECORD = dict.fromkeys(
+    ("auc", "gini", "gini_interval", "std_error", "ks", "lar", "rar")
+) | {
+    "pairs": dict.fromkeys(("concordant", "discordant", "tied")),
+    "binormal": dict.fromkeys(("shape", "rms")),
+}
+
+
+def _score_record(sample: Sample, score: Score, settings: Settings) -> Record:
+    result = concordance_of(sample, score)
+    measures = "c_index", "c_rescaled", "rga", "rga_normalised", "somers_d"
+    return (
+        {"name": score.column, "higher_is": score.higher_is}
+        | (_binary_record(sample, score, settings) if sample.binary else _NO_BINARY_RECORD)
+        | {name: getattr(result, name) for name in measures}
+        | {"c_index_std_error": result.std_error}
+    )
+
+
+def _comparison_record(sample: Sample, first: Score, second: Score) -> Record:
+    test = (paired_test if sample.binary else concordance_test)(sample, first, second)
+    return paired_record(first.column, second.column, test)
+
+
+def score_records(sample: Sample, settings: Settings) -> list[Record]:
+    return [_score_record(sample, score, settings) for score in scores_of(sample)]
+
+
+def comparison_records(sample: Sample, settings: Settings) -> list[Record]:
+    return [_comparison_record(sample, *pair) for pair in score_pairs(sample)]

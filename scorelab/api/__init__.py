@@ -1,0 +1,1 @@
+"""A whole review from options: what `scorelab.validate` and the command line share."""

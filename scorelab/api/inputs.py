@@ -1,0 +1,187 @@
+"""From options to a table and its settings. An option overrules the review file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from scorelab.api.options import OPTIONS, Given
+from scorelab.api.score_inputs import given_scores, with_classes
+from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.reader import file_bytes
+from scorelab.reading.sources import Reader, is_path, reader_of
+from scorelab.reading.stack import DEVELOPMENT_LABEL, check_development_column, with_development
+from scorelab.reading.table import Table, find_column
+from scorelab.report.catalogue import ANALYSES
+from scorelab.report.review_file import fitted_to, load_review, missing_roles, sample_note
+from scorelab.review.settings import Settings, changed
+from scorelab.review.thresholds import TITLES, Thresholds
+from scorelab.sample.roles import COLUMN_ROLES, Roles, Score
+from scorelab.sample.settle import settle
+from scorelab.sample.suggest import suggest_roles
+
+# These are set last, because another outcome forgets the labels of the one before.
+_OF_OUTCOME = "outcome", "bad", "leave_out", "development_bad"
+_OF_FILES = "sheet", "encoding", "delimiter", "header_row"
+
+
+def _overruled(settings: Settings, given: Given, names: Iterable[str]) -> Settings:
+    for name in names:
+        if name in given and OPTIONS[name].path:
+            settings = changed(settings, OPTIONS[name].path, given[name])
+    return settings
+
+
+def _threshold(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        if name in TITLES:
+            return name, type(getattr(Thresholds, name))(value)
+    except ValueError:
+        pass
+    raise InputError(f"{quoted(text)} is not NAME=NUMBER with a name among {listed(TITLES, 30)}.")
+
+
+def _settings(base: Settings, given: Given) -> Settings:
+    settings = _overruled(base, given, (name for name in given if name not in _OF_OUTCOME))
+    limits: dict[str, Any] = dict(map(_threshold, given.get("threshold", ())))
+    return replace(settings, thresholds=replace(settings.thresholds, **limits))
+
+
+def _reader(source: object, given: Given, prefix: str = "") -> Reader:
+    read = reader_of(source)
+    if not is_path(source) and (unused := [prefix + n for n in _OF_FILES if prefix + n in given]):
+        raise InputError(
+            f"{OPTIONS[unused[0]].flag} is for reading a file, but this sample is read already."
+        )
+    return read
+
+
+def _with_development_file(
+    given: Given, table: Table, settings: Settings
+) -> tuple[Table, Settings]:
+    if "development" not in given:
+        if any(
+            name == "development_column" or OPTIONS[name].path.startswith("development_file")
+            for name in given
+        ):
+            raise InputError(
+                "The flags for a development file also need the file: --development FILE."
+            )
+        return table, settings
+    if "split" in given:
+        raise InputError("Give the development sample by --development or by --split, not both.")
+    matched = {find_column(table, name): its for name, its in given.get("development_column", ())}
+    own = replace(settings.development_file, columns=settings.development_file.columns | matched)
+    read = _reader(given["development"], given, "development_")
+    table, split = with_development(table, read, settings.reading, own)
+    for name in matched.values():
+        check_development_column(table, name)
+    roles = replace(settings.roles, split=split, development=(DEVELOPMENT_LABEL,))
+    return table, replace(settings, development_file=own, roles=roles)
+
+
+def _checked(given: Given, table: Table, settings: Settings) -> tuple[Settings, list[str]]:
+    """A scheduled run must not skip a test in silence, so a role's missing column stops it."""
+    roles = settings.roles
+    spelled: dict[str, Any] = {
+        role: find_column(table, given[role])
+        for role in COLUMN_ROLES
+        if role in given and role != "outcome"
+    }
+    if "outcome" in given and roles.outcome not in table.frame:
+        spelled["outcome"] = None
+    scores = tuple(s for s in roles.scores if "score" not in given or s.column in given["score"])
+    settings = replace(settings, roles=replace(roles, scores=scores, **spelled))
+    if missing := missing_roles(table, settings):
+        raise InputError(f"The review needs columns that this sample lacks: {listed(missing, 50)}.")
+    return fitted_to(table, settings)
+
+
+def _names_no_column(given: Given) -> bool:
+    return not given.keys() & {"settings", "score", *COLUMN_ROLES}
+
+
+def _with_guessed_columns(
+    command: str, table: Table, settings: Settings
+) -> tuple[Settings, list[str]]:
+    """The Data page's guesses, and the flags that would repeat them."""
+    found, roles = suggest_roles(table), settings.roles
+    columns: dict[str, Any] = {
+        role: name
+        for role, option in COLUMN_ROLES.items()
+        if (name := getattr(found, role))
+        and command in option.commands
+        and not getattr(roles, role)
+    }
+    scores = found.scores if command == "review" else ()
+    if found.outcome is None:
+        return settings, []
+    flags = [f"{OPTIONS[role].flag} {quoted(name, 200)}" for role, name in columns.items()]
+    flags += [f"--score {quoted(score.column, 200)}" for score in scores]
+    note = f"No column was named, so these were guessed: {' '.join(flags)}"
+    return replace(settings, roles=replace(roles, scores=scores, **columns)), [note]
+
+
+def _with_outcome(
+    command: str, given: Given, table: Table, settings: Settings
+) -> tuple[Roles, list[str]]:
+    roles = settings.roles
+    if given.get("outcome", roles.outcome) != roles.outcome:
+        roles = replace(roles, kind=None, bad=None, leave_out=(), development_bad=())
+    elif given.keys() & {"bad", "obligors", "goods"}:
+        roles = replace(roles, kind=None)
+    roles = _overruled(replace(settings, roles=roles), given, _OF_OUTCOME).roles
+    if roles.outcome is None:
+        raise InputError("Name the outcome column with --outcome.")
+    if "development_bad" in given and roles.split is None:
+        raise InputError("--development-bad also needs --development or --split.")
+    if command == "screen":
+        roles, guesses = settle(table, roles)
+        unused = (
+            "--higher-is has no effect: each factor is turned so that its Gini is not negative."
+        )
+        return roles, guesses + [unused] * ("higher_is" in given)
+    if not ("score" in given or roles.scores):
+        if (stand_in := roles.pd or roles.grade or roles.lgd_estimate) is None:
+            raise InputError("Name at least one score with --score.")
+        roles = replace(roles, scores=(Score(stand_in),))
+    return settle(table, replace(roles, scores=given_scores(given, table, roles.scores)))
+
+
+def _check_used(given: Given, settings: Settings) -> None:
+    """A test that was asked for must run."""
+    filters = {"segment": "only_segment", "date": "only_period"}
+    for analysis in ANALYSES.values():
+        for name, needs in analysis.asked_for_by.items():
+            if name in given and filters.get(name) not in given and not analysis.applies(settings):
+                raise InputError(f"{OPTIONS[name].flag} also needs {needs}.")
+    if "initial_cv" in given and settings.roles.grade is None:
+        raise InputError("--initial-cv also needs --grade.")
+
+
+def load(command: str, source: object, given: Given) -> tuple[Table, Settings, list[str]]:
+    """The table, the complete settings, and the guesses that completed them."""
+    saved = load_review(file_bytes(given["settings"])) if "settings" in given else None
+    if saved and saved.needs_development_file and not given.keys() & {"development", "split"}:
+        raise InputError("The review used a development file. Give one with --development.")
+    settings = _settings(saved.settings if saved else Settings(), given)
+    table = _reader(source, given)(settings.reading)
+    if isinstance(source, Table):
+        settings = replace(settings, reading=table.detected)
+    table, settings = _with_development_file(given, table, settings)
+    notes: list[str] = []
+    if saved:
+        settings, notes = _checked(given, table, settings)
+        notes.insert(0, sample_note(saved, table))
+    if command == "vus":
+        settings, guesses = with_classes(given, table, settings)
+        return table, settings, notes + guesses
+    if _names_no_column(given):
+        settings, notes = _with_guessed_columns(command, table, settings)
+    roles, guesses = _with_outcome(command, given, table, settings)
+    settings = replace(settings, roles=roles)
+    if command == "review":
+        _check_used(given, settings)
+    return table, settings, notes + guesses

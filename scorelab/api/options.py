@@ -1,0 +1,224 @@
+"""Every option of a review, and its values as Python gives them. Nothing here needs numpy."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+from scorelab.choices import Direction
+from scorelab.declared import (
+    BACKTESTS,
+    CLASS_OPTIONS,
+    EARLIER,
+    OUTPUT,
+    SAMPLE,
+    SCORES,
+    Option,
+    options_of,
+)
+from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.options import FILE_OPTIONS, ReadOptions
+from scorelab.review.settings import Settings
+
+Given = dict[str, Any]
+_THREE = "LOW", "MIDDLE", "HIGH"
+_OF_SCORES = "review", "vus"
+# These do more than overrule one setting.
+_OTHERS = (
+    Option(
+        "path", SAMPLE, "a review file; other flags overrule it", name="settings", metavar="REVIEW"
+    ),
+    Option(
+        "column",
+        SCORES,
+        "a score or a grade",
+        name="score",
+        repeats=True,
+        values="+",
+        commands=_OF_SCORES,
+    ),
+    Option(
+        "text",
+        SCORES,
+        "once for all scores, or once for each",
+        name="higher_is",
+        choices=get_args(Direction),
+        repeats=True,
+    ),
+    Option(
+        "text",
+        SCORES,
+        "grades from best to worst, once for each score with grades",
+        name="order",
+        metavar="A,B,C",
+        repeats=True,
+        commands=_OF_SCORES,
+    ),
+    Option(
+        "text",
+        CLASS_OPTIONS,
+        "the labels; join several for one class with |",
+        name="classes",
+        metavar=_THREE,
+        values=3,
+        commands=("vus",),
+    ),
+    Option(
+        "number",
+        CLASS_OPTIONS,
+        "low <= A < middle < B <= high",
+        name="cuts",
+        metavar=("A", "B"),
+        values=2,
+        commands=("vus",),
+    ),
+    Option(
+        "column",
+        CLASS_OPTIONS,
+        "columns, in place of --score",
+        name="probabilities",
+        metavar=_THREE,
+        values=3,
+        commands=("vus",),
+    ),
+    Option(
+        "text",
+        BACKTESTS,
+        "such as gini_amber=0.5",
+        name="threshold",
+        metavar="NAME=X",
+        repeats=True,
+        commands=("review",),
+    ),
+    Option("sample", EARLIER, "a second file, in place of --split", name="development"),
+    Option(
+        "column",
+        EARLIER,
+        "a column that has another name there",
+        name="development_column",
+        metavar=("COL", "ITS_NAME"),
+        repeats=True,
+        values=2,
+    ),
+    Option(
+        "path", OUTPUT, "also write a .pdf, .pptx, .html, .xlsx, .json or .txt file", name="out"
+    ),
+    Option("path", OUTPUT, "also write a review file", name="save_settings", metavar="REVIEW"),
+)
+_OF_DEVELOPMENT_FILE = (
+    replace(option, name=f"development_{option.name}", group=EARLIER)
+    for option in options_of(ReadOptions, "development_file.reading.")
+    if option.name in FILE_OPTIONS
+)
+OPTIONS = {
+    option.name: option for option in (*options_of(Settings), *_OTHERS, *_OF_DEVELOPMENT_FILE)
+}
+_FLAG = re.compile(r"(?<![\w\"-])--([a-z][a-z-]*)")
+
+
+class UnknownOptionError(InputError, TypeError):
+    """Python itself raises a TypeError for a keyword that a function does not take."""
+
+
+def options_for(command: str) -> dict[str, Option]:
+    return {name: option for name, option in OPTIONS.items() if command in option.commands}
+
+
+def with_keywords(message: str) -> str:
+    """A message that names flags, as it reads in Python."""
+
+    def keyword(flag: re.Match[str]) -> str:
+        return f"{name}=" if (name := flag[1].replace("-", "_")) in OPTIONS else flag[0]
+
+    return _FLAG.sub(keyword, message)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _as_text(value: Any) -> str:
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _one_value(option: Option, value: Any) -> Any:
+    if option.takes == "sample":
+        return value
+    if _is_list(value) and len(items := list(value)) == 1:
+        value = items[0]
+    wrong = InputError(f"{option.flag} takes one {option.takes}, not {quoted(value)}.")
+    if _is_list(value) or isinstance(value, Mapping):
+        raise wrong
+    try:
+        match option.takes:
+            case "path":
+                return Path(value)
+            case "number":
+                return float(value)
+            case "whole number" if float(value).is_integer():
+                return int(value)
+            case "switch" if value in (True, False):
+                return bool(value)
+            case "whole number" | "switch":
+                raise wrong
+    except (TypeError, ValueError):
+        raise wrong from None
+    text = _as_text(value)
+    if option.choices and text not in option.choices:
+        raise InputError(
+            f"{option.flag} must be one of {listed(option.choices)}, not {quoted(text)}."
+        )
+    return option.spellings.get(text, text)
+
+
+def _orders(value: Any) -> tuple[tuple[str, ...], ...]:
+    """Each order is a list of grades, or one text with commas."""
+    items = list(value) if _is_list(value) else [value]
+    if len(items) > 1 and not any(_is_list(item) or "," in str(item) for item in items):
+        items = [items]
+    return tuple(
+        tuple(
+            _as_text(grade).strip()
+            for grade in (order if _is_list(order) else str(order).split(","))
+        )
+        for order in items
+    )
+
+
+def _pairs(option: Option, value: Any) -> tuple[tuple[str, ...], ...]:
+    items = list(
+        value.items() if isinstance(value, Mapping) else value if _is_list(value) else [value]
+    )
+    pairs = [list(item) for item in items] if all(map(_is_list, items)) else [items]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"{option.flag} takes pairs of names, not {quoted(value)}.")
+    return tuple(tuple(map(_as_text, pair)) for pair in pairs)
+
+
+def _value(option: Option, value: Any) -> Any:
+    if option.name == "order":
+        return _orders(value)
+    if option.name == "threshold" and isinstance(value, Mapping):
+        return tuple(f"{name}={limit}" for name, limit in value.items())
+    if option.repeats and option.values == 2:
+        return _pairs(option, value)
+    if option.repeats or option.values:
+        return tuple(_one_value(option, item) for item in (value if _is_list(value) else [value]))
+    return _one_value(option, value)
+
+
+def given_options(command: str, keywords: Mapping[str, Any]) -> Given:
+    """The options that have a value, each in the form that its setting holds."""
+    known, given = options_for(command), {}
+    for name, value in keywords.items():
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = f" Did you mean {quoted(close[0])}?" if close else ""
+            raise UnknownOptionError(f"There is no option {quoted(name)} here.{hint}")
+        if value is not None and not (isinstance(value, list | tuple | dict) and not value):
+            given[name] = _value(known[name], value)
+    return given

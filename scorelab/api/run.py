@@ -1,0 +1,109 @@
+"""One run of a command: its figures, its verdict and its files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from scorelab.analyses.data.quality import data_section
+from scorelab.analyses.factors.records import screen_record
+from scorelab.analyses.three_classes.classes import class_sample
+from scorelab.analyses.three_classes.records import vus_record
+from scorelab.api.inputs import load
+from scorelab.api.options import given_options
+from scorelab.errors import InputError, listed, quoted
+from scorelab.export.documents import FORMATS, document
+from scorelab.export.files import write_whole
+from scorelab.export.json_text import to_json
+from scorelab.export.plain_text import to_text
+from scorelab.reading.sources import is_path
+from scorelab.report.catalogue import ANALYSES, judging, section_of
+from scorelab.report.pack import Pack, build_pack, chosen_sections
+from scorelab.report.records import common_record, review_record, verdict_record
+from scorelab.report.review_file import save_review
+from scorelab.report.summary import summary_section
+from scorelab.review.samples import reviewed_sample
+from scorelab.review.section import Section
+
+_RECORDS = {"review": review_record, "screen": screen_record, "vus": vus_record}
+_OWN_SECTIONS = {"screen": ["data", "screening"], "vus": ["data", "surface"]}
+_OWN_PACKS = {"screen": ["data", "screening", "healing"], "vus": ["surface"]}
+
+
+def _check_ending(path: Path) -> None:
+    endings = [*FORMATS, ".json", ".txt"]
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{quoted(path.name)} must end in one of {listed(endings)}.")
+
+
+def _check_not_among(path: Path, inputs: Iterable[Path]) -> None:
+    if path.resolve() in inputs:
+        raise InputError(
+            f"{quoted(path.name)} is an input of this run, so it will not be overwritten."
+        )
+
+
+class Run:
+    """Whatever can be wrong with the input is raised here, and not on first use."""
+
+    def __init__(self, command: str, source: object, keywords: Mapping[str, Any]) -> None:
+        given = given_options(command, keywords)
+        samples = [
+            Path(each).resolve() for each in (source, given.get("development")) if is_path(each)
+        ]
+        self._inputs = [*samples, *([given["settings"].resolve()] if "settings" in given else [])]
+        if out := given.get("out"):
+            self._check_output(out)
+        if review_file := given.get("save_settings"):
+            _check_not_among(review_file, samples)
+        self.command = command
+        self.table, self.settings, self.guesses = load(command, source, given)
+        self.sample = (class_sample if command == "vus" else reviewed_sample)(
+            self.table, self.settings
+        )
+        self._data = data_section(self.sample, every_column=command == "screen")
+        self.notes = [*self.guesses, *(finding.text for finding in self._data.findings)]
+        self.record = common_record(self.sample, self.notes) | _RECORDS[command](
+            self.sample, self.settings
+        )
+        self.summary = summary_section(self.table, self.settings) if command == "review" else None
+        if self.summary:
+            self.record |= verdict_record(self.summary)
+        if out:
+            self.save(out)
+        if review_file:
+            write_whole(review_file, save_review(self.table, self.settings).encode())
+
+    def _check_output(self, path: Path) -> None:
+        _check_ending(path)
+        _check_not_among(path, self._inputs)
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        """As the terminal prints them."""
+        shown = (*judging(self.settings), "concordance")
+        names = _OWN_SECTIONS.get(self.command) or [name for name in ANALYSES if name in shown]
+        built = (
+            self._data if name == "data" else section_of(name, self.table, self.settings)
+            for name in names
+        )
+        return [*filter(None, [self.summary]), *built]
+
+    @cached_property
+    def pack(self) -> Pack:
+        names = _OWN_PACKS.get(self.command) or chosen_sections(self.settings)
+        return build_pack(
+            self.table, self.settings, self.sample, names, verdict=self.command == "review"
+        )
+
+    def written(self, *, as_json: bool) -> str:
+        return to_json(self.record) if as_json else to_text(self.sections)
+
+    def save(self, path: Path) -> None:
+        self._check_output(path)
+        if (ending := path.suffix.lower()) in FORMATS:
+            write_whole(path, document(self.pack, ending))
+        else:
+            write_whole(path, self.written(as_json=ending == ".json").encode())

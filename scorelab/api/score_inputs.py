@@ -1,0 +1,90 @@
+"""The scores, and the three classes, as the options give them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TypeVar
+
+from scorelab.analyses.three_classes.classes import guess_classes, settled_classes
+from scorelab.api.options import Given
+from scorelab.errors import InputError, counted, listed
+from scorelab.reading.table import Table, column_of, find_column, kind_of
+from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.sample.labels import labels_of
+from scorelab.sample.roles import Score
+from scorelab.sample.settle import settle_columns
+
+T = TypeVar("T")
+
+
+def _one_each(values: list[T], names: list[str], flag: str) -> dict[str, T]:
+    if len(values) not in (0, 1, len(names)):
+        raise InputError(
+            f"Give {flag} once, or once for each score that it can apply to: it is given "
+            f"{counted(len(values), 'time')} for {counted(len(names), 'score')}."
+        )
+    return dict(zip(names, values * len(names) if len(values) == 1 else values, strict=False))
+
+
+def given_scores(given: Given, table: Table, base: tuple[Score, ...]) -> tuple[Score, ...]:
+    saved = {score.column: score for score in base}
+    scores = tuple(saved.get(name, Score(name)) for name in given.get("score", ())) or base
+    if not (names := [score.column for score in scores]):
+        return ()
+    directions = _one_each(list(given.get("higher_is", ())), names, "--higher-is")
+    graded = [name for name in names if kind_of(column_of(table, name)) == "text"]
+    orders = _one_each(list(given.get("order", ())), graded or names, "--order")
+    return tuple(
+        Score(s.column, directions.get(s.column, s.higher_is), orders.get(s.column, s.order))
+        for s in scores
+    )
+
+
+def _with_class_limits(
+    given: Given, table: Table, choice: ThreeClasses, guesses: list[str]
+) -> ThreeClasses:
+    outcome = str(choice.outcome)
+    if "classes" in given and "cuts" in given:
+        raise InputError("Give the classes by --classes or by --cuts, not both.")
+    if "classes" in given:
+        whole = set(labels_of(table, outcome).names)
+        low, middle, high = (
+            (group,) if group in whole else tuple(group.split("|")) for group in given["classes"]
+        )
+        return replace(choice, classes=(low, middle, high), cuts=None)
+    choice = replace(choice, cuts=given.get("cuts", choice.cuts))
+    if not (choice.cuts or any(choice.classes)) and all(
+        classes := guess_classes(table, outcome).classes
+    ):
+        guesses.append(
+            f"Guessed that low, middle and high are {listed(sum(classes, ()))} (set with --classes)."
+        )
+        return replace(choice, classes=classes)
+    return choice
+
+
+def with_classes(given: Given, table: Table, settings: Settings) -> tuple[Settings, list[str]]:
+    guesses: list[str] = []
+    roles = settle_columns(table, settings.roles, guesses)
+    choice = settings.three_classes or ThreeClasses()
+    if "outcome" in given:
+        choice = ThreeClasses(find_column(table, given["outcome"]), scores=choice.scores)
+    if choice.outcome is None:
+        raise InputError("Name the outcome column with --outcome.")
+    choice = _with_class_limits(given, table, choice, guesses)
+    if "probabilities" in given and "score" in given:
+        raise InputError("Give the model by --score or by --probabilities, not both.")
+    if given.keys() & {"probabilities", "score"}:
+        choice = replace(
+            choice,
+            model="scores" if "score" in given else "probabilities",
+            probabilities=given.get("probabilities", ()),
+        )
+    if given.keys() & {"bad", "leave_out", "obligors", "goods"}:
+        guesses.append(
+            "The flags for a binary outcome have no effect: --classes or --cuts define the classes."
+        )
+    choice, about_scores = settled_classes(
+        table, replace(choice, scores=given_scores(given, table, choice.scores)), roles
+    )
+    return replace(settings, roles=roles, three_classes=choice), guesses + about_scores

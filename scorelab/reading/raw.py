@@ -1,0 +1,37 @@
+"""What a format's reader hands over: cells that have no types yet."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.options import Decimal, Note, ReadOptions
+
+
+@dataclass
+class RawTable:
+    """The cells below the header, before their columns are typed."""
+
+    cells: pd.DataFrame
+    names: list[str]
+    detected: ReadOptions = field(default_factory=ReadOptions)
+    notes: list[Note] = field(default_factory=list)
+    sheets: tuple[str, ...] = ()
+    # What "1.234" means in this kind of file when none of its other numbers tells.
+    usual_decimal: Decimal | None = None
+    # Whether people lay such files out by hand, with totals and footnotes.
+    hand_made: bool = True
+
+
+def check_sheet(wanted: str, names: list[str]) -> None:
+    if wanted not in names:
+        raise InputError(f"No sheet is named {quoted(wanted)}. The sheets are {listed(names)}.")
+
+
+def sheet_notes(read: str, names: list[str], options: ReadOptions) -> list[Note]:
+    """Say so if the sheet was chosen among several."""
+    others = listed(name for name in names if name != read)
+    text = f"The sheet {quoted(read)} was read. To read {others}, set the sheet (--sheet)."
+    return [Note(text)] if others and options.sheet is None else []

@@ -1,0 +1,69 @@
+"""What an analysis says about itself, so that the catalogue need only list it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from scorelab.reading.table import Table
+from scorelab.review.samples import reviewed_sample
+from scorelab.review.section import Section
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+
+Record = dict[str, Any]
+Builder = Callable[[Table, Settings], Section]
+Rule = Callable[[Settings], object]
+
+
+def always(settings: Settings) -> bool:
+    return True
+
+
+def never(settings: Settings) -> bool:
+    return False
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`name` is the page's script and address, and `group` its place in the menu."""
+
+    name: str
+    title: str
+    group: str
+    build: Builder
+    # Whether the sample has the columns for it, and whether its findings feed the verdict.
+    applies: Rule
+    judges: Rule = always
+    # Whether a pack holds it unasked, though it does not judge.
+    in_pack: Rule = never
+    # Its keys in a review's JSON. They are null where it does not apply.
+    records: Mapping[str, Callable[[Sample, Settings], object]] = field(default_factory=dict)
+    # The settings that matter to it alone.
+    own_settings: tuple[str, ...] = ()
+    # The options that ask for it, each with what else it then needs.
+    asked_for_by: Mapping[str, str] = field(default_factory=dict)
+    # How many of its key figures the summary repeats.
+    summary_figures: int = 0
+
+
+def on_sample(section: Callable[[Sample, Settings], Section]) -> Builder:
+    return lambda table, settings: section(reviewed_sample(table, settings), settings)
+
+
+def is_binary(settings: Settings) -> bool:
+    return settings.roles.binary
+
+
+def is_scored(settings: Settings) -> bool:
+    return bool(settings.roles.scores or settings.fitted)
+
+
+def has_roc(settings: Settings) -> bool:
+    return is_binary(settings) and is_scored(settings)
+
+
+def has_lgd(settings: Settings) -> bool:
+    roles = settings.roles
+    return bool(roles.lgd_estimate and roles.lgd_realised) and roles.kind != "grouped"

@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 EXTRAS ?= test
+RUNS ?= 1000
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint benchmark trials
 
 run: $(VENV)/.run
 	$(BIN)/scorelab
@@ -19,6 +20,9 @@ lint: $(VENV)/.with-test,lint
 
 benchmark: $(VENV)/.with-test,benchmark
 	$(BIN)/python -m benchmarks $(ONLY)
+
+trials: $(VENV)/.run
+	$(BIN)/python -m trials --runs $(RUNS) $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -2,7 +2,7 @@ import streamlit as st
 
 from scorelab.analyses.data.quality import data_section, reading_findings
 from scorelab.errors import InputError
-from scorelab.review.section import Finding
+from scorelab.review.levels import note
 from scorelab.ui import loading, show
 from scorelab.ui.frame import page
 from scorelab.ui.menu import link
@@ -30,7 +30,7 @@ with page("data") as workspace:
                     link("concordance", "See the concordance curve")
         choose_roles(workspace, table)
         with st.container():
-            show.findings([*notes, *(Finding("note", guess) for guess in workspace.guesses)])
+            show.findings([*notes, *(note("data.guess", guess) for guess in workspace.guesses)])
     loading.choose_file(workspace)
     loading.review_uploader(workspace)
     reading_options(workspace)

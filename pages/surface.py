@@ -3,8 +3,8 @@ from functools import partial
 import streamlit as st
 
 from scorelab.analyses.three_classes.classes import class_sample
-from scorelab.analyses.three_classes.surface import surface_section
 from scorelab.errors import InputError
+from scorelab.report.catalogue import section_of
 from scorelab.ui.class_controls import ClassControls
 from scorelab.ui.frame import page
 from scorelab.ui.show import message, show
@@ -21,7 +21,7 @@ with page("surface") as workspace:
         controls.model_shown()
     try:
         sample = class_sample(controls.table, workspace.settings)
-        section = surface_section(sample, workspace.settings)
+        section = section_of("surface", controls.table, workspace.settings)
     except InputError as error:
         message(str(error))
     else:

@@ -1,8 +1,12 @@
+from .api.review import screen as screen
+from .api.review import validate as validate
 from .engines.frames import tally_frame as tally_frame
 from .errors import InputError as InputError
 from .models.healing import Healing as Healing
 from .reading.reader import read_table as read_table
 from .stats.auc import auc as auc
+from .stats.backtests import generalised_auc as generalised_auc
+from .stats.backtests import jeffreys_test as jeffreys_test
 from .stats.binormal import Binormal as Binormal
 from .stats.binormal import gini_needed as gini_needed
 from .stats.binormal_fit import fit_binormal as fit_binormal
@@ -24,6 +28,7 @@ from .stats.phi_psi import phi as phi
 from .stats.phi_psi import psi as psi
 from .stats.second_order import min_lr as min_lr
 from .stats.second_order import second_order as second_order
+from .stats.stability import population_stability as population_stability
 from .stats.surface import roc_surface as roc_surface
 from .stats.surface import youden as youden
 from .stats.tally import Tally as Tally

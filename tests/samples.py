@@ -16,6 +16,8 @@ from scorelab.sample.settle import settle
 
 ROOT = Path(__file__).parent.parent
 
+CASES = ROOT / "tests/cases"  # all simulated
+
 # Zeng and Zeng (2019), Example 2.1.
 ZENG_SCORE = [150, 190, 200, 250, 260, 150, 180, 200, 205, 230, 260, 280, 300]
 ZENG_BAD = [1] * 5 + [0] * 8
@@ -119,3 +121,11 @@ GROUPED = "--outcome", "Defaults", "--obligors", "Obligors", "--pd", "PD", "--gr
 
 def rejections(p_value_of, runs=1000):
     return np.mean([np.less(p_value_of(seed), 0.05) for seed in range(runs)], axis=0)
+
+
+def finding(review, id, subject=None):
+    """The one finding with that id in a review's record, whether or not it has a light."""
+    record = review if isinstance(review, dict) else review.to_dict()
+    every = [*record["findings"], *record["inconclusive"]]
+    (found,) = (each for each in every if each["id"] == id and subject in (None, each["subject"]))
+    return found

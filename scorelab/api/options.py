@@ -117,7 +117,7 @@ _OF_DEVELOPMENT_FILE = (
 OPTIONS = {
     option.name: option for option in (*options_of(Settings), *_OTHERS, *_OF_DEVELOPMENT_FILE)
 }
-_FLAG = re.compile(r"(?<![\w\"-])--([a-z][a-z-]*)")
+_FLAG = re.compile(r"(?<![\w\"-])--([a-z][a-z-]*)( (?=\"))?")
 
 
 class UnknownOptionError(InputError, TypeError):
@@ -178,7 +178,11 @@ def _one_value(option: Option, value: Any) -> Any:
 def _orders(value: Any) -> tuple[tuple[str, ...], ...]:
     """Each order is a list of grades, or one text with commas."""
     items = list(value) if _is_list(value) else [value]
-    if len(items) > 1 and not any(_is_list(item) or "," in str(item) for item in items):
+    if (
+        len(items) > 1
+        and not any(map(_is_list, items))
+        and not all("," in str(item) for item in items)
+    ):
         items = [items]
     return tuple(
         tuple(

@@ -21,7 +21,7 @@ from scorelab.export.plain_text import to_text
 from scorelab.reading.sources import is_path
 from scorelab.report.catalogue import ANALYSES, judging, section_of
 from scorelab.report.pack import Pack, build_pack, chosen_sections
-from scorelab.report.records import common_record, review_record, verdict_record
+from scorelab.report.records import review_record, whole_record
 from scorelab.report.review_file import save_review
 from scorelab.report.summary import summary_section
 from scorelab.review.samples import reviewed_sample
@@ -65,12 +65,9 @@ class Run:
         )
         self._data = data_section(self.sample, every_column=command == "screen")
         self.notes = [*self.guesses, *(finding.text for finding in self._data.findings)]
-        self.record = common_record(self.sample, self.notes) | _RECORDS[command](
-            self.sample, self.settings
-        )
+        figures = _RECORDS[command](self.sample, self.settings)
         self.summary = summary_section(self.table, self.settings) if command == "review" else None
-        if self.summary:
-            self.record |= verdict_record(self.summary)
+        self.record = whole_record(self.sample, self.notes, figures, self.summary)
         if out:
             self.save(out)
         if review_file:
@@ -86,7 +83,9 @@ class Run:
         shown = (*judging(self.settings), "concordance")
         names = _OWN_SECTIONS.get(self.command) or [name for name in ANALYSES if name in shown]
         built = (
-            self._data if name == "data" else section_of(name, self.table, self.settings)
+            self._data
+            if name == "data" and not self.summary
+            else section_of(name, self.table, self.settings)
             for name in names
         )
         return [*filter(None, [self.summary]), *built]

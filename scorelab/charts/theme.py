@@ -11,6 +11,13 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, RUST = (
 )
 DIVERGING = "#eab04d", "#ffffff", "#6aa9d2"
 RISING = "#eef5fa", "#4f9bcb"
+# Each light's background and lettering, for the pages and every export.
+LIGHTS = {
+    "red": ("#fbe3dc", "#a3260b"),
+    "amber": ("#fdf0cf", "#7d5200"),
+    "green": ("#dcf2e9", "#00654a"),
+    "note": ("#eceff3", "#52606d"),
+}
 GOOD, BAD = SKY, RUST
 _MODELS = BLUE, ORANGE, GREEN, PURPLE, SKY, RUST, INK
 

@@ -8,7 +8,7 @@ from argparse import Namespace
 from scorelab.api.options import options_for
 from scorelab.api.run import Run
 from scorelab.commands.terminal import say
-from scorelab.review.section import WORST_FIRST
+from scorelab.review.findings import WORST_FIRST
 
 FINDING_STATUS = 1
 

@@ -7,10 +7,14 @@ from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
-from scorelab.charts.theme import GUIDE
-from scorelab.review.section import Finding, Grid, KeyFigure, Level, Section, worst_first
+from scorelab.charts.theme import GUIDE, LIGHTS
+from scorelab.review.findings import Finding, Level, worst_first
+from scorelab.review.section import Grid, KeyFigure, Section
 
-STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8")
+STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8") + "".join(
+    f".sl-{level} {{ background: {back}; color: {front}; }}\n"
+    for level, (back, front) in LIGHTS.items()
+)
 # A word and a shape as well as a colour.
 BADGES: dict[Level, str] = {"red": "■ Red", "amber": "▲ Amber", "green": "● Green", "note": "Note"}
 

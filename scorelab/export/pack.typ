@@ -1,12 +1,6 @@
 // The PDF pack's layout. All text arrives as JSON strings, which Typst never evaluates.
 #let pack = json(bytes(sys.inputs.pack))
 #let (ink, muted, blue, pale, rule) = ("#1f2933", "#5f6b7a", "#0b6aa8", "#f3f5f8", "#d9dee5").map(rgb)
-#let tones = (
-  red: ("#fbe3dc", "#a3260b"),
-  amber: ("#fdf0cf", "#7d5200"),
-  green: ("#dcf2e9", "#00654a"),
-  note: ("#eceff3", "#52606d"),
-)
 
 #set document(title: pack.title, author: pack.author)
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, ligatures: false)
@@ -50,7 +44,7 @@
   row-gutter: 0.95em,
   ..found
     .map(finding => {
-      let (back, front) = tones.at(finding.level).map(rgb)
+      let (back, front) = pack.lights.at(finding.level).map(rgb)
       let badge = text(size: 0.8em, weight: "bold", fill: front, finding.badge)
       (box(width: 100%, fill: back, radius: 2pt, outset: (y: 2.5pt), align(center, badge)), plain(finding.text))
     })

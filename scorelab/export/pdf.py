@@ -15,10 +15,12 @@ import typst
 
 from scorelab.charts.spec import Heatmap, Plot
 from scorelab.charts.static_figure import picture
+from scorelab.charts.theme import LIGHTS
 from scorelab.export.html_parts import BADGES
 from scorelab.export.table_layout import column_widths, pieces
 from scorelab.report.pack import Chapter, Pack
-from scorelab.review.section import Exhibit, Grid, Section, worst_first
+from scorelab.review.findings import worst_first
+from scorelab.review.section import Exhibit, Grid, Section
 
 _PAGE_CHARACTERS = 112
 _HALF_WIDTH, _FULL_WIDTH, _HEIGHT = 3.4, 6.9, 3.1
@@ -98,6 +100,7 @@ def to_pdf(pack: Pack) -> bytes:
     content = {
         "title": pack.choice.title,
         "author": pack.choice.author,
+        "lights": LIGHTS,
         "cover": pack.cover,
         "conclusion": pack.choice.conclusion,
         "summary": _section(pack.summary, _SUMMARY_FINDINGS),

@@ -5,7 +5,8 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from scorelab.review.section import Grid, Section, worst_first
+from scorelab.review.findings import worst_first
+from scorelab.review.section import Grid, Section
 
 _WIDTH = 100
 

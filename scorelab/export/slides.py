@@ -14,17 +14,20 @@ from pptx.util import Inches, Pt
 
 from scorelab.charts import theme
 from scorelab.charts.spec import Plot, shortened
+from scorelab.charts.theme import LIGHTS
 from scorelab.export.html_parts import BADGES
 from scorelab.export.slide_charts import Box, add_chart, colour
 from scorelab.export.table_layout import column_widths, pieces
 from scorelab.report.pack import Chapter, Pack
+from scorelab.review.findings import worst_first
 from scorelab.review.formats import TEXT
-from scorelab.review.section import Exhibit, Finding, Grid, worst_first
+from scorelab.review.levels import note
+from scorelab.review.section import Exhibit, Grid
 
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.6
 _INNER = _WIDTH - 2 * _MARGIN
 _TITLE_ONLY = 5
-_TONES = {"red": "#a3260b", "amber": "#9a6500", "green": "#00654a", "note": theme.MUTED}
+_TONES = {level: front for level, (_, front) in LIGHTS.items()}
 _BODY_TOP, _BODY_HEIGHT, _EVIDENCE_WIDTH = 1.75, 5.2, 8.4
 _CHARACTERS_AN_INCH, _LINE_INCHES, _CELL_INCHES = 11.5, 0.2, 0.11
 _TEXT_LINES, _COMMENT_LINES, _MOST_FIGURES = 14, 5, 4
@@ -165,14 +168,18 @@ def _beside(chapter: Chapter) -> list[Run]:
 
 def _chapter(deck: _Deck, chapter: Chapter) -> None:
     section = chapter.section
-    judged = [found for found in worst_first(section.findings) if found.level != "note"]
+    judged = [
+        found
+        for found in worst_first(section.findings)
+        if found.level != "note" or found.inconclusive
+    ]
     comment = (
         " ".join(chapter.comment.split())
         if len(_lines(chapter.comment, 36)) <= _COMMENT_LINES
         else ""
     )
     unshown = chapter.comment
-    for found in judged or [Finding("note", section.headline)]:
+    for found in judged or [note("data.headline", section.headline)]:
         heading = found.text, section.title, found.level if judged else None
         options = [*chapter.parts.get(found.part or "", []), section.chart, *chapter.exhibits]
         shown = next(filter(None, options), None)

@@ -13,8 +13,9 @@ import xlsxwriter
 from scorelab.charts import theme
 from scorelab.export.table_layout import column_widths
 from scorelab.report.pack import Pack
-from scorelab.review.formats import TEXT
-from scorelab.review.section import Grid, Section, worst_first
+from scorelab.review.findings import worst_first
+from scorelab.review.formats import FOUR, P_VALUE, TEXT
+from scorelab.review.section import Grid, Section
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_size": 14, "font_color": theme.BLUE},
@@ -73,6 +74,14 @@ class _Writer:
         self.row += 1
         self.line(grid.caption, "caption")
 
+    def list_sheet(self, name: str, grid: Grid) -> None:
+        """A sheet that is one table from its first cell on, to be filtered or read by a program."""
+        self.start(name, [grid])
+        self.row = -1
+        self.grid(grid)
+        self.sheet.autofilter(0, 0, len(grid.rows), len(grid.columns) - 1)
+        self.sheet.freeze_panes(1, 0)
+
     def section(self, section: Section, remark: str, grids: Sequence[Grid]) -> None:
         self.start(section.title, grids)
         self.line(section.title, "heading")
@@ -92,6 +101,23 @@ class _Writer:
             self.grid(grid)
 
 
+def _findings_grid(summary: Section) -> Grid:
+    rows = [
+        (
+            f.id,
+            f.subject,
+            f.theme,
+            f.level,
+            *(None if math.isnan(x) else x for x in (f.value, f.p_value, f.adjusted_p)),
+            f.text,
+        )
+        for f in summary.findings
+    ]
+    columns = dict.fromkeys(("Id", "Subject", "Theme", "Level"), TEXT)
+    columns |= {"Value": FOUR, "p-value": P_VALUE, "Adjusted p": P_VALUE, "Finding": TEXT}
+    return Grid("", columns, rows)
+
+
 def to_workbook(pack: Pack) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -102,6 +128,7 @@ def to_workbook(pack: Pack) -> bytes:
         writer.line("\n".join(pack.cover))
         writer.grid(pack.provenance)
         writer.section(pack.summary, pack.choice.conclusion, [])
+        writer.list_sheet("Findings", _findings_grid(pack.summary))
         for chapter in pack.chapters:
             grids = [shown for shown in chapter.exhibits if isinstance(shown, Grid)]
             writer.section(chapter.section, chapter.comment, grids)

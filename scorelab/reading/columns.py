@@ -110,7 +110,7 @@ class _Cells:
             f"{counted(self.rows[words].sum(), 'row')}, read as missing. To keep them, read the "
             "column as text (--as-text)."
         )
-        return [Note(text, self.name, warning=True)]
+        return [Note("stray_words", text, self.name, warning=True)]
 
     def spread(self, values: Array, gap: object) -> Array:
         return np.append(values, np.array([gap], values.dtype))[self.codes]
@@ -140,16 +140,20 @@ def _numbers(
             f"In {name}, {example} was read as {found.under(decimal)[at]:g}. "
             "If that is wrong, set the decimal mark (--decimal)."
         )
-        notes.append(Note(text, cells.name, warning=True))
+        notes.append(Note("decimal_mark", text, cells.name, warning=True))
     if found.ambiguous.any() and chosen and own and chosen not in own:
         at = int(np.argmax(found.ambiguous))
         text = (
             f"In {name}, {quoted(cells.texts[at])} was read as {found.under(chosen)[at]:g}, as the "
             "decimal mark that was set demands (--decimal). Its other numbers have the other mark."
         )
-        notes.append(Note(text, cells.name, warning=True))
+        notes.append(Note("decimal_mark", text, cells.name, warning=True))
     if len(own) > 1:
-        notes.append(Note(f"{name} mixes decimal points and decimal commas.", cells.name, True))
+        notes.append(
+            Note(
+                "decimal_mark", f"{name} mixes decimal points and decimal commas.", cells.name, True
+            )
+        )
     values = found.under(decimal or ".")
     if (found.percent & found.is_number).any():
         bare = found.is_number & ~found.percent & (values != 0)
@@ -158,7 +162,7 @@ def _numbers(
             text += (
                 f" Cells with no sign, such as {listed(cells.texts[bare], 1)}, were not divided."
             )
-        notes.append(Note(text, cells.name, warning=bool(bare.any())))
+        notes.append(Note("percentages", text, cells.name, warning=bool(bare.any())))
     return cells.spread(values, np.nan), notes
 
 
@@ -170,7 +174,7 @@ def _other_order(cells: _Cells, dates: Array, order: DateOrder | None) -> list[N
         f"In {quoted(cells.name)}, {quoted(example)} is no {order} date. "
         "Check the date order (--date-order)."
     )
-    return [Note(text, cells.name, warning=True)]
+    return [Note("date_order", text, cells.name, warning=True)]
 
 
 def _short_years(cells: _Cells, dates: Array) -> list[Note]:
@@ -181,7 +185,7 @@ def _short_years(cells: _Cells, dates: Array) -> list[Note]:
         f"{quoted(cells.name)} has two-digit years, taken to stand last: "
         f"{quoted(cells.texts[short[0]])} was read as {dates[short[0]].astype('datetime64[D]')}."
     )
-    return [Note(text, cells.name, warning=True)]
+    return [Note("short_years", text, cells.name, warning=True)]
 
 
 def _why_labels(cells: _Cells, found: Readings | None) -> list[Note]:
@@ -189,7 +193,7 @@ def _why_labels(cells: _Cells, found: Readings | None) -> list[Note]:
         return []
     words = listed(cells.texts[cells.words(found.is_number)], 3)
     text = f"{quoted(cells.name)} mixes numbers with {words}, so it was read as labels."
-    return [Note(text, cells.name, warning=True)]
+    return [Note("read_as_labels", text, cells.name, warning=True)]
 
 
 def type_columns(
@@ -233,7 +237,7 @@ def type_columns(
                 notes = _why_labels(cells, readings.get(name))
         except InputError as doubt:
             typed.unsettled[name] = str(doubt)
-            notes = [Note(str(doubt), name, warning=True)]
+            notes = [Note("ambiguous", str(doubt), name, warning=True)]
         columns[name] = cells.labels() if values is None else values
         typed.notes += notes
     typed.frame = pd.DataFrame(columns, copy=False)

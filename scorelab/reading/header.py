@@ -188,7 +188,7 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
     found = _header_rows(_Head([[] if _is_ruler(row) else row for row in rows]))
     if not found:
         note = f"No header was found, so the columns are numbered. {_SETTING}"
-        return Header([], 0, 0, [Note(note, warning=True)])
+        return Header([], 0, 0, [Note("no_header", note, warning=True)])
     width = max(map(len, rows[found[-1] :]))
     # Of two header rows, the one with more different names; then not units; then the lower.
     named = max(found, key=lambda row: (len(rows[row]) <= width, _fitness_as_names(rows[row]), row))
@@ -206,8 +206,9 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
         example = quoted(" ".join(filter(None, passed[0])), 40)
         notes.append(
             Note(
+                "header",
                 f"The column names were taken from row {named + 1}. Read as titles, not data: "
-                f"{example}{f' and {len(passed) - 1} more' if passed[1:] else ''}. {_SETTING}"
+                f"{example}{f' and {len(passed) - 1} more' if passed[1:] else ''}. {_SETTING}",
             )
         )
     if skip < len(rows) and _is_ruler(rows[skip]):
@@ -227,7 +228,7 @@ def unique_names(names: list[str]) -> tuple[list[str], list[Note]]:
             new = f"{name} ({copy})"
         if new != name:
             text = f"Several columns are named {quoted(name)}; a later one is now {quoted(new)}."
-            notes.append(Note(text, name, warning=True))
+            notes.append(Note("renamed", text, name, warning=True))
         taken.add(new)
         seen.add(name)
         unique.append(new)

@@ -69,6 +69,7 @@ class ReadOptions:
 class Note:
     """Something the reader did or saw; a warning if it may change a result."""
 
+    kind: str
     text: str
     column: str | None = None
     warning: bool = False

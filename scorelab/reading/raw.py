@@ -34,4 +34,4 @@ def sheet_notes(read: str, names: list[str], options: ReadOptions) -> list[Note]
     """Say so if the sheet was chosen among several."""
     others = listed(name for name in names if name != read)
     text = f"The sheet {quoted(read)} was read. To read {others}, set the sheet (--sheet)."
-    return [Note(text)] if others and options.sheet is None else []
+    return [Note("sheet", text)] if others and options.sheet is None else []

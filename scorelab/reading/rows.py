@@ -85,10 +85,10 @@ def rows_to_skip(cells: pd.DataFrame, names: list[str]) -> tuple[dict[str, Array
     notes = []
     if skip["repeated header"].any():
         text = "The header comes again further down. The rows above and below it were read as one table."
-        notes.append(Note(text, warning=True))
+        notes.append(Note("repeated_header", text, warning=True))
     for row, reason in _foot(cells, skip["empty row"] | skip["repeated header"]).items():
         skip.setdefault(reason, np.zeros(len(cells), bool))[row] = True
-        notes.append(Note(f"Left out as a {reason}: {_described(cells, row)}."))
+        notes.append(Note("foot", f"Left out as a {reason}: {_described(cells, row)}."))
     return skip, notes
 
 
@@ -131,7 +131,7 @@ def rows_of_sums(cells: pd.DataFrame, typed: pd.DataFrame) -> tuple[Array, list[
             if max(_columns_summed(values[row], block) for block in blocks) >= needed:
                 found[row], after_total = True, row + 1
     notes = [
-        Note(f"Left out because it adds up other rows: {_described(cells, row)}.")
+        Note("totals", f"Left out because it adds up other rows: {_described(cells, row)}.")
         for row in np.flatnonzero(found)[:3]
     ]
     if len(doubtful := np.flatnonzero(plain & ~found)):
@@ -139,5 +139,5 @@ def rows_of_sums(cells: pd.DataFrame, typed: pd.DataFrame) -> tuple[Array, list[
             f"Read as data, but may be a total that counts other rows twice: "
             f"{_described(cells, doubtful[0])}. If so, remove it from the file."
         )
-        notes.append(Note(text, warning=True))
+        notes.append(Note("possible_total", text, warning=True))
     return found, notes

@@ -58,7 +58,7 @@ def _from_table(table: Table, options: ReadOptions) -> Table:
     )
     again = build_table(raw_frame(frame, options), table.sources[0], options)
     # A hint at a code no longer holds once that code is declared.
-    earlier = (note for note in table.notes if "(--special)" not in note.text)
+    earlier = (note for note in table.notes if note.kind != "special_code")
     notes = tuple(dict.fromkeys((*earlier, *again.notes)))
     detected = replace(read, special=options.special, text_columns=options.text_columns)
     again = replace(

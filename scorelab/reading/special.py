@@ -56,5 +56,5 @@ def hints(name: str, values: Array, percentages: bool) -> list[Note]:
                 f"{quoted(name)} holds {written} in {counted(rows, 'row')}, apart from its other "
                 f"values. If it is a code, declare {advice} as special (--special)."
             )
-            notes.append(Note(text, name, warning=True))
+            notes.append(Note("special_code", text, name, warning=True))
     return notes

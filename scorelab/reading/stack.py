@@ -85,7 +85,12 @@ def _stacked(first: pd.Series, second: pd.Series) -> pd.Series:
 def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[Note]:
     name_of = {other: name for name, other in twin.items()}
     notes = [
-        Note(_about_development(note.text), note.column and name_of[note.column], note.warning)
+        Note(
+            f"development_{note.kind}",
+            _about_development(note.text),
+            note.column and name_of[note.column],
+            note.warning,
+        )
         for note in development.notes
         if note.column is None or note.column in name_of
     ]
@@ -93,14 +98,16 @@ def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[
     if mine == theirs:
         text = "The development file is the sample itself, so nothing will seem to have changed."
         advice = " Set its sheet (--development-sheet)." * (len(development.sheets) > 1)
-        notes.append(Note(text + advice, warning=True))
+        notes.append(Note("same_file", text + advice, warning=True))
     return notes
 
 
 def _unmet_matches(own: DevelopmentFile, twin: dict[str, str]) -> list[Note]:
     return [
         Note(
-            f"The development file has no column {quoted(its)} to match with {quoted(mine)}.", mine
+            "unmatched_column",
+            f"The development file has no column {quoted(its)} to match with {quoted(mine)}.",
+            mine,
         )
         for mine, its in own.columns.items()
         if twin.get(mine, "").casefold() != tidy_name(its).casefold()
@@ -136,7 +143,7 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> tu
             text = (
                 f"{quoted(name)} holds different kinds of value in the two files: read as labels."
             )
-            notes.append(Note(text, name, warning=True))
+            notes.append(Note("mixed_kinds", text, name, warning=True))
         if other in development.special:
             codes = development.special[other].rename(lambda row: row + len(mine))
             special[name] = pd.concat([special.get(name), codes])
@@ -144,7 +151,10 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> tu
         spare = [other for other in theirs if other not in twin.values()]
         advice = f" If they are among its {listed(spare)}, match them (--development-column)."
         notes.append(
-            Note(f"The development file has no values for {listed(absent)}.{advice * bool(spare)}")
+            Note(
+                "absent_columns",
+                f"The development file has no values for {listed(absent)}.{advice * bool(spare)}",
+            )
         )
     split = unique_names([*mine, "Sample"])[0][-1]
     part = np.repeat([0, 1], [len(mine), len(theirs)])

@@ -16,6 +16,7 @@ from scorelab.analyses.stability.development import AGAINST_DEVELOPMENT
 from scorelab.analyses.stability.slices import PERIODS, SEGMENTS
 from scorelab.analyses.three_classes.surface import SURFACE
 from scorelab.reading.table import Table
+from scorelab.review.judge import Judge
 from scorelab.review.section import Section
 from scorelab.review.settings import Settings
 
@@ -44,5 +45,10 @@ def judging(settings: Settings) -> list[str]:
     ]
 
 
+def judge_of(settings: Settings) -> Judge:
+    tests = sum(ANALYSES[name].tests(settings) for name in judging(settings))
+    return Judge(settings.thresholds, max(tests, 1))
+
+
 def section_of(name: str, table: Table, settings: Settings) -> Section:
-    return ANALYSES[name].build(table, settings)
+    return ANALYSES[name].build(table, settings, judge_of(settings))

@@ -10,8 +10,9 @@ from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES, judging, section_of
 from scorelab.report.provenance import provenance
 from scorelab.report.summary import summary_section
+from scorelab.review.findings import Finding, worst_first
 from scorelab.review.scope import scope_words
-from scorelab.review.section import Exhibit, Finding, Grid, Section, worst_first
+from scorelab.review.section import Exhibit, Grid, Section
 from scorelab.review.settings import PackChoice, Settings
 from scorelab.sample.sample import Sample
 

@@ -4,17 +4,12 @@ from __future__ import annotations
 
 from scorelab.report.catalogue import ANALYSES
 from scorelab.review.analysis import Record
+from scorelab.review.findings import Finding, coloured, light_of, theme_lights
 from scorelab.review.section import Section
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample, need_varying_outcome
 
 FORMAT = 1
-
-
-def common_record(sample: Sample, notes: list[str]) -> Record:
-    count = sample.row_count
-    rows = {"read": count.read, "used": count.used, "dropped": count.dropped}
-    return {"format": FORMAT, "rows": rows, "notes": notes}
 
 
 def review_record(sample: Sample, settings: Settings) -> Record:
@@ -26,6 +21,27 @@ def review_record(sample: Sample, settings: Settings) -> Record:
     }
 
 
-def verdict_record(summary: Section) -> Record:
-    findings = [{"level": f.level, "section": f.page, "text": f.text} for f in summary.findings]
-    return {"verdict": summary.findings[0].level, "findings": findings}
+def finding_record(finding: Finding) -> Record:
+    named = "id", "subject", "theme", "level", "value", "p_value", "adjusted_p"
+    return {name: getattr(finding, name) for name in named} | {
+        "section": finding.page,
+        "text": finding.text,
+    }
+
+
+def whole_record(
+    sample: Sample, notes: list[str], figures: Record, summary: Section | None
+) -> Record:
+    count = sample.row_count
+    rows = {"read": count.read, "used": count.used, "dropped": count.dropped}
+    record = {"format": FORMAT, "rows": rows, "notes": notes} | figures
+    if summary is None:
+        return record
+    inconclusive = [finding for finding in summary.findings if finding.level == "note"]
+    return record | {
+        "notes": [*notes, *(finding.text for finding in inconclusive)],
+        "verdict": light_of(summary.findings),
+        "themes": theme_lights(summary.findings),
+        "findings": list(map(finding_record, coloured(summary.findings))),
+        "inconclusive": list(map(finding_record, inconclusive)),
+    }

@@ -9,42 +9,51 @@ from scorelab.errors import InputError, counted
 from scorelab.progress import tracked
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES, judging, section_of
-from scorelab.review.formats import SIGNIFICANT, TEXT
+from scorelab.review.analysis import Analysis
+from scorelab.review.findings import Finding, coloured, light_of, theme_lights, worst_first
+from scorelab.review.formats import SIGNIFICANT, TEXT, joined
+from scorelab.review.levels import doubt, untested
 from scorelab.review.samples import reviewed_sample
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, worst_first
+from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.thresholds import TITLES, Thresholds
+from scorelab.review.thresholds import SMALLEST_SIZES, TITLES, Thresholds
 from scorelab.sample.sample import need_varying_outcome
 
 
 def _headline(findings: list[Finding], settings: Settings) -> str:
-    levels = Counter(finding.level for finding in findings)
+    levels, lights = Counter(finding.level for finding in findings), theme_lights(findings)
     whose = "scorelab's default" if settings.thresholds == Thresholds() else "the edited"
-    return (
-        f"Overall {findings[0].level}: {counted(len(findings), 'finding')}, of which {levels['red']} red, "
+    text = (
+        f"Overall {light_of(findings)}: {counted(len(coloured(findings)), 'finding')}, "
+        f"of which {levels['red']} red, "
         f"{levels['amber']} amber and {levels['green']} green, on {whose} thresholds."
     )
+    tried = {finding.theme for finding in findings}
+    if unlit := [theme for theme, light in lights.items() if theme in tried and not light]:
+        text += f" No test of {joined(unlit)} was conclusive."
+    return text
+
+
+def _without_result(analysis: Analysis, error: InputError, settings: Settings) -> Finding:
+    found = doubt if analysis.asked(settings) else untested
+    return found(f"{analysis.theme}.no_{analysis.name}", f"{analysis.title} has no result. {error}")
 
 
 def summary_section(table: Table, settings: Settings) -> Section:
+    """Its findings are those with a light, and then the tests that earned none."""
     need_varying_outcome(sample := reviewed_sample(table, settings))
     sections, findings = {}, []
     for name in tracked(judging(settings), "Working out the sections"):
         try:
             sections[name] = section_of(name, table, settings)
+            found = list(sections[name].findings)
         except InputError as error:
-            findings.append(
-                Finding("amber", f"{ANALYSES[name].title} has no result. {error}", name)
-            )
-        else:
-            findings += [
-                replace(f, page=name) for f in sections[name].findings if f.level != "note"
-            ]
-    if not sections.keys() - {"data"} or not findings:
-        raise InputError(
-            findings[0].text if findings else "A summary needs a score, a PD or an LGD to judge."
-        )
+            found = [_without_result(ANALYSES[name], error, settings)]
+        findings += [replace(f, page=name) for f in found if f.level != "note" or f.inconclusive]
     findings = worst_first(findings)
+    if not sections.keys() - {"data"} or not coloured(findings):
+        failures = (f.text for f in findings if f.page not in sections)
+        raise InputError(next(failures, "A summary needs a score, a PD or an LGD to judge."))
     figures = [
         figure
         for name, section in sections.items()
@@ -62,7 +71,11 @@ def summary_section(table: Table, settings: Settings) -> Section:
 
 def thresholds_grid(thresholds: Thresholds) -> Grid:
     rows = [
-        (TITLES[f.name], getattr(thresholds, f.name), getattr(Thresholds, f.name))
+        (
+            TITLES[f.name] + ": matters from" * (f.name in SMALLEST_SIZES),
+            getattr(thresholds, f.name),
+            getattr(Thresholds, f.name),
+        )
         for f in fields(thresholds)
     ]
     caption = "The defaults are scorelab's own, not a supervisor's."

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scorelab.reading.table import Table
+from scorelab.review.judge import Judge
 from scorelab.review.samples import reviewed_sample
 from scorelab.review.section import Section
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 
 Record = dict[str, Any]
-Builder = Callable[[Table, Settings], Section]
+Builder = Callable[[Table, Settings, Judge], Section]
 Rule = Callable[[Settings], object]
 
 
@@ -36,6 +37,12 @@ class Analysis:
     # Whether the sample has the columns for it, and whether its findings feed the verdict.
     applies: Rule
     judges: Rule = always
+    # The theme that lacks a test if it has no result.
+    theme: str = "discrimination"
+    # Whether the user asked for it. If not, having no result is a note.
+    asked: Rule = always
+    # How many tests it adds to the adjusted family.
+    tests: Callable[[Settings], int] = never
     # Whether a pack holds it unasked, though it does not judge.
     in_pack: Rule = never
     # Its keys in a review's JSON. They are null where it does not apply.
@@ -49,7 +56,11 @@ class Analysis:
 
 
 def on_sample(section: Callable[[Sample, Settings], Section]) -> Builder:
-    return lambda table, settings: section(reviewed_sample(table, settings), settings)
+    return lambda table, settings, _: section(reviewed_sample(table, settings), settings)
+
+
+def judged(section: Callable[[Sample, Settings, Judge], Section]) -> Builder:
+    return lambda table, settings, judge: section(reviewed_sample(table, settings), settings, judge)
 
 
 def is_binary(settings: Settings) -> bool:
@@ -67,3 +78,7 @@ def has_roc(settings: Settings) -> bool:
 def has_lgd(settings: Settings) -> bool:
     roles = settings.roles
     return bool(roles.lgd_estimate and roles.lgd_realised) and roles.kind != "grouped"
+
+
+def has_challenger(settings: Settings) -> bool:
+    return len(settings.roles.scores) + len(settings.fitted) > 1

@@ -52,3 +52,10 @@ def has_few_cases(sample: Sample) -> bool:
     if not sample.binary:
         return cases.size < 2 * FEW_CASES
     return bool(np.bincount(cases.outcome, cases.count, 2).min() < FEW_CASES)
+
+
+def basis_of(*samples: Sample) -> str:
+    """What a test of these samples rests on: the smallest of them."""
+    if not samples[0].binary:
+        return counted(min(sample.cases.size for sample in samples), "case")
+    return counted(min(count_bads(sample)[0] for sample in samples), "default")

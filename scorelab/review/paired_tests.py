@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from scorelab.review.analysis import Record
-from scorelab.review.formats import P_VALUE, TEXT, TWO, Format, share
-from scorelab.review.results import score_pairs
+from scorelab.review.counts import basis_of
+from scorelab.review.evidence import LEAD, Test
+from scorelab.review.findings import Finding
+from scorelab.review.formats import P_VALUE, TEXT, TWO, Format, points, share
+from scorelab.review.judge import Judge
+from scorelab.review.results import is_under_review, score_pairs
 from scorelab.review.section import Grid
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample
@@ -37,3 +41,42 @@ def paired_grids(
 
 def paired_record(first: str, second: str, test: Comparison) -> Record:
     return {"first": first, "second": second, "z": test.z, "p_value": test.p_value}
+
+
+def paired_findings(
+    sample: Sample,
+    test_of: Callable[[Score], Comparison],
+    judge: Judge,
+    *,
+    id: str,
+    measure: str,
+    scale: int = 1,
+) -> Iterator[Finding]:
+    """The first score against each challenger. Only a challenger that beats it counts against it."""
+    first, *challengers = sample.roles.scores
+    for other in challengers:
+        test, both = test_of(other), f"{first.column} and {other.column}"
+        lead = -scale * test.difference
+        ahead, behind = (other, first) if lead > 0 else (first, other)
+        better = f"{ahead.column} ranks better than {behind.column}"
+        p_value = min(test.p_value * len(challengers), 1)
+        is_clear = lead < 0 and judge.of_p(p_value) != "green"
+        yield judge.test(
+            Test(
+                id=id,
+                subject=other.column,
+                value=lead,
+                counts=is_under_review(sample, first),
+                p_value=p_value,
+                among=2 * len(challengers),
+                size=lead,
+                scale=LEAD,
+                std_error=scale * test.std_error,
+                basis=basis_of(sample),
+                at_worst="amber",
+                named=f"{points(lead)} of {measure}, paired test",
+                fails=better,
+                holds=better if is_clear else f"{both} do not differ clearly",
+                untested=f"{both} have no paired test: {test.undefined}.",
+            )
+        )

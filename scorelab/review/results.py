@@ -74,11 +74,6 @@ def fitted_models(sample: Sample) -> list[Binormal | None]:
 
 
 @per_sample
-def shape_interval(sample: Sample, score: Score, confidence_level: float, seed: int) -> Interval:
-    return fit_of(sample, score).confidence_interval(confidence_level, rng=seed)
-
-
-@per_sample
 def paired_test(sample: Sample, first: Score, second: Score) -> Comparison:
     return paired_delong(sample.cases, sample.ranking(first), sample.ranking(second))
 
@@ -105,3 +100,11 @@ def second_order_of(sample: Sample, score: Score) -> SecondOrder:
 
 def is_fitted_here(sample: Sample, score: Score) -> bool:
     return sample.base is not None and score not in sample.base.roles.scores
+
+
+def gini_interval(area: AUC, confidence_level: float) -> Interval:
+    return area.gini_interval(confidence_level, method="score")
+
+
+def is_under_review(sample: Sample, score: Score) -> bool:
+    return score in sample.roles.scores[:1] and not is_fitted_here(sample, score)

@@ -2,25 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from scorelab.charts.spec import Plot
+from scorelab.review.findings import Finding
 from scorelab.review.formats import Cell, Format
-
-Level = Literal["red", "amber", "green", "note"]
-WORST_FIRST: tuple[Level, ...] = ("red", "amber", "green", "note")
-
-
-@dataclass(frozen=True)
-class Finding:
-    level: Level
-    text: str
-    # In a summary, the page that holds the evidence.
-    page: str | None = None
-    # The part that holds the evidence, if the main chart does not.
-    part: str | None = None
 
 
 @dataclass(frozen=True)
@@ -72,11 +59,3 @@ class Section:
     sources: Sequence[str] = ()
     # A small table that belongs next to the chart.
     beside: Grid | None = None
-
-
-def worst_first(findings: Sequence[Finding]) -> list[Finding]:
-    return sorted(findings, key=lambda finding: WORST_FIRST.index(finding.level))
-
-
-def shown_in(part: str, findings: Iterable[Finding]) -> list[Finding]:
-    return [replace(finding, part=part) for finding in findings]

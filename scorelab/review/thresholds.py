@@ -2,35 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from scorelab.errors import InputError
 
-if TYPE_CHECKING:
-    from scorelab.review.section import Level
-    from scorelab.stats.inference import Interval
 
-TITLES = {
-    "gini_amber": "Gini: amber below",
-    "gini_red": "Gini: red when clearly below",
-    "p_amber": "p-value: amber below",
-    "p_red": "p-value: red below",
-    "psi_amber": "PSI: amber above",
-    "psi_red": "PSI: red above",
-    "fewest_defaults": "Fewest defaults for judging a slice",
-}
+def _limit(default: float, title: str) -> Any:
+    return field(default=default, metadata={"title": title})
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    gini_amber: float = 0.4
-    gini_red: float = 0.2
-    p_amber: float = 0.05
-    p_red: float = 0.01
-    psi_amber: float = 0.1
-    psi_red: float = 0.25
-    fewest_defaults: int = 20
+    gini_amber: float = _limit(0.4, "Gini: amber below")
+    gini_red: float = _limit(0.2, "Gini: red when clearly below")
+    p_amber: float = _limit(0.05, "p-value: amber below")
+    p_red: float = _limit(0.01, "p-value: red below")
+    psi_amber: float = _limit(0.1, "PSI: amber above")
+    psi_red: float = _limit(0.25, "PSI: red above")
+    fewest_defaults: int = _limit(20, "Fewest defaults for judging a slice")
+    # The smallest size of each fault that matters.
+    smallest_pd_gap: float = _limit(0.15, "Defaults over the PD, relative")
+    smallest_lgd_gap: float = _limit(0.05, "Realised LGD over the estimate")
+    smallest_fall: float = _limit(0.05, "Fall in Gini")
+    smallest_slice_gap: float = _limit(0.1, "Gap in Gini between slices")
+    smallest_lead: float = _limit(0.02, "A challenger's lead")
+    smallest_shape_change: float = _limit(0.1, "Change in shape, relative")
+    smallest_crowding: float = _limit(0.2, "Crowding of grades, relative")
 
     def __post_init__(self) -> None:
         for name, red, amber in (
@@ -45,19 +43,12 @@ class Thresholds:
             raise InputError("The PSI thresholds must be 0 or more, with red no lower than amber.")
         if not 2 <= self.fewest_defaults < 2**31:
             raise InputError("A slice needs at least 2 defaults to be judged.")
+        for name in SMALLEST_SIZES:
+            if not 0 <= (size := getattr(self, name)) <= 1:
+                raise InputError(
+                    f"{name} must be a fraction from 0 to 1, such as 0.05, not {size:g}."
+                )
 
-    def of_p(self, p_value: float) -> Level:
-        if not p_value >= 0:
-            return "note"
-        return "red" if p_value < self.p_red else "amber" if p_value < self.p_amber else "green"
 
-    def of_gini(self, gini: float, interval: Interval) -> Level:
-        """Red takes the whole interval below its limit, and green none of it."""
-        if interval.high < self.gini_red:
-            return "red"
-        return "green" if gini >= self.gini_amber and interval.low > self.gini_red else "amber"
-
-    def of_psi(self, psi: float, p_value: float) -> Level:
-        if psi <= self.psi_amber or p_value >= self.p_amber:
-            return "green"
-        return "red" if psi > self.psi_red else "amber"
+TITLES = {each.name: each.metadata["title"] for each in fields(Thresholds)}
+SMALLEST_SIZES = tuple(name for name in TITLES if name.startswith("smallest_"))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from scorelab.review.findings import Finding, worst_first
 from scorelab.review.formats import share
 from scorelab.review.settings import Settings
 from scorelab.sample.roles import Score
@@ -13,5 +16,17 @@ def direction_words(score: Score) -> str:
     return f"higher is {score.higher_is}"
 
 
-def interval_words(settings: Settings, ends: str) -> str:
-    return f"{share(settings.confidence_level)} interval {ends}"
+SCORE_INTERVAL, LOGIT_INTERVAL = "score", "logit"
+
+
+def interval_words(settings: Settings, ends: str, method: str = "") -> str:
+    return " ".join(filter(None, (share(settings.confidence_level), method, "interval", ends)))
+
+
+UNADJUSTED = "The p-values in this table are not adjusted for the number of tests."
+
+
+def lead_of(findings: Sequence[Finding]) -> str:
+    """A section's answer: its worst finding, or its first if nothing is wrong."""
+    worst = worst_first(findings)[0]
+    return (worst if worst.level in ("red", "amber") else findings[0]).text

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
+from scorelab.choices import check_choice
 from scorelab.stats.curves import roc_curve
 from scorelab.stats.inference import Interval, normal_interval, variance_of_mean
 from scorelab.stats.inputs import Array
-from scorelab.stats.tally import Tally, runs, squared_weights
+from scorelab.stats.intervals import on_gini_scale, score_interval
+from scorelab.stats.tally import Tally, effective_sizes, runs, squared_weights
 
+AucMethod = Literal["normal", "score"]
 # Products of counts up to this many cases fit in 64 bits.
 _MOST_CASES_FOR_INT64 = 2**30
 
@@ -58,18 +62,37 @@ class AUC:
     rank_sum_bads: float
     undefined: str | None = None
     error_bound: float = 0.0
+    _sizes: tuple[float, float] = field(default=(0, 0), repr=False, compare=False)
 
     @property
     def gini(self) -> float:
         return 2 * self.value - 1
 
-    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """DeLong's interval for the AUC, kept inside [0, 1]."""
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, method: AucMethod = "normal"
+    ) -> Interval:
+        """The interval for the AUC.
+
+        Parameters
+        ----------
+        method
+            ``"normal"`` is DeLong's, kept inside [0, 1], as in pROC. With few bads it is too short.
+            ``"score"`` is the scaled score interval that reviews use.
+        """
+        check_choice(method, AucMethod, "method")
+        if method == "score":
+            return score_interval(self.value, self.std_error, *self._sizes, confidence_level)
         return normal_interval(self.value, self.std_error, confidence_level, 0, 1)
 
-    def gini_interval(self, confidence_level: float = 0.95) -> Interval:
-        low, high = self.confidence_interval(confidence_level)
-        return Interval(2 * low - 1, 2 * high - 1)
+    def gini_interval(
+        self, confidence_level: float = 0.95, *, method: AucMethod = "normal"
+    ) -> Interval:
+        return on_gini_scale(self.confidence_interval(confidence_level, method=method))
+
+
+def sizes_behind(area: AUC) -> tuple[float, float]:
+    """How many independent bads and goods of equal weight its error rests on."""
+    return area._sizes
 
 
 def placements(bads: Array, goods: Array) -> tuple[Array, Array]:
@@ -137,6 +160,7 @@ def auc(tally: Tally) -> AUC:
         rank_sum_goods=rank_sum_goods,
         rank_sum_bads=rank_sum_bads,
         error_bound=tally.error_bound,
+        _sizes=effective_sizes(short),
         undefined=(
             "a standard error needs at least two bads and two goods"
             if math.isnan(std_error)

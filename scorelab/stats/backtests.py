@@ -3,22 +3,35 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincinv, ndtr, stdtr
 
+from scorelab.errors import InputError
+from scorelab.stats.cases import checked_cases
 from scorelab.stats.inference import NO_SPREAD, variance_of_mean
-from scorelab.stats.inputs import Array
+from scorelab.stats.inputs import Array, Missing, as_numbers, checked_counts, complete_rows
 
 LGD_SEGMENT_FLOORS = np.array([5, *range(10, 101, 10)]) / 100
 MOST_POOLS = 20
+_LARGEST_MEDIAN_LGD = 1.5
 
 
 def jeffreys_p(pd: ArrayLike, cases: ArrayLike, defaults: ArrayLike) -> Array:
     """Section 2.5.3.1. A small value means that the PD is too low."""
     return betainc(np.add(defaults, 0.5), np.subtract(cases, defaults) + 0.5, pd)
+
+
+def binomial_p(pd: ArrayLike, cases: ArrayLike, defaults: ArrayLike) -> Array:
+    """The chance of at least that many defaults."""
+    return np.where(
+        np.equal(defaults, 0),
+        1,
+        betainc(np.maximum(defaults, 1e-9), np.subtract(cases, defaults) + 1, pd),
+    )
 
 
 def jeffreys_interval(
@@ -51,6 +64,7 @@ def decline_p(initial: float, now: float, std_error: float) -> float:
 @dataclass(frozen=True)
 class MeanTest:
     mean: float
+    std_error: float
     t: float
     p_value: float
 
@@ -63,8 +77,8 @@ def lgd_t_test(estimated: Array, realised: Array, count: Array | None) -> MeanTe
         math.sqrt(variance_of_mean(excess, count, count)),
     )
     if not error > NO_SPREAD:
-        return MeanTest(mean, math.nan, math.nan)
-    return MeanTest(mean, mean / error, float(stdtr(size - 1, -mean / error)))
+        return MeanTest(mean, error, math.nan, math.nan)
+    return MeanTest(mean, error, mean / error, float(stdtr(size - 1, -mean / error)))
 
 
 def lgd_rows(estimated: Array) -> tuple[Array, Array | None]:
@@ -87,7 +101,7 @@ def lgd_table(estimated: Array, realised: Array, count: Array | None) -> Array:
     )
 
 
-def generalised_auc(table: Array) -> tuple[float, float]:
+def gauc_of_table(table: Array) -> tuple[float, float]:
     """The gAUC and its error (Annex 2). It conditions on the estimate; NaN if that never varies."""
     rows, columns = (np.sign(np.subtract.outer(*[np.arange(size)] * 2)) for size in table.shape)
     agreement = rows @ table @ columns.T  # concordant less discordant, for each cell
@@ -97,3 +111,81 @@ def generalised_auc(table: Array) -> tuple[float, float]:
         return math.nan, math.nan
     spread = (table * (pairs * agreement - net * (total - row_totals)) ** 2).sum()
     return float((net / pairs + 1) / 2), math.sqrt(spread) / float(pairs) ** 2
+
+
+@dataclass(frozen=True)
+class GeneralisedAUC:
+    """The ECB's measure of how well estimated LGDs order the realised ones.
+
+    Attributes
+    ----------
+    value, std_error
+        (Somers' D + 1)/2 and the error of Annex 2. NaN if the estimate never varies.
+    table
+        The cases by estimate (rows) and by realised LGD (columns).
+    """
+
+    value: float
+    std_error: float
+    table: Array = field(compare=False, repr=False)
+
+
+def jeffreys_test(pd: ArrayLike, cases: ArrayLike, defaults: ArrayLike) -> Any:
+    """The one-sided p-value BetaCDF(PD; D + ½, N − D + ½). A small one means that the PD is too low.
+
+    Each argument is one number, or one for each grade; the result has the same form.
+
+    References
+    ----------
+    European Central Bank (2019), "Instructions for reporting the validation results of internal
+    models", section 2.5.3.1.
+    """
+    given = {"pd": pd, "cases": cases, "defaults": defaults}
+    columns = {name: as_numbers(np.atleast_1d(values), name) for name, values in given.items()}
+    longest = max(map(len, columns.values()))
+    columns = {
+        name: np.repeat(each, longest) if len(each) == 1 else each for name, each in columns.items()
+    }
+    pds, sizes, bads = complete_rows(dict(columns), "raise")[0].values()
+    if (wrong := (pds < 0) | (pds > 1)).any():
+        raise InputError(f"pd must be a fraction from 0 to 1, not {pds[wrong][0]:g}.")
+    if (checked_counts(bads, "defaults") > checked_counts(sizes, "cases")).any():
+        raise InputError("There are more defaults than cases. Are the two swapped?")
+    p_values = np.where(sizes > 0, jeffreys_p(pds, sizes, bads), math.nan)
+    return p_values if any(map(np.ndim, given.values())) else float(p_values[0])
+
+
+def generalised_auc(
+    estimated: ArrayLike,
+    realised: ArrayLike,
+    *,
+    count: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> GeneralisedAUC:
+    """The generalised AUC of LGDs, given as fractions. See `tally` for `count` and `missing`.
+
+    The table has the ECB's twelve segments, or the estimates themselves if there are 20 or fewer.
+
+    References
+    ----------
+    European Central Bank (2019), "Instructions for reporting the validation results of internal
+    models", section 2.6.3.1 and Annex 2.
+    """
+    cases, (estimates,), _ = checked_cases(
+        as_numbers(realised, "realised"),
+        {"estimated": estimated},
+        np.asarray,
+        count=count,
+        missing=missing,
+    )
+    check_lgd(estimates, "estimated")
+    check_lgd(cases.outcome, "realised")
+    table = lgd_table(estimates, cases.outcome, cases.count)
+    return GeneralisedAUC(*gauc_of_table(table), table)
+
+
+def check_lgd(values: Array, name: str) -> None:
+    if np.median(values) > _LARGEST_MEDIAN_LGD or np.abs(values).max() > 1e12:
+        raise InputError(
+            f"{name} must hold LGD as a fraction, such as 0.45, but reaches {values.max():g}."
+        )

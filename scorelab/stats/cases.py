@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError
+from scorelab.stats.inference import effective_size
 from scorelab.stats.inputs import (
     Array,
     Missing,
@@ -57,6 +58,13 @@ class Cases:
         if self._unit_weight is None or self.mass is None:
             return self.mass
         return self.mass * self._unit_weight
+
+    @cached_property
+    def effective_size(self) -> float:
+        """How many independent cases of equal weight would carry as much information."""
+        if self.mass is None or self.squares is None or not self.size:
+            return self.size
+        return effective_size(self.mass, self.squares)
 
     def take(self, rows: Array) -> Cases:
         return Cases(

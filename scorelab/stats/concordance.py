@@ -9,14 +9,15 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scorelab.choices import Direction
+from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
 from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
 from scorelab.stats.harmonic import harmonic_gap
-from scorelab.stats.inference import Comparison, Interval, normal_interval, z_test
+from scorelab.stats.inference import Comparison, Interval, LogitMethod, normal_interval, z_test
 from scorelab.stats.inputs import Array, Missing, as_numbers, bad_flags
+from scorelab.stats.intervals import logit_interval, on_gini_scale
 from scorelab.stats.somers import somers_d
 
 _CONSTANT = "the outcome is the same for every case"
@@ -172,9 +173,24 @@ class Concordance:
             self._outcomes.jackknife_variance(self._model.pair_sum, self._model.pulls())
         )
 
-    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """The normal interval for the C index, kept inside [−1, 1]."""
-        return normal_interval(self.c_index, self.std_error, confidence_level, -1, 1)
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, method: LogitMethod = "normal"
+    ) -> Interval:
+        """The interval for the C index.
+
+        Parameters
+        ----------
+        method
+            ``"normal"`` is kept inside [−1, 1]. ``"logit"`` is Student's interval on the log-odds
+            of (C + 1)/2, which reviews use because it holds with few cases.
+        """
+        check_choice(method, LogitMethod, "method")
+        if method == "normal":
+            return normal_interval(self.c_index, self.std_error, confidence_level, -1, 1)
+        size = self._outcomes.cases.effective_size
+        return on_gini_scale(
+            logit_interval(self.c_rescaled, self.std_error / 2, size, size - 1, confidence_level)
+        )
 
     @property
     def undefined(self) -> str | None:

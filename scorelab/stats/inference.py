@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -14,6 +14,9 @@ from scorelab.stats.inputs import Array
 
 # A standard error below this is rounding, not information.
 NO_SPREAD = 1e-13
+
+
+LogitMethod = Literal["normal", "logit"]
 
 
 class Interval(NamedTuple):

@@ -35,7 +35,10 @@ def phi(x: ArrayLike, parameter: float) -> Array:
 
 
 def psi(x: ArrayLike, parameter: float) -> Array:
-    """Ψ(x, ψ) = (1 + ψ)·(2 − (1 + ψ)·x)·x, for a quantile x."""
+    """Ψ(x, ψ) = (1 + ψ)·(2 − (1 + ψ)·x)·x, for a quantile x.
+
+    This is the healing's Ψ. For the population stability index (PSI), see `population_stability`.
+    """
     check_parameter(parameter)
     stretched = (1 + parameter) * np.asarray(x)
     return stretched * (2 - stretched)

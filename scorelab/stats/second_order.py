@@ -11,9 +11,9 @@ import numpy as np
 from scorelab.choices import check_choice
 from scorelab.stats.curves import running_share
 from scorelab.stats.harmonic import harmonic_gap
-from scorelab.stats.inference import critical_value, effective_size
+from scorelab.stats.inference import critical_value
 from scorelab.stats.inputs import Array
-from scorelab.stats.tally import Tally, runs, squared_weights
+from scorelab.stats.tally import Tally, effective_sizes, runs
 
 Method = Literal["integral", "printed"]
 Verdict = Literal["keep", "phi", "psi", "reject"]
@@ -118,7 +118,7 @@ def second_order(tally: Tally, *, method: Method = "integral") -> SecondOrder:
     short, left = runs(tally), _left_integral if method == "integral" else _left_sum
     bads, goods = short.bads, short.goods
     gini = float(2 * np.trapezoid(running_share(bads), running_share(goods)) - 1)
-    d, n = map(effective_size, (bads, goods), squared_weights(short))
+    d, n = effective_sizes(short)
     variance = ((2 * n + 1) * (1 - gini**2) - (n - d) * (1 - gini) ** 2) / (3 * n * d)
     return SecondOrder(
         gini,

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtr
 
-from scorelab.stats.inputs import Array
+from scorelab.errors import InputError
+from scorelab.stats.inputs import Array, as_numbers, checked_weights, complete_rows
 
 
 def psi_terms(first: Array, second: Array) -> Array:
@@ -43,17 +45,38 @@ def concentration_p(variation: float, initial: float, grades: int) -> float:
     )
 
 
-def homogeneity_p(values: Array, std_errors: Array) -> float:
-    """Cochran's Q: do the slices share one value?"""
-    precision = std_errors**-2.0
-    spread = precision @ (values - np.average(values, weights=precision)) ** 2
-    return float(chdtrc(len(values) - 1, spread))
+def sharing(mass: Array, size: float) -> tuple[float, float]:
+    """The chance that two of `size` cases share a grade, without bias, and the error of its logarithm."""
+    shares = mass / mass.sum()
+    squares = float(shares @ shares)
+    if size * squares <= 1:
+        return math.nan, math.nan
+    variance = (
+        4 * (float(shares @ shares**2) - squares**2) / size + 2 * squares * (1 - squares) / size**2
+    )
+    return (size * squares - 1) / (size - 1), math.sqrt(max(variance, 0)) / squares
 
 
-def trend(times: Array, values: Array, std_errors: Array) -> tuple[float, float]:
-    """The slope by weighted least squares, and the one-sided p-value of a fall."""
-    precision = std_errors**-2.0
-    centred = times - np.average(times, weights=precision)
-    information = float(precision @ centred**2)
-    slope = float(precision @ (centred * values)) / information
-    return slope, float(ndtr(slope * math.sqrt(information)))
+def population_stability(development: ArrayLike, now: ArrayLike) -> float:
+    """The population stability index Σ(p₂ − p₁)·ln(p₂/p₁) between two sets of bin counts.
+
+    A bin that is empty on one side counts half a case there, so give counts and not shares.
+
+    Parameters
+    ----------
+    development, now
+        The number of cases in each bin, with the bins in the same order.
+    """
+    counts, _ = complete_rows(
+        {"development": as_numbers(development, "development"), "now": as_numbers(now, "now")},
+        "raise",
+    )
+    first, second = (checked_weights(mass, name) for name, mass in counts.items())
+    for name, mass in ("development", first), ("now", second):
+        if not mass.any():
+            raise InputError(f"{name} has no cases.")
+        if mass.sum() < 1.5 and (mass % 1).any() and ((mass == 0) & (first + second > 0)).any():
+            raise InputError(
+                f"{name} holds shares and has an empty bin, which has no PSI. Give counts."
+            )
+    return float(psi_terms(first, second).sum())

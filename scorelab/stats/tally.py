@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from scorelab.choices import Direction, check_choice
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
+from scorelab.stats.inference import effective_size
 from scorelab.stats.inputs import Array, Missing, bad_flags
 
 
@@ -75,6 +76,12 @@ def runs(tally: Tally) -> Tally:
 def squared_weights(tally: Tally) -> tuple[Array, Array]:
     """The bads' and the goods' sums of squared weights at each score."""
     return tally._squares or (tally.bads, tally.goods)
+
+
+def effective_sizes(tally: Tally) -> tuple[float, float]:
+    """How many bads and goods of equal weight would carry as much information."""
+    bads, goods = map(effective_size, (tally.bads, tally.goods), squared_weights(tally))
+    return bads, goods
 
 
 def merged(tally: Tally, starts: Array) -> Tally:

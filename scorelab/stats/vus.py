@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from scorelab.choices import check_choice
 from scorelab.stats.auc import AUC, auc
 from scorelab.stats.cases import Cases, Ranking, checked_cases
 from scorelab.stats.comparison import Directions, both_directions, class_mean, rank_both
@@ -17,11 +18,14 @@ from scorelab.stats.inference import (
     NO_SPREAD,
     Comparison,
     Interval,
+    LogitMethod,
+    effective_size,
     normal_interval,
     variance_of_mean,
     z_test,
 )
 from scorelab.stats.inputs import Array, Missing
+from scorelab.stats.intervals import logit_interval
 from scorelab.stats.three_classes import (
     CLASSES,
     ClassTally,
@@ -52,9 +56,24 @@ class VUS:
     ecdf: float
     std_error: float
     undefined: str | None = None
+    _fewest: float = field(default=0, repr=False, compare=False)
 
-    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        return normal_interval(self.value, self.std_error, confidence_level, 0, 1)
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, method: LogitMethod = "normal"
+    ) -> Interval:
+        """The interval for the volume.
+
+        Parameters
+        ----------
+        method
+            ``"normal"`` is kept inside [0, 1]. ``"logit"`` is Student's interval on the log-odds,
+            which reviews use because it holds with few cases.
+        """
+        check_choice(method, LogitMethod, "method")
+        if method == "normal":
+            return normal_interval(self.value, self.std_error, confidence_level, 0, 1)
+        degrees = 2 * (self._fewest - 1)
+        return logit_interval(self.value, self.std_error, self._fewest, degrees, confidence_level)
 
     @property
     def p_value(self) -> float:
@@ -105,7 +124,8 @@ def vus(tally: ClassTally) -> VUS:
     variance = sum(map(variance_of_mean, credits, tally.mass, class_squares(tally)))
     value = min(float(credits[1] @ tally.mass[1] / tally.mass[1].sum()), 1.0)
     reason = "a standard error needs two cases of each class" if math.isnan(variance) else None
-    return VUS(value, min(strict, value), math.sqrt(variance), reason)
+    fewest = min(map(effective_size, tally.mass, class_squares(tally)))
+    return VUS(value, min(strict, value), math.sqrt(variance), reason, fewest)
 
 
 def pairwise_aucs(tally: ClassTally) -> dict[tuple[str, str], AUC]:

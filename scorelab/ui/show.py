@@ -17,8 +17,9 @@ from scorelab.charts.spec import Plot
 from scorelab.errors import without_flags
 from scorelab.export import html_parts
 from scorelab.progress import Listener
+from scorelab.review.findings import Finding
 from scorelab.review.formats import PROFILE, Format
-from scorelab.review.section import Exhibit, Finding, Grid, Section
+from scorelab.review.section import Exhibit, Grid, Section
 from scorelab.ui.menu import TITLES, script_of
 
 _PROGRESS_SECONDS = 0.2
@@ -26,7 +27,7 @@ Controls = Callable[[], object]
 
 
 def message(text: str, *, error: bool = False) -> None:
-    st.html(html_parts.tag("p", without_flags(text), "error" if error else "message"))
+    st.html(html_parts.tag("p", without_flags(text), "error sl-red" if error else "message"))
 
 
 def caption(text: str) -> None:

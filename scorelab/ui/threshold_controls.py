@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
 from scorelab.review.formats import share
-from scorelab.review.thresholds import TITLES, Thresholds
+from scorelab.review.thresholds import SMALLEST_SIZES, TITLES, Thresholds
+from scorelab.ui.show import caption
 from scorelab.ui.widgets import bound, pick_one, setting
 from scorelab.ui.workspace import Workspace
 
 _LEVELS = 0.9, 0.95, 0.99
 
 
+def _limits(workspace: Workspace, names: Sequence[str]) -> None:
+    for name in names:
+        scale = {"step": 1} if name == "fewest_defaults" else {"step": 0.01, "format": "%g"}
+        setting(workspace, st.number_input, TITLES[name], f"thresholds.{name}", width=230, **scale)
+
+
 def edit_thresholds(workspace: Workspace) -> None:
     with st.expander("Edit the thresholds, the confidence level and the seed"):
         with st.container(horizontal=True):
-            for name, title in TITLES.items():
-                scale = {"step": 1} if name == "fewest_defaults" else {"step": 0.01, "format": "%g"}
-                setting(workspace, st.number_input, title, f"thresholds.{name}", width=230, **scale)
+            _limits(workspace, [name for name in TITLES if name not in SMALLEST_SIZES])
             levels = sorted({*_LEVELS, level := workspace.settings.confidence_level})
             names = {each: share(each) for each in levels}
             pick_one(
@@ -31,6 +37,12 @@ def edit_thresholds(workspace: Workspace) -> None:
                 width=230,
             )
             setting(workspace, st.number_input, "Seed", "seed", min_value=0, step=1, width=230)
+        caption(
+            "The smallest sizes that matter, as fractions. Under its size, a headline test is at most "
+            "amber, and any other is a note."
+        )
+        with st.container(horizontal=True):
+            _limits(workspace, SMALLEST_SIZES)
         st.button(
             "Back to the default thresholds",
             on_click=workspace.change,

@@ -9,9 +9,11 @@ from scipy import stats
 import scorelab
 from scorelab.analyses.stability.drift import auc_changes, concentration_of, shape_change, shifts
 from scorelab.review.settings import Settings
+from scorelab.stats.auc import sizes_behind
 from scorelab.stats.backtests import decline_p
-from scorelab.stats.stability import homogeneity_p, psi_p, psi_terms, trend
-from tests.samples import GRADE_TABLE, GROUPED, rejections, sample_of, simulated
+from scorelab.stats.slices import pooled_errors, trend, weakness_p
+from scorelab.stats.stability import psi_p, psi_terms
+from tests.samples import CASES, GRADE_TABLE, GROUPED, rejections, sample_of, simulated
 
 
 def test_the_auc_test_keeps_its_size_and_fires():
@@ -34,14 +36,44 @@ def test_psi_keeps_its_size():
 def test_the_slice_tests_keep_their_size_and_fire():
     def p_values(seed, shifts):
         areas = [
-            scorelab.auc(scorelab.tally(*simulated(1000, shift=s, seed=[seed, at])))
+            scorelab.auc(scorelab.tally(*simulated(300, shift=s, seed=[seed, at])))
             for at, s in enumerate(shifts)
         ]
-        values, errors = np.array([(area.value, area.std_error) for area in areas]).T
-        return homogeneity_p(values, errors), trend(np.arange(4), values, errors)[1]
+        ginis, errors = np.array([(area.gini, 2 * area.std_error) for area in areas]).T
+        covariance = np.diag(
+            pooled_errors(errors, np.array([sizes_behind(a)[0] for a in areas])) ** 2
+        )
+        return weakness_p(ginis, covariance).min(), trend(np.arange(4), ginis, covariance).p_value
 
-    assert rejections(lambda seed: p_values(seed, [1] * 4), 600) == approx([0.05, 0.05], abs=0.025)
-    assert (rejections(lambda seed: p_values(seed, [1.2, 1, 0.8, 0.5]), 100) > 0.9).all()
+    assert rejections(lambda seed: p_values(seed, [1.3] * 4)) == approx([0.05, 0.05], abs=0.018)
+    assert (rejections(lambda seed: p_values(seed, [1.6, 1.3, 1, 0.3]), 100) > 0.9).all()
+
+
+def test_pooled_errors_follow_their_formula():
+    errors, defaults = np.array([0.1, 0.02, 0.05]), np.array([20, 300, 50])
+    spread = sum((d - 1) * d * e**2 for d, e in zip(defaults, errors, strict=True)) / (370 - 3)
+    assert pooled_errors(errors, defaults) ** 2 == approx(spread / defaults)
+
+
+def test_the_trend_is_that_of_weighted_least_squares():
+    import statsmodels.api as sm
+
+    times, values, errors = (
+        np.arange(5.0),
+        np.array([6, 5, 5.5, 4, 3.9]),
+        np.array([1, 2, 1, 3, 1.0]),
+    )
+    fit = sm.WLS(values, sm.add_constant(times), weights=errors**-2).fit(cov_type="fixed scale")
+    found = trend(times, values, np.diag(errors**2))
+    assert (found.value, found.std_error) == approx((fit.params[1], fit.bse[1]))
+
+
+def test_one_true_curve_every_year_is_no_trend(command):
+    flags = "--outcome", "defaults", "--obligors", "firms", "--score", "rating", "--date", "year"
+    assert (
+        command("review", CASES / "same_gini_every_year.csv", *flags, "--json").json["verdict"]
+        == "green"
+    )
 
 
 def then_and_now(seed, squeeze=1.0, **flaw):
@@ -54,7 +86,7 @@ def then_and_now(seed, squeeze=1.0, **flaw):
     sample = sample_of(frame, "bad", "score", split="part", grade="grade")
     change = auc_changes(sample, Settings())[0]
     return (
-        shape_change(change, Settings())[2],
+        shape_change(change, Settings()).p_value,
         shifts(sample)[0].p_value,
         concentration_of(sample, Settings().initial).p_value,
     )

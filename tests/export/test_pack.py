@@ -128,7 +128,7 @@ def test_the_workbook_has_every_table_as_numbers(demo):
         shown for chapter in pack.chapters for shown in chapter.exhibits if isinstance(shown, Grid)
     ]
     cells = (cell for grid in grids for row in grid.rows for cell in row)
-    assert [cell.value for cell in numbers] == approx(
+    assert [cell.value for cell in numbers if cell.parent.title != "Findings"] == approx(
         [c for c in cells if not isinstance(c, str | tuple | None) and c == c]
     )
     assert {"0.0%", "#,##0"} <= {cell.number_format for cell in numbers}

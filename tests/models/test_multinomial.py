@@ -7,7 +7,9 @@ from scorelab import InputError, read_table
 from scorelab.analyses.three_classes.class_models import class_models
 from scorelab.analyses.three_classes.classes import class_sample
 from scorelab.analyses.three_classes.surface import surface_section
+from scorelab.review.judge import Judge
 from scorelab.review.settings import ClassModelling, Settings, ThreeClasses
+from scorelab.review.thresholds import Thresholds
 from tests.samples import text_of
 
 
@@ -50,7 +52,9 @@ def test_nothing_is_learnt_from_the_validation_rows():
 
 
 def test_the_tables_and_the_surface_agree():
-    section = surface_section(*set_up(losses().assign(twin=lambda f: 2 * f.both), "both", "twin"))
+    section = surface_section(
+        *set_up(losses().assign(twin=lambda f: 2 * f.both), "both", "twin"), Judge(Thresholds())
+    )
     volumes, _, parts = section.parts[0].exhibits()
     assert f"{volumes.rows[0][2]:.3f}" == section.figures[0].value
     assert (parts.rows[-1][1], parts.rows[-1][3]) == approx((2100, 900), abs=1)
@@ -68,4 +72,4 @@ def test_the_tables_and_the_surface_agree():
 )
 def test_plain_messages(frame, options, message):
     with pytest.raises(InputError, match=message):
-        surface_section(*set_up(frame, "both", **options))
+        surface_section(*set_up(frame, "both", **options), Judge(Thresholds()))

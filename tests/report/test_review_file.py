@@ -32,7 +32,7 @@ def test_format_one_opens_whole_and_the_command_line_agrees(command):
     assert is_within(json.loads(STORED.read_text())["settings"], saved_again["settings"])
     record = command("review", demo_file(PORTFOLIO).decode(), "--settings", STORED, "--json").json
     on_screen = summary_section(workspace.table, workspace.settings).findings
-    assert [finding["text"] for finding in record["findings"]] == [
+    assert [finding["text"] for finding in record["findings"] + record["inconclusive"]] == [
         finding.text for finding in on_screen
     ]
     assert [score["name"] for score in record["scores"]][-1] == "Model 1 (fitted here)"

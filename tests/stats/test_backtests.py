@@ -1,11 +1,14 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
-from statsmodels.stats.meta_analysis import combine_effects
 from statsmodels.stats.proportion import proportion_confint
 
+import scorelab
+from scorelab.errors import InputError
 from scorelab.stats import backtests, stability
+from scorelab.stats.backtests import binomial_p
 
 
 def test_jeffreys():
@@ -45,7 +48,7 @@ def test_segments_are_left_closed_and_pools_right_closed():
 
 
 @pytest.mark.parametrize("decimals", [1, 5])
-def test_generalised_auc_equals_scipy_and_the_annex_cell_by_cell(decimals):
+def test_gauc_of_table_equals_scipy_and_the_annex_cell_by_cell(decimals):
     estimated, realised = losses(np.random.default_rng(1))
     a = backtests.lgd_table(estimated.round(decimals), realised, None)
     agree, differ = np.zeros((2, *a.shape))
@@ -55,18 +58,18 @@ def test_generalised_auc_equals_scipy_and_the_annex_cell_by_cell(decimals):
     net, rows = (a * agree).sum() - (a * differ).sum(), a.sum(axis=1, keepdims=True)
     w = a.sum() ** 2 - (rows**2).sum()
     error = np.sqrt((a * (w * (agree - differ) - net * (a.sum() - rows)) ** 2).sum()) / w**2
-    assert backtests.generalised_auc(a) == approx(((stats.somersd(a).statistic + 1) / 2, error))
+    assert backtests.gauc_of_table(a) == approx(((stats.somersd(a).statistic + 1) / 2, error))
 
 
 def test_lgd_tests_keep_their_size_and_fire():
     rng = np.random.default_rng(2)
-    truth = backtests.generalised_auc(backtests.lgd_table(*losses(rng, 1_000_000), None))[0]
+    truth = backtests.gauc_of_table(backtests.lgd_table(*losses(rng, 1_000_000), None))[0]
 
     def rejections(**flaw):
         p_values = []
         for _ in range(1000):
             sample = losses(rng, **flaw)
-            area = backtests.generalised_auc(backtests.lgd_table(*sample, None))
+            area = backtests.gauc_of_table(backtests.lgd_table(*sample, None))
             p_values.append(
                 (backtests.lgd_t_test(*sample, None).p_value, backtests.decline_p(truth, *area))
             )
@@ -89,15 +92,39 @@ def test_an_empty_bin_counts_half_a_case():
     assert terms == approx([0.1 * np.log(1.25)] * 2 + [0.195 * np.log(40), 0])
 
 
-def test_slices_equal_the_libraries():
-    values, errors, times = (
-        np.array([0.6, 0.5, 0.55, 0.4]),
-        np.array([0.03, 0.05, 0.02, 0.06]),
-        np.arange(4),
+def test_the_public_jeffreys_test():
+    assert scorelab.jeffreys_test(0.02, 1000, 35) == approx(0.000970, abs=5e-7)
+    expected = stats.beta.cdf(0.02, [0.5, 3.5], [100.5, 47.5])
+    assert scorelab.jeffreys_test(0.02, pd.Series([100, 50], dtype="Int64"), [0, 3]) == approx(
+        expected
     )
-    theirs = combine_effects(values, errors**2).test_homogeneity().pvalue
-    assert stability.homogeneity_p(values, errors) == approx(theirs)
-    (slope, _), covariance = np.polyfit(times, values, 1, w=1 / errors, cov="unscaled")
-    assert stability.trend(times, values, errors) == approx(
-        (slope, stats.norm.cdf(slope / covariance[0, 0] ** 0.5))
+    assert binomial_p(0.01, 100, np.arange(4)) == approx(
+        stats.binom.sf(np.arange(4) - 1, 100, 0.01)
     )
+
+
+def test_the_public_stability_index_and_generalised_auc():
+    assert scorelab.population_stability([50, 50], [25, 75]) == approx(0.25 * np.log(3))
+    assert "population_stability" in scorelab.psi.__doc__
+    rng = np.random.default_rng(0)
+    estimated = rng.random(300)
+    found = scorelab.generalised_auc(estimated, estimated * rng.random(300))
+    assert (found.table.shape, found.table.sum()) == ((12, 12), 300)
+    assert 2 * found.value - 1 == approx(stats.somersd(found.table).statistic)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "message"),
+    [
+        ("jeffreys_test", (2, 100, 3), "fraction"),
+        ("jeffreys_test", (0.02, 3, 100), "swapped"),
+        ("jeffreys_test", ([0.1, 0.2], [9, 9, 9], 1), "differ in length"),
+        ("population_stability", ([1, 2], [1, 2, 3]), "differ in length"),
+        ("population_stability", ([0.5, 0.5, 0], [0.3, 0.3, 0.4]), "Give counts"),
+        ("population_stability", ([1, -2], [1, 2]), "0 or more"),
+        ("generalised_auc", ([40, 50], [0.3, 0.6]), "as a fraction"),
+    ],
+)
+def test_the_public_back_tests_refuse_bad_input(name, arguments, message):
+    with pytest.raises(InputError, match=message):
+        getattr(scorelab, name)(*arguments)

@@ -141,4 +141,4 @@ def test_review_takes_a_continuous_outcome(command):
     assert (first["auc"], first["pairs"]["tied"]) == (None, None)
     assert first["c_index"] == approx(literal_c(data.lgd.to_numpy(), data.int_rate.to_numpy()))
     assert first["somers_d"] == approx(stats.somersd(data.lgd, data.int_rate).statistic)
-    assert "ranks backwards" in command("review", file, *flags).out
+    assert "is negative. RGA has no sign" in command("review", file, *flags).out

@@ -57,7 +57,7 @@ def test_alzheimer_markers(command):
 def test_lendingclub_losses(command):
     flags = "--outcome", "lgd", "--cuts", "0.85", "1", "--score", "int_rate", "--higher-is", "safer"
     out = command("vus", reference("lendingclub_lgd.csv"), *flags).out
-    assert all(text in out for text in ("46 / 126 / 69", "VUS of 0.168", "no better than chance"))
+    assert all(text in out for text in ("46 / 126 / 69", "VUS of 0.168", "told from chance"))
 
 
 def test_confusion_estimate_and_the_papers_psi():

@@ -12,10 +12,19 @@ from scorelab.errors import counted, listed, quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.table import Table
 from scorelab.review.analysis import Analysis, on_sample
-from scorelab.review.counts import LEAK_GINI, count_bads, gaps_follow_outcome, good_labels
+from scorelab.review.counts import (
+    LEAK_GINI,
+    count_bads,
+    gaps_follow_outcome,
+    good_labels,
+    has_few_cases,
+)
+from scorelab.review.findings import Finding, coloured, one_of_each
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
+from scorelab.review.levels import doubt, note, passed, uncounted
 from scorelab.review.results import auc_of, per_sample
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Grid, KeyFigure, Part, Section
+from scorelab.review.settings import Settings
 from scorelab.sample.roles import Score, columns_in_use
 from scorelab.sample.sample import DEVELOPMENT, Sample, build_sample, by_reason
 from scorelab.sample.values import score_values
@@ -26,11 +35,11 @@ _FEWEST_BADS_FOR_LEAK = 10
 
 def reading_findings(table: Table, columns: set[str] | None = None) -> list[Finding]:
     """The reader's notes on the whole file and on the given columns, or on all of them."""
-    return [
-        Finding("amber" if note.warning else "note", note.text)
-        for note in table.notes
-        if columns is None or note.column is None or note.column in columns
-    ]
+    return one_of_each(
+        (doubt if each.warning else note)(f"data.{each.kind}", each.text, each.column)
+        for each in table.notes
+        if columns is None or each.column is None or each.column in columns
+    )
 
 
 def mean_outcome(sample: Sample) -> float:
@@ -45,15 +54,17 @@ def _gap_findings(sample: Sample) -> Iterator[Finding]:
     whole = build_sample(sample.table, replace(sample.roles, scores=()), sample.exclusions)
     if len(scores) > 1 and whole.row_count.used > sample.row_count.used:
         common = counted(sample.row_count.used, "row")
-        yield Finding(
-            "note", f"The models are compared on their common rows: {common} with every score."
+        yield note(
+            "data.common_rows",
+            f"The models are compared on their common rows: {common} with every score.",
         )
     for score in scores if sample.binary else ():
         if words := gaps_follow_outcome(whole, absent[score][whole.rows]):
-            yield Finding(
-                "amber",
+            yield doubt(
+                "data.missing_scores",
                 f"Missing values of {quoted(score.column)} go with the outcome: {words}. "
                 "The figures leave those cases out.",
+                score.column,
             )
 
 
@@ -66,28 +77,34 @@ def _label_findings(sample: Sample) -> Iterator[Finding]:
                 vocabulary.OPEN_LABEL.search(name) or vocabulary.BAD_LABEL.search(name)
                 for name in good
             )
-            yield Finding("amber" if doubtful else "note", f"Counted as good: {listed(good)}.")
+            yield (doubt if doubtful else note)(
+                "data.good_labels", f"Counted as good: {listed(good)}.", roles.outcome
+            )
     for column in filter(None, (roles.outcome, roles.goods)) if roles.kind == "grouped" else ():
         if empty := len(np.unique(sample.rows[gaps(sample.numbers(column))])):
             text = (
                 f"{quoted(column)} has no number in {counted(empty, 'row')}, read as a count of 0."
             )
-            yield Finding("amber", text)
+            yield doubt("data.blank_counts", text, column, empty)
     bads, cases = count_bads(sample)
     if bads > cases / 2:
-        yield Finding(
-            "amber",
+        yield doubt(
+            "data.mostly_bad",
             f"Most of the sample is bad ({PERCENT(bads / cases)}). Check which outcome is the bad one.",
+            roles.outcome,
+            bads / cases,
         )
 
 
 def _leak(sample: Sample, score: Score) -> Iterator[Finding]:
     gini = auc_of(sample, score).gini
     if abs(gini) >= LEAK_GINI and sample.tally(score).n_bads >= _FEWEST_BADS_FOR_LEAK:
-        yield Finding(
-            "amber",
+        yield doubt(
+            "data.leak",
             f"{quoted(score.column)} has a Gini of {PERCENT(gini)}, so high that it may leak the "
             "outcome. Check that it was fixed before the outcome was known.",
+            score.column,
+            gini,
         )
 
 
@@ -99,7 +116,7 @@ def _unused_counts(sample: Sample) -> Iterator[Finding]:
                 f"Each row counts as one case. If {quoted(name)} says how many it "
                 "stands for, set it (--count or --obligors)."
             )
-            yield Finding("note", text)
+            yield note("data.unused_count", text, name)
 
 
 @per_sample
@@ -110,8 +127,20 @@ def sample_findings(sample: Sample) -> list[Finding]:
         findings += [found for score in sample.roles.scores for found in _leak(sample, score)]
     findings += _unused_counts(sample)
     if weight := sample.roles.weight:
-        findings.append(Finding("note", f"Cases are weighted by {quoted(weight)}."))
+        findings.append(note("data.weights", f"Cases are weighted by {quoted(weight)}.", weight))
     return findings
+
+
+def _of_reviewed_model(sample: Sample, findings: list[Finding]) -> list[Finding]:
+    """A doubt about a challenger's column is a note, unless it costs the first score its rows."""
+    first_only = replace(sample.roles, scores=sample.roles.scores[:1])
+    challengers = columns_in_use(sample.roles) - columns_in_use(first_only)
+    return [
+        uncounted(found)
+        if found.subject in challengers and found.id != "data.missing_scores"
+        else found
+        for found in findings
+    ]
 
 
 def rows_grid(sample: Sample) -> Grid:
@@ -148,8 +177,18 @@ def data_section(sample: Sample, *, every_column: bool = False) -> Section:
             KeyFigure("Rows dropped", COUNT(count.read - count.used), reasons),
             outcome,
         ],
-        findings=[*sample_findings(sample), *notes],
+        findings=_of_reviewed_model(sample, [*sample_findings(sample), *notes]),
         parts=[Part("Rows", lambda: [rows_grid(sample)])],
+    )
+
+
+def _with_its_light(sample: Sample, settings: Settings) -> Section:
+    section, count = data_section(sample), sample.row_count
+    if coloured(section.findings) or has_few_cases(sample):
+        return section
+    text = f"The checks of the data raise no doubt about the {counted(count.used, 'row')} used."
+    return replace(
+        section, findings=[passed("data.checks", text, value=count.used), *section.findings]
     )
 
 
@@ -157,6 +196,7 @@ DATA = Analysis(
     "data",
     "Data",
     "",
-    on_sample(lambda sample, _: data_section(sample)),
+    on_sample(_with_its_light),
+    theme="data",
     applies=lambda settings: settings.roles.kind,
 )

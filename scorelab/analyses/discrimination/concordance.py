@@ -4,31 +4,45 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from scorelab.analyses.discrimination.concordance_charts import concordance_plot
 from scorelab.analyses.discrimination.records import comparison_records, score_records
 from scorelab.charts.spec import Plot
 from scorelab.errors import InputError
 from scorelab.review import sources
-from scorelab.review.analysis import Analysis, always, is_binary, is_scored, on_sample
+from scorelab.review.analysis import (
+    Analysis,
+    always,
+    has_challenger,
+    is_binary,
+    is_scored,
+    judged,
+)
 from scorelab.review.counts import has_few_cases
-from scorelab.review.formats import FOUR, TEXT, THREE, TWO, joined, p_is, span
-from scorelab.review.paired_tests import paired_grids
+from scorelab.review.evidence import Skill
+from scorelab.review.findings import Finding
+from scorelab.review.formats import FOUR, TEXT, THREE, TWO, joined, span
+from scorelab.review.judge import Judge
+from scorelab.review.levels import doubt, note, uncounted
+from scorelab.review.paired_tests import paired_findings, paired_grids
 from scorelab.review.results import (
     auc_of,
     colour_of,
     concordance_of,
     concordance_test,
+    gini_interval,
+    is_under_review,
     per_sample,
     scores_of,
 )
 from scorelab.review.samples import has_lgd_too, lgd_sample
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.words import direction_words, interval_words
+from scorelab.review.words import LOGIT_INTERVAL, SCORE_INTERVAL, direction_words, interval_words
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, need_varying_outcome
-from scorelab.stats.inference import NO_SPREAD
+from scorelab.stats.inference import NO_SPREAD, Interval
 
 _METHOD = (
     "Cases are ordered from the lowest predicted outcome to the highest, and tied predictions share "
@@ -38,7 +52,8 @@ _METHOD = (
     "divided by the share of cases: it grows with the sample and has no sign. Normalised RGA divides "
     "it by its value for a perfect order. Later papers call (C+1)/2 RGA. Somers' D counts only the "
     "order of pairs whose outcomes differ, not the size of the difference.",
-    "The paper has no test. The interval and the paired test here use the jackknife.",
+    "The paper has no test. The error and the paired test here are the jackknife's, and the "
+    "interval is Student's on the log-odds of (C+1)/2.",
 )
 
 
@@ -55,65 +70,61 @@ def _chart(sample: Sample) -> Plot | None:
         return None
 
 
-def _score_findings(sample: Sample, score: Score, settings: Settings) -> Iterator[Finding]:
+def _interval(sample: Sample, score: Score, settings: Settings) -> tuple[Interval, str]:
+    """With its method. For a binary outcome the C index is the Gini, and has its interval."""
+    if sample.binary:
+        return gini_interval(auc_of(sample, score), settings.confidence_level), SCORE_INTERVAL
     result = concordance_of(sample, score)
-    interval = result.confidence_interval(settings.confidence_level)
-    stated = f"{score.column} has a C index of {THREE(result.c_index)} for {sample.roles.outcome}"
-    if result.undefined:
-        yield Finding("amber", f"{stated}, with no interval: {result.undefined}.")
-    elif has_few_cases(sample) or not result.std_error > NO_SPREAD:
-        yield Finding(
-            "amber",
-            f"{stated}, but the cases are too few, or too perfectly ranked, for a sound interval.",
+    return result.confidence_interval(settings.confidence_level, method="logit"), LOGIT_INTERVAL
+
+
+def _score_findings(
+    sample: Sample, score: Score, settings: Settings, judge: Judge
+) -> Iterator[Finding]:
+    result, name = concordance_of(sample, score), score.column
+    # Beside a binary outcome, the ROC and LGD sections give the lights.
+    counts = is_under_review(sample, score) and not is_binary(settings)
+    yield judge.skill(
+        Skill(
+            id="discrimination.c_index",
+            subject=name,
+            value=result.c_index,
+            counts=counts,
+            interval=_interval(sample, score, settings)[0],
+            stated=f"{name} has a C index of {THREE(result.c_index)} for {sample.roles.outcome}",
+            form=THREE,
+            direction=direction_words(score),
+            undefined=result.undefined,
+            few_cases=has_few_cases(sample),
+            flawless=not result.std_error > NO_SPREAD,
         )
-    elif interval.low <= 0 <= interval.high:
-        yield Finding(
-            "amber", f"{stated} ({span(interval, THREE)}), which cannot be told from chance."
-        )
-    elif interval.low > 0:
-        # For a binary outcome this is the Gini, whose colour the ROC section gives.
-        yield Finding(
-            "note" if sample.binary else "green",
-            f"{stated} ({span(interval, THREE)}), clearly better than chance.",
-        )
+    )
     if result.c_index < 0:
-        yield Finding(
-            "red" if interval.high < 0 and not has_few_cases(sample) else "amber",
-            f"{score.column} ranks backwards in this sample (C index {THREE(result.c_index)}). RGA "
-            f"has no sign and hides that. Check that {direction_words(score)}.",
-        )
+        text = f"The C index of {name} is negative. RGA has no sign and hides that."
+        yield note("discrimination.rga_sign", text, name)
     if result.rga_normalised > 1 + 1e-9:
-        yield Finding(
-            "amber",
-            f"The normalised RGA of {score.column} is above 1, a sign of large "
-            "outcomes among the cases that it calls safest.",
+        text = (
+            f"The normalised RGA of {name} is above 1, a sign of large outcomes among the cases "
+            "that it calls safest."
         )
+        yield (doubt if counts else note)("discrimination.rga", text, name, result.rga_normalised)
 
 
-def _sample_findings(sample: Sample, settings: Settings) -> Iterator[Finding]:
-    scores = scores_of(sample)
-    if reason := concordance_of(sample, scores[0]).rga_undefined:
-        yield Finding("note", f"RGA is undefined: {reason}.")
+def _sample_findings(sample: Sample, settings: Settings, judge: Judge) -> Iterator[Finding]:
+    first = scores_of(sample)[0]
+    if reason := concordance_of(sample, first).rga_undefined:
+        yield note("discrimination.rga_undefined", f"RGA is undefined: {reason}.")
     if sample.cases.outcome.min() < 0:
-        yield Finding(
-            "note",
+        yield note(
+            "data.negative_outcomes",
             "Some outcomes are negative, so the curves are not Lorenz curves. The C index and "
             "Somers' D are not affected.",
         )
-    for other in scores[1:]:
-        test, both = (
-            concordance_test(sample, scores[0], other),
-            f"{scores[0].column} and {other.column}",
-        )
-        p = p_is(test.p_value)
-        if test.undefined:
-            text = f"{both} have no paired test: {test.undefined}."
-        elif test.p_value >= 1 - settings.confidence_level:
-            text = f"{both} do not differ clearly in C index (paired test {p})."
-        else:
-            ahead, behind = (scores[0], other) if test.difference > 0 else (other, scores[0])
-            text = f"{ahead.column} has a higher C index than {behind.column} (paired test {p})."
-        yield Finding("note", text)
+    test_of = partial(concordance_test, sample, first)
+    paired = paired_findings(
+        sample, test_of, judge, id="discrimination.challenger", measure="C index"
+    )
+    yield from map(uncounted, paired) if is_binary(settings) else paired
 
 
 def _grids(sample: Sample, settings: Settings) -> list[Grid]:
@@ -154,18 +165,18 @@ def _grids(sample: Sample, settings: Settings) -> list[Grid]:
     )
 
 
-def concordance_section(sample: Sample, settings: Settings) -> Section:
+def concordance_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
     need_varying_outcome(sample)
     figures, verdicts = [], []
     findings: list[Finding] = []
     for score in scores_of(sample):
         result, colour = concordance_of(sample, score), colour_of(sample, score)
-        interval = span(result.confidence_interval(settings.confidence_level), THREE)
+        interval, method = _interval(sample, score, settings)
         figures += [
             KeyFigure(
                 f"C index · {score.column}",
                 THREE(result.c_index),
-                interval_words(settings, interval),
+                interval_words(settings, span(interval, THREE), method),
                 colour,
             ),
             KeyFigure(
@@ -178,33 +189,34 @@ def concordance_section(sample: Sample, settings: Settings) -> Section:
         verdicts.append(
             f"{THREE(result.c_index)} for {score.column}{' (backwards)' * (result.c_index < 0)}"
         )
-        findings += _score_findings(sample, score, settings)
+        findings += _score_findings(sample, score, settings, judge)
     return Section(
         "Concordance",
         f"In ordering {sample.roles.outcome} over {sample.cases.size:,} cases, the C index is "
         f"{joined(verdicts)}; 0 is chance and 1 is perfect.",
         figures,
         _chart(sample),
-        [*findings, *_sample_findings(sample, settings)],
+        [*findings, *_sample_findings(sample, settings, judge)],
         [Part("Measures", lambda: _grids(sample, settings))],
         _METHOD,
         (sources.AGOSTO,),
     )
 
 
-def _of_chosen_outcome(sample: Sample, settings: Settings) -> Section:
+def _of_chosen_outcome(sample: Sample, settings: Settings, judge: Judge) -> Section:
     of_lgd = settings.concordance_of_lgd and has_lgd_too(sample.roles)
-    return concordance_section(lgd_sample(sample) if of_lgd else sample, settings)
+    return concordance_section(lgd_sample(sample) if of_lgd else sample, settings, judge)
 
 
 CONCORDANCE = Analysis(
     "concordance",
     "Concordance",
     "Discrimination",
-    on_sample(_of_chosen_outcome),
+    judged(_of_chosen_outcome),
     applies=is_scored,
     # For a binary outcome it would only repeat the Gini.
     judges=lambda settings: not is_binary(settings),
+    tests=has_challenger,
     in_pack=always,
     records={"scores": score_records, "comparisons": comparison_records},
     own_settings=("concordance_of_lgd",),

@@ -9,9 +9,11 @@ from scorelab.analyses.discrimination.cutoffs_charts import bad_rate_plot
 from scorelab.charts.scored import Scored
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, always, has_roc, never, on_sample
+from scorelab.review.findings import Finding
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, joined, share
+from scorelab.review.levels import note
 from scorelab.review.results import fitted_models, scored_models
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 from scorelab.stats.binormal import Binormal, share_under_diagonal
@@ -40,7 +42,7 @@ def dip_findings(
         f"The binormal curve of {name} dips under the diagonal in the {end} {RATE(dip)} of cases, "
         f"where it is worse than chance. That raises its binormal bad rate {affected}."
     )
-    return [Finding("note", text)]
+    return [note("discrimination.dip", text, name, dip)]
 
 
 def _rule(model: Scored, cut: CutOff) -> str:
@@ -56,10 +58,12 @@ def _rule(model: Scored, cut: CutOff) -> str:
 def _findings(
     model: Scored, fit: Binormal | None, cut: CutOff, settings: Settings
 ) -> Iterator[Finding]:
-    yield Finding(
-        "note",
+    yield note(
+        "discrimination.cut_off",
         f"{model.name} rejects {PERCENT(cut.bads_rejected)} of the bads and "
         f"{PERCENT(cut.goods_rejected)} of the goods.",
+        model.name,
+        cut.bads_rejected,
     )
     whole = cut.rejection_rate_of_whole_score
     if whole - cut.rejection_rate > 0.005:
@@ -72,7 +76,7 @@ def _findings(
             text += (
                 f" and leave a bad rate of {RATE(cut_off(model.tally, whole).approved_bad_rate)}"
             )
-        yield Finding("note", f"{text}.")
+        yield note("discrimination.split_tie", f"{text}.", model.name)
     if fit:
         yield from dip_findings(model.name, fit, cut.rejection_rate, settings.best_share)
 

@@ -11,12 +11,14 @@ from scorelab.review.results import (
     concordance_of,
     concordance_test,
     fit_of,
+    gini_interval,
     paired_test,
     score_pairs,
     scores_of,
     second_order_of,
 )
 from scorelab.review.settings import Settings
+from scorelab.review.shape import ordinal_fit_of
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample
 from scorelab.stats.curves import ks
@@ -27,11 +29,12 @@ def _binary_record(sample: Sample, score: Score, settings: Settings) -> Record:
     return {
         "auc": result.value,
         "gini": result.gini,
-        "gini_interval": result.gini_interval(settings.confidence_level),
+        "gini_interval": gini_interval(result, settings.confidence_level),
         "std_error": result.std_error,
         "ks": ks(sample.tally(score)).value,
         "pairs": asdict(result.pairs),
         "binormal": {"shape": fit.shape, "rms": fit.rms},
+        "ordinal_shape": ordinal_fit_of(sample, score).shape,
         "lar": second_order_of(sample, score).lar,
         "rar": second_order_of(sample, score).rar,
     }
@@ -39,7 +42,7 @@ def _binary_record(sample: Sample, score: Score, settings: Settings) -> Record:
 
 # An amount has no ROC curve, but its record keeps the same keys.
 _NO_BINARY_RECORD = dict.fromkeys(
-    ("auc", "gini", "gini_interval", "std_error", "ks", "lar", "rar")
+    ("auc", "gini", "gini_interval", "std_error", "ks", "ordinal_shape", "lar", "rar")
 ) | {
     "pairs": dict.fromkeys(("concordant", "discordant", "tied")),
     "binormal": dict.fromkeys(("shape", "rms")),

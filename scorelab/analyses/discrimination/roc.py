@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from scorelab.analyses.discrimination.roc_charts import (
     cap_plot,
     distribution_plot,
@@ -9,7 +11,6 @@ from scorelab.analyses.discrimination.roc_charts import (
     roc_plot,
 )
 from scorelab.analyses.discrimination.roc_findings import (
-    comparison_finding,
     crossing_findings,
     gini_finding,
     shape_detail,
@@ -17,7 +18,7 @@ from scorelab.analyses.discrimination.roc_findings import (
 )
 from scorelab.charts.spec import Plot
 from scorelab.review import sources
-from scorelab.review.analysis import Analysis, has_roc, on_sample
+from scorelab.review.analysis import Analysis, has_challenger, has_roc, judged
 from scorelab.review.formats import (
     COUNT,
     FOUR,
@@ -30,12 +31,14 @@ from scorelab.review.formats import (
     share,
     span,
 )
-from scorelab.review.paired_tests import paired_grids
+from scorelab.review.judge import Judge
+from scorelab.review.paired_tests import paired_findings, paired_grids
 from scorelab.review.results import (
     auc_of,
     colour_of,
     fit_of,
     fitted_models,
+    gini_interval,
     paired_test,
     per_sample,
     score_pairs,
@@ -44,7 +47,7 @@ from scorelab.review.results import (
 )
 from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.words import direction_words, interval_words
+from scorelab.review.words import SCORE_INTERVAL, direction_words, interval_words
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample
 from scorelab.stats.bootstrap import roc_band
@@ -54,13 +57,15 @@ from scorelab.stats.h_measure import h_measure
 _EIGHT = Format(".8f", "0.00000000")
 _METHOD = (
     "The AUC is the share of good–bad pairs that the score ranks correctly, with tied pairs "
-    "counted as half; the Gini is 2·AUC − 1. Scores tie only when exactly equal. Intervals and the "
-    "paired test are DeLong's, and are not adjusted for the number of models.",
+    "counted as half; the Gini is 2·AUC − 1. Scores tie only when exactly equal. The standard error "
+    "and the paired test are DeLong's. The Gini's interval is a scaled score interval, which holds "
+    "with few defaults. Only the first score gets a light.",
     "The binormal curve is y = Φ(Φ⁻¹((g+1)/2)·√(1+b²) + b·Φ⁻¹(x)). With g held at the observed "
     "Gini, the shape b minimises the integral of the squared gap to the ROC curve; the fit error "
     "is the root of that integral. Below 1 a model is better at finding the worst, above 1 the "
-    "best; real scorecards lie between about 0.7 and 1.4. The shape's interval and the band come "
-    "from 1,000 seeded resamples, stratified by class.",
+    "best; real scorecards lie between about 0.7 and 1.4. That fit is biased on a few grades, so "
+    "the shape's interval and its reading come from the ordinal binormal likelihood, and need 50 "
+    "defaults. The band comes from 1,000 seeded resamples.",
     "Curves are said to cross only where each leads by more than 0.5/√bads, and at least 0.005. "
     "The H-measure takes the cost of a rejected good from Beta(1 + bad rate, 2 − bad rate). "
     "LAR and RAR are Pomazanov's second-order Ginis: how well the score ranks among the riskiest "
@@ -81,13 +86,13 @@ def roc_chart(sample: Sample, band_level: float | None, seed: int) -> Plot:
 
 def key_figures(sample: Sample, score: Score, settings: Settings) -> list[KeyFigure]:
     result, colour = auc_of(sample, score), colour_of(sample, score)
-    interval = span(result.gini_interval(settings.confidence_level), PERCENT)
+    interval = span(gini_interval(result, settings.confidence_level), PERCENT)
     shape = TWO(fit_of(sample, score).shape)
     return [
         KeyFigure(
             f"Gini · {score.column}",
             PERCENT(result.gini),
-            interval_words(settings, interval),
+            interval_words(settings, interval, SCORE_INTERVAL),
             colour,
         ),
         KeyFigure(f"Shape · {score.column}", shape, shape_detail(sample, score, settings), colour),
@@ -170,7 +175,7 @@ def _three_routes(sample: Sample) -> list[Grid]:
     ]
 
 
-def roc_section(sample: Sample, settings: Settings) -> Section:
+def roc_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
     models, scores, pairs = scored_models(sample), sample.roles.scores, score_pairs(sample)
     sentences = [
         f"{score.column} has a Gini of {PERCENT(auc_of(sample, score).gini)} and "
@@ -184,8 +189,15 @@ def roc_section(sample: Sample, settings: Settings) -> Section:
         [figure for score in scores for figure in key_figures(sample, score, settings)],
         roc_chart(sample, settings.confidence_level if settings.roc_band else None, settings.seed),
         [
-            *(gini_finding(sample, score, settings) for score in scores),
-            *(comparison_finding(sample, *pair, settings) for pair in against_first),
+            *(gini_finding(sample, score, settings, judge) for score in scores),
+            *paired_findings(
+                sample,
+                partial(paired_test, sample, scores[0]),
+                judge,
+                id="discrimination.challenger",
+                measure="Gini",
+                scale=2,
+            ),
             *(finding for pair in against_first for finding in crossing_findings(sample, *pair)),
         ],
         [
@@ -203,8 +215,9 @@ ROC = Analysis(
     "roc",
     "ROC and shape",
     "Discrimination",
-    on_sample(roc_section),
+    judged(roc_section),
     applies=has_roc,
+    tests=has_challenger,
     own_settings=("roc_band",),
     summary_figures=2,
 )

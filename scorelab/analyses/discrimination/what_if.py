@@ -13,8 +13,10 @@ from scorelab.analyses.discrimination.what_if_charts import (
 from scorelab.charts.theme import model_colour
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, always, never
+from scorelab.review.findings import Finding
 from scorelab.review.formats import PERCENT, RATE, TEXT, THREE, TWO, joined, share
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.levels import note
+from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import WhatIf
 from scorelab.stats.binormal import Binormal, gini_needed
 from scorelab.stats.h_measure import h_measure
@@ -38,11 +40,12 @@ def _target(case: WhatIf) -> tuple[Finding, bool]:
     ]
     target = f"A {share(case.target_fall)} fall"
     if not all(abs(gini) < 1 for gini in needed):
-        return Finding(
-            "note", f"{target} is out of reach at this rejection rate, even for a perfect model."
+        return note(
+            "discrimination.target",
+            f"{target} is out of reach at this rejection rate, even for a perfect model.",
         ), False
     parts = [f"{PERCENT(g)} at shape {s:g}" for g, s in zip(needed, USUAL_SHAPES, strict=True)]
-    return Finding("note", f"{target} needs a Gini of {joined(parts)}."), True
+    return note("discrimination.target", f"{target} needs a Gini of {joined(parts)}."), True
 
 
 def what_if_section(case: WhatIf) -> Section:
@@ -105,7 +108,7 @@ WHAT_IF = Analysis(
     "what_if",
     "What if",
     "Discrimination",
-    lambda _, settings: what_if_section(settings.what_if),
+    lambda _, settings, __: what_if_section(settings.what_if),
     applies=always,
     judges=never,
     own_settings=("what_if",),

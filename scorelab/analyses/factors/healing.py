@@ -28,9 +28,11 @@ from scorelab.models.woe import woe_out_of_fold
 from scorelab.reading.numbers import number_text
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, is_binary, never, on_sample
+from scorelab.review.findings import Finding
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE, Cell, Format, points, share
+from scorelab.review.levels import doubt, note, passed
 from scorelab.review.results import per_sample
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Ranking, rank
@@ -169,23 +171,27 @@ def _decile_grid(cases: Sample, study: _Study, healing: HealedFactor) -> Grid:
 def _findings(study: _Study, result: Screened, fold: Fold, settings: Settings) -> Iterator[Finding]:
     reason = reason_for(result, settings)
     if result.fold == fold:
-        yield Finding("green", f"{VERDICTS[fold]}. {reason}.")
+        yield passed("discrimination.healing", f"{VERDICTS[fold]}. {reason}.")
     else:
-        yield Finding(
-            "amber",
+        yield doubt(
+            "discrimination.healing",
             f"This healing is not recommended. Verdict: {VERDICTS[result.verdict].lower()}. {reason}.",
         )
     lead = study.woe_gini - study.out_of_fold_gini
     if lead > _CLEAR_LEAD:
-        yield Finding("note", f"Ten WoE bins do better out of fold, by {points(lead)}.")
+        yield note(
+            "discrimination.woe_benchmark",
+            f"Ten WoE bins do better out of fold, by {points(lead)}.",
+        )
     elif not math.isnan(lead):
         how = "better than" if lead < -_CLEAR_LEAD else "about as well as"
-        yield Finding(
-            "note", f"Out of fold, the optimal healing does {how} ten WoE bins, with one parameter."
+        yield note(
+            "discrimination.woe_benchmark",
+            f"Out of fold, the optimal healing does {how} ten WoE bins, with one parameter.",
         )
     if result.share_missing:
-        yield Finding(
-            "note",
+        yield note(
+            "data.factor_gaps",
             f"{RATE(result.share_missing)} of the cases have no value; they have rows of their own below.",
         )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from scorelab.analyses.factors.screening import screened, set_aside
 from scorelab.review.analysis import Record
+from scorelab.review.results import gini_interval
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 
@@ -14,7 +15,7 @@ def screen_record(sample: Sample, settings: Settings) -> Record:
             "name": found.name,
             "higher_is": found.higher_is,
             "gini": found.area.gini,
-            "gini_interval": found.area.gini_interval(settings.confidence_level),
+            "gini_interval": gini_interval(found.area, settings.confidence_level),
             "shape": found.shape,
             "lar": found.second_order and found.second_order.lar,
             "rar": found.second_order and found.second_order.rar,

@@ -30,10 +30,12 @@ from scorelab.progress import tracked
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, is_binary, never, on_sample
 from scorelab.review.counts import LEAK_GINI, gaps_follow_outcome
+from scorelab.review.findings import Finding
 from scorelab.review.formats import PERCENT, PROFILE, TEXT, THREE, TWO, Cell, p_is, share
-from scorelab.review.results import per_sample
+from scorelab.review.levels import doubt, note
+from scorelab.review.results import gini_interval, per_sample
 from scorelab.review.samples import unscored
-from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample, need_both_classes
 
@@ -82,7 +84,7 @@ def set_aside(sample: Sample) -> dict[str, str]:
 
 
 def _has_power(found: Screened, settings: Settings) -> bool:
-    low = found.area.gini_interval(settings.confidence_level).low
+    low = gini_interval(found.area, settings.confidence_level).low
     return bool(found.fold) or low - (found.area.gini - found.fair_gini) > 0
 
 
@@ -113,7 +115,7 @@ def _if_any(value: float) -> float | None:
 def _long_list(factors: list[Screened], settings: Settings) -> Grid:
     rows: list[list[Cell]] = []
     for found in factors:
-        order, interval = found.second_order, found.area.gini_interval(settings.confidence_level)
+        order, interval = found.second_order, gini_interval(found.area, settings.confidence_level)
         row: list[Cell] = [found.name, found.profile, found.area.gini, *interval]
         row += [VERDICTS[found.verdict], reason_for(found, settings)]
         row += map(_if_any, (found.healed_gini, found.out_of_fold_gini, found.parameter))
@@ -136,7 +138,7 @@ def _long_list(factors: list[Screened], settings: Settings) -> Grid:
         "Paper's rule": TEXT,
     }
     caption = (
-        f"From and To give the Gini's {share(settings.confidence_level)} interval. The profile runs "
+        f"From and To give the Gini's {share(settings.confidence_level)} score interval. The profile runs "
         "from the lowest values to the highest, or from the riskiest categories to the safest."
     )
     return Grid(LONG_LIST, columns, rows, caption)
@@ -194,23 +196,26 @@ def validation_rows_note(sample: Sample) -> list[Finding]:
         "This is measured and fitted on the validation rows, so those rows cannot test a healing "
         "made here. Model selection heals on its own training rows."
     )
-    return [Finding("note", text)] if sample.roles.split else []
+    return [note("data.validation_rows", text)] if sample.roles.split else []
 
 
 def _findings(sample: Sample, factors: list[Screened]) -> Iterator[Finding]:
     gappy = tuple(found.name for found in factors if found.share_missing)
     unproven = [f.name for f in factors if f.paper_verdict in ("phi", "psi") and not f.fold]
     if leaks := [f.name for f in factors if f.fair_gini >= LEAK_GINI]:
-        yield Finding("amber", f"So strong that they may leak the outcome: {listed(leaks)}.")
+        yield doubt(
+            "data.leaking_factors", f"So strong that they may leak the outcome: {listed(leaks)}."
+        )
     if informative := _informative_gaps(unscored(sample), gappy):
-        yield Finding(
-            "amber", f"Gaps go with the outcome in {listed(informative)}. A Gini leaves gaps out."
+        yield doubt(
+            "data.informative_gaps",
+            f"Gaps go with the outcome in {listed(informative)}. A Gini leaves gaps out.",
         )
     if healed := [found.name for found in factors if found.fold]:
-        yield Finding("note", f"Healing is recommended for {listed(healed, 12)}.")
+        yield note("discrimination.healings", f"Healing is recommended for {listed(healed, 12)}.")
     if unproven:
-        yield Finding(
-            "note",
+        yield note(
+            "discrimination.unproven_healings",
             f"The paper's rule would also heal {listed(unproven)}, but that gain is unproven.",
         )
 

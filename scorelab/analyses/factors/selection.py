@@ -19,15 +19,17 @@ from scorelab.errors import InputError, counted, listed
 from scorelab.models.selection import Modeller, Stepwise, Subset
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, always, is_binary, never, on_sample
+from scorelab.review.findings import Finding
 from scorelab.review.formats import (
     FOUR,
     PERCENT,
     joined,
     p_is,
 )
+from scorelab.review.levels import doubt, note
 from scorelab.review.results import per_sample
 from scorelab.review.samples import modeller_of, unscored
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Selection, Settings
 from scorelab.sample.sample import Sample
 from scorelab.stats.auc import auc
@@ -96,24 +98,29 @@ def all_subsets(sample: Sample, choice: Selection, settings: Settings) -> list[S
 
 def _preparation_findings(modeller: Modeller, steps: Stepwise) -> Iterator[Finding]:
     done = modeller.preparation
-    for names, text in (
-        (done.healed, "Healed on the training rows:"),
-        (done.filled, "Gaps were filled with the training median in"),
-        (done.categorical, "Coded by weight of evidence, which makes their p-values look better:"),
-        (steps.collinear, "Left out as collinear with the chosen predictors:"),
-        (steps.constant, "Left out as constant on the training rows:"),
+    for step, names, text in (
+        ("healed", done.healed, "Healed on the training rows:"),
+        ("filled", done.filled, "Gaps were filled with the training median in"),
+        (
+            "coded",
+            done.categorical,
+            "Coded by weight of evidence, which makes their p-values look better:",
+        ),
+        ("collinear", steps.collinear, "Left out as collinear with the chosen predictors:"),
+        ("constant", steps.constant, "Left out as constant on the training rows:"),
     ):
         if names:
-            yield Finding("note", f"{text} {listed(names, 4)}.")
+            yield note(f"data.{step}_predictors", f"{text} {listed(names, 4)}.")
     if steps.table is None:
-        yield Finding(
-            "amber",
+        yield doubt(
+            "data.separation",
             "The chosen predictors separate some training cases perfectly, so the coefficients have "
             f"no finite value. The ranking still holds, but check {listed(steps.chosen)} for a leak.",
         )
     if modeller.test.roles.weight:
-        yield Finding(
-            "amber", "Model selection has no weighted form, so the weights are not used here."
+        yield doubt(
+            "data.unweighted_fit",
+            "Model selection has no weighted form, so the weights are not used here.",
         )
 
 
@@ -138,19 +145,23 @@ def _healing_gain(
         clear = "a clear" if test.p_value < 1 - settings.confidence_level else "no clear"
         text += f": {clear} difference (paired test {p_is(test.p_value)})"
     figure = KeyFigure("The same without healing", PERCENT(before))
-    return figure, Finding("note", f"{text}. Pomazanov reports gains of 5–10%.")
+    return figure, note("discrimination.healing_gain", f"{text}. Pomazanov reports gains of 5–10%.")
 
 
 def _search_findings(subsets: Sequence[Subset], disagreements: Grid) -> Iterator[Finding]:
-    yield Finding(
-        "note",
+    yield note(
+        "discrimination.optimism",
         "The best subset was picked on the test rows, so its figures there are a little optimistic.",
     )
     if sizes := [str(row[0]) for row in disagreements.rows]:
-        yield Finding("note", f"RGA and AUROC pick different models of size {joined(sizes)}.")
+        yield note(
+            "discrimination.measures_disagree",
+            f"RGA and AUROC pick different models of size {joined(sizes)}.",
+        )
     if any(subset.somers_d < 0 for subset in best_of_each_size(subsets, "rga")):
-        yield Finding(
-            "amber", "A model that RGA picks ranks the test rows backwards: RGA has no sign."
+        yield doubt(
+            "discrimination.rga_picks_backwards",
+            "A model that RGA picks ranks the test rows backwards: RGA has no sign.",
         )
 
 
@@ -183,7 +194,7 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
         findings.insert(0, finding)
     if choice.predictors is None and len(steps.kept) > _SEARCHED_UNASKED:
         text = f"The {_SEARCHED_UNASKED} strongest of {len(steps.kept)} significant predictors are searched."
-        findings.append(Finding("note", text))
+        findings.append(note("discrimination.searched", text))
     coefficients = Part("Stepwise model", lambda: [coefficient_grid(steps)])
     try:
         subsets = all_subsets(sample, choice, settings)

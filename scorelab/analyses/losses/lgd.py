@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from scorelab.analyses.losses.figures import LgdTests, initial_gauc, lgd_tests
+from scorelab.analyses.losses.findings import loss_row_findings, mean_finding, ranking_findings
 from scorelab.charts.backtests import predicted_against_observed
 from scorelab.charts.spec import Axis
-from scorelab.errors import InputError, counted, quoted
+from scorelab.errors import counted
 from scorelab.review import sources
-from scorelab.review.analysis import Analysis, Record, has_lgd, on_sample
-from scorelab.review.counts import has_few_cases
+from scorelab.review.analysis import Analysis, Record, has_lgd, judged
+from scorelab.review.findings import shown_in
 from scorelab.review.formats import (
     COUNT,
     P_VALUE,
@@ -27,107 +27,23 @@ from scorelab.review.formats import (
     share,
     span,
 )
-from scorelab.review.results import per_sample
-from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample
-from scorelab.review.section import Finding, Grid, KeyFigure, Part, Section, shown_in
+from scorelab.review.judge import Judge
+from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.words import interval_words
-from scorelab.sample.sample import DEVELOPMENT, Sample
+from scorelab.review.words import LOGIT_INTERVAL, UNADJUSTED, interval_words
+from scorelab.sample.sample import Sample
 from scorelab.stats import backtests
 from scorelab.stats.backtests import decline_p
-from scorelab.stats.inference import critical_value, normal_interval, variance_of_mean
+from scorelab.stats.inference import critical_value, variance_of_mean
 from scorelab.stats.inputs import Array
 
-_LARGEST_MEDIAN = 1.5
 _METHOD = (
     "The t-test is one-sided on realised less estimated LGD: a small p means that the estimates are "
     "too low. The generalised AUC is (Somers' D + 1)/2 on the ECB's table of estimated against "
     "realised LGD: twelve segments, or the pools themselves if there are 20 or fewer. It conditions on "
-    "the estimate, so it is not the Somers' D of the Concordance section. Its test takes the initial "
-    "value as a constant.",
+    "the estimate, so it is not the Somers' D of the Concordance section. The ECB's test takes the initial "
+    "value as a constant; where the development rows are known, the two-sample test gives the light.",
 )
-
-
-@dataclass(frozen=True, eq=False)
-class LgdTests:
-    sample: Sample
-    estimated: Array
-    t_test: backtests.MeanTest
-    gauc: float
-    std_error: float
-
-
-@per_sample
-def lgd_tests(sample: Sample, *, development: bool = False) -> LgdTests:
-    if None in (columns := (sample.roles.lgd_estimate, sample.roles.lgd_realised)):
-        raise InputError("This needs the columns of estimated and realised LGD.")
-    losses = lgd_sample(sample, development=development)
-    estimated, realised, count = (
-        losses.numbers(str(columns[0])),
-        losses.cases.outcome,
-        losses.cases.count,
-    )
-    for name, values in zip(columns, (estimated, realised), strict=True):
-        if np.median(values) > _LARGEST_MEDIAN or np.abs(values).max() > 1e12:
-            raise InputError(
-                f"{quoted(name)} must hold LGD as a fraction, such as 0.45, but reaches {values.max():g}."
-            )
-    area = backtests.generalised_auc(backtests.lgd_table(estimated, realised, count))
-    return LgdTests(losses, estimated, backtests.lgd_t_test(estimated, realised, count), *area)
-
-
-def initial_gauc(sample: Sample, settings: Settings) -> float:
-    if settings.initial.gauc is not None:
-        return settings.initial.gauc
-    try:
-        return lgd_tests(sample, development=True).gauc if sample.roles.split else math.nan
-    except InputError:  # the development sample has no LGD
-        return math.nan
-
-
-def _findings(
-    tests: LgdTests, initial: float, means: tuple[float, float], settings: Settings
-) -> Iterator[Finding]:
-    limits, p_value = settings.thresholds, tests.t_test.p_value
-    level = limits.of_p(p_value)
-    verdict = {"green": "holds", "note": "cannot be tested"}.get(level, "is too low")
-    yield Finding(
-        level,
-        f"The mean estimated LGD of {PERCENT(means[0])} {verdict} against a realised "
-        f"{PERCENT(means[1])} (t-test {p_is(p_value)}).",
-    )
-    if not tests.std_error > 0:
-        yield Finding(
-            "note",
-            "The generalised AUC has no test: the estimates do not vary enough, or rank without error.",
-        )
-        return
-    low, high = normal_interval(tests.gauc, tests.std_error, settings.confidence_level, 0, 1)
-    stated = f"LGD has a generalised AUC of {THREE(tests.gauc)}"
-    if low > 0.5 and not has_few_cases(tests.sample):
-        yield Finding("green", f"{stated}, clearly better than chance.")
-    elif high < 0.5 and not has_few_cases(tests.sample):
-        yield Finding("red", f"{stated}, worse than chance.")
-    else:
-        yield Finding("amber", f"{stated}, not clearly better than chance.")
-    if not math.isnan(initial):
-        p_value = backtests.decline_p(initial, tests.gauc, tests.std_error)
-        level = limits.of_p(p_value)
-        fallen = "has not fallen clearly" if level == "green" else "has fallen"
-        yield Finding(
-            level,
-            f"The generalised AUC of LGD {fallen} from its initial {THREE(initial)} ({p_is(p_value)}).",
-        )
-
-
-def _sample_findings(losses: Sample) -> Iterator[Finding]:
-    for reason, rows in losses.row_count.dropped.items():
-        if reason not in (DEVELOPMENT, NOT_A_DEFAULT, *losses.exclusions, *losses.table.dropped):
-            yield Finding("note", f"Left out of the LGD tests ({reason}): {counted(rows, 'row')}.")
-    if losses.roles.weight:
-        yield Finding(
-            "note", "The ECB's LGD tests count facilities, so the weights are not used here."
-        )
 
 
 def _by_estimate(tests: LgdTests, confidence_level: float) -> tuple[tuple[str, ...], Array]:
@@ -148,7 +64,7 @@ def _by_estimate(tests: LgdTests, confidence_level: float) -> tuple[tuple[str, .
     return tuple(names), np.transpose(figures)
 
 
-def lgd_section(sample: Sample, settings: Settings) -> Section:
+def lgd_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
     tests, initial, level = (
         lgd_tests(sample),
         initial_gauc(sample, settings),
@@ -156,9 +72,13 @@ def lgd_section(sample: Sample, settings: Settings) -> Section:
     )
     names, (cases, estimated, realised, margin) = _by_estimate(tests, level)
     means = float(np.average(estimated, weights=cases)), float(np.average(realised, weights=cases))
-    findings = [*_findings(tests, initial, means, settings), *_sample_findings(tests.sample)]
+    findings = [
+        mean_finding(tests, means, sample.roles.lgd_estimate, judge),
+        *ranking_findings(tests, initial, settings, judge),
+        *loss_row_findings(tests.sample),
+    ]
     findings[2:] = shown_in("Tests", findings[2:])
-    interval = span(normal_interval(tests.gauc, tests.std_error, level, 0, 1), THREE)
+    interval = span(tests.gauc_interval(level), THREE)
     columns = {
         "Estimate": TEXT,
         "Defaults": COUNT,
@@ -175,8 +95,8 @@ def lgd_section(sample: Sample, settings: Settings) -> Section:
         "Std. error": THREE,
         "Initial gAUC": THREE,
     }
-    decline = backtests.decline_p(initial, tests.gauc, tests.std_error)
-    row = tests.t_test.t, tests.t_test.p_value, tests.gauc, tests.std_error, initial, decline
+    decline = decline_p(initial.value, tests.gauc, tests.std_error)
+    row = tests.t_test.t, tests.t_test.p_value, tests.gauc, tests.std_error, initial.value, decline
     return Section(
         "LGD",
         findings[0].text,
@@ -185,7 +105,11 @@ def lgd_section(sample: Sample, settings: Settings) -> Section:
             KeyFigure(
                 "Mean realised LGD", PERCENT(means[1]), f"t-test {p_is(tests.t_test.p_value)}"
             ),
-            KeyFigure("Generalised AUC", THREE(tests.gauc), interval_words(settings, interval)),
+            KeyFigure(
+                "Generalised AUC",
+                THREE(tests.gauc),
+                interval_words(settings, interval, LOGIT_INTERVAL),
+            ),
         ],
         predicted_against_observed(
             "Estimated against realised LGD",
@@ -197,17 +121,25 @@ def lgd_section(sample: Sample, settings: Settings) -> Section:
             f"Bars: {share(level)} intervals of the mean.",
         ),
         findings,
-        [Part("Tests", lambda: [Grid("Tests", columns | {"gAUC p": P_VALUE}, [row]), by_estimate])],
+        [
+            Part(
+                "Tests",
+                lambda: [
+                    Grid("Tests", columns | {"ECB p": P_VALUE}, [row], UNADJUSTED),
+                    by_estimate,
+                ],
+            )
+        ],
         _METHOD,
         (sources.ECB,),
     )
 
 
 def _record(sample: Sample, settings: Settings) -> Record:
-    tests, initial = lgd_tests(sample), initial_gauc(sample, settings)
+    tests, initial = lgd_tests(sample), initial_gauc(sample, settings).value
     return {
         "n": tests.sample.cases.size,
-        "t_test": asdict(tests.t_test),
+        "t_test": {name: getattr(tests.t_test, name) for name in ("mean", "t", "p_value")},
         "gauc": tests.gauc,
         "gauc_std_error": tests.std_error,
         "initial_gauc": initial,
@@ -219,7 +151,9 @@ LOSSES = Analysis(
     "lgd",
     "LGD",
     "Back-tests",
-    on_sample(lgd_section),
+    judged(lgd_section),
+    theme="losses",
+    tests=lambda settings: bool(settings.roles.split or settings.initial.gauc),
     applies=has_lgd,
     records={"lgd": _record},
     asked_for_by={

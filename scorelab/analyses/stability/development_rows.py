@@ -9,9 +9,10 @@ from scorelab.analyses.stability.drift import development_of
 from scorelab.errors import InputError, counted, listed
 from scorelab.reading import vocabulary
 from scorelab.review.counts import count_bads, good_labels
+from scorelab.review.findings import Finding
 from scorelab.review.formats import RATE
+from scorelab.review.levels import doubt, note
 from scorelab.review.results import per_sample
-from scorelab.review.section import Finding
 from scorelab.sample.sample import VALIDATION, Sample, by_reason, rebuilt
 
 _MOST_MISSING = 0.05
@@ -31,8 +32,11 @@ def _account(before: Sample) -> Finding:
     text += f". Dropped: {by_reason(dropped)}." if dropped else "."
     missing = sum(rows for why, rows in dropped.items() if why.startswith("missing "))
     if missing > _MOST_MISSING * (used + missing):
-        return Finding("amber", f"{text} The initial values may not be those of the whole sample.")
-    return Finding("note", text)
+        return doubt(
+            "data.development_rows",
+            f"{text} The initial values may not be those of the whole sample.",
+        )
+    return note("data.development_rows", text)
 
 
 def _doubts(before: Sample, now: Sample) -> Iterator[str]:
@@ -51,7 +55,7 @@ def _doubts(before: Sample, now: Sample) -> Iterator[str]:
 
 
 @per_sample
-def development_findings(sample: Sample) -> list[Finding]:
+def row_findings(sample: Sample) -> list[Finding]:
     """Of the rows behind the first score's initial value."""
     if not sample.roles.split:
         return []
@@ -62,7 +66,9 @@ def development_findings(sample: Sample) -> list[Finding]:
     except InputError:  # the tests that need it say so
         return []
     doubts = _doubts(before, now) if before.binary else ()
-    return [
-        *(Finding("amber", f"{doubt} Check its bad labels.") for doubt in doubts),
-        _account(before),
-    ]
+    labels = (
+        [doubt("data.development_labels", f"{said} Check its bad labels.")]
+        if (said := " ".join(doubts))
+        else []
+    )
+    return [*labels, _account(before)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
@@ -12,10 +13,10 @@ from scorelab.errors import InputError
 from scorelab.models.factors import factor_of, usable_factors
 from scorelab.models.woe import bins_of, quantile_edges
 from scorelab.reading.grades import usual_order
-from scorelab.review.results import auc_of, fit_of, per_sample, shape_interval
+from scorelab.review.results import auc_of, fit_of, per_sample
 from scorelab.review.samples import unscored
 from scorelab.review.settings import Initial, Settings
-from scorelab.review.shape import why_shape_says_nothing
+from scorelab.review.shape import ordinal_fit_of, why_shape_says_nothing
 from scorelab.sample.grading import grades_of
 from scorelab.sample.labels import labels_of
 from scorelab.sample.roles import Score
@@ -24,10 +25,8 @@ from scorelab.sample.settle import settle
 from scorelab.stats.auc import AUC
 from scorelab.stats.backtests import decline_p
 from scorelab.stats.cases import rank
-from scorelab.stats.comparison import compare_unpaired
-from scorelab.stats.inference import critical_value, effective_size
 from scorelab.stats.inputs import Array
-from scorelab.stats.stability import concentration, concentration_p, psi_p, psi_terms
+from scorelab.stats.stability import concentration, concentration_p, psi_p, psi_terms, sharing
 
 
 def development_of(sample: Sample) -> Sample:
@@ -71,12 +70,14 @@ class AucChange:
         return decline_p(self.initial, self.now.value, self.now.std_error)
 
     @property
+    def std_error(self) -> float:
+        """Of the change: with the development sample's own error, if its rows are known."""
+        earlier = auc_of(self.before, self.score).std_error if self.before else 0
+        return math.hypot(self.now.std_error, earlier)
+
+    @property
     def two_sample_p(self) -> float:
-        """One-sided, allowing for the development sample's own error."""
-        if self.before is None:
-            return math.nan
-        test = compare_unpaired(self.sample.tally(self.score), self.before.tally(self.score))
-        return test.p_value / 2 if test.z < 0 else 1 - test.p_value / 2
+        return decline_p(self.initial, self.now.value, self.std_error) if self.before else math.nan
 
 
 @per_sample
@@ -119,13 +120,19 @@ class Shift:
     bins: list[str]
     before: Array
     now: Array
-    psi: float
-    p_value: float
+    sizes: tuple[float, float]
 
+    @cached_property
+    def psi(self) -> float:
+        return float(psi_terms(self.before, self.now).sum())
 
-def _effective_size(sample: Sample) -> float:
-    mass, squares = sample.cases.mass, sample.cases.squares
-    return sample.cases.size if mass is None or squares is None else effective_size(mass, squares)
+    @property
+    def used_bins(self) -> int:
+        return int(np.count_nonzero(self.before + self.now))
+
+    @property
+    def p_value(self) -> float:
+        return psi_p(self.psi, self.used_bins, *self.sizes)
 
 
 def _shift(parts: tuple[Sample, Sample], name: str, is_score: bool) -> Shift:
@@ -143,9 +150,8 @@ def _shift(parts: tuple[Sample, Sample], name: str, is_score: bool) -> Shift:
         np.bincount(bins_of(factor.values, edges, len(bins) + 1), part.cases.mass, len(bins) + 1)
         for factor, part in zip(factors, parts, strict=True)
     )
-    psi = float(psi_terms(before, now).sum())
-    p_value = psi_p(psi, int(np.count_nonzero(before + now)), *map(_effective_size, parts))
-    return Shift(name, [*bins, "Missing"], before, now, psi, p_value)
+    sizes = parts[0].cases.effective_size, parts[1].cases.effective_size
+    return Shift(name, [*bins, "Missing"], before, now, sizes)
 
 
 @per_sample
@@ -176,6 +182,14 @@ class Concentration:
     def p_value(self) -> float:
         return concentration_p(self.variation, self.initial_variation, len(self.grades))
 
+    def crowding(self, typed: bool) -> tuple[float, float]:
+        """The logarithm of the rise in the chance that two cases share a grade, and its error."""
+        now, error = sharing(self.now, self.now.sum())
+        initial, earlier = (1 + self.initial_variation**2) / len(self.grades), 0.0
+        if self.before is not None and not typed:
+            initial, earlier = sharing(self.before, self.before.sum())
+        return math.log(now / initial), math.hypot(error, earlier)
+
 
 @per_sample
 def concentration_of(sample: Sample, initial: Initial) -> Concentration | None:
@@ -203,25 +217,34 @@ def concentration_of(sample: Sample, initial: Initial) -> Concentration | None:
     )
 
 
-def shape_change(change: AucChange, settings: Settings) -> tuple[float, float, float]:
-    """The initial shape, today's, and a two-sided p-value from their bootstrap intervals."""
-    score, first = change.score, change.score in change.sample.roles.scores[:1]
-    typed = settings.initial.shape if first else None
-    samples = [change.sample, *([change.before] if change.before and typed is None else [])]
-    initial = typed or (fit_of(change.before, score).shape if change.before else math.nan)
+@dataclass(frozen=True)
+class ShapeChange:
+    """The paper's shapes, and a test of their change. `size` is the logarithm of the ratio that it saw."""
+
+    initial: float
+    now: float
+    size: float = math.nan
+    std_error: float = math.nan
+
+    @property
+    def p_value(self) -> float:
+        return float(2 * ndtr(-abs(self.size) / self.std_error))
+
+
+def shape_change(change: AucChange, settings: Settings) -> ShapeChange:
+    """The test is on the ordinal likelihood, which a change of grades does not move."""
+    score, before = change.score, change.before
+    typed = settings.initial.shape if score in change.sample.roles.scores[:1] else None
+    samples = [change.sample, *([before] if before and typed is None else [])]
+    initial = typed or (fit_of(before, score).shape if before else math.nan)
     now = fit_of(change.sample, score).shape
     if math.isnan(initial) or any(
         why_shape_says_nothing(each, score, settings) for each in samples
     ):
-        return initial, now, math.nan
-    intervals = [
-        shape_interval(each, score, settings.confidence_level, settings.seed) for each in samples
-    ]
-    error = math.hypot(*(math.log(high / low) for low, high in intervals)) / (
-        2 * critical_value(settings.confidence_level)
-    )
-    return (
-        initial,
-        now,
-        float(2 * ndtr(-abs(math.log(now / initial)) / error)) if error else math.nan,
-    )
+        return ShapeChange(initial, now)
+    fits = [ordinal_fit_of(each, score) for each in samples]
+    if typed:  # either fit may have given it, so it is met by the nearer
+        size = min((math.log(shape / typed) for shape in (now, fits[0].shape)), key=abs)
+    else:
+        size = math.log(fits[0].shape / fits[1].shape)
+    return ShapeChange(initial, now, size, math.hypot(*(fit.log_error for fit in fits)))

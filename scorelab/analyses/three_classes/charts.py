@@ -26,11 +26,8 @@ def surface_plot(
     tally: ClassTally, names: Sequence[str], cuts: CutOffPair, text: Callable[[float], str]
 ) -> Plot:
     found = roc_surface(tally)
-    notes = [
-        f"Cut-offs {text(first)} and {text(second)}"
-        for second in found.second_cuts
-        for first in found.first_cuts
-    ]
+    firsts, seconds = list(map(text, found.first_cuts)), list(map(text, found.second_cuts))
+    notes = [f"Cut-offs {first} and {second}" for second in seconds for first in firsts]
     low, middle, high = cuts.true_class_rates
     surface = Surface(
         "ROC surface",

@@ -12,9 +12,11 @@ from scorelab.errors import InputError, listed
 from scorelab.models.multinomial import ClassModel, fit_class_models
 from scorelab.models.selection import check_factors
 from scorelab.models.splitting import split
+from scorelab.review.findings import Finding
 from scorelab.review.formats import COUNT, FOUR, P_VALUE, PERCENT, TEXT, THREE, Cell, Format
+from scorelab.review.levels import note
 from scorelab.review.results import per_sample
-from scorelab.review.section import Finding, Grid
+from scorelab.review.section import Grid
 from scorelab.review.settings import ClassModelling
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample
@@ -91,15 +93,20 @@ def class_models(sample: Sample, choice: ClassModelling | None, seed: int) -> Cl
 
 def modelling_findings(found: ClassModels, choice: ClassModelling) -> Iterator[Finding]:
     if left_out := [name for name in choice.predictors if name not in found.models[0].predictors]:
-        yield Finding("note", f"Left out as constant or collinear once coded: {listed(left_out)}.")
+        yield note(
+            "data.collinear_predictors",
+            f"Left out as constant or collinear once coded: {listed(left_out)}.",
+        )
     for at, model in enumerate(found.models, 1):
         if model.failure:
-            yield Finding(
-                "note", f"Model {at} ({model.name.lower()}) was not fitted: {model.failure}."
+            yield note(
+                f"data.model_{at}_unfitted",
+                f"Model {at} ({model.name.lower()}) was not fitted: {model.failure}.",
             )
     if found.parts[0].roles.weight:
-        yield Finding(
-            "amber", "These models have no weighted form, so the weights are not used here."
+        yield note(
+            "data.unweighted_fit",
+            "These models have no weighted form, so the weights are not used here.",
         )
 
 

@@ -9,6 +9,7 @@ from scorelab.analyses.three_classes.surface import (
     chosen_cuts,
     class_views,
     estimates_of,
+    volume_interval,
     volume_of,
     volume_test,
 )
@@ -29,7 +30,7 @@ def _volume_record(sample: Sample, view: ClassView, settings: Settings) -> Recor
         "undefined": estimates.pop("undefined"),
         "vus": estimates,
         "std_error": result.std_error,
-        "interval": result.confidence_interval(settings.confidence_level),
+        "interval": volume_interval(result, settings),
         "p_value": result.p_value,
         "youden": {"cut_offs": cuts.scores, "confusion": cuts.confusion},
         "pairwise_auc": {

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -32,14 +31,19 @@ from scorelab.reading.table import Table
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, has_lgd
 from scorelab.review.counts import FEW_CASES
+from scorelab.review.evidence import Skill
+from scorelab.review.findings import Finding
 from scorelab.review.formats import COUNT, FOUR, PERCENT, TEXT, THREE, joined, p_is, span
+from scorelab.review.judge import Judge
+from scorelab.review.levels import note
+from scorelab.review.paired_tests import paired_findings
 from scorelab.review.results import per_sample
-from scorelab.review.section import Exhibit, Finding, Grid, KeyFigure, Part, Section
+from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings, ThreeClasses
-from scorelab.review.words import direction_words, interval_words
+from scorelab.review.words import LOGIT_INTERVAL, direction_words, interval_words
 from scorelab.sample.sample import Sample
 from scorelab.stats.curves import running_share
-from scorelab.stats.inference import NO_SPREAD, Comparison
+from scorelab.stats.inference import NO_SPREAD, Comparison, Interval
 from scorelab.stats.surface import CutOffPair, cut_off_pair, vus_from_confusion, youden
 from scorelab.stats.vus import CHANCE, VUS, paired_vus, pairwise_aucs, vus
 from scorelab.stats.vus_estimators import VUSEstimates, class_scores, vus_estimates, why_no_moments
@@ -65,6 +69,11 @@ _METHOD = (
 
 def _choice(settings: Settings) -> ThreeClasses:
     return settings.three_classes or ThreeClasses()
+
+
+def _theme(settings: Settings) -> str:
+    of_losses = _choice(settings).outcome == settings.roles.lgd_realised
+    return "losses" if of_losses else "discrimination"
 
 
 def class_views(sample: Sample, settings: Settings) -> list[ClassView]:
@@ -106,25 +115,33 @@ def volume_test(sample: Sample, first: ClassView, second: ClassView) -> Comparis
     return paired_vus(sample.cases, sample.ranking(first.score), sample.ranking(second.score))
 
 
-def _verdict(result: VUS, view: ClassView, settings: Settings) -> Finding:
-    interval = result.confidence_interval(settings.confidence_level)
-    stated = f"{view.score.column} has a VUS of {THREE(result.value)}"
-    if result.undefined:
-        return Finding("amber", f"{stated}, with no interval: {result.undefined}.")
-    stated += f" ({span(interval, THREE)})"
-    if min(view.tally.sizes) < FEW_CASES or not result.std_error > NO_SPREAD:
-        return Finding(
-            "amber",
-            f"{stated}, but the cases are too few, or too perfectly ranked, for a sound interval.",
-        )
-    if interval.low > CHANCE:
-        return Finding("green", f"{stated}, clearly better than the 1/6 of chance.")
+def volume_interval(result: VUS, settings: Settings) -> Interval:
+    return result.confidence_interval(settings.confidence_level, method="logit")
+
+
+def _verdict(
+    sample: Sample, view: ClassView, counts: bool, settings: Settings, judge: Judge
+) -> Finding:
+    result, name = volume_of(sample, view), view.score.column
     # A small volume has a small error too, so a small class would raise false alarms.
-    if interval.high < CHANCE and min(view.tally.sizes) >= 3 * FEW_CASES:
-        return Finding(
-            "red", f"{stated}, worse than chance. Check that {direction_words(view.score)}."
+    fewest = 3 * FEW_CASES if result.value < CHANCE else FEW_CASES
+    return judge.skill(
+        Skill(
+            id=f"{_theme(settings)}.vus",
+            subject=name,
+            value=result.value,
+            counts=counts,
+            interval=volume_interval(result, settings),
+            stated=f"{name} has a VUS of {THREE(result.value)}",
+            form=THREE,
+            direction=direction_words(view.score),
+            chance=CHANCE,
+            undefined=result.undefined,
+            few_cases=min(view.tally.sizes) < fewest,
+            flawless=not result.std_error > NO_SPREAD,
+            principal=_theme(settings) != "losses",
         )
-    return Finding("amber", f"{stated}, no better than chance (1/6).")
+    )
 
 
 @per_sample
@@ -133,15 +150,18 @@ def _cautions(sample: Sample, view: ClassView) -> list[Finding]:
     if (fewest := min(tally.sizes)) < FEW_CASES:
         name = view.names[tally.sizes.index(fewest)]
         found.append(
-            Finding(
-                "amber",
+            note(
+                "data.small_class",
                 f"The class {name} has only {counted(fewest, 'case')}, so the interval is rough.",
             )
         )
     if reason := why_no_moments(tally):
         return [
             *found,
-            Finding("note", f"The trinormal and kernel figures are undefined: {reason}."),
+            note(
+                "discrimination.trinormal",
+                f"The trinormal and kernel figures are undefined: {reason}.",
+            ),
         ]
     tested = zip(view.names, class_scores(tally), strict=True)
     odd = [
@@ -152,36 +172,19 @@ def _cautions(sample: Sample, view: ClassView) -> list[Finding]:
     result = volume_of(sample, view)
     if odd:
         found.append(
-            Finding(
-                "note",
+            note(
+                "discrimination.trinormal",
                 f"Do not trust the trinormal figure: the score is not normal in {joined(odd)}.",
             )
         )
     elif abs(estimates_of(sample, view).trinormal - result.value) > max(result.std_error, 0.01):
         found.append(
-            Finding(
-                "note",
+            note(
+                "discrimination.trinormal",
                 "Do not trust the trinormal figure: it is over a standard error from the exact one.",
             )
         )
     return found
-
-
-def _comparisons(sample: Sample, views: list[ClassView], settings: Settings) -> Iterator[Finding]:
-    for other in views[1:]:
-        test, both = (
-            volume_test(sample, views[0], other),
-            f"{views[0].score.column} and {other.score.column}",
-        )
-        if test.undefined:
-            yield Finding("note", f"{both} have no paired test: {test.undefined}.")
-        else:
-            differ = (
-                "differ"
-                if test.p_value < 1 - settings.confidence_level
-                else "do not differ clearly"
-            )
-            yield Finding("note", f"{both} {differ} in VUS (paired test {p_is(test.p_value)}).")
 
 
 def _estimator_grids(sample: Sample, views: list[ClassView]) -> list[Grid]:
@@ -237,7 +240,7 @@ def _distributions(view: ClassView) -> list[Exhibit]:
     return [*plots] if why_no_moments(view.tally) else [*plots, qq_plot(view.tally, view.names)]
 
 
-def surface_section(sample: Sample, settings: Settings) -> Section:
+def surface_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
     choice, views = _choice(settings), class_views(sample, settings)
     view, result = views[0], volume_of(sample, views[0])
     if len(view.tally.scores) == 1:
@@ -246,8 +249,14 @@ def surface_section(sample: Sample, settings: Settings) -> Section:
             "nothing: its VUS is the 1/6 of chance."
         )
     cuts = chosen_cuts(sample, view, choice.cut_offs)
-    verdicts = [_verdict(volume_of(sample, each), each, settings) for each in views]
-    findings = [*verdicts, *_comparisons(sample, views, settings), *_cautions(sample, view)]
+    # A model fitted here is a trial, and not the model under review.
+    reviewed = view if choice.model != "fitted" else None
+    verdicts = [_verdict(sample, each, each is reviewed, settings, judge) for each in views]
+    findings = [*verdicts, *_cautions(sample, view)]
+    if len(views) > 1:
+        tests = {other.score: volume_test(sample, view, other) for other in views[1:]}
+        id = f"{_theme(settings)}.vus_challenger"
+        findings += paired_findings(sample, tests.__getitem__, judge, id=id, measure="VUS")
     parts = [
         Part("Estimators", lambda: _estimator_grids(sample, views)),
         Part("Flat view", lambda: [contour_plot(view.tally, view.names, cuts)]),
@@ -257,13 +266,15 @@ def surface_section(sample: Sample, settings: Settings) -> Section:
         found = class_models(sample, choice.modelling, settings.seed)
         findings += modelling_findings(found, choice.modelling)
         parts.insert(0, Part("The three models", lambda: modelling_grids(sample, found)))
-    interval = span(result.confidence_interval(settings.confidence_level), THREE)
+    interval = span(volume_interval(result, settings), THREE)
     test = "" if math.isnan(result.p_value) else f"One-sided test: {p_is(result.p_value)}"
     return Section(
         "Three-class surface",
         verdicts[0].text,
         [
-            KeyFigure("VUS", THREE(result.value), interval_words(settings, interval)),
+            KeyFigure(
+                "VUS", THREE(result.value), interval_words(settings, interval, LOGIT_INTERVAL)
+            ),
             KeyFigure("A useless model", THREE(CHANCE), test),
             KeyFigure(
                 "Low / middle / high cases",
@@ -282,11 +293,15 @@ def surface_section(sample: Sample, settings: Settings) -> Section:
     )
 
 
-def _of_table(table: Table, settings: Settings) -> Section:
+def _of_table(table: Table, settings: Settings, judge: Judge) -> Section:
     if settings.three_classes is None:
         choice = settled_classes(table, first_choice(table, settings.roles), settings.roles)[0]
         settings = replace(settings, three_classes=choice)
-    return surface_section(class_sample(table, settings), settings)
+    return surface_section(class_sample(table, settings), settings, judge)
+
+
+def _has_challenger(settings: Settings) -> bool:
+    return _choice(settings).model == "scores" and len(_choice(settings).scores) > 1
 
 
 def _has_classes(settings: Settings) -> bool:
@@ -310,5 +325,8 @@ SURFACE = Analysis(
     _of_table,
     applies=_has_classes,
     judges=_is_of_reviewed_outcome,
+    theme="losses",
+    asked=lambda settings: settings.three_classes is not None,
+    tests=_has_challenger,
     own_settings=("three_classes",),
 )

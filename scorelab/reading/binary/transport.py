@@ -56,4 +56,4 @@ def whole_rows(content: bytes, row_bytes: int) -> tuple[bytes, list[Note]]:
         doubt = "ends in rows that are all zeros, which may be padding"
     else:
         return content, []
-    return content, [Note(f"The xpt file {doubt}. Check its last rows.", warning=True)]
+    return content, [Note("cut_short", f"The xpt file {doubt}. Check its last rows.", warning=True)]

@@ -29,7 +29,7 @@ def _parquet(content: bytes, options: ReadOptions) -> RawTable:
     table.validate(full=True)
     raw = raw_frame(from_arrow(table), options)
     if note := (file.schema_arrow.metadata or {}).get(NOTE_KEY):
-        raw.notes.append(Note(note[:2000].decode(errors="replace")))
+        raw.notes.append(Note("grouped", note[:2000].decode(errors="replace")))
     return raw
 
 

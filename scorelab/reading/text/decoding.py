@@ -137,8 +137,9 @@ def to_utf8(content: Content, encoding: str | None) -> tuple[Content, str, list[
             encoding, word = _guess_code_page(content)
             notes.append(
                 Note(
+                    "encoding",
                     f"The text was read as {encoding}, which gives words such as {quoted(word)}. "
-                    "If that looks wrong, set the encoding (--encoding)."
+                    "If that looks wrong, set the encoding (--encoding).",
                 )
             )
         content = _recode(content, encoding)

@@ -99,7 +99,7 @@ def lookalike_grades(names: list[str], columns: Rows) -> Iterator[Note]:
                 f"In {quoted(name)}, {cell[:-1]} and {cell} are the same number. If they are "
                 "different grades, read the column as text (--as-text)."
             )
-            yield Note(text, name, warning=True)
+            yield Note("lookalike_grades", text, name, warning=True)
 
 
 def _is_plain(cell: str) -> bool:

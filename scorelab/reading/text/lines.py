@@ -50,7 +50,7 @@ def _check_rows(content: Content, delimiter: str, skip: int, width: int) -> list
             "missing: write NA in the gaps."
         )
     text = f"The file has {found}. The last columns were read as missing there; check that line."
-    return [Note(text, warning=True)]
+    return [Note("short_rows", text, warning=True)]
 
 
 def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:

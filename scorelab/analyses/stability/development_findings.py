@@ -1,0 +1,176 @@
+"""What the comparison with development says."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from scorelab.analyses.stability.drift import AucChange, Concentration, Shift, shape_change
+from scorelab.errors import counted, listed, quoted
+from scorelab.review.counts import basis_of
+from scorelab.review.evidence import CROWDING, FALL, SHAPE_CHANGE, Drift, Test
+from scorelab.review.findings import Finding, Level, worst_first
+from scorelab.review.formats import PERCENT, THREE, TWO
+from scorelab.review.judge import Judge
+from scorelab.review.levels import doubt, fault, note
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+from scorelab.stats.backtests import decline_p
+
+_CLEARLY_BACKWARDS = 0.1
+_MOST_NAMED_SHIFTS = 5
+
+
+def fall_finding(change: AucChange, under_review: bool, judge: Judge) -> Finding:
+    """The fall of a challenger, or of the grade that repeats the score, is a note."""
+    id, name, fall = (
+        "discrimination.fall",
+        change.score.column,
+        change.initial_gini - change.now.gini,
+    )
+    p_value = change.two_sample_p if change.before else change.p_value
+    if math.isnan(p_value):
+        reason = (
+            "it has no initial value"
+            if math.isnan(change.initial)
+            else "its AUC has no standard error"
+        )
+        return (doubt if under_review else note)(
+            id, f"{name} cannot be tested against development: {reason}.", name
+        )
+    if change.initial_gini < -_CLEARLY_BACKWARDS < _CLEARLY_BACKWARDS < change.now.gini:
+        text = f"{name} runs the opposite way in the two samples: its direction has flipped."
+        return (fault if under_review else note)(id, text, name, fall)
+    ginis = f"{PERCENT(change.now.gini)} against {PERCENT(change.initial_gini)} at development"
+    return judge.test(
+        Test(
+            id=id,
+            subject=name,
+            value=fall,
+            counts=under_review,
+            p_value=p_value,
+            size=fall,
+            scale=FALL,
+            std_error=2 * change.std_error,
+            basis=basis_of(*filter(None, (change.sample, change.before))),
+            named="two-sample" if change.before else "ECB",
+            headline=True,
+            fails=f"The Gini of {name} has fallen: {ginis}",
+            holds=f"The Gini of {name} has not fallen clearly: {ginis}",
+        )
+    )
+
+
+def shape_findings(change: AucChange, settings: Settings, judge: Judge) -> Iterator[Finding]:
+    found, name = shape_change(change, settings), change.score.column
+    if math.isnan(found.size):
+        return
+    shapes = f"{TWO(found.now)} against {TWO(found.initial)} at development"
+    yield judge.test(
+        Test(
+            id="stability.shape",
+            subject=name,
+            value=math.expm1(found.size),
+            p_value=found.p_value,
+            among=2,
+            size=math.expm1(abs(found.size)),
+            scale=SHAPE_CHANGE,
+            std_error=found.std_error,
+            basis=basis_of(*filter(None, (change.sample, change.before))),
+            at_worst="amber",
+            fails=(
+                f"The shape of {name} has moved towards finding the "
+                f"{'best' if found.size > 0 else 'worst'}: {shapes}"
+            ),
+            holds=f"The shape of {name} has not changed clearly: {shapes}",
+        )
+    )
+
+
+def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[str, Finding]:
+    """One for every column, by its name."""
+    scores = [score.column for score in sample.roles.scores]
+    challengers = set(scores[1:]) - {sample.roles.pd, sample.roles.grade}
+
+    def finding(shift: Shift) -> Finding:
+        name, psi = shift.name, f"(PSI {THREE(shift.psi)})"
+        drift = Drift(
+            id="stability.psi",
+            subject=name,
+            value=shift.psi,
+            counts=name not in challengers,
+            p_value=shift.p_value,
+            bins=shift.used_bins,
+            noise=sum(1 / size for size in shift.sizes),
+            among=len(shifted),
+        )
+
+        def fails(level: Level) -> str:
+            if name in scores:
+                return f"The distribution of {name} has moved since development {psi}"
+            return f"The PSI is past its {level} threshold for {quoted(name)} {psi}"
+
+        return judge.drift(
+            drift,
+            fails,
+            f"The distribution of {name} has not moved clearly since development {psi}",
+        )
+
+    return {shift.name: finding(shift) for shift in shifted}
+
+
+def told_shifts(findings: dict[str, Finding], sample: Sample) -> Iterator[Finding]:
+    """The scores' and the worst columns' own findings, and one for the rest."""
+    scores = {score.column for score in sample.roles.scores}
+    yield from (found for name, found in findings.items() if name in scores)
+    others = sorted(
+        (f for name, f in findings.items() if name not in scores), key=lambda f: -f.value
+    )
+    moved = [found for found in worst_first(others) if found.level in ("red", "amber")]
+    yield from moved[:_MOST_NAMED_SHIFTS]
+    if more := moved[_MOST_NAMED_SHIFTS:]:
+        text = f"The PSI is past a threshold for {listed(found.subject for found in more)} too."
+        yield replace(more[0], id="stability.psi_others", subject=None, text=text)
+    elif others and not moved:
+        stated = f"The distributions of the other {counted(len(others), 'column')} have not moved clearly"
+        lead = worst_first(others)[0]
+        text = (
+            f"{stated}, but the samples are too small to show it."
+            if lead.inconclusive
+            else f"{stated}."
+        )
+        yield replace(lead, id="stability.psi_others", subject=None, text=text)
+
+
+def concentration_finding(found: Concentration, settings: Settings, judge: Judge) -> Finding:
+    id, column = "stability.concentration", settings.roles.grade
+    if math.isnan(found.variation + found.initial_variation):
+        return doubt(
+            id, "Concentration cannot be tested: one of the samples has no grades.", column
+        )
+    ecb_level = judge.of_p(found.p_value)
+    if not found.whole_scale:
+        text = (
+            f"Concentration was measured over the {counted(len(found.grades), 'grade')} that occur, which "
+            "hides any that have emptied. Give the number of grades in the scale (--initial-grades)."
+        )
+        return (fault if ecb_level == "red" else doubt)(id, text, column)
+    rise, error = found.crowding(typed=settings.initial.variation is not None)
+    variation = f"CV {TWO(found.variation)} against {TWO(found.initial_variation)} at development"
+    return judge.test(
+        Test(
+            id=id,
+            subject=column,
+            value=math.expm1(rise),
+            p_value=decline_p(rise, 0, max(error, 1e-9)),
+            size=math.expm1(rise),
+            scale=CROWDING,
+            std_error=error,
+            basis=counted(found.now.sum(), "case"),
+            at_worst="red" if ecb_level == "red" else "amber",
+            fails=f"The cases have crowded into fewer grades: {variation}",
+            holds=f"The cases have not crowded clearly into fewer grades: {variation}",
+            untested="Concentration cannot be tested: no two cases share a grade.",
+        )
+    )

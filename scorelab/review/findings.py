@@ -1,0 +1,68 @@
+"""A finding: what was measured, the light that it got, and the sentence that says so."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+Level = Literal["red", "amber", "green", "note"]
+WORST_FIRST: tuple[Level, ...] = get_args(Level)
+THEMES = "data", "discrimination", "calibration", "stability", "losses"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`id` is stable between releases and starts with the theme. With `subject`, it is unique in a review."""
+
+    id: str
+    level: Level
+    text: str
+    # The score or the column that it is about.
+    subject: str | None = None
+    value: float = math.nan
+    # The test's own p-value, and the one that allows for the review's other tests.
+    p_value: float = math.nan
+    adjusted_p: float = math.nan
+    # Whether it is a test of the model under review that earned no light.
+    inconclusive: bool = False
+    # In a summary, the page that holds the evidence.
+    page: str | None = None
+    # The part that holds the evidence, if the main chart does not.
+    part: str | None = None
+
+    @property
+    def theme(self) -> str:
+        return self.id.partition(".")[0]
+
+
+def worst_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: WORST_FIRST.index(finding.level))
+
+
+def coloured(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.level != "note"]
+
+
+def shown_in(part: str, findings: Iterable[Finding]) -> list[Finding]:
+    return [replace(finding, part=part) for finding in findings]
+
+
+def one_of_each(findings: Iterable[Finding]) -> list[Finding]:
+    """Those with one id and subject become one, at the worst of their levels."""
+    alike: dict[tuple[str, str | None], list[Finding]] = {}
+    for finding in findings:
+        alike.setdefault((finding.id, finding.subject), []).append(finding)
+    return [
+        replace(worst_first(group)[0], text=" ".join(finding.text for finding in group))
+        for group in alike.values()
+    ]
+
+
+def light_of(findings: Iterable[Finding]) -> Level | None:
+    return next((finding.level for finding in worst_first(coloured(findings))), None)
+
+
+def theme_lights(findings: Sequence[Finding]) -> dict[str, Level | None]:
+    return {theme: light_of(f for f in findings if f.theme == theme) for theme in THEMES}

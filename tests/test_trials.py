@@ -1,0 +1,33 @@
+"""A small seeded part of `make trials`, with limits that allow for so few runs."""
+
+import pytest
+from scipy import stats
+
+from trials.coverage import coverage_of
+from trials.lights import TRIALS, rates_of
+
+
+def at_most(rate, runs):
+    return stats.binom.ppf(0.99, runs, rate) / runs
+
+
+@pytest.mark.parametrize(("name", "runs"), [("small", 40), ("base", 60), ("table", 200)])
+def test_a_sound_book_is_mostly_green(name, runs):
+    rates = rates_of(name, runs)
+    assert rates.not_green <= at_most(0.2, runs)
+    assert rates.red <= at_most(0.04, runs)
+    assert [id for id in rates.tests if rates.significant(id) > at_most(0.065, runs)] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "power"), [("low-pd", 0.95), ("weak-segment", 0.9), ("fall", 0.85)]
+)
+def test_a_planted_fault_is_named(name, power):
+    assert 1 - rates_of(name, 20).alarm(TRIALS[name].fault) <= at_most(1 - power, 20)
+
+
+@pytest.mark.parametrize(("measure", "population"), [("Gini", 12), ("C index", 4), ("VUS", 4)])
+def test_the_intervals_cover_where_the_normal_one_does_not(measure, population):
+    ours, normal = coverage_of(measure, 300, population).T
+    assert 1 - ours.min() <= at_most(0.1, 300)
+    assert ours[0] > normal[0]

@@ -1,0 +1,1 @@
+"""How often each light comes on for simulated books, and how often each interval covers."""

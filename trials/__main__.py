@@ -1,0 +1,88 @@
+"""`make trials`: print the tables of docs/trials.md."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from trials.coverage import MEASURES, coverage_of
+from trials.lights import TRIALS, rates_of
+
+# The worst of many settings would otherwise be mostly noise.
+_MORE_FOR_INTERVALS = 3
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n| {' | '.join(headings)} |\n|{' --- |' * len(headings)}", flush=True)
+    for row in rows:
+        cells = (f"{100 * cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def _lights(names: list[str], runs: int, each: Callable[..., Any]) -> None:
+    rates = cache(partial(rates_of, runs=runs, each=each))
+    sound = [name for name in names if not TRIALS[name].fault]
+    _table(
+        ("Sound book", "Not green", "Red", "Gini interval covers"),
+        (
+            (
+                TRIALS[name].title,
+                rates(name).not_green,
+                rates(name).red,
+                rates(name).gini_covered if name != "table" else "",
+            )
+            for name in sound
+        ),
+    )
+    _table(
+        ("Planted fault", "Not green", "Red", "Named by its own test"),
+        (
+            (TRIALS[name].title, rates(name).not_green, rates(name).red, rates(name).alarm(fault))
+            for name in names
+            if (fault := TRIALS[name].fault)
+        ),
+    )
+    rows = []
+    for id in sorted({id for name in sound for id in rates(name).tests}):
+        found = [rates(name) for name in sound if id in rates(name).tests]
+        significant = [each.significant(id) for each in found]
+        alarms = np.mean([each.alarm(id) for each in found])
+        rows.append((f"`{id}`", np.mean(significant), max(significant), alarms))
+    _table(("Test", "p < 0.05, mean", "p < 0.05, worst book", "Amber or red, mean"), rows)
+
+
+def _intervals(runs: int, each: Callable[..., Any]) -> None:
+    rows = []
+    for measure, (populations, _) in MEASURES.items():
+        ours, normal = np.vstack(
+            list(each(partial(coverage_of, measure, runs), range(len(populations))))
+        ).T
+        rows.append((measure, len(ours), ours.mean(), ours.min(), normal.mean(), normal.min()))
+    _table(("Interval of", "Settings", "Mean", "Worst", "Normal interval: mean", "Worst"), rows)
+
+
+def main() -> None:
+    parser = ArgumentParser("python -m trials", description="All figures are in per cent.")
+    parser.add_argument("only", nargs="*", metavar="NAME", help=f"intervals, {', '.join(TRIALS)}")
+    parser.add_argument("--runs", type=int, default=1000)
+    flags = parser.parse_args()
+    if unknown := set(flags.only) - {*TRIALS, "intervals"}:
+        parser.error(f"no trial is named {', '.join(unknown)}")
+    # Each core has a process of its own, so more threads would only queue.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        if names := [name for name in TRIALS if name in flags.only or not flags.only]:
+            _lights(names, flags.runs, partial(pool.map, chunksize=5))
+        if "intervals" in flags.only or not flags.only:
+            _intervals(_MORE_FOR_INTERVALS * flags.runs, pool.map)
+
+
+if __name__ == "__main__":
+    main()

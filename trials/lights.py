@@ -1,0 +1,105 @@
+"""Review each book many times through `scorelab.validate`, and count the lights."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+import scorelab
+from trials import books
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`fault` is the id of the finding that should notice the planted fault; a sound book has none."""
+
+    title: str
+    book: Callable[[np.random.Generator], books.Book]
+    fault: str | None = None
+
+
+TRIALS = {
+    "small": Trial("2,000 rows", partial(books.plain, rows=2000)),
+    "base": Trial("Base case: 10,000 rows", books.plain),
+    "uneven": Trial(
+        "20,000 rows, 4,000 at development",
+        partial(books.plain, rows=20_000, development_rows=4000),
+    ),
+    "large": Trial("200,000 rows", partial(books.plain, rows=200_000)),
+    "table": Trial("Seven-row grade table", books.grade_table),
+    "equal": Trial("With an equal challenger", partial(books.with_challenger, noise=None)),
+    "weak": Trial("With a weak challenger", partial(books.with_challenger, noise=4)),
+    "low-pd": Trial(
+        "PD 30% too low", partial(books.with_low_pds, books.plain), "calibration.portfolio"
+    ),
+    "fall": Trial(
+        "Gini down 10 points", partial(books.plain, gini=books.GINI - 0.1), "discrimination.fall"
+    ),
+    "weak-segment": Trial(
+        "One segment at half the Gini",
+        partial(books.plain, last_segment=books.GINI / 2),
+        "discrimination.segments",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    verdict: str
+    # The ids of the amber and red findings, and each test's own p-value.
+    alarms: frozenset[str]
+    p_values: dict[str, float]
+    gini_interval: tuple[float, float]
+
+
+def review_once(name: str, run: int) -> Reviewed:
+    """The seed follows from the trial's name and the run's number."""
+    frame, options = TRIALS[name].book(np.random.default_rng([zlib.crc32(name.encode()), run]))
+    record = scorelab.validate(frame, **options).to_dict()
+    findings = [*record["findings"], *record["inconclusive"]]
+    return Reviewed(
+        record["verdict"],
+        frozenset(each["id"] for each in findings if each["level"] in ("red", "amber")),
+        {each["id"]: each["p_value"] for each in findings if each["p_value"] is not None},
+        record["scores"][0]["gini_interval"],
+    )
+
+
+@dataclass(frozen=True)
+class Rates:
+    runs: Sequence[Reviewed]
+
+    def _share(self, happened: Callable[[Reviewed], object]) -> float:
+        return sum(bool(happened(run)) for run in self.runs) / len(self.runs)
+
+    @property
+    def not_green(self) -> float:
+        return self._share(lambda run: run.verdict != "green")
+
+    @property
+    def red(self) -> float:
+        return self._share(lambda run: run.verdict == "red")
+
+    @property
+    def gini_covered(self) -> float:
+        return self._share(lambda run: run.gini_interval[0] <= books.GINI <= run.gini_interval[1])
+
+    def alarm(self, id: str) -> float:
+        return self._share(lambda run: id in run.alarms)
+
+    def significant(self, id: str, level: float = 0.05) -> float:
+        """Before the adjustment for the family, and whatever the size."""
+        return self._share(lambda run: run.p_values.get(id, 1) < level)
+
+    @property
+    def tests(self) -> set[str]:
+        # The other columns' PSI reports the column that moved most, which is no test.
+        return {id for run in self.runs for id in run.p_values} - {"stability.psi_others"}
+
+
+def rates_of(name: str, runs: int, each: Callable[..., Iterable[Reviewed]] = map) -> Rates:
+    return Rates(list(each(partial(review_once, name), range(runs))))

@@ -1,7 +1,8 @@
 import streamlit as st
 
-from scorelab.analyses.data.quality import data_section, reading_findings
+from scorelab.analyses.data.quality import data_section
 from scorelab.errors import InputError
+from scorelab.review.feeds import reading_findings
 from scorelab.review.levels import note
 from scorelab.ui import loading, show
 from scorelab.ui.frame import page

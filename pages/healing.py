@@ -5,7 +5,6 @@ import streamlit as st
 from scorelab.analyses.factors.healing import (
     chosen_healing,
     healable,
-    healing_section,
     healings_to_save,
 )
 from scorelab.choices import Fold
@@ -60,4 +59,4 @@ with page("healing") as workspace:
         )
         caption("Each download holds this healing and every other that is recommended.")
 
-    show(healing_section(sample, settings), controls, offer_files)
+    show(workspace.section("healing"), controls, offer_files)

@@ -6,7 +6,6 @@ import streamlit as st
 from scorelab.analyses.factors.screening import (
     LONGEST_SHORT_LIST,
     screened,
-    screening_section,
     short_list,
 )
 from scorelab.review.section import Grid
@@ -18,7 +17,7 @@ from scorelab.ui.widgets import pick_many
 
 with page("screening") as workspace:
     sample, settings = workspace.sample(fitted=False), workspace.settings
-    section, factors = screening_section(sample, settings), screened(sample, settings)
+    section, factors = workspace.section("screening"), screened(sample, settings)
     show.answer(section)
     (grid,) = section.parts[0].exhibits()
     with st.container(horizontal=True, vertical_alignment="center"):

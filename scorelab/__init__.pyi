@@ -5,7 +5,6 @@ from .errors import InputError as InputError
 from .models.healing import Healing as Healing
 from .reading.reader import read_table as read_table
 from .stats.auc import auc as auc
-from .stats.backtests import generalised_auc as generalised_auc
 from .stats.backtests import jeffreys_test as jeffreys_test
 from .stats.binormal import Binormal as Binormal
 from .stats.binormal import gini_needed as gini_needed
@@ -23,6 +22,7 @@ from .stats.curves import roc_curve as roc_curve
 from .stats.cutoffs import cut_off as cut_off
 from .stats.cutoffs import gains as gains
 from .stats.h_measure import h_measure as h_measure
+from .stats.lgd import generalised_auc as generalised_auc
 from .stats.phi_psi import healing_optimum as healing_optimum
 from .stats.phi_psi import phi as phi
 from .stats.phi_psi import psi as psi

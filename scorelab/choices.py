@@ -11,6 +11,10 @@ Fold = Literal["phi", "psi"]
 Unit = Literal["year", "quarter", "month"]
 
 
+WeightKind = Literal["sampling", "exposure"]
+PdUnit = Literal["fraction", "percent", "bp"]
+
+
 def check_choice(value: object, choices: Any, name: str) -> None:
     if value not in get_args(choices):
         raise InputError(f"{name} must be one of {listed(get_args(choices))}, not {quoted(value)}.")

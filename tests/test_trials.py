@@ -11,7 +11,18 @@ def at_most(rate, runs):
     return stats.binom.ppf(0.99, runs, rate) / runs
 
 
-@pytest.mark.parametrize(("name", "runs"), [("small", 40), ("base", 60), ("table", 200)])
+@pytest.mark.parametrize(
+    ("name", "runs"),
+    [
+        ("small", 40),
+        ("base", 60),
+        ("table", 200),
+        ("monthly", 15),
+        ("loans", 20),
+        ("oversampled", 40),
+        ("unfinished", 20),
+    ],
+)
 def test_a_sound_book_is_mostly_green(name, runs):
     rates = rates_of(name, runs)
     assert rates.not_green <= at_most(0.2, runs)

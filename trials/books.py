@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import expit, logit, ndtr, ndtri
 
 from scorelab.stats.inputs import Array
 
@@ -128,3 +128,76 @@ def grade_table(rng: Generator) -> Book:
         "grade": "Grade",
         "initial_gini": gini,
     }
+
+
+def _numbered(frame: pd.DataFrame, first: int) -> pd.DataFrame:
+    return frame.assign(Obligor=first + np.arange(len(frame)))
+
+
+def several_loans(rng: Generator) -> Book:
+    """One to five loans an obligor, which share its score and its default but not its loss."""
+    parts = []
+    for first, year in (0, 2019), (10_000, 2022):
+        owners = _numbered(obligors(rng, 10_000, year), first)
+        loans = owners.loc[owners.index.repeat(rng.integers(1, 6, len(owners)))]
+        parts.append(
+            loans.assign(
+                **{"Realised LGD": np.clip(loans["Realised LGD"] + _loan_noise(rng, loans), 0, 1)}
+            )
+        )
+    return together(*parts, id="Obligor")
+
+
+def _loan_noise(rng: Generator, loans: pd.DataFrame) -> Array:
+    room = np.minimum(loans["Realised LGD"], 1 - loans["Realised LGD"]).to_numpy()
+    return room * rng.uniform(-1, 1, len(loans))
+
+
+def _snapshots(rng: Generator, places: pd.DataFrame, first_month: str, months: int) -> pd.DataFrame:
+    """Each obligor keeps its score until it defaults, when a new one with that score takes its place."""
+    hazard = 1 - (1 - places.PD.to_numpy()) ** (1 / 12)
+    defaults = rng.random((len(places), months + 12)) < hazard[:, None]
+    so_far = np.cumsum(defaults, axis=1) - defaults
+    frame = places.loc[places.index.repeat(months)].reset_index(drop=True)
+    frame["Default"] = (so_far[:, 12:] > so_far[:, :months]).ravel().astype(int)
+    frame["Obligor"] = (np.arange(len(places))[:, None] + len(places) * so_far[:, :months]).ravel()
+    frame["Date"] = np.tile(np.datetime64(first_month) + np.arange(months), len(places)).astype(
+        "datetime64[s]"
+    )
+    losses = with_losses(rng, frame[frame.Default == 1].drop_duplicates("Obligor")).set_index(
+        "Obligor"
+    )
+    for name in "Estimated LGD", "Realised LGD":
+        frame[name] = frame.Obligor.map(losses[name]).where(frame.Default == 1)
+    return frame
+
+
+def monthly(rng: Generator) -> Book:
+    """24 monthly snapshots of 3,500 obligors in each sample, with a 12-month window. Most are in both."""
+    places = obligors(rng, 3500, 2019)
+    places["PD"] = expit(
+        logit(BAD_RATE) - separation(GINI) * places.Score - separation(GINI) ** 2 / 2
+    )
+    return together(
+        *(_snapshots(rng, places, first, 24) for first in ("2019-01", "2022-01")), id="Obligor"
+    )
+
+
+def oversampled(rng: Generator) -> Book:
+    """All the defaults of 10,000 obligors, and one good in ten."""
+    frame, options = plain(rng)
+    frame = frame[(frame.Default == 1) | (rng.random(len(frame)) < 0.1)]
+    return frame.assign(Weight=np.where(frame.Default == 1, 1, 10)), options | {"weight": "Weight"}
+
+
+def unfinished(rng: Generator, *, told: bool) -> Book:
+    """The last four quarters have had 9, 6, 3 and 0 of their 12 months."""
+    frame, options = plain(rng)
+    as_of = np.datetime64("2023-10")
+    seen = (as_of - frame.Date.to_numpy().astype("datetime64[M]")).astype(int) / 12
+    frame.loc[rng.random(len(frame)) > seen, ["Default", "Estimated LGD", "Realised LGD"]] = (
+        0,
+        np.nan,
+        np.nan,
+    )
+    return frame, options | ({"as_of": f"{as_of}-01", "window": 12} if told else {})

@@ -22,6 +22,7 @@ class Trial:
     fault: str | None = None
 
 
+_UNFINISHED = partial(books.unfinished, told=True)
 TRIALS = {
     "small": Trial("2,000 rows", partial(books.plain, rows=2000)),
     "base": Trial("Base case: 10,000 rows", books.plain),
@@ -33,6 +34,10 @@ TRIALS = {
     "table": Trial("Seven-row grade table", books.grade_table),
     "equal": Trial("With an equal challenger", partial(books.with_challenger, noise=None)),
     "weak": Trial("With a weak challenger", partial(books.with_challenger, noise=4)),
+    "monthly": Trial("Monthly snapshots", books.monthly),
+    "loans": Trial("Several loans an obligor", books.several_loans),
+    "oversampled": Trial("Oversampled defaults", books.oversampled),
+    "unfinished": Trial("Unfinished last year, with an as-of date", _UNFINISHED),
     "low-pd": Trial(
         "PD 30% too low", partial(books.with_low_pds, books.plain), "calibration.portfolio"
     ),
@@ -43,6 +48,22 @@ TRIALS = {
         "One segment at half the Gini",
         partial(books.plain, last_segment=books.GINI / 2),
         "discrimination.segments",
+    ),
+    **{
+        f"{name}-low-pd": Trial(
+            f"PD 30% too low: {title}", partial(books.with_low_pds, book), "calibration.portfolio"
+        )
+        for name, title, book in (
+            ("monthly", "monthly snapshots", books.monthly),
+            ("loans", "several loans", books.several_loans),
+            ("oversampled", "oversampled", books.oversampled),
+            ("unfinished", "unfinished, with an as-of date", _UNFINISHED),
+        )
+    },
+    "untold": Trial(
+        "Unfinished last year, with no as-of date",
+        partial(books.unfinished, told=False),
+        "data.unfinished",
     ),
 }
 

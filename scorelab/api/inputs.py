@@ -23,6 +23,13 @@ from scorelab.sample.suggest import suggest_roles
 
 # These are set last, because another outcome forgets the labels of the one before.
 _OF_OUTCOME = "outcome", "bad", "leave_out", "development_bad"
+_NEEDS_COLUMN = {
+    "initial_cv": "grade",
+    "weights_are": "weight",
+    "pd_unit": "pd",
+    "as_of": "date",
+    "window": "date",
+}
 _OF_FILES = "sheet", "encoding", "delimiter", "header_row"
 
 
@@ -45,6 +52,17 @@ def _threshold(text: str) -> tuple[str, float]:
 
 def _settings(base: Settings, given: Given) -> Settings:
     settings = _overruled(base, given, (name for name in given if name not in _OF_OUTCOME))
+    # What was settled about one column says nothing about another.
+    fresh: dict[str, Any] = {
+        kind: None
+        for role, kind in (("weight", "weights_are"), ("pd", "pd_unit"))
+        if kind not in given and getattr(settings.roles, role) != getattr(base.roles, role)
+    }
+    if given.get("no_id"):
+        if "id" in given:
+            raise InputError("Give --id or --no-id, not both.")
+        fresh["id"] = None
+    settings = replace(settings, roles=replace(settings.roles, **fresh))
     limits: dict[str, Any] = dict(map(_threshold, given.get("threshold", ())))
     return replace(settings, thresholds=replace(settings.thresholds, **limits))
 
@@ -114,6 +132,7 @@ def _with_guessed_columns(
         if (name := getattr(found, role))
         and command in option.commands
         and not getattr(roles, role)
+        and not (role == "id" and roles.no_id)
     }
     scores = found.scores if command == "review" else ()
     if found.outcome is None:
@@ -152,13 +171,21 @@ def _with_outcome(
 
 def _check_used(given: Given, settings: Settings) -> None:
     """A test that was asked for must run."""
-    filters = {"segment": "only_segment", "date": "only_period"}
+    filters = {"segment": {"only_segment"}, "date": {"only_period", "as_of"}}
     for analysis in ANALYSES.values():
         for name, needs in analysis.asked_for_by.items():
-            if name in given and filters.get(name) not in given and not analysis.applies(settings):
+            if (
+                name in given
+                and not given.keys() & filters.get(name, ())
+                and not analysis.applies(settings)
+            ):
                 raise InputError(f"{OPTIONS[name].flag} also needs {needs}.")
-    if "initial_cv" in given and settings.roles.grade is None:
-        raise InputError("--initial-cv also needs --grade.")
+
+
+def _check_companions(given: Given, roles: Roles) -> None:
+    for name, role in _NEEDS_COLUMN.items():
+        if name in given and getattr(roles, role) is None:
+            raise InputError(f"{OPTIONS[name].flag} also needs {OPTIONS[role].flag}.")
 
 
 def load(command: str, source: object, given: Given) -> tuple[Table, Settings, list[str]]:
@@ -180,6 +207,7 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
         return table, settings, notes + guesses
     if _names_no_column(given):
         settings, notes = _with_guessed_columns(command, table, settings)
+    _check_companions(given, settings.roles)
     roles, guesses = _with_outcome(command, given, table, settings)
     settings = replace(settings, roles=roles)
     if command == "review":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,10 +10,12 @@ import pandas as pd
 
 from scorelab.errors import InputError, quoted
 from scorelab.reading import vocabulary
-from scorelab.reading.table import column_of, kind_of
+from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.sample.labels import labels_of
+from scorelab.sample.obligors import id_columns
 from scorelab.sample.roles import Roles
 from scorelab.sample.sample import Sample
+from scorelab.sample.values import dates_of
 from scorelab.stats.inputs import Array
 
 _MOST_CATEGORIES = 1000
@@ -71,12 +74,25 @@ def _is_identifier(factor: Factor, values: Array, distinct: int) -> bool:
     return named or (distinct == len(values) and bool((np.diff(values) == 1).mean() > 0.9))
 
 
+def _is_date_in_numbers(table: Table, name: str) -> bool:
+    if kind_of(table.frame[name]) == "number" and vocabulary.DATE.search(vocabulary.as_words(name)):
+        with suppress(InputError):
+            return bool(dates_of(table, name)[1])
+    return False
+
+
 def why_no_factor(sample: Sample, name: str) -> str | None:
     table, roles = sample.table, sample.roles
     if name in table.unsettled:
         return table.unsettled[name].rstrip(".")
-    if name == roles.date or kind_of(table.frame[name]) == "date":
+    if (
+        name == roles.date
+        or kind_of(table.frame[name]) == "date"
+        or _is_date_in_numbers(table, name)
+    ):
         return "a date"
+    if name == roles.id or name in id_columns(table):
+        return "an identifier"
     if name == roles.lgd_realised:
         return "known only after the outcome"
     factor = whole_factor(sample, name)

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc, expit
 
+from scorelab.stats.cases import Cases
+from scorelab.stats.clusters import independent_sums
 from scorelab.stats.inputs import Array
 
 # Too small to move a fit, but it keeps the coefficients finite under separation.
@@ -28,14 +31,16 @@ class Logit:
 
 
 class Design:
-    """Training predictors, one row each, with the outcome."""
+    """Training predictors, one row each, with the cases. Weights and obligors make its tests robust ones."""
 
-    def __init__(self, predictors: Array, is_bad: Array) -> None:
+    def __init__(self, predictors: Array, cases: Cases) -> None:
+        self._cases, self._plain = cases, cases.weight is None and not cases.clustered
+        self._weights: Any = 1.0 if cases.mass is None else cases.mass
         self.varies = np.ptp(predictors, axis=1) > 0
         self._centre = predictors.mean(axis=1, keepdims=True)
         self._scale = np.where(self.varies[:, None], predictors.std(axis=1, keepdims=True), 1)
         self._rows = self.standardised(predictors)
-        self._y = is_bad.astype(float)
+        self._y = cases.outcome.astype(float)
 
     def standardised(self, predictors: Array) -> Array:
         """With a row of ones last, which `-1` picks."""
@@ -43,7 +48,7 @@ class Design:
 
     def _deviance(self, log_odds: Array) -> float:
         softplus = np.log1p(np.exp(-np.abs(log_odds))) + np.maximum(log_odds, 0)
-        return 2 * float((softplus - self._y * log_odds).sum())
+        return 2 * float((self._weights * (softplus - self._y * log_odds)).sum())
 
     def fit(self, columns: Sequence[int], near: Logit | None = None) -> Logit:
         """Newton's method, starting from a neighbouring model."""
@@ -54,8 +59,10 @@ class Design:
         deviance = self._deviance(log_odds)
         for _ in range(_MOST_STEPS):
             chance = expit(log_odds)
-            information = (x * (chance * (1 - chance))) @ x.T + _RIDGE * np.eye(len(x))
-            slope = x @ (self._y - chance) - _RIDGE * beta
+            information = (x * (self._weights * chance * (1 - chance))) @ x.T + _RIDGE * np.eye(
+                len(x)
+            )
+            slope = x @ (self._weights * (self._y - chance)) - _RIDGE * beta
             step = np.linalg.solve(information, slope)
             if slope @ step < 1e-10:
                 break
@@ -68,20 +75,40 @@ class Design:
         return Logit(tuple(columns), beta, deviance, information)
 
     def without(self, model: Logit, column: int) -> tuple[Logit, float]:
-        """The model less one predictor, and the likelihood ratio's p-value for that predictor."""
+        """The model less one predictor, and that predictor's p-value: the likelihood ratio's, if it holds."""
         smaller = self.fit([other for other in model.columns if other != column], model)
-        return smaller, float(chdtrc(1, max(smaller.deviance - model.deviance, 0)))
+        if self._plain:
+            return smaller, float(chdtrc(1, max(smaller.deviance - model.deviance, 0)))
+        return smaller, float(chdtrc(1, np.nan_to_num(self.entry_tests(smaller)[column])))
+
+    def wald_tests(self, model: Logit) -> Array:
+        covariance, x = np.linalg.inv(model.information), self._rows[[-1, *model.columns]]
+        if not self._plain:
+            scores = independent_sums(
+                self._cases, x * (self._weights * (self._y - expit(model.coefficients @ x)))
+            )
+            covariance = covariance @ scores @ scores.T @ covariance
+        return model.coefficients[1:] ** 2 / np.maximum(np.diag(covariance)[1:], 1e-300)
 
     def entry_tests(self, model: Logit) -> Array:
         """Rao's score statistic for adding each predictor; NaN where it adds nothing new."""
         inside, outside = self._rows[[-1, *model.columns]], self._rows[:-1]
         chance = expit(model.coefficients @ inside)
-        weighted = outside * (chance * (1 - chance))
+        weighted = outside * (self._weights * chance * (1 - chance))
         cross = weighted @ inside.T
         whole = np.einsum("ij,ij->i", weighted, outside)
-        new = whole - np.einsum("ij,ji->i", cross, np.linalg.solve(model.information, cross.T))
-        new[(new <= _COLLINEAR * whole) | ~self.varies] = np.nan
-        return (outside @ (self._y - chance)) ** 2 / new
+        explained = np.linalg.solve(model.information, cross.T)
+        new = whole - np.einsum("ij,ji->i", cross, explained)
+        adds_nothing, residuals = (
+            (new <= _COLLINEAR * whole) | ~self.varies,
+            self._weights * (self._y - chance),
+        )
+        if not self._plain:
+            new = np.square(
+                independent_sums(self._cases, (outside - explained.T @ inside) * residuals)
+            ).sum(axis=1)
+        new[adds_nothing | (new <= 0)] = np.nan
+        return (outside @ residuals) ** 2 / new
 
 
 def log_odds(model: Logit, standardised: Array) -> Array:
@@ -93,7 +120,7 @@ def log_odds(model: Logit, standardised: Array) -> Array:
 
 
 def _without_weakest(design: Design, model: Logit, level: float) -> Logit | None:
-    wald = model.coefficients[1:] ** 2 / np.diag(np.linalg.inv(model.information))[1:]
+    wald = design.wald_tests(model)
     for at in np.argsort(wald):
         if chdtrc(1, wald[at]) < level:
             break

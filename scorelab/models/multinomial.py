@@ -12,7 +12,6 @@ from scorelab.models.factors import Factor, factor_of
 from scorelab.models.regression import Regression, regress
 from scorelab.models.woe import BINS, fit_woe
 from scorelab.sample.sample import Sample
-from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 from scorelab.stats.three_classes import CLASSES
 
@@ -38,7 +37,9 @@ def _coded(parts: Sequence[Sample], name: str, is_bad: Array) -> list[Array]:
     if factors[0].categories is None and len(known):
         factors = [_filled(factor, float(np.median(known))) for factor in factors]
     bins = int(np.clip(len(is_bad) // _CASES_A_BIN, 2, BINS))
-    return list(map(fit_woe(factors[0], Cases(is_bad), bins), factors))
+    return list(
+        map(fit_woe(factors[0], replace(parts[0].population, outcome=is_bad), bins), factors)
+    )
 
 
 def _filled(factor: Factor, median: float) -> Factor:
@@ -86,7 +87,7 @@ def fit_class_models(
         predictors = tuple(names[at] for at in chosen)
         if not chosen:
             return ClassModel(title, (), failure=if_none)
-        if (fit := regress(parts[0][chosen], training.cases.outcome)) is None:
+        if (fit := regress(parts[0][chosen], training.population)) is None:
             failure = (
                 f"the fit does not converge, as when {listed(predictors, 3)} separate the classes"
             )

@@ -14,7 +14,6 @@ from scorelab.models.screening import screen
 from scorelab.models.woe import fit_woe
 from scorelab.progress import tracked
 from scorelab.sample.sample import Sample
-from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 
 CLIPPED_SHARE = 0.01
@@ -65,7 +64,7 @@ class Preparation:
 
 
 def prepare(training: Sample, names: Sequence[str], healing: HealingRule | None) -> Preparation:
-    preparation, cases = Preparation(), Cases(training.cases.outcome)
+    preparation, cases = Preparation(), training.population
     factors = [factor_of(training, name) for name in names]
     folds = {}
     if healing:

@@ -11,7 +11,7 @@ import numpy as np
 from scorelab.choices import Direction, Fold
 from scorelab.models.factors import Factor
 from scorelab.models.woe import BINS, fit_woe, information_value, woe_out_of_fold
-from scorelab.stats.auc import AUC, auc
+from scorelab.stats.auc import AUC, auc_of_cases
 from scorelab.stats.binormal_fit import fit_binormal
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold, turned
@@ -110,7 +110,7 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
     paper = order.verdict(confidence_level)
     result = Screened(
         factor.name,
-        auc(tally),
+        auc_of_cases(tally, found.cases, lambda: found.ranking),
         information_value(*bins.T),
         _share_missing(factor, cases),
         tuple(rates.tolist()),
@@ -135,11 +135,11 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
 
 def _screen_categories(factor: Factor, cases: Cases, seed: int) -> Screened:
     woe = fit_woe(factor, cases)
-    tally = tally_ranked(cases, rank(woe(factor)))
+    tally = tally_ranked(cases, ranking := rank(woe(factor)))
     bands = in_bands(tally)
     return Screened(
         factor.name,
-        auc(tally),
+        auc_of_cases(tally, cases, lambda: ranking),
         woe.information_value,
         _share_missing(factor, cases),
         tuple((bands.bads / (bands.bads + bands.goods)).tolist()),

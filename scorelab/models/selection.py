@@ -84,9 +84,9 @@ class Modeller:
         self.training, self.test, self.names = training, test, list(names)
         self.preparation = prepare(training, names, healing)
         self._predictors = self.preparation.matrix(training)
-        self._design = Design(self._predictors, training.cases.outcome)
+        self._design = Design(self._predictors, training.population)
         self._test_rows = self._design.standardised(self.preparation.matrix(test))
-        self.test_cases = Cases(test.cases.outcome)
+        self.test_cases = test.population
 
     def _named(self, chosen: Array | Sequence[int]) -> tuple[str, ...]:
         return tuple(self.names[at] for at in chosen)
@@ -98,7 +98,7 @@ class Modeller:
 
     def stepwise(self) -> Stepwise:
         model, varies = stepwise(self._design, ENTRY_LEVEL), self._design.varies
-        table = regress(self._predictors[list(model.columns)], self.training.cases.outcome)
+        table = regress(self._predictors[list(model.columns)], self.training.population)
         adds_nothing = np.isnan(self._design.entry_tests(model)) & varies & (table is not None)
         adds_nothing[list(model.columns)] = False
         return Stepwise(
@@ -122,15 +122,19 @@ class Modeller:
 
     def subsets(self, names: Sequence[str]) -> list[Subset]:
         check_search(len(names), len(self.training.rows))
-        outcomes, results = Outcomes(self.test_cases), []
+        # RGA has no weighted form.
+        outcomes, results = Outcomes(Cases(self.test_cases.outcome)), []
+        weighted = None if self.test_cases.weight is None else Outcomes(self.test_cases)
         fits: dict[tuple[str, ...], Logit] = {(): self._fit(())}
         every = [s for size in range(len(names)) for s in combinations(names, size + 1)]
         for subset in tracked(every, "Fitting every subset"):
             fits[subset] = self._fit(subset, fits[subset[:-1]])
-            result = Concordance(outcomes, rank(log_odds(fits[subset], self._test_rows), "riskier"))
+            ranking = rank(log_odds(fits[subset], self._test_rows), "riskier")
+            result = Concordance(outcomes, ranking)
+            area = Concordance(weighted, ranking) if weighted else result
             # For a binary outcome the C index is Somers' D, and (C + 1)/2 the AUROC.
             results.append(
-                Subset(subset, result.rga, result.rga_normalised, result.c_index, result.c_rescaled)
+                Subset(subset, result.rga, result.rga_normalised, area.c_index, area.c_rescaled)
             )
         return results
 

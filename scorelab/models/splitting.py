@@ -9,6 +9,7 @@ import numpy as np
 from scorelab.errors import InputError
 from scorelab.sample.sample import Sample, rebuilt
 from scorelab.stats.cases import Cases
+from scorelab.stats.clusters import dealt_by_obligor
 from scorelab.stats.inputs import Array
 
 TRAINING_SHARE = 0.7
@@ -26,7 +27,7 @@ def one_row_a_case(sample: Sample) -> Sample:
             f"the limit is {MOST_UNFOLDED_CASES:,}."
         )
     unfolded = sample.subset(np.repeat(np.arange(len(cases.count)), cases.count))
-    return replace(unfolded, cases=Cases(unfolded.cases.outcome, None, unfolded.cases.weight))
+    return replace(unfolded, cases=replace(unfolded.cases, count=None))
 
 
 def shuffled_classes(classes: Array, seed: int) -> list[Array]:
@@ -34,8 +35,17 @@ def shuffled_classes(classes: Array, seed: int) -> list[Array]:
     return [generator.permutation(np.flatnonzero(classes == each)) for each in np.unique(classes)]
 
 
+def _trains(cases: Cases, seed: int) -> Array:
+    if cases.clustered:
+        return dealt_by_obligor(cases, np.random.default_rng(seed)) < TRAINING_SHARE
+    trains = np.zeros(len(cases.outcome), bool)
+    for rows in shuffled_classes(cases.outcome, seed):
+        trains[rows[: round(TRAINING_SHARE * len(rows))]] = True
+    return trains
+
+
 def split(sample: Sample, seed: int, own: bool) -> tuple[Sample, Sample]:
-    """The development and validation samples, or a 70/30 split within each class."""
+    """The development and validation samples, or a 70/30 split of the obligors within each class."""
     if own:
         if not sample.roles.split:
             raise InputError("The sample has no development part of its own to train on.")
@@ -43,7 +53,5 @@ def split(sample: Sample, seed: int, own: bool) -> tuple[Sample, Sample]:
             sample
         )
     whole = one_row_a_case(sample)
-    trains = np.zeros(len(whole.rows), bool)
-    for rows in shuffled_classes(whole.cases.outcome, seed):
-        trains[rows[: round(TRAINING_SHARE * len(rows))]] = True
+    trains = _trains(whole.cases, seed)
     return whole.subset(trains), whole.subset(~trains)

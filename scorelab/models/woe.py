@@ -31,13 +31,12 @@ def information_value(bads: Array, goods: Array) -> float:
     return float((goods / goods.sum() - bads / bads.sum()) @ weights_of_evidence(bads, goods))
 
 
-def quantile_edges(ranking: Ranking, bins: int = BINS, mass: Array | None = None) -> Array:
+def edges_between(levels: Array, totals: Array, bins: int = BINS) -> Array:
     """Where each bin but the first begins. No tie is split.
 
     An edge lies midway between two values, so that a grade's PD may shift a little and keep its bin.
     """
-    totals = ranking.totals(mass)
-    levels, totals = ranking.levels[totals > 0], totals[totals > 0]
+    levels, totals = levels[totals > 0], totals[totals > 0]
     starts = np.arange(1, len(levels)) if len(levels) <= bins else band_starts(totals, bins)[1:]
     above = levels[starts]
     below = np.where(np.isinf(levels[starts - 1]), above, levels[starts - 1])
@@ -62,11 +61,10 @@ def bins_of(values: Array, edges: Array | None, size: int) -> Array:
 
 
 def fit_woe(factor: Factor, cases: Cases, most_bins: int = BINS) -> Woe:
-    edges = (
-        None
-        if factor.categories is not None
-        else quantile_edges(rank(factor.values[~np.isnan(factor.values)]), most_bins)
-    )
+    edges = None
+    if factor.categories is None:
+        levels, totals = np.unique(factor.values[~np.isnan(factor.values)], return_counts=True)
+        edges = edges_between(levels, totals, most_bins)
     size = (len(factor.categories or ()) if edges is None else len(edges) + 1) + 1
     bins = Ranking(np.arange(size), bins_of(factor.values, edges, size))
     bads, goods = (bins.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))

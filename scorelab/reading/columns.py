@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.reading.cells import coded, is_coded, is_text, probe_of, recoded
-from scorelab.reading.dates import is_date, read_dates
+from scorelab.reading.dates import is_date, placeholders, read_dates
 from scorelab.reading.gaps import GAPS, GAPS_AMONG_VALUES
 from scorelab.reading.grades import usual_order
 from scorelab.reading.numbers import Readings, read_numbers
@@ -31,6 +31,8 @@ class TypedColumns:
     # Columns that cannot be used until an option settles them, each with its message.
     unsettled: dict[str, str] = field(default_factory=dict)
     percentages: set[str] = field(default_factory=set)
+    # The words that were read as missing among a column's numbers, by row.
+    words: dict[str, pd.Series] = field(default_factory=dict)
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
 
@@ -112,6 +114,10 @@ class _Cells:
         )
         return [Note("stray_words", text, self.name, warning=True)]
 
+    def words_by_row(self, is_value: Array) -> pd.Series:
+        rows = np.flatnonzero(self.spread(self.words(is_value), False))
+        return pd.Series(self.texts[self.codes[rows]], rows)
+
     def spread(self, values: Array, gap: object) -> Array:
         return np.append(values, np.array([gap], values.dtype))[self.codes]
 
@@ -188,6 +194,14 @@ def _short_years(cells: _Cells, dates: Array) -> list[Note]:
     return [Note("short_years", text, cells.name, warning=True)]
 
 
+def _without_placeholders(name: str, dates: Array) -> tuple[Array, list[Note]]:
+    if not (found := placeholders(dates)).any():
+        return dates, []
+    examples = listed(np.unique(dates[found].astype("datetime64[D]")), 2)
+    text = f"{quoted(name)} holds {examples} in {counted(found.sum(), 'row')}, read as no date."
+    return np.where(found, np.datetime64("NaT"), dates), [Note("placeholder_dates", text, name)]
+
+
 def _why_labels(cells: _Cells, found: Readings | None) -> list[Note]:
     if found is None or not found.is_number.any() or cells.share_of_words(found.is_number) > 0.7:
         return []
@@ -225,6 +239,8 @@ def type_columns(
         try:
             if name in numeric:
                 values, notes = _numbers(cells, readings[name], options.decimal, usual_decimal)
+                if cells.words(readings[name].is_number).any():
+                    typed.words[name] = cells.words_by_row(readings[name].is_number)
                 if readings[name].percent.any():
                     typed.percentages.add(name)
             elif name not in options.text_columns and probes[name].may_hold_dates:
@@ -240,5 +256,9 @@ def type_columns(
             notes = [Note("ambiguous", str(doubt), name, warning=True)]
         columns[name] = cells.labels() if values is None else values
         typed.notes += notes
+    for name, column in columns.items():
+        if column.dtype.kind == "M":
+            columns[name], notes = _without_placeholders(name, np.asarray(column))
+            typed.notes += notes
     typed.frame = pd.DataFrame(columns, copy=False)
     return typed

@@ -39,6 +39,23 @@ _EXCEL_EPOCH = np.datetime64("1899-12-30")
 # From 1980: a lower day count is more likely SAS's, which starts in 1960.
 _EXCEL_SERIALS = 29_221, 73_051
 _LAST_SHORT_YEAR = 68
+# What systems write for "no date" or "still open". 2,958,465 is Excel's 9999-12-31.
+_PLACEHOLDER_NUMBERS = (
+    *(-1, 0, 1, 2, 2_958_465, 10101, 17530101, 18991230, 18991231, 99999999, 999999),
+    *(1900, 190001, 19000101, 1901, 190101, 19010101),
+    *(
+        year * scale + end
+        for year in (2099, 2999, 4712, 9999)
+        for scale, end in ((1, 0), (100, 12), (10_000, 1231))
+    ),
+    *(21000101, 30000101, 30001231, 99990101, 999901, 73_050),
+)
+_FIRST_REAL_DAY, _LAST_REAL_DAY = np.datetime64("1901-01-02"), np.datetime64("2098-12-31")
+# Day 0 of SAS and of Unix. They are real days too, so they count only far from all others.
+_DAYS_ZERO, _FAR = (
+    np.array(["1960-01-01", "1970-01-01"], "datetime64[D]"),
+    np.timedelta64(3650, "D"),
+)
 
 
 def _parts(text: str) -> dict[str, str]:
@@ -104,7 +121,7 @@ def read_dates(
 
 def dates_from_numbers(values: Array, column: str) -> tuple[Array, str]:
     """Read a column of numbers that the user calls dates, and say which form they had."""
-    codes, distinct = pd.factorize(values)
+    codes, distinct = pd.factorize(np.where(np.isin(values, _PLACEHOLDER_NUMBERS), np.nan, values))
     if len(distinct) and np.isfinite(distinct).all():
         low, high = distinct.min(), distinct.max()
         if _EXCEL_SERIALS[0] <= low and high <= _EXCEL_SERIALS[1]:
@@ -127,5 +144,15 @@ def dates_from_numbers(values: Array, column: str) -> tuple[Array, str]:
     )
 
 
+def placeholders(dates: Array) -> Array:
+    """The rows whose date, such as 9999-12-31 or 1900-01-01, stands for none."""
+    days = dates.astype("datetime64[D]")
+    found, zero = (days < _FIRST_REAL_DAY) | (days > _LAST_REAL_DAY), np.isin(days, _DAYS_ZERO)
+    if zero.any() and len(others := days[~found & ~zero & ~np.isnat(days)]):
+        found |= zero & (days + _FAR < others.min())
+    return found
+
+
 def _spread(dates: Array, codes: Array) -> Array:
-    return np.append(dates.astype("datetime64[s]"), np.datetime64("NaT"))[codes]
+    dates = np.where(placeholders(dates), np.datetime64("NaT"), dates.astype("datetime64[s]"))
+    return np.append(dates, np.datetime64("NaT"))[codes]

@@ -10,3 +10,4 @@ GAPS = frozenset(
 )
 # A gap among numbers, dates, outcomes and grades, but a fair name for a segment.
 GAPS_AMONG_VALUES = GAPS | {"na", "n.a.", "none", "nil", "missing", "-", "--", "–", "—", "?", ".."}
+GAPS_AMONG_VALUES |= {"0000-00-00", "9999-99-99", "00.00.0000", "00/00/0000"}

@@ -121,7 +121,7 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
             dropped["totals row"] = dropped.get("totals row", 0) + int(sums.sum())
             typed = type_columns(cells[~sums].reset_index(drop=True), options, raw.usual_decimal)
     frame = typed.frame
-    codes = special.take_out(frame, options.special)
+    codes = special.take_out(typed, options.special)
     numbers = {name: frame[name].to_numpy() for name in frame.select_dtypes("number")}
     hints = chain(
         *on_all_cores(
@@ -137,6 +137,8 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
         raw.sheets,
         typed.unsettled,
         codes,
+        typed.words,
+        frozenset(typed.percentages),
         _stored_orders(raw),
     )
     for name in options.text_columns:

@@ -41,11 +41,13 @@ def _from_frame(frame: pd.DataFrame, options: ReadOptions) -> Table:
 def _from_table(table: Table, options: ReadOptions) -> Table:
     """Its frame may have been edited since it was read, so it is typed again."""
     frame = as_pandas(table.frame)
+
+    def at_rows(cells: pd.Series) -> pd.Series:
+        return cells.reindex(table.frame.index).reset_index(drop=True).dropna()
+
     for name, codes in table.special.items():
         if name in frame and frame[name].dtype.kind == "f":
-            frame[name] = frame[name].fillna(
-                codes.reindex(table.frame.index).reset_index(drop=True)
-            )
+            frame[name] = frame[name].fillna(at_rows(codes))
     read = table.detected
     options = replace(
         options,
@@ -67,6 +69,9 @@ def _from_table(table: Table, options: ReadOptions) -> Table:
         notes=notes,
         detected=detected,
         orders=table.orders | again.orders,
+        percentages=table.percentages | again.percentages,
+        words=again.words
+        | {name: at_rows(words) for name, words in table.words.items() if name in frame},
     )
     return _fingerprinted(again, TABLE)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from scorelab.errors import counted, quoted
 from scorelab.reading.cells import is_coded, is_text
+from scorelab.reading.columns import TypedColumns
 from scorelab.reading.numbers import number_text
 from scorelab.reading.options import Note
 from scorelab.stats.inputs import Array
@@ -16,17 +17,14 @@ from scorelab.stats.inputs import Array
 _CODE = re.compile(r"-9|-?9+[789](\.9+)?|-?8{3,}|-?7{3,}")
 
 
-def take_out(frame: pd.DataFrame, codes: tuple[float, ...]) -> dict[str, pd.Series]:
-    """Turn the declared codes into gaps, and return what stood in those rows."""
-    taken = {}
-    for name in frame.select_dtypes("number") if codes else ():
-        is_code = frame[name].isin(codes)
-        if is_code.any():
-            taken[name] = frame[name][is_code]
-            frame[name] = frame[name].mask(is_code)
+def take_out(typed: TypedColumns, codes: tuple[float, ...]) -> dict[str, pd.Series]:
+    """Turn the declared codes into gaps, and return the numbers that stood in those rows."""
+    frame, taken = typed.frame, {}
     for name, column in frame.items() if codes else ():
-        if is_text(column):
-            column = column.mask(column.isin(map(number_text, codes)))
+        if column.dtype.kind in "iuf" and (is_code := column.isin(codes)).any():
+            taken[name], frame[name] = column[is_code], column.mask(is_code)
+        elif is_text(column) and (is_code := column.isin(map(number_text, codes))).any():
+            typed.words[name], column = column[is_code].astype("str"), column.mask(is_code)
             frame[name] = column.cat.remove_unused_categories() if is_coded(column) else column
     return taken
 

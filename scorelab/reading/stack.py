@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
-from scorelab.reading.cells import cell_value
-from scorelab.reading.dates import dates_from_numbers
 from scorelab.reading.header import tidy_name, unique_names
+from scorelab.reading.joined_columns import column_in, joined_column
 from scorelab.reading.options import FILE_OPTIONS, DevelopmentFile, Note, ReadOptions
 from scorelab.reading.sources import Reader
-from scorelab.reading.table import Table, find_column, kind_of
+from scorelab.reading.table import Table, find_column
 
 DEVELOPMENT_LABEL = "development"
 ABOUT_DEVELOPMENT = "Development file: "
@@ -58,28 +57,6 @@ def _read(read: Reader, shared: ReadOptions, own: DevelopmentFile) -> Table:
     if as_text := tuple(twins(list(shared.text_columns), table, own).values()):
         return read(replace(options, text_columns=as_text))
     return table
-
-
-def _as_dates(column: pd.Series) -> pd.Series:
-    with suppress(InputError):
-        return pd.Series(dates_from_numbers(column.to_numpy(), str(column.name))[0])
-    return column
-
-
-def _of_one_kind(first: pd.Series, second: pd.Series) -> list[pd.Series]:
-    """One file may write 2020-01-31 where the other has 202001."""
-    if {kind_of(first), kind_of(second)} != {"date", "number"}:
-        return [first, second]
-    return [_as_dates(each) if kind_of(each) == "number" else each for each in (first, second)]
-
-
-def _stacked(first: pd.Series, second: pd.Series) -> pd.Series:
-    if kind_of(first) == kind_of(second) != "text":
-        return pd.concat([first, second], ignore_index=True)
-    texts = [
-        c.astype(object).map(cell_value, na_action="ignore").astype("str") for c in (first, second)
-    ]
-    return pd.concat(texts, ignore_index=True).astype("category")
 
 
 def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[Note]:
@@ -125,51 +102,48 @@ def with_development(
 
 def _together(validation: Table, development: Table, own: DevelopmentFile) -> tuple[Table, str]:
     mine, theirs = validation.frame, development.frame
-    columns, absent, special = {}, [], dict(validation.special)
-    twin = twins(list(mine), development, own)
+    columns, absent, twin = {}, [], twins(list(mine), development, own)
     notes = _notes(validation, development, twin) + _unmet_matches(own, twin)
     unsettled = dict(validation.unsettled)
     for name in mine:
-        other = twin.get(name)
+        now, other = column_in(validation, name), twin.get(name)
         if other is None or theirs[other].isna().all():
             absent.append(name)
-            columns[name] = mine[name].reindex(range(len(mine) + len(theirs)))
+            columns[name] = replace(now, values=now.values.reindex(range(len(mine) + len(theirs))))
             continue
-        now, earlier = _of_one_kind(mine[name], theirs[other])
-        columns[name] = _stacked(now, earlier)
+        columns[name] = joined_column(now, earlier := column_in(development, other))
         if other in development.unsettled:
             unsettled.setdefault(name, _about_development(development.unsettled[other]))
-        elif kind_of(now) != kind_of(earlier):
-            text = (
-                f"{quoted(name)} holds different kinds of value in the two files: read as labels."
-            )
+        elif now.kind != earlier.kind and (
+            columns[name].kind == "text" or columns[name].words is not None
+        ):
+            how = "labels" if columns[name].kind == "text" else "numbers, with the words as missing"
+            text = f"{quoted(name)} holds different kinds of value in the two files: read as {how}."
             notes.append(Note("mixed_kinds", text, name, warning=True))
-        if other in development.special:
-            codes = development.special[other].rename(lambda row: row + len(mine))
-            special[name] = pd.concat([special.get(name), codes])
     if absent:
         spare = [other for other in theirs if other not in twin.values()]
         advice = f" If they are among its {listed(spare)}, match them (--development-column)."
-        notes.append(
-            Note(
-                "absent_columns",
-                f"The development file has no values for {listed(absent)}.{advice * bool(spare)}",
-            )
-        )
+        text = f"The development file has no values for {listed(absent)}.{advice * bool(spare)}"
+        notes.append(Note("absent_columns", text))
     split = unique_names([*mine, "Sample"])[0][-1]
-    part = np.repeat([0, 1], [len(mine), len(theirs)])
-    columns[split] = pd.Categorical.from_codes(part, ["validation", DEVELOPMENT_LABEL])
+    part = pd.Categorical.from_codes(
+        np.repeat([0, 1], [len(mine), len(theirs)]), ["validation", DEVELOPMENT_LABEL]
+    )
     reasons = validation.dropped | development.dropped
     table = Table(
-        pd.DataFrame(columns, copy=False),
+        pd.DataFrame(
+            {name: each.values for name, each in columns.items()} | {split: part}, copy=False
+        ),
         {r: validation.dropped.get(r, 0) + development.dropped.get(r, 0) for r in reasons},
         (*validation.notes, *notes),
         validation.sources + development.sources,
         validation.detected,
         validation.sheets,
         unsettled,
-        special,
+        {name: each.special for name, each in columns.items() if each.special is not None},
+        {name: each.words for name, each in columns.items() if each.words is not None},
+        validation.percentages,
         validation.orders,
-        development=replace(development, frame=theirs.iloc[:0].copy(), special={}),
+        development=replace(development, frame=theirs.iloc[:0].copy(), special={}, words={}),
     )
     return table, split

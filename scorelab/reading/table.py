@@ -48,6 +48,10 @@ class Table:
     sheets: tuple[str, ...] = ()
     unsettled: dict[str, str] = field(default_factory=dict)
     special: dict[str, pd.Series] = field(default_factory=dict, repr=False)
+    # By row, the stray words among numbers and the special codes among labels, which are gaps now.
+    words: dict[str, pd.Series] = field(default_factory=dict, repr=False)
+    # The columns whose cells had a % sign, and are fractions already.
+    percentages: frozenset[str] = frozenset()
     # The order that a column of categories was stored with.
     orders: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     # How the development file was read, if its rows are among these. It keeps no rows itself.

@@ -22,6 +22,9 @@ NEGATED = re.compile(
 )
 OPEN_LABEL = _words(r"indeterminate|indet|current|in grace period|late|pending|unknown|issued")
 TRUTH_VALUES = {"false": "0", "true": "1"}
+NO = frozenset(
+    {"0", "n", "no", "false", "f", "nie", "nein", "non", "нет", "falsch", "fałsz", "ложь"}
+)
 YES = frozenset(
     {"1", "y", "yes", "true", "t", "tak", "ja", "oui", "да", "wahr", "prawda", "истина"}
 )
@@ -56,6 +59,33 @@ LGD = _words(r"lgd")
 ESTIMATED = _words(r"est(imated?)?|pred\w*|expected|model")
 REALISED = _words(r"reali[sz]ed|obs(erved)?|actual")
 IDENTIFIER = _words(r"id|key|uuid|row")
+_NUMBERED = r"(id|no|nr|num|number|key|code|ref|uid)\.?"
+_OBLIGOR = (
+    r"(obligor|cust(omer)?|client|borrower|counterparty|debtor|firm|company|party|cif|kunden?)"
+)
+_LOAN = r"(account|acct|loan|contract|facility|member)"
+# Whole names. The earlier a pattern stands, the likelier it is the obligor and not one of its loans.
+OBLIGOR_IDS = tuple(
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"{_OBLIGOR}( ?{_NUMBERED}| name)?|{_NUMBERED} ?{_OBLIGOR}",
+        rf"{_LOAN}( ?{_NUMBERED})|{_NUMBERED} ?{_LOAN}",
+        r"id",
+    )
+)
+SAMPLING_WEIGHT = _words(
+    r"(samp\w*|design|survey|inverse|inflation) ?(weights?|wgt|wt|factor)|ipw|pweight"
+)
+WEIGHT = _words(r"weights?|wgt|wt|w|gewicht|waga|poids|peso")
+EXPOSURE = _words(r"exposure|ead")
+AMOUNT = _words(
+    r"exposure|ead|balance|bal|amount|amnt|amt|limit|outstanding|principal|volume|notional"
+)
+IN_PERCENT = re.compile(
+    r"%|(?<![a-z])(pct|per ?cent(age)?|perc|proc|prozent)(?![a-z])", re.IGNORECASE
+)
+IN_BASIS_POINTS = _words(r"bps?|basis ?points?")
+DEFAULT_GRADE = re.compile(r"(d|sd|rd|def|dflt|default(ed)?|in default)( ?\d)?", re.IGNORECASE)
 # What a case has in place of a number.
 NO_VALUE = _words(
     r"pending|unknown|withdrawn|indeterminate|tb[adc]|error|void|nr|wr|thin file|n[./]?[dk]\.?"

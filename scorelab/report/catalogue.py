@@ -16,7 +16,9 @@ from scorelab.analyses.stability.development import AGAINST_DEVELOPMENT
 from scorelab.analyses.stability.slices import PERIODS, SEGMENTS
 from scorelab.analyses.three_classes.surface import SURFACE
 from scorelab.reading.table import Table
+from scorelab.report.cautions import with_cautions
 from scorelab.review.judge import Judge
+from scorelab.review.samples import reviewed_sample
 from scorelab.review.section import Section
 from scorelab.review.settings import Settings
 
@@ -51,4 +53,8 @@ def judge_of(settings: Settings) -> Judge:
 
 
 def section_of(name: str, table: Table, settings: Settings) -> Section:
-    return ANALYSES[name].build(table, settings, judge_of(settings))
+    analysis = ANALYSES[name]
+    section = analysis.build(table, settings, judge_of(settings))
+    if not (analysis.rests_on or section.columns):
+        return section
+    return with_cautions(section, reviewed_sample(table, settings), analysis)

@@ -22,7 +22,15 @@ _OF_SECTION = {setting: name for name, each in ANALYSES.items() for setting in e
 _TITLES = {"development_file": "development file's settings"}
 _DIGESTS = dict.fromkeys((FRAME, TABLE), "SHA-256 of its values")
 _STATED_ELSEWHERE = "seed", "scope", "pack"
-_ACRONYMS = {"pd": "PD", "lgd": "LGD", "psi": "PSI", "gini": "Gini", "gauc": "gAUC", "roc": "ROC"}
+_ACRONYMS = {
+    "pd": "PD",
+    "lgd": "LGD",
+    "psi": "PSI",
+    "gini": "Gini",
+    "gauc": "gAUC",
+    "roc": "ROC",
+    "id": "ID",
+}
 
 
 def _title(name: str) -> str:

@@ -56,9 +56,10 @@ def _present_labels(table: Table, roles: Roles, notes: list[str]) -> Roles:
     """Next quarter need not have every label."""
     if roles.kind != "labels" or roles.outcome is None or roles.outcome in table.unsettled:
         return roles
-    known = set(map(label_key, labels_of(table, roles.outcome).names))
+    found = labels_of(table, roles.outcome)
+    known = set(map(label_key, found.names))
     bad, leave_out = (
-        tuple(each for each in labels or () if label_key(each) in known)
+        tuple(each for each in labels or () if found.key(each) in known)
         for labels in (roles.bad, roles.leave_out)
     )
     if absent := [label for label in roles.bad or () if label not in bad]:
@@ -86,6 +87,8 @@ def fitted_to(table: Table, settings: Settings) -> tuple[Settings, list[str]]:
 
     roles, selection, classes = settings.roles, settings.selection, settings.three_classes
     unset: dict = {role: None for role in COLUMN_ROLES if getattr(roles, role) in missing}
+    if "date" in unset:
+        unset["as_of"] = None
     roles = replace(
         roles, scores=tuple(s for s in roles.scores if s.column not in missing), **unset
     )
@@ -117,4 +120,9 @@ def sample_note(saved: SavedReview, table: Table) -> str:
     return (
         f"The review was saved with {names} and is repeated on another "
         "sample: check that its comments still hold."
+        + (
+            f" It still takes defaults as known up to {day} (--as-of)."
+            if (day := saved.settings.roles.as_of)
+            else ""
+        )
     )

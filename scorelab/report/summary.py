@@ -50,7 +50,9 @@ def summary_section(table: Table, settings: Settings) -> Section:
         except InputError as error:
             found = [_without_result(ANALYSES[name], error, settings)]
         findings += [replace(f, page=name) for f in found if f.level != "note" or f.inconclusive]
-    findings = worst_first(findings)
+    # A doubt about the data stands in several sections, and first under Data.
+    firsts = {(found.id, found.subject): found for found in reversed(findings)}
+    findings = worst_first(found for found in findings if firsts[found.id, found.subject] is found)
     if not sections.keys() - {"data"} or not coloured(findings):
         failures = (f.text for f in findings if f.page not in sections)
         raise InputError(next(failures, "A summary needs a score, a PD or an LGD to judge."))
@@ -62,7 +64,14 @@ def summary_section(table: Table, settings: Settings) -> Section:
     return Section(
         "Summary",
         _headline(findings, settings),
-        [*figures, KeyFigure("Cases", f"{sample.cases.size:,}")],
+        [
+            *figures,
+            KeyFigure(
+                "Cases",
+                f"{sample.cases.size:,}",
+                counted(sample.cases.obligors, "obligor") if sample.cases.clustered else "",
+            ),
+        ],
         next((section.chart for section in sections.values() if section.chart), None),
         findings,
         [Part("Thresholds", lambda: [thresholds_grid(settings.thresholds)])],

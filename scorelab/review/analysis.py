@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from scorelab.reading.table import Table
+from scorelab.review.feeds import Feed
 from scorelab.review.judge import Judge
 from scorelab.review.samples import reviewed_sample
 from scorelab.review.section import Section
@@ -43,6 +44,8 @@ class Analysis:
     asked: Rule = always
     # How many tests it adds to the adjusted family.
     tests: Callable[[Settings], int] = never
+    # The parts of the sample that its greens depend on.
+    rests_on: tuple[Feed, ...] = ()
     # Whether a pack holds it unasked, though it does not judge.
     in_pack: Rule = never
     # Its keys in a review's JSON. They are null where it does not apply.

@@ -9,6 +9,7 @@ from scorelab.review.formats import PERCENT
 from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import excess_rate_p
+from scorelab.stats.default_rates import rates_by_group
 from scorelab.stats.inputs import Array
 
 LEAK_GINI = 0.95
@@ -22,18 +23,24 @@ def count_bads(sample: Sample, chosen: Array | slice = slice(None)) -> tuple[int
     return int((count * cases.outcome)[chosen].sum()), int(count[chosen].sum())
 
 
+def distinct_cases(sample: Sample) -> tuple[int, int]:
+    """The obligors with a default, and those with a good row. Without an ID, each case is one."""
+    bads, goods = sample.cases.classes
+    return bads.obligors, goods.obligors
+
+
 def gaps_follow_outcome(sample: Sample, absent: Array) -> str | None:
     """Words for it if the cases without a value are clearly more, or less, often bad."""
-    bads, cases = count_bads(sample, absent)
-    other_bads, others = count_bads(sample, ~absent)
-    if not cases or not others:
+    if absent.all() or not absent.any():
         return None
-    tails = excess_rate_p([bads, other_bads], [cases, others], [other_bads, bads], [others, cases])
-    if tails.min() > _GAP_P_VALUE / 2:
+    found = rates_by_group(sample.population, np.zeros(len(absent)), absent.astype(np.intp), 2)
+    bads, cases = found.tested_bads, found.exposed
+    if excess_rate_p(bads, cases, bads[::-1], cases[::-1]).min() > _GAP_P_VALUE / 2:
         return None
     return (
-        f"{bads:,} of the {counted(cases, 'case')} without it ({PERCENT(bads / cases)}) are bad, "
-        f"against {PERCENT(other_bads / others)} of the rest"
+        f"{found.bads[1]:,} of the {counted(found.cases[1], 'case')} "
+        f"without it ({PERCENT(found.rates[1])}) are bad, "
+        f"against {PERCENT(found.rates[0])} of the rest"
     )
 
 
@@ -46,16 +53,19 @@ def good_labels(sample: Sample) -> list[str]:
 FEW_CASES = 10
 
 
+def bad_share(sample: Sample) -> float:
+    return float(np.average(sample.cases.outcome, weights=sample.population.mass))
+
+
 def has_few_cases(sample: Sample) -> bool:
-    """Too few for a normal interval to carry a verdict."""
-    cases = sample.cases
+    """Too few for an interval to carry a verdict."""
     if not sample.binary:
-        return cases.size < 2 * FEW_CASES
-    return bool(np.bincount(cases.outcome, cases.count, 2).min() < FEW_CASES)
+        return sample.cases.obligors < 2 * FEW_CASES
+    return min(distinct_cases(sample)) < FEW_CASES
 
 
 def basis_of(*samples: Sample) -> str:
     """What a test of these samples rests on: the smallest of them."""
     if not samples[0].binary:
-        return counted(min(sample.cases.size for sample in samples), "case")
-    return counted(min(count_bads(sample)[0] for sample in samples), "default")
+        return counted(min(sample.cases.obligors for sample in samples), "case")
+    return counted(min(distinct_cases(sample)[0] for sample in samples), "default")

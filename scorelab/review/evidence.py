@@ -128,4 +128,6 @@ class Drift(Evidence):
     bins: int
     # 1/n₁ + 1/n₂, the PSI that each bin adds by chance.
     noise: float
+    # Whether many values lie beyond the earlier range, which the outer bins cannot show.
+    beyond: bool = False
     among: int = 1

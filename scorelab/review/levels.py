@@ -98,9 +98,11 @@ class Rules:
         critical = chdtri(max(drift.bins - 1, 1), self._significance(tests))
         visible = (math.sqrt(critical) + ndtri(POWER)) ** 2 * drift.noise
         ruled = partial(Ruling, adjusted_p=p_value, visible=visible)
+        if drift.value > limits.psi_amber and p_value < limits.p_amber:
+            return ruled("red" if drift.value > limits.psi_red else "amber", "fails")
+        if drift.beyond:
+            return ruled("amber", "holds")
         if drift.value > limits.psi_amber:
-            if p_value < limits.p_amber:
-                return ruled("red" if drift.value > limits.psi_red else "amber", "fails")
             return ruled("note", "blind")
         return ruled("green", "holds") if visible <= limits.psi_red else ruled("note", "blind")
 
@@ -182,3 +184,10 @@ def untested(id: str, text: str, subject: str | None = None, value: float = math
 def uncounted(finding: Finding) -> Finding:
     """The same about a challenger, which does not colour the verdict."""
     return replace(finding, level="note", inconclusive=False)
+
+
+def shaken(finding: Finding, reason: str) -> Finding:
+    """A figure that rests on a broken feed is not green."""
+    if finding.level != "green":
+        return finding
+    return replace(finding, level="note", inconclusive=True, text=f"{finding.text} But {reason}.")

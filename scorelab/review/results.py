@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import wraps
+from collections.abc import Callable, Sequence
+from functools import partial, wraps
 from itertools import combinations
 from typing import Concatenate, ParamSpec, TypeVar
+
+import numpy as np
 
 from scorelab.charts.scored import Scored
 from scorelab.charts.theme import model_colour
 from scorelab.errors import InputError
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, need_both_classes
-from scorelab.stats.auc import AUC, auc
+from scorelab.stats.auc import AUC, auc_influence, auc_of_cases
 from scorelab.stats.binormal import Binormal
 from scorelab.stats.binormal_fit import BinormalFit, fit_binormal
+from scorelab.stats.clusters import correlations_between
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
 from scorelab.stats.inference import Comparison, Interval
+from scorelab.stats.inputs import Array
 from scorelab.stats.second_order import SecondOrder, second_order
 
 P = ParamSpec("P")
@@ -60,7 +64,7 @@ def scored_models(sample: Sample) -> list[Scored]:
 
 @per_sample
 def auc_of(sample: Sample, score: Score) -> AUC:
-    return auc(sample.tally(score))
+    return auc_of_cases(sample.tally(score), sample.cases, partial(sample.ranking, score))
 
 
 @per_sample
@@ -108,3 +112,15 @@ def gini_interval(area: AUC, confidence_level: float) -> Interval:
 
 def is_under_review(sample: Sample, score: Score) -> bool:
     return score in sample.roles.scores[:1] and not is_fitted_here(sample, score)
+
+
+def auc_correlations(samples: Sequence[Sample], score: Score) -> Array:
+    """Between the score's AUCs in samples that may share obligors."""
+    codes = [sample.cases.obligor for sample in samples if sample.cases.obligor is not None]
+    if not codes or np.count_nonzero(np.bincount(np.concatenate(codes))) == sum(
+        s.cases.obligors for s in samples
+    ):
+        return np.eye(len(samples))
+    return correlations_between(
+        [(each.cases, auc_influence(each.cases, each.ranking(score))) for each in samples]
+    )

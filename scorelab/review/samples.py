@@ -14,8 +14,10 @@ from scorelab.review.results import per_sample
 from scorelab.review.scope import outside
 from scorelab.review.settings import FittedModel, Selection, Settings
 from scorelab.sample.labels import labels_of
+from scorelab.sample.predictions import not_predictions
 from scorelab.sample.roles import Roles, Score
 from scorelab.sample.sample import (
+    ALREADY_IN_DEFAULT,
     Exclusions,
     Sample,
     bad_rows,
@@ -29,8 +31,14 @@ TRAINING_ROWS = "training rows of a model fitted here"
 
 
 def main_sample(table: Table, settings: Settings) -> Sample:
-    key = settings.roles, settings.scope
-    return table.samples.get(key, lambda: build_sample(table, settings.roles, outside(table, *key)))
+    roles, scope = key = settings.roles, settings.scope
+
+    def build() -> Sample:
+        return build_sample(
+            table, roles, outside(table, roles, scope) | not_predictions(table, roles)
+        )
+
+    return table.samples.get(key, build)
 
 
 def defaults_only(table: Table, roles: Roles) -> Exclusions:
@@ -94,16 +102,9 @@ def lgd_sample(sample: Sample, *, development: bool = False) -> Sample:
     if roles.kind == "grouped":
         raise InputError("LGD needs one row a default, but this sample is grouped.")
     exclusions = base.exclusions | defaults_only(base.table, roles)
+    exclusions.pop(ALREADY_IN_DEFAULT, None)  # their LGD is still a prediction
     scores = (Score(roles.lgd_estimate, "riskier"),) if roles.lgd_estimate else roles.scores
-    of_losses = Roles(
-        roles.lgd_realised,
-        "amount",
-        scores=scores,
-        count=roles.count,
-        weight=roles.weight,
-        split=roles.split,
-        development=roles.development,
-    )
+    of_losses = roles.for_outcome(roles.lgd_realised, "amount", scores=scores)
     return build_sample(base.table, of_losses, exclusions, development=development)
 
 

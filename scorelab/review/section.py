@@ -59,3 +59,5 @@ class Section:
     sources: Sequence[str] = ()
     # A small table that belongs next to the chart.
     beside: Grid | None = None
+    # The columns that it judges, beyond its findings' subjects.
+    columns: Sequence[str] = ()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from scorelab.review.counts import distinct_cases
 from scorelab.review.results import auc_of, fit_of, gini_interval, per_sample
 from scorelab.review.settings import Settings
 from scorelab.sample.roles import Score
@@ -31,7 +32,7 @@ def why_shape_says_nothing(sample: Sample, score: Score, settings: Settings) -> 
         return f"the Gini is too near {round(result.gini):.0%}"
     if len(tally.scores) < _FEWEST_SCORES_FOR_SHAPE:
         return "the score has too few distinct values"
-    if min(tally.n_bads, tally.n_goods) < FEWEST_DEFAULTS_FOR_SHAPE:
+    if min(distinct_cases(sample)) < FEWEST_DEFAULTS_FOR_SHAPE:
         rare = "defaults" if tally.n_bads <= tally.n_goods else "goods"
         return f"there are fewer than {FEWEST_DEFAULTS_FOR_SHAPE} {rare}"
     if math.isnan(ordinal_fit_of(sample, score).shape):

@@ -140,6 +140,9 @@ PORTFOLIO = Demo(
         segment="Segment",
         lgd_estimate="Estimated LGD",
         lgd_realised="Realised LGD",
+        id="Obligor ID",
+        exposure="Exposure",
+        pd_unit="fraction",
     ),
     _portfolio,
 )

@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, get_args
 
-from scorelab.choices import Direction
+from scorelab.choices import Direction, PdUnit, WeightKind
 from scorelab.declared import BACKTESTS, EARLIER, SAMPLE, SLICES, declared, options_of
+from scorelab.errors import InputError, quoted
 
 # labels: some labels are bad. amount: a number such as LGD. grouped: a count of defaults.
 # classes: low, middle and high, by their labels or by two cuts of an amount.
 OutcomeKind = Literal["labels", "amount", "grouped", "classes"]
+
+
+USUAL_WINDOW = 12
+
+
+def _day(text: str) -> str:
+    try:
+        return datetime.datetime.fromisoformat(text.strip()).date().isoformat()
+    except ValueError:
+        raise InputError(
+            f"The as-of date must be a day such as 2024-12-31, not {quoted(text)} (--as-of)."
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -85,9 +99,91 @@ class Roles:
         None, "column", BACKTESTS, "the realised LGD, as a fraction", title="Realised LGD"
     )
 
+    id: str | None = declared(
+        None,
+        "column",
+        SAMPLE,
+        "the obligor, whose rows are not independent; guessed if one repeats",
+        title="Obligor ID",
+    )
+    no_id: bool = declared(
+        False, "switch", SAMPLE, "guess no ID, and take each row for an obligor of its own"
+    )
+    weights_are: WeightKind | None = declared(
+        None,
+        "text",
+        SAMPLE,
+        "what --weight holds; guessed unless given",
+        choices=get_args(WeightKind),
+    )
+    exposure: str | None = declared(
+        None, "column", SAMPLE, "the amount at risk, which weights nothing", title="Exposure"
+    )
+    pd_unit: PdUnit | None = declared(
+        None, "text", BACKTESTS, "the PD's unit; guessed unless given", choices=get_args(PdUnit)
+    )
+    keep_defaulted: bool = declared(
+        False, "switch", SAMPLE, "keep the cases that were already in default"
+    )
+    window: int | None = declared(
+        None,
+        "whole number",
+        SLICES,
+        "the months in which a default counts; default: 12",
+        metavar="MONTHS",
+    )
+    as_of: str | None = declared(
+        None,
+        "text",
+        SLICES,
+        "the day up to which defaults are known; rows whose window ends later are left out",
+        metavar="DATE",
+    )
+
+    def __post_init__(self) -> None:
+        if self.window is not None and not 1 <= self.window <= 600:
+            raise InputError(
+                f"The window must be from 1 to 600 months, not {self.window} (--window)."
+            )
+        if self.as_of is not None:
+            object.__setattr__(self, "as_of", _day(self.as_of))
+
     @property
     def binary(self) -> bool:
         return self.kind in ("labels", "grouped")
+
+    @property
+    def months(self) -> int:
+        return self.window or USUAL_WINDOW
+
+    @property
+    def sampling_weight(self) -> str | None:
+        return self.weight if self.weights_are == "sampling" else None
+
+    @property
+    def amount_at_risk(self) -> str | None:
+        return self.exposure or (self.weight if self.weights_are == "exposure" else None)
+
+    def for_outcome(self, outcome: str | None, kind: OutcomeKind, **own: Any) -> Roles:
+        """Another outcome of the same cases."""
+        shared = (
+            "count",
+            "weight",
+            "weights_are",
+            "id",
+            "exposure",
+            "split",
+            "development",
+            "date",
+            "segment",
+        )
+        return Roles(
+            outcome,
+            kind,
+            no_id=self.id is None,
+            **{name: getattr(self, name) for name in shared},
+            **own,
+        )
 
 
 COLUMN_ROLES = {option.path: option for option in options_of(Roles) if option.takes == "column"}

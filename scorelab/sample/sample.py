@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from scorelab.reading.memo import Memo
 from scorelab.reading.table import Table
 from scorelab.sample.labels import Labels, labels_of
 from scorelab.sample.roles import Roles, Score
-from scorelab.sample.values import numbers_of, ranking_of, score_values
+from scorelab.sample.values import numbers_of, obligor_codes, ranking_of, score_values
 from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.inputs import Array, checked_counts, checked_weights, gaps
 from scorelab.stats.tally import Tally, tally_ranked
@@ -21,6 +22,7 @@ from scorelab.stats.three_classes import classes_by_cuts
 
 DEVELOPMENT = "development sample, kept for comparison"
 VALIDATION = "validation sample"
+ALREADY_IN_DEFAULT, UNFINISHED = "already in default", "unfinished outcome"
 Exclusions = dict[str, Array]
 
 
@@ -57,6 +59,13 @@ class Sample:
     @property
     def binary(self) -> bool:
         return self.roles.binary
+
+    @cached_property
+    def population(self) -> Cases:
+        """The cases as the back-tests and the fits count them: with sampling weights, but not exposures."""
+        if self.roles.sampling_weight or self.cases.weight is None:
+            return self.cases
+        return replace(self.cases, weight=None)
 
     def ranking(self, score: Score) -> Ranking:
         return ranking_of(self.table, score).take(self.rows).facing(score.higher_is or "safer")
@@ -171,8 +180,19 @@ def _ungrouped(table: Table, roles: Roles, rows: Array, defaults: Array) -> tupl
 
 def _check_distinct(roles: Roles) -> None:
     columns = [score.column for score in roles.scores]
-    if roles.outcome in (*columns, roles.obligors, roles.goods, roles.count, roles.weight):
+    if roles.outcome in (
+        *columns,
+        roles.obligors,
+        roles.goods,
+        roles.count,
+        roles.weight,
+        roles.id,
+    ):
         raise InputError(f"{quoted(roles.outcome)} is the outcome, so it can have no other role.")
+    if roles.id and roles.kind == "grouped":
+        raise InputError(
+            "A grouped sample's row holds many obligors, so it can have no obligor ID (--id)."
+        )
     if len(set(columns)) < len(columns):
         raise InputError("The same column is given as a score twice.")
 
@@ -203,6 +223,8 @@ def build_sample(
     if roles.weight:
         weights = checked_weights(numbers_of(table, roles.weight)[rows], quoted(roles.weight))
         cases = replace(cases, weight=weights)
+    if roles.id:
+        cases = replace(cases, obligor=obligor_codes(table, roles.id)[rows])
     return Sample(table, roles, rows, cases, row_count, exclusions)
 
 
@@ -231,6 +253,11 @@ def need_both_classes(sample: Sample) -> None:
             f"The sample has no {'goods' if is_bad.any() else 'bads'}: {name} has one class only "
             f"in the {counted(sample.row_count.used, 'row')} used."
             + (f" It is missing in {counted(lost, 'row')} more." if lost else "")
+            + "".join(
+                f" Left out as {reason}: {counted(rows, 'row')}{hint}."
+                for reason, hint in ((ALREADY_IN_DEFAULT, " (--keep-defaulted)"), (UNFINISHED, ""))
+                if (rows := sample.row_count.dropped.get(reason))
+            )
         )
 
 
@@ -241,3 +268,14 @@ def need_varying_outcome(sample: Sample) -> None:
         raise InputError(
             f"{quoted(sample.roles.outcome)} is the same in every row used, so there is nothing to rank."
         )
+
+
+def outcome_counts(table: Table, roles: Roles) -> tuple[Array, Array]:
+    """Each row's bads and goods, both 0 where it has no outcome."""
+    outcome, unknown = _outcome(table, roles)
+    if roles.kind == "grouped":
+        others = _group_counts(table, str(roles.obligors or roles.goods))
+        return outcome, others - outcome if roles.obligors else others
+    known = ~np.logical_or.reduce(list(unknown.values()))
+    cases = known * (np.nan_to_num(numbers_of(table, roles.count)) if roles.count else 1)
+    return cases * outcome, cases * ~outcome

@@ -14,9 +14,11 @@ from scorelab.reading.table import Table, column_of, find_column, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.bad_labels import labels_by_file, settle_labels
 from scorelab.sample.labels import labels_of
-from scorelab.sample.roles import COLUMN_ROLES, OutcomeKind, Roles, Score
-from scorelab.sample.sample import Sample, build_sample, development_rows
-from scorelab.sample.values import grade_order
+from scorelab.sample.obligors import settle_id, settle_weights
+from scorelab.sample.pds import UNIT_WORDS, guess_unit
+from scorelab.sample.roles import COLUMN_ROLES, USUAL_WINDOW, OutcomeKind, Roles, Score
+from scorelab.sample.sample import Sample, build_sample, development_rows, outcome_counts
+from scorelab.sample.values import grade_order, numbers_of
 
 
 def _with_exact_names(table: Table, roles: Roles) -> Roles:
@@ -109,12 +111,44 @@ def settle_outcome(table: Table, roles: Roles, guesses: list[str]) -> Roles:
 def settle_columns(table: Table, roles: Roles, guesses: list[str]) -> Roles:
     """Whatever does not depend on the outcome."""
     roles = _with_exact_names(table, roles)
-    return _settle_split(table, roles, roles.split, guesses) if roles.split else roles
+    if roles.split:
+        roles = _settle_split(table, roles, roles.split, guesses)
+    if roles.as_of and not roles.window:
+        guesses.append(
+            f"Guessed that the outcome's window is {USUAL_WINDOW} months (set with --window)."
+        )
+        roles = replace(roles, window=USUAL_WINDOW)
+    return settle_weights(table, settle_id(table, roles, guesses), guesses)
+
+
+def _settle_pd(table: Table, roles: Roles, guesses: list[str]) -> Roles:
+    if not (roles.pd and roles.binary) or kind_of(column_of(table, roles.pd)) != "number":
+        return roles
+    if roles.pd in table.percentages:
+        if roles.pd_unit not in (None, "fraction"):
+            guesses.append(
+                f"The cells of {quoted(roles.pd)} carry a % sign, so they are not divided again."
+            )
+        return replace(roles, pd_unit="fraction")
+    if roles.pd_unit:
+        return roles
+    bads, goods = outcome_counts(table, roles)
+    weights = ~development_rows(table, roles) * (
+        np.nan_to_num(numbers_of(table, roles.sampling_weight)) if roles.sampling_weight else 1
+    )
+    unit, reason = guess_unit(
+        roles.pd, numbers_of(table, roles.pd), bads * weights, (bads + goods) * weights
+    )
+    guesses.append(
+        f"Guessed that {quoted(roles.pd)} is in {UNIT_WORDS[unit]}, because {reason} (set with --pd-unit)."
+    )
+    return replace(roles, pd_unit=unit)
 
 
 def settle(table: Table, roles: Roles) -> tuple[Roles, list[str]]:
     """Complete roles, and a sentence for each guess that went into them."""
     guesses: list[str] = []
     roles = settle_columns(table, settle_outcome(table, roles, guesses), guesses)
+    roles = _settle_pd(table, roles, guesses)
     scores = tuple(_settle_score(table, roles, score, guesses) for score in roles.scores)
     return replace(roles, scores=scores), guesses

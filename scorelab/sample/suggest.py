@@ -11,6 +11,8 @@ from scorelab.reading import vocabulary as words
 from scorelab.reading.grades import usual_order
 from scorelab.reading.table import Table, kind_of
 from scorelab.sample.labels import labels_of
+from scorelab.sample.obligors import id_columns
+from scorelab.sample.pds import DIVISORS, unit_in_heading
 from scorelab.sample.roles import Roles, Score
 from scorelab.sample.values import dates_of
 
@@ -38,6 +40,14 @@ class _Columns:
         values = self.probe[name].dropna()
         return bool(
             len(values) and (values >= 0).all() and (values % 1 == 0).all() and values.max() > 1
+        )
+
+    def is_pd(self, name: str) -> bool:
+        values = self.probe[name].dropna()
+        if unit := unit_in_heading(name):
+            return bool(values.between(0, DIVISORS[unit]).all())
+        return bool(
+            values.between(0, 1).all() or (values.between(0, 100).all() and (values % 1).any())
         )
 
     def is_ordered(self, name: str) -> bool:
@@ -87,7 +97,7 @@ def _outcome(columns: _Columns) -> Roles:
 
 
 def _scores(columns: _Columns, roles: Roles) -> tuple[Score, ...]:
-    taken = {roles.outcome, roles.obligors, roles.goods, roles.count, roles.lgd_estimate}
+    taken = {roles.outcome, roles.obligors, roles.goods, roles.count, roles.lgd_estimate, roles.id}
     free = [name for name in columns.names if name not in taken]
     if roles.outcome and roles.outcome == roles.lgd_realised and roles.lgd_estimate:
         return (Score(roles.lgd_estimate, "riskier"),)
@@ -110,11 +120,7 @@ def suggest_roles(table: Table) -> Roles:
             if words.SPLIT.fullmatch(words.as_words(name))
             and any(map(words.DEVELOPMENT.search, labels_of(table, name).names))
         ),
-        pd=_first(
-            n
-            for n in columns.named(words.PD, numbers)
-            if columns.probe[n].dropna().between(0, 1).all()
-        ),
+        pd=_first(n for n in columns.named(words.PD, numbers) if columns.is_pd(n)),
         grade=_first(
             name
             for name in columns.named(words.GRADE)
@@ -132,6 +138,15 @@ def suggest_roles(table: Table) -> Roles:
             columns.named(words.REALISED, lgds) or [n for n in lgds if n.lower() == "lgd"]
         ),
     )
+    if roles.kind != "grouped" and not roles.count:
+        roles = replace(
+            roles, id=_first(name for name in id_columns(table) if name != roles.outcome)
+        )
+    roles = replace(
+        roles,
+        weight=_first(columns.named(words.SAMPLING_WEIGHT, numbers)),
+        exposure=_first(columns.named(words.EXPOSURE, numbers)),
+    )
     return replace(roles, scores=_scores(columns, roles))
 
 
@@ -142,6 +157,7 @@ def suggestion_words(roles: Roles) -> list[str]:
         "split": "the mark of the development sample",
         "pd": "the PD",
     }
+    titles |= {"id": "the obligor's ID", "weight": "a weight", "exposure": "the exposure"}
     titles |= {"grade": "the grade", "date": "the date", "segment": "the segment"}
     titles |= {"lgd_estimate": "the estimated LGD", "lgd_realised": "the realised LGD"}
     found = [

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.cells import is_text
 from scorelab.reading.dates import dates_from_numbers
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.grades import NOT_RATED, check_grade_count, usual_order
@@ -87,3 +91,21 @@ def ranking_of(table: Table, score: Score) -> Ranking:
         return Ranking(present.levels, place)
 
     return table.memo.get(("ranking", score.column, grade_order(table, score)), sort)
+
+
+def obligor_codes(table: Table, name: str) -> Array:
+    """One code an obligor. A row without an ID is an obligor of its own."""
+
+    def number() -> Array:
+        column = column_of(table, name)
+        codes, ids = pd.factorize(column)
+        blank: Any = (
+            np.flatnonzero(pd.Index(ids).astype("str").str.lower().isin(GAPS_AMONG_VALUES))
+            if is_text(column)
+            else []
+        )
+        absent = (codes < 0) | np.isin(codes, blank)
+        codes[absent] = len(ids) + np.arange(absent.sum())
+        return codes
+
+    return table.memo.get(("obligors", name), number)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from scorelab.choices import check_choice
+from scorelab.stats.cases import Cases, Ranking
+from scorelab.stats.clusters import influence_on_means, variance_over_classes
 from scorelab.stats.curves import roc_curve
 from scorelab.stats.inference import Interval, normal_interval, variance_of_mean
 from scorelab.stats.inputs import Array
@@ -166,4 +169,29 @@ def auc(tally: Tally) -> AUC:
             if math.isnan(std_error)
             else None
         ),
+    )
+
+
+def row_placements(cases: Cases, ranking: Ranking) -> Array:
+    """The share of its pairs that each row wins."""
+    of_bads, of_goods = placements(
+        *(ranking.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))
+    )
+    return np.where(cases.outcome, of_bads[ranking.place], of_goods[ranking.place])
+
+
+def auc_influence(cases: Cases, ranking: Ranking) -> Array:
+    return influence_on_means(cases, row_placements(cases, ranking), cases.outcome)
+
+
+def auc_of_cases(tally: Tally, cases: Cases, ranking: Callable[[], Ranking]) -> AUC:
+    """The AUC of the cases' tally, with an error that allows for obligors with several rows."""
+    area = auc(tally)
+    if tally.undefined or not cases.clustered:
+        return area
+    error = math.sqrt(variance_over_classes(cases, row_placements(cases, ranking())))
+    bads, goods = cases.classes
+    reason = "a standard error needs two obligors in each class" if math.isnan(error) else None
+    return replace(
+        area, std_error=error, undefined=reason, _sizes=(bads.effective_size, goods.effective_size)
     )

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scorelab.choices import check_fraction
 from scorelab.errors import InputError
+from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.curves import Curve, coarsened, running_share
+from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inference import Interval, percentile_interval
 from scorelab.stats.inputs import Array, Seed
 from scorelab.stats.tally import Tally, runs, squared_weights
@@ -132,8 +134,40 @@ def roc_band(
     check_fraction(confidence_level, "confidence_level")
     if why_no_resamples(tally, n_resamples):
         return None
+    return _band(resampled_curves(tally, n_resamples, rng), confidence_level)
+
+
+def _curves_of_obligors(
+    cases: Cases, ranking: Ranking, n_resamples: int, seed: int
+) -> Iterator[Curve]:
+    """The Bayesian bootstrap, which gives each obligor a random weight and so never loses a class."""
+    from scipy.sparse import csr_array  # slow to load
+
+    by_class = [ranking.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome)]
+    starts = band_starts(
+        np.sum([mass / mass.sum() for mass in by_class], axis=0), round(2 / _CURVE_TOLERANCE)
+    )
+    cell = np.searchsorted(starts, ranking.place, side="right") - 1 + len(starts) * cases.outcome
+    _, owner = np.unique(np.asarray(cases.obligor), return_inverse=True)
+    mass = np.ones(len(cell)) if cases.mass is None else cases.mass
+    holdings = csr_array((mass, (cell, owner)), shape=(2 * len(starts), cases.obligors))
+    generator = np.random.default_rng(seed)
+    for _ in range(n_resamples):
+        goods, bads = (holdings @ generator.exponential(size=cases.obligors)).reshape(2, -1)
+        yield Curve(running_share(goods), running_share(bads))
+
+
+def roc_band_of_obligors(
+    cases: Cases, ranking: Ranking, confidence_level: float, seed: int
+) -> tuple[Curve, Curve] | None:
+    if min(each.obligors for each in cases.classes) < 2:
+        return None
+    return _band(_curves_of_obligors(cases, ranking, 1000, seed), confidence_level)
+
+
+def _band(curves: Iterable[Curve], confidence_level: float) -> tuple[Curve, Curve]:
     x = (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
-    heights = [np.interp(x, c.x, c.y) for c in resampled_curves(tally, n_resamples, rng)]
+    heights = [np.interp(x, curve.x, curve.y) for curve in curves]
     tail = (1 - confidence_level) / 2
     low, high = np.quantile(heights, [tail, 1 - tail], axis=0)
     return Curve(x, low), Curve(x, high)

@@ -27,11 +27,16 @@ _PACKED_FROM = 50_000
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """One outcome a row. A row stands for `count` cases, each of which weighs `weight`."""
+    """One outcome a row. A row stands for `count` cases, each of which weighs `weight`.
+
+    Rows with one `obligor` code are not independent. A code means the same in any two sets of cases
+    from one table.
+    """
 
     outcome: Array
     count: Array | None = None
     weight: Array | None = None
+    obligor: Array | None = None
 
     @cached_property
     def size(self) -> int:
@@ -62,15 +67,37 @@ class Cases:
     @cached_property
     def effective_size(self) -> float:
         """How many independent cases of equal weight would carry as much information."""
+        if self.clustered:
+            return effective_size(sums := self.by_obligor(self.mass), sums**2)
         if self.mass is None or self.squares is None or not self.size:
             return self.size
         return effective_size(self.mass, self.squares)
+
+    def by_obligor(self, values: Array | None) -> Array:
+        """The sum of each obligor's values, or the number of its rows."""
+        return np.bincount(np.asarray(self.obligor), values).astype(float, copy=False)
+
+    @cached_property
+    def obligors(self) -> int:
+        return (
+            self.size if self.obligor is None else int(np.count_nonzero(np.bincount(self.obligor)))
+        )
+
+    @property
+    def clustered(self) -> bool:
+        return self.obligors < self.size
+
+    @cached_property
+    def classes(self) -> tuple[Cases, Cases]:
+        """Of a binary outcome: the bads and the goods."""
+        return self.take(self.outcome), self.take(~self.outcome)
 
     def take(self, rows: Array) -> Cases:
         return Cases(
             self.outcome[rows],
             None if self.count is None else self.count[rows],
             None if self.weight is None else self.weight[rows],
+            None if self.obligor is None else self.obligor[rows],
         )
 
 

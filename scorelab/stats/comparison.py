@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 from numpy.typing import ArrayLike
 
 from scorelab.choices import Direction
-from scorelab.stats.auc import auc, placements
+from scorelab.stats.auc import auc, row_placements
 from scorelab.stats.cases import Cases, Ranking, checked_cases, rank
+from scorelab.stats.clusters import variance_over_classes
 from scorelab.stats.inference import Comparison, variance_of_mean, z_test
 from scorelab.stats.inputs import Array, Missing, bad_flags
 from scorelab.stats.tally import Tally
@@ -25,16 +27,9 @@ def rank_both(scores: list[Array], higher_is: Directions) -> list[Ranking]:
     return [rank(score, way) for score, way in zip(scores, both_directions(higher_is), strict=True)]
 
 
-def _row_placements(cases: Cases, ranking: Ranking) -> tuple[Array, Array]:
-    is_bad, is_good = cases.outcome, ~cases.outcome
-    of_bads, of_goods = placements(
-        ranking.totals(cases.mass, is_bad), ranking.totals(cases.mass, is_good)
-    )
-    return of_bads[ranking.place[is_bad]], of_goods[ranking.place[is_good]]
-
-
-def class_mean(cases: Cases, rows: Array, values: Array) -> tuple[float, float]:
-    """The mean of one value for each of a class's rows, and that mean's variance."""
+def _class_mean(cases: Cases, rows: Array, values: Array) -> tuple[float, float]:
+    """The mean of a class's values, and that mean's variance."""
+    values = values[rows]
     if cases.mass is None or cases.squares is None:
         return float(values.mean()), variance_of_mean(values, None, None)
     mass = cases.mass[rows]
@@ -42,14 +37,19 @@ def class_mean(cases: Cases, rows: Array, values: Array) -> tuple[float, float]:
     return mean, variance_of_mean(values, mass, cases.squares[rows])
 
 
+def paired_test_of(cases: Cases, members: Sequence[Array], differences: Array) -> Comparison:
+    """From each row's difference in placement, whose mean in any class is the difference sought."""
+    means = [_class_mean(cases, rows, differences) for rows in members]
+    if cases.clustered:
+        return z_test(means[0][0], variance_over_classes(cases, differences))
+    return z_test(means[0][0], sum(variance for _, variance in means))
+
+
 def paired_delong(cases: Cases, first: Ranking, second: Ranking) -> Comparison:
     if cases.outcome.all() or not cases.outcome.any():
         return z_test(math.nan, math.nan, "the sample has one class only")
-    first_bads, first_goods = _row_placements(cases, first)
-    second_bads, second_goods = _row_placements(cases, second)
-    difference, among_bads = class_mean(cases, cases.outcome, first_bads - second_bads)
-    _, among_goods = class_mean(cases, ~cases.outcome, first_goods - second_goods)
-    return z_test(difference, among_bads + among_goods)
+    differences = row_placements(cases, first) - row_placements(cases, second)
+    return paired_test_of(cases, (cases.outcome, ~cases.outcome), differences)
 
 
 def compare_paired(

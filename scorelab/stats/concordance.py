@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
+from scorelab.stats.clusters import clustered_variance
 from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
 from scorelab.stats.harmonic import harmonic_gap
@@ -120,6 +121,10 @@ class Outcomes(_Ordering):
             return math.nan
         shifts = weight * (pair_sum / self.pair_sum * own - pulls) / remaining
         shifts -= np.average(shifts, weights=cases.count)
+        if cases.clustered:
+            return clustered_variance(
+                cases, shifts if cases.count is None else shifts * cases.count
+            )
         return (cases.size - 1) * float(np.average(shifts * shifts, weights=cases.count))
 
 

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from scorelab.choices import Direction, Fold
 from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, Ranking, rank
+from scorelab.stats.clusters import dealt_by_obligor
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, healed, mid_quantiles
@@ -21,11 +22,16 @@ FEWEST_IN_A_CLASS = 2 * FOLDS
 
 
 def held_out(cases: Cases, place: Array, seed: int) -> Iterator[Array]:
-    """A mask for each fold, stratified by class. None if a class is too small for folds."""
+    """A mask for each fold, stratified by class, with no obligor in two. None if a class is small."""
     classes = [np.flatnonzero(rows) for rows in (cases.outcome, ~cases.outcome)]
     if min(map(len, classes)) < FEWEST_IN_A_CLASS:
         return
     generator, fold = np.random.default_rng(seed), np.empty(len(place), np.int8)
+    if cases.clustered:
+        if min(each.obligors for each in cases.classes) >= FEWEST_IN_A_CLASS:
+            dealt = (FOLDS * dealt_by_obligor(cases, generator)).astype(int)
+            yield from (dealt == each for each in range(FOLDS))
+        return
     for rows in classes:
         # Dealt out in the order of the values, so that the order of the file makes no difference.
         keys = place[rows] if cases.weight is None else (cases.weight[rows], place[rows])

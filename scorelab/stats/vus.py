@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,8 @@ from scipy.special import ndtr
 from scorelab.choices import check_choice
 from scorelab.stats.auc import AUC, auc
 from scorelab.stats.cases import Cases, Ranking, checked_cases
-from scorelab.stats.comparison import Directions, both_directions, class_mean, rank_both
+from scorelab.stats.clusters import variance_over_classes
+from scorelab.stats.comparison import Directions, both_directions, paired_test_of, rank_both
 from scorelab.stats.inference import (
     NO_SPREAD,
     Comparison,
@@ -135,19 +136,27 @@ def pairwise_aucs(tally: ClassTally) -> dict[tuple[str, str], AUC]:
     }
 
 
+def _row_credits(cases: Cases, ranking: Ranking) -> Array:
+    mass = np.array([ranking.totals(cases.mass, cases.outcome == each)[::-1] for each in range(3)])
+    return np.array(_placements(mass)[0])[:, ::-1][cases.outcome, ranking.place]
+
+
+def vus_of_cases(tally: ClassTally, cases: Cases, ranking: Ranking) -> VUS:
+    """The VUS of the cases' tally, with an error that allows for obligors with several rows."""
+    volume = vus(tally)
+    if tally.undefined or not cases.clustered:
+        return volume
+    error = math.sqrt(variance_over_classes(cases, _row_credits(cases, ranking)))
+    fewest = min(cases.take(cases.outcome == each).effective_size for each in range(3))
+    reason = "a standard error needs two obligors in each class" if math.isnan(error) else None
+    return replace(volume, std_error=error, undefined=reason, _fewest=fewest)
+
+
 def paired_vus(cases: Cases, first: Ranking, second: Ranking) -> Comparison:
-    members = [cases.outcome == each for each in range(3)]
+    members = [cases.outcome == each for each in (1, 0, 2)]
     if not all(rows.any() for rows in members):
         return z_test(math.nan, math.nan, "a class is empty")
-
-    def credits(ranking: Ranking) -> list[Array]:
-        mass = np.array([ranking.totals(cases.mass, rows)[::-1] for rows in members])
-        by_level = zip(_placements(mass)[0], members, strict=True)
-        return [credit[::-1][ranking.place[rows]] for credit, rows in by_level]
-
-    differences = map(np.subtract, credits(first), credits(second))
-    means = [class_mean(cases, rows, each) for rows, each in zip(members, differences, strict=True)]
-    return z_test(means[1][0], sum(variance for _, variance in means))
+    return paired_test_of(cases, members, _row_credits(cases, first) - _row_credits(cases, second))
 
 
 def compare_vus(

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from scorelab.errors import InputError
 from scorelab.reading.table import Table, kind_of
 from scorelab.sample.bad_labels import labels_by_file
 from scorelab.sample.labels import labels_of
-from scorelab.sample.roles import COLUMN_ROLES, Score
+from scorelab.sample.pds import UNIT_WORDS
+from scorelab.sample.predictions import already_in_default
+from scorelab.sample.roles import COLUMN_ROLES, USUAL_WINDOW, Score
 from scorelab.ui.loading import uploader
 from scorelab.ui.reading_controls import development_options
-from scorelab.ui.widgets import as_label, pick_many, pick_one
+from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
 from scorelab.ui.workspace import Workspace
 
 _MOST_CHOICES = 200
@@ -84,6 +88,13 @@ def choose_scores(
             )
 
 
+def _abreast(*controls: Callable[[], object] | None) -> None:
+    with st.container(horizontal=True):
+        for control in filter(None, controls):
+            with st.container(width=230):
+                control()
+
+
 class RoleControls:
     def __init__(self, workspace: Workspace, table: Table) -> None:
         self.workspace, self.table, self.roles = workspace, table, workspace.settings.roles
@@ -140,9 +151,9 @@ class RoleControls:
         elif roles.kind == "grouped":
             obligors, goods = st.columns(2)
             with obligors:
-                self._column("obligors", self.numbers, goods=None, count=None)
+                self._column("obligors", self.numbers, goods=None, count=None, id=None)
             with goods:
-                self._column("goods", self.numbers, obligors=None, count=None)
+                self._column("goods", self.numbers, obligors=None, count=None, id=None)
 
     def _development_labels(self) -> None:
         if (outcome := self.roles.outcome) and label_choices(self.table, outcome):
@@ -160,25 +171,94 @@ class RoleControls:
             self.table, self.roles.outcome, self.roles.scores, partial(self._set, "scores"), "main"
         )
 
+    def _choice(self, label: str, role: str, names: dict[Any, str]) -> None:
+        pick_one(
+            label, list(names), getattr(self.roles, role), partial(self._set, role), names=names
+        )
+
+    def _obligor(self) -> None:
+        def choose(name: str | None) -> None:
+            self._set("id", name, no_id=name is None)
+
+        about = "Rows with one ID are not independent, and every test allows for that."
+        pick_one(
+            COLUMN_ROLES["id"].title,
+            self.undated,
+            self.roles.id,
+            choose,
+            nothing="None",
+            help=about,
+        )
+
     def counts_and_weights(self) -> None:
-        count, weight = st.columns(2)
-        with count:
-            self._column("count", self.numbers)
-        with weight:
-            self._column("weight", self.numbers)
+        kinds = {"sampling": "Sampling weights", "exposure": "Exposures"}
+        _abreast(
+            self._obligor if self.roles.kind != "grouped" else None,
+            partial(self._column, "count", self.numbers),
+            partial(self._column, "weight", self.numbers, weights_are=None),
+            partial(self._choice, "The weights are", "weights_are", kinds)
+            if self.roles.weight
+            else None,
+            partial(self._column, "exposure", self.numbers),
+        )
+
+    def _window(self) -> None:
+        change = partial(self._set, "window")
+        bound(
+            st.number_input,
+            "Outcome window, in months",
+            self.roles.window,
+            change,
+            min_value=1,
+            max_value=600,
+            placeholder=str(USUAL_WINDOW),
+        )
+
+    def _as_of(self) -> None:
+        def choose(text: str) -> None:
+            try:
+                self._set("as_of", text.strip() or None)
+            except InputError as error:
+                self.workspace.refuse(error)
+
+        about = "Rows whose window ends after this day are left out, and counted."
+        bound(
+            st.text_input,
+            "Defaults are known up to",
+            self.roles.as_of or "",
+            choose,
+            placeholder="Such as 2024-12-31",
+            help=about,
+        )
 
     def further_columns(self) -> None:
-        with st.container(horizontal=True):
-            for role, choices in (
-                ("pd", self.numbers),
-                ("grade", self.undated),
-                ("date", columns_of_kind(self.table, "date", "number")),
-                ("segment", self.undated),
-                ("lgd_estimate", self.numbers),
-                ("lgd_realised", self.numbers),
-            ):
-                with st.container(width=300):
-                    self._column(role, choices)
+        roles, units = self.roles, {unit: name.capitalize() for unit, name in UNIT_WORDS.items()}
+        _abreast(
+            partial(self._column, "pd", self.numbers, pd_unit=None),
+            partial(self._choice, "The PD is in", "pd_unit", units) if roles.pd else None,
+            partial(self._column, "grade", self.undated),
+            partial(self._column, "segment", self.undated),
+        )
+        _abreast(
+            partial(
+                self._column, "date", columns_of_kind(self.table, "date", "number"), as_of=None
+            ),
+            *([self._window, self._as_of] if roles.date else []),
+        )
+        _abreast(
+            *(
+                partial(self._column, role, self.numbers)
+                for role in ("lgd_estimate", "lgd_realised")
+            )
+        )
+        with suppress(InputError):  # the page's head says what is wrong with the columns
+            if roles.keep_defaulted or already_in_default(self.table, roles).any():
+                bound(
+                    st.toggle,
+                    "Keep the cases that were already in default",
+                    roles.keep_defaulted,
+                    partial(self._set, "keep_defaulted"),
+                )
 
     def development(self) -> None:
         workspace, roles = self.workspace, self.roles
@@ -212,6 +292,6 @@ def choose_roles(workspace: Workspace, table: Table) -> None:
     with st.expander("PD, grade, date, segment and LGD"):
         controls.further_columns()
     in_doubt = workspace.refused_development or (table.development and table.development.unsettled)
-    with st.expander("Counts, weights and a development sample", expanded=bool(in_doubt)):
+    with st.expander("Obligor ID, weights and a development sample", expanded=bool(in_doubt)):
         controls.counts_and_weights()
         controls.development()

@@ -82,7 +82,10 @@ class Workspace:
         try:
             self.settings = changed(self.settings, path, value)
         except InputError as error:
-            self._refusal = f"That change was not made. {error}"
+            self.refuse(error)
+
+    def refuse(self, error: InputError) -> None:
+        self._refusal = f"That change was not made. {error}"
 
     def take_refusal(self) -> str | None:
         refusal, self._refusal = self._refusal, None

@@ -16,12 +16,8 @@ def test_pds_without_grades(distinct, grades):
     found = calibration_of(
         sample_of(pd.DataFrame({"pd": pds, "bad": np.arange(6200) % 7 == 0}), pd="pd")
     )
-    assert (len(found.grades), found.cases.sum()) == (grades, 6200)
-    assert (np.diff(found.pds) > 0).all()
-
-
-def test_a_pd_in_per_cent_is_refused(command):
-    assert "percentages" in command("review", GRADE_TABLE.replace("%", ""), *GROUPED).err
+    assert (len(found.grades), found.by_grade.cases.sum()) == (grades, 6200)
+    assert (np.diff(found.by_grade.pds) > 0).all()
 
 
 def test_grades_out_of_order(command):

@@ -7,7 +7,8 @@ from pytest import approx
 from scipy import stats
 
 import scorelab
-from scorelab.analyses.stability.drift import auc_changes, concentration_of, shape_change, shifts
+from scorelab.analyses.stability.drift import auc_changes, concentration_of, shape_change
+from scorelab.analyses.stability.shifts import shifts
 from scorelab.review.settings import Settings
 from scorelab.stats.auc import sizes_behind
 from scorelab.stats.backtests import decline_p

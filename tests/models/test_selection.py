@@ -14,6 +14,7 @@ from scorelab.models.splitting import split
 from scorelab.review.results import auc_of
 from scorelab.review.samples import TRAINING_ROWS, with_fitted_models
 from scorelab.review.settings import FittedModel, Selection, Settings
+from scorelab.stats.cases import Cases
 from tests.samples import sample_of, text_of
 
 
@@ -63,7 +64,10 @@ def test_stepwise_and_every_subset_equal_plain_statsmodels():
 def test_multinomial_errors_come_back_in_the_predictors_units():
     rng = np.random.default_rng(0)
     x, classes = rng.normal(5, 30, (2, 500)), rng.integers(0, 3, 500)
-    mine, plain = regress(x, classes), sm.MNLogit(classes, sm.add_constant(x.T)).fit(disp=False)
+    mine, plain = (
+        regress(x, Cases(classes)),
+        sm.MNLogit(classes, sm.add_constant(x.T)).fit(disp=False),
+    )
     assert mine.p_values == approx(plain.pvalues)
     assert mine.probabilities(x) == approx(plain.predict())
 

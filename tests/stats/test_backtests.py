@@ -9,6 +9,8 @@ import scorelab
 from scorelab.errors import InputError
 from scorelab.stats import backtests, stability
 from scorelab.stats.backtests import binomial_p
+from scorelab.stats.cases import Cases
+from scorelab.stats.lgd import gauc_of_table, lgd_pools, lgd_table, mean_test
 
 
 def test_jeffreys():
@@ -29,28 +31,34 @@ def losses(rng, size=400, bias=0.0, skill=1.0):
     return estimated, 0.475 + skill * (estimated - 0.475) + bias + rng.normal(0, 0.25, size)
 
 
+def table_of(estimated, realised, count):
+    return lgd_table(estimated, Cases(realised, count), lgd_pools(estimated))
+
+
+def t_test_of(estimated, realised, count):
+    return mean_test(Cases(realised, count), realised - estimated)
+
+
 def test_lgd_t_test_equals_scipys():
     estimated, realised = losses(np.random.default_rng(0))
     count = np.arange(400) % 3 + 1
     theirs = stats.ttest_rel(realised.repeat(count), estimated.repeat(count), alternative="greater")
-    mine = backtests.lgd_t_test(estimated, realised, count)
+    mine = t_test_of(estimated, realised, count)
     assert (mine.t, mine.p_value) == approx((theirs.statistic, theirs.pvalue))
 
 
 def test_segments_are_left_closed_and_pools_right_closed():
     estimated = np.array([0.05, 0.3, 1.0, *np.linspace(0.41, 0.42, 30)])
-    table = backtests.lgd_table(estimated, np.array([-0.1, 0.7, 0.99, *[2] * 30]), None)
+    table = table_of(estimated, np.array([-0.1, 0.7, 0.99, *[2] * 30]), None)
     assert (table[1, 0], table[4, 8], table[11, 10], table[5, 11]) == (1, 1, 1, 30)
-    pools = backtests.lgd_table(
-        np.array([0.2, 0.2, 0.5, 0.5]), np.array([0.2, 0.21, 0.5, 0.51]), None
-    )
+    pools = table_of(np.array([0.2, 0.2, 0.5, 0.5]), np.array([0.2, 0.21, 0.5, 0.51]), None)
     assert pools.tolist() == [[1, 1, 0], [0, 1, 1]]
 
 
 @pytest.mark.parametrize("decimals", [1, 5])
-def test_gauc_of_table_equals_scipy_and_the_annex_cell_by_cell(decimals):
+def test_generalised_auc_equals_scipy_and_the_annex_cell_by_cell(decimals):
     estimated, realised = losses(np.random.default_rng(1))
-    a = backtests.lgd_table(estimated.round(decimals), realised, None)
+    a = table_of(estimated.round(decimals), realised, None)
     agree, differ = np.zeros((2, *a.shape))
     for i, j in np.ndindex(a.shape):
         agree[i, j] = a[:i, :j].sum() + a[i + 1 :, j + 1 :].sum()
@@ -58,21 +66,19 @@ def test_gauc_of_table_equals_scipy_and_the_annex_cell_by_cell(decimals):
     net, rows = (a * agree).sum() - (a * differ).sum(), a.sum(axis=1, keepdims=True)
     w = a.sum() ** 2 - (rows**2).sum()
     error = np.sqrt((a * (w * (agree - differ) - net * (a.sum() - rows)) ** 2).sum()) / w**2
-    assert backtests.gauc_of_table(a) == approx(((stats.somersd(a).statistic + 1) / 2, error))
+    assert gauc_of_table(a) == approx(((stats.somersd(a).statistic + 1) / 2, error))
 
 
 def test_lgd_tests_keep_their_size_and_fire():
     rng = np.random.default_rng(2)
-    truth = backtests.gauc_of_table(backtests.lgd_table(*losses(rng, 1_000_000), None))[0]
+    truth = gauc_of_table(table_of(*losses(rng, 1_000_000), None))[0]
 
     def rejections(**flaw):
         p_values = []
         for _ in range(1000):
             sample = losses(rng, **flaw)
-            area = backtests.gauc_of_table(backtests.lgd_table(*sample, None))
-            p_values.append(
-                (backtests.lgd_t_test(*sample, None).p_value, backtests.decline_p(truth, *area))
-            )
+            area = gauc_of_table(table_of(*sample, None))
+            p_values.append((t_test_of(*sample, None).p_value, backtests.decline_p(truth, *area)))
         return (np.array(p_values) < 0.05).mean(axis=0)
 
     assert rejections() == approx([0.05, 0.05], abs=0.02)

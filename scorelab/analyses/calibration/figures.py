@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,11 +14,14 @@ from scorelab.review.formats import SIGNIFICANT
 from scorelab.review.results import per_sample
 from scorelab.review.samples import unscored
 from scorelab.sample.grading import NO_GRADE, grades_of, is_rated
+from scorelab.sample.pds import UNIT_WORDS, pds_of
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, need_binary
 from scorelab.sample.values import ranking_of
-from scorelab.stats.backtests import brier_score, jeffreys_p
+from scorelab.stats.backtests import brier_score
+from scorelab.stats.cases import Cases
 from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.default_rates import Rates, rates_by_group, weighted_p
 from scorelab.stats.inputs import Array
 
 MOST_DISTINCT_PDS = 30
@@ -25,37 +29,48 @@ MOST_DISTINCT_PDS = 30
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """One entry a grade, from the safest to the riskiest."""
+    """`sample` holds the cases that have a PD. The grades run from the safest to the riskiest."""
 
-    grades: list[str]
-    cases: Array
-    bads: Array
+    sample: Sample
     pds: Array
-    brier: float
+    grades: list[str]
+    # Each case's place among the grades.
+    place: Array
     without_pd: int
 
-    @property
-    def p_values(self) -> Array:
-        return jeffreys_p(self.pds, self.cases, self.bads)
+    @cached_property
+    def by_grade(self) -> Rates:
+        return rates_by_group(self.sample.population, self.pds, self.place, len(self.grades))
 
-    @property
-    def pd(self) -> float:
-        return float(np.average(self.pds, weights=self.cases))
+    @cached_property
+    def whole(self) -> Rates:
+        return rates_by_group(self.sample.population, self.pds)
 
-    @property
+    @cached_property
     def p_value(self) -> float:
-        return float(jeffreys_p(self.pd, self.cases.sum(), self.bads.sum()))
+        if self.sample.roles.sampling_weight:
+            return weighted_p(self.sample.population, self.pds)
+        return float(self.whole.jeffreys_p()[0])
+
+    @property
+    def test_name(self) -> str:
+        return "weighted z-test" if self.sample.roles.sampling_weight else "Jeffreys"
+
+    @cached_property
+    def brier(self) -> float:
+        return brier_score(self.pds, self.sample.cases.outcome, self.sample.population.mass)
 
 
-def _pd_bins(sample: Sample) -> tuple[list[str], Array]:
+def _pd_bins(sample: Sample, pds: Array) -> tuple[list[str], Array]:
     ranking = ranking_of(sample.table, Score(str(sample.roles.pd))).take(sample.rows)
-    mass = ranking.totals(sample.cases.count)
+    mass, levels = ranking.totals(sample.population.mass), np.zeros(len(ranking.levels))
+    levels[ranking.place] = pds
     held = np.flatnonzero(mass)
-    distinct, few = ranking.levels[held], len(held) <= MOST_DISTINCT_PDS
+    distinct, few = levels[held], len(held) <= MOST_DISTINCT_PDS
     starts = np.arange(len(held)) if few else band_starts(mass[held], BINS)
     place = (np.searchsorted(held[starts], np.arange(len(mass)), side="right") - 1)[ranking.place]
     if few:
-        return list(map(number_text, distinct)), place
+        return list(map(number_text, ranking.levels[held])), place
     lowest, highest = distinct[starts], distinct[np.append(starts[1:], 0) - 1]
     names = [
         f"{SIGNIFICANT(100 * low)}–{SIGNIFICANT(100 * high)}%"
@@ -65,18 +80,36 @@ def _pd_bins(sample: Sample) -> tuple[list[str], Array]:
 
 
 def _checked_pds(sample: Sample) -> Array:
-    if sample.roles.pd is None:
+    if (roles := sample.roles).pd is None:
         raise InputError("Calibration needs a PD column.")
     need_binary(sample)
-    pds, name = sample.numbers(sample.roles.pd), quoted(sample.roles.pd)
+    pds, name = pds_of(sample.table, roles)[sample.rows], quoted(roles.pd)
     if (wrong := (pds < 0) | (pds > 1)).any():
         raise InputError(
-            f"{name} must hold probabilities from 0 to 1, but holds {pds[wrong][0]:g}. If they are "
-            "percentages, write them with a % sign or divide them by 100."
+            f"{name} is read in {UNIT_WORDS[roles.pd_unit or 'fraction']}, but "
+            f"holds {sample.numbers(roles.pd)[wrong][0]:g}, which is no "
+            "probability. Set its unit (--pd-unit), or declare that value as special (--special)."
         )
     if np.isnan(pds).all():
         raise InputError(f"{name} has no value in the rows used.")
     return pds
+
+
+def _safest_first(
+    grades: list[str], place: Array, pds: Array, cases: Cases, ordered: bool
+) -> Array:
+    """The grades that occur, with the unrated ones last."""
+    mass = np.bincount(place, cases.count, len(grades))
+    mean_pds = np.bincount(
+        place, pds if cases.count is None else pds * cases.count, len(grades)
+    ) / np.maximum(mass, 1)
+    rated = np.array(list(map(is_rated, grades)))
+    used = np.flatnonzero((mass > 0) & rated)
+    if not ordered:
+        used = used[np.argsort(mean_pds[used], kind="stable")]
+    elif len(used) and mean_pds[used[0]] > mean_pds[used[-1]]:
+        used = used[::-1]
+    return np.append(used, np.flatnonzero((mass > 0) & ~rated))
 
 
 @per_sample
@@ -84,29 +117,21 @@ def calibration_of(scored: Sample) -> Calibration:
     whole = unscored(scored)
     pds = _checked_pds(whole)
     has_pd = ~np.isnan(pds)
-    sample, pds, ordered = whole.subset(has_pd), pds[has_pd], True
+    sample, pds, ordered = whole if has_pd.all() else whole.subset(has_pd), pds[has_pd], True
     if sample.roles.grade:
         grades, place, ordered = grades_of(replace(sample, roles=scored.roles), sample.roles.grade)
     else:
-        grades, place = _pd_bins(sample)
+        grades, place = _pd_bins(sample, pds)
     grades, place = [*grades, NO_GRADE], np.where(place < 0, len(grades), place)
-    count = np.ones(len(pds)) if sample.cases.count is None else sample.cases.count
-    cases, bads, expected = (
-        np.bincount(place, count * each, len(grades)) for each in (1, sample.cases.outcome, pds)
+    used, position = (
+        _safest_first(grades, place, pds, sample.cases, ordered),
+        np.zeros(len(grades), np.intp),
     )
-    rated = np.array(list(map(is_rated, grades)))
-    used = np.flatnonzero((cases > 0) & rated)
-    mean_pds = np.minimum(expected / np.maximum(cases, 1), 1)
-    if not ordered:
-        used = used[np.argsort(mean_pds[used], kind="stable")]
-    elif len(used) and mean_pds[used[0]] > mean_pds[used[-1]]:
-        used = used[::-1]
-    used = np.append(used, np.flatnonzero((cases > 0) & ~rated))
+    position[used] = np.arange(len(used))
     return Calibration(
+        sample,
+        pds,
         [grades[at] for at in used],
-        cases[used].astype(np.int64),
-        bads[used].astype(np.int64),
-        mean_pds[used],
-        brier_score(pds, sample.cases.outcome, sample.cases.count),
+        position[place],
         whole.cases.size - sample.cases.size,
     )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
-from scorelab.analyses.calibration.figures import calibration_of
+from scorelab.analyses.calibration.figures import Calibration, calibration_of
 from scorelab.analyses.calibration.findings import (
     coverage_findings,
     grades_finding,
@@ -23,7 +25,8 @@ from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.review.words import UNADJUSTED, interval_words
 from scorelab.sample.sample import Sample
-from scorelab.stats.backtests import jeffreys_interval, jeffreys_p
+from scorelab.stats.default_rates import Rates
+from scorelab.stats.inputs import Array
 
 _METHOD = (
     "The Jeffreys test gives p = BetaCDF(PD; D + ½, N − D + ½) for N cases with D defaults and their "
@@ -36,87 +39,107 @@ _METHOD = (
 )
 
 
+def rate_rows(names: Sequence[str], rates: Rates, p_values: Array, level: float) -> list[tuple]:
+    return list(
+        zip(
+            names,
+            rates.cases,
+            rates.bads,
+            rates.pds,
+            rates.rates,
+            *rates.interval(level),
+            p_values,
+            strict=True,
+        )
+    )
+
+
+def rates_grid(found: Calibration, noun: str, rows: list[tuple]) -> Grid:
+    columns = {
+        noun.title(): TEXT,
+        "Cases": COUNT,
+        "Defaults": COUNT,
+        "PD": RATE,
+        "Default rate": RATE,
+    }
+    columns |= {"From": RATE, "To": RATE, "Jeffreys p": P_VALUE}
+    caption = f"The ECB's test. {UNADJUSTED}"
+    if found.sample.cases.clustered:
+        caption += " They allow for obligors with several rows."
+    if found.sample.roles.sampling_weight:
+        caption += (
+            " The rates and tests are weighted, and the portfolio's test is the weighted z-test."
+        )
+    return Grid(f"By {noun}", columns, rows, caption)
+
+
+def _figures(found: Calibration, settings: Settings) -> list[KeyFigure]:
+    whole, rate = found.whole, found.whole.rates[0]
+    low, high = whole.interval(settings.confidence_level)
+    weighted = bool(found.sample.roles.sampling_weight)
+    expected = (
+        "Weighted" if weighted else f"{COUNT(whole.pds[0] * whole.cases[0])} defaults expected"
+    )
+    return [
+        KeyFigure("Mean PD", RATE(whole.pds[0]), expected),
+        KeyFigure(
+            "Default rate",
+            RATE(rate),
+            interval_words(settings, span((low[0], high[0]), RATE), "Jeffreys"),
+        ),
+        KeyFigure(
+            "Weighted p-value" if weighted else "Jeffreys p-value",
+            P_VALUE(found.p_value),
+            f"{counted(whole.bads[0], 'default')} in {counted(whole.cases[0], 'case')}",
+        ),
+        KeyFigure(
+            "Brier score",
+            FOUR(found.brier),
+            f"{FOUR(rate * (1 - rate))} for the default rate alone",
+        ),
+    ]
+
+
 def calibration_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
-    found, level = calibration_of(sample), settings.confidence_level
-    cases, bads = np.append(found.cases, found.cases.sum()), np.append(found.bads, found.bads.sum())
-    pds, rates, (low, high) = (
-        np.append(found.pds, found.pd),
-        bads / cases,
-        jeffreys_interval(cases, bads, level),
-    )
-    rows = zip(
-        [*found.grades, "Portfolio"],
-        cases,
-        bads,
-        pds,
-        rates,
-        low,
-        high,
-        jeffreys_p(pds, cases, bads),
-        strict=True,
-    )
-    columns = {"Grade": TEXT, "Cases": COUNT, "Defaults": COUNT, "PD": RATE, "Default rate": RATE}
-    grid = Grid(
-        "By grade",
-        columns | {"From": RATE, "To": RATE, "Jeffreys p": P_VALUE},
-        list(rows),
-        f"The ECB's test. {UNADJUSTED}",
-    )
-    column, rate = str(sample.roles.pd), rates[-1]
-    portfolio = portfolio_finding(found, column, judge)
+    found, level, column = calibration_of(sample), settings.confidence_level, str(sample.roles.pd)
+    rates, portfolio = found.by_grade, portfolio_finding(found, column, judge)
+    rows = rate_rows(found.grades, rates, rates.jeffreys_p(), level)
+    rows += rate_rows(["Portfolio"], found.whole, np.array([found.p_value]), level)
+    of_grades = [grades_finding(found, column, judge), *order_findings(found, column, judge)]
     return Section(
         "Calibration",
         portfolio.text,
-        [
-            KeyFigure(
-                "Mean PD", RATE(found.pd), f"{COUNT(found.pd * cases[-1])} defaults expected"
-            ),
-            KeyFigure(
-                "Default rate",
-                RATE(rate),
-                interval_words(settings, span((low[-1], high[-1]), RATE)),
-            ),
-            KeyFigure(
-                "Jeffreys p-value",
-                P_VALUE(found.p_value),
-                f"{bads[-1]:,} defaults in {counted(cases[-1], 'case')}",
-            ),
-            KeyFigure(
-                "Brier score",
-                FOUR(found.brier),
-                f"{FOUR(rate * (1 - rate))} for the default rate alone",
-            ),
-        ],
+        _figures(found, settings),
         predicted_against_observed(
             "Predicted against observed",
             Axis(sample.roles.grade or "PD", labels=tuple(found.grades)),
             Axis("Default rate", percent=True),
-            ("PD", found.pds),
-            ("Observed", rates[:-1]),
-            (low[:-1], high[:-1]),
+            ("PD", rates.pds),
+            ("Observed", rates.rates),
+            rates.interval(level),
             f"Bars: {share(level)} Jeffreys intervals.",
         ),
-        [
-            portfolio,
-            *shown_in(
-                "By grade",
-                [grades_finding(found, column, judge), *order_findings(found, column, judge)],
-            ),
-            *coverage_findings(sample, found),
-        ],
-        [Part("By grade", lambda: [grid])],
+        [portfolio, *shown_in("By grade", of_grades), *coverage_findings(sample, found)],
+        [Part("By grade", lambda: [rates_grid(found, "grade", rows)])],
         _METHOD,
         (sources.ECB,),
     )
 
 
+def _rate_records(rates: Rates, p_values: Iterable[float]) -> list[Record]:
+    keys = "n", "bads", "pd", "default_rate", "jeffreys_p"
+    figures = zip(rates.cases, rates.bads, rates.pds, rates.rates, p_values, strict=True)
+    return [dict(zip(keys, each, strict=True)) for each in figures]
+
+
 def _record(sample: Sample, settings: Settings) -> Record:
-    found, keys = calibration_of(sample), ("grade", "n", "bads", "pd", "jeffreys_p")
-    grades = zip(found.grades, found.cases, found.bads, found.pds, found.p_values, strict=True)
-    portfolio = found.cases.sum(), found.bads.sum(), found.pd, found.p_value
+    found = calibration_of(sample)
+    grades = zip(
+        found.grades, _rate_records(found.by_grade, found.by_grade.jeffreys_p()), strict=True
+    )
     return {
-        "grades": [dict(zip(keys, grade, strict=True)) for grade in grades],
-        "portfolio": dict(zip(keys[1:], portfolio, strict=True)),
+        "grades": [{"grade": grade} | figures for grade, figures in grades],
+        "portfolio": _rate_records(found.whole, [found.p_value])[0],
         "brier": found.brier,
     }
 
@@ -127,6 +150,7 @@ CALIBRATION = Analysis(
     "Back-tests",
     judged(calibration_section),
     theme="calibration",
+    rests_on=("rows", "pd", "recent"),
     tests=lambda _: 2,
     applies=lambda settings: is_binary(settings) and settings.roles.pd,
     records={"calibration": _record},

@@ -8,18 +8,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from scorelab.analyses.data.real_books import (
+    date_findings,
+    obligor_findings,
+    obligors_in_both,
+    prediction_findings,
+    weight_findings,
+)
 from scorelab.errors import counted, listed, quoted
 from scorelab.reading import vocabulary
-from scorelab.reading.table import Table
-from scorelab.review.analysis import Analysis, on_sample
+from scorelab.review.analysis import Analysis, Record, on_sample
 from scorelab.review.counts import (
     LEAK_GINI,
+    bad_share,
     count_bads,
+    distinct_cases,
     gaps_follow_outcome,
     good_labels,
     has_few_cases,
 )
-from scorelab.review.findings import Finding, coloured, one_of_each
+from scorelab.review.feeds import flaws_of, reading_findings
+from scorelab.review.findings import Finding, coloured
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
 from scorelab.review.levels import doubt, note, passed, uncounted
 from scorelab.review.results import auc_of, per_sample
@@ -31,15 +40,6 @@ from scorelab.sample.values import score_values
 from scorelab.stats.inputs import gaps
 
 _FEWEST_BADS_FOR_LEAK = 10
-
-
-def reading_findings(table: Table, columns: set[str] | None = None) -> list[Finding]:
-    """The reader's notes on the whole file and on the given columns, or on all of them."""
-    return one_of_each(
-        (doubt if each.warning else note)(f"data.{each.kind}", each.text, each.column)
-        for each in table.notes
-        if columns is None or each.column is None or each.column in columns
-    )
 
 
 def mean_outcome(sample: Sample) -> float:
@@ -86,13 +86,12 @@ def _label_findings(sample: Sample) -> Iterator[Finding]:
                 f"{quoted(column)} has no number in {counted(empty, 'row')}, read as a count of 0."
             )
             yield doubt("data.blank_counts", text, column, empty)
-    bads, cases = count_bads(sample)
-    if bads > cases / 2:
+    if (part := bad_share(sample)) > 0.5:
         yield doubt(
             "data.mostly_bad",
-            f"Most of the sample is bad ({PERCENT(bads / cases)}). Check which outcome is the bad one.",
+            f"Most of the sample is bad ({PERCENT(part)}). Check which outcome is the bad one.",
             roles.outcome,
-            bads / cases,
+            part,
         )
 
 
@@ -126,8 +125,9 @@ def sample_findings(sample: Sample) -> list[Finding]:
         findings += _label_findings(sample)
         findings += [found for score in sample.roles.scores for found in _leak(sample, score)]
     findings += _unused_counts(sample)
-    if weight := sample.roles.weight:
-        findings.append(note("data.weights", f"Cases are weighted by {quoted(weight)}.", weight))
+    for found in weight_findings, obligor_findings, prediction_findings, date_findings:
+        findings += found(sample)
+    findings += [flaw.finding for flaw in flaws_of(sample).values()]
     return findings
 
 
@@ -148,6 +148,23 @@ def rows_grid(sample: Sample) -> Grid:
     rows: list[tuple[str, float]] = [("Read", count.read), ("Used", count.used)]
     rows += [(f"Dropped: {reason}", number) for reason, number in count.dropped.items()]
     return Grid("Rows", {"Rows": TEXT, "Number": COUNT}, rows, "Read = used + dropped.")
+
+
+def _book_figures(sample: Sample) -> Iterator[KeyFigure]:
+    if sample.roles.id:
+        defaulted = counted(distinct_cases(sample)[0], "distinct default") if sample.binary else ""
+        yield KeyFigure("Obligors", COUNT(sample.cases.obligors), defaulted)
+
+
+def _obligor_record(sample: Sample, settings: Settings) -> Record | None:
+    if sample.roles.id is None:
+        return None
+    defaulted = distinct_cases(sample)[0] if sample.binary else None
+    return {
+        "n": sample.cases.obligors,
+        "defaulted": defaulted,
+        "in_both_samples": obligors_in_both(sample),
+    }
 
 
 def data_section(sample: Sample, *, every_column: bool = False) -> Section:
@@ -176,6 +193,7 @@ def data_section(sample: Sample, *, every_column: bool = False) -> Section:
             KeyFigure("Rows used", COUNT(count.used)),
             KeyFigure("Rows dropped", COUNT(count.read - count.used), reasons),
             outcome,
+            *_book_figures(sample),
         ],
         findings=_of_reviewed_model(sample, [*sample_findings(sample), *notes]),
         parts=[Part("Rows", lambda: [rows_grid(sample)])],
@@ -198,5 +216,6 @@ DATA = Analysis(
     "",
     on_sample(_with_its_light),
     theme="data",
+    records={"obligors": _obligor_record},
     applies=lambda settings: settings.roles.kind,
 )

@@ -217,6 +217,7 @@ CONCORDANCE = Analysis(
     # For a binary outcome it would only repeat the Gini.
     judges=lambda settings: not is_binary(settings),
     tests=has_challenger,
+    rests_on=("rows",),
     in_pack=always,
     records={"scores": score_records, "comparisons": comparison_records},
     own_settings=("concordance_of_lgd",),

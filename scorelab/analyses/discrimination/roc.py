@@ -50,8 +50,8 @@ from scorelab.review.settings import Settings
 from scorelab.review.words import SCORE_INTERVAL, direction_words, interval_words
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample
-from scorelab.stats.bootstrap import roc_band
-from scorelab.stats.curves import ks, lift
+from scorelab.stats.bootstrap import roc_band, roc_band_of_obligors
+from scorelab.stats.curves import Curve, ks, lift
 from scorelab.stats.h_measure import h_measure
 
 _EIGHT = Format(".8f", "0.00000000")
@@ -73,12 +73,18 @@ _METHOD = (
 )
 
 
+def _band(sample: Sample, score: Score, level: float, seed: int) -> tuple[Curve, Curve] | None:
+    if sample.cases.clustered:
+        return roc_band_of_obligors(sample.cases, sample.ranking(score), level, seed)
+    return roc_band(sample.tally(score), confidence_level=level, rng=seed)
+
+
 @per_sample
 def roc_chart(sample: Sample, band_level: float | None, seed: int) -> Plot:
     models = scored_models(sample)
     bands = [
-        roc_band(model.tally, confidence_level=band_level, rng=seed) if band_level else None
-        for model in models
+        _band(sample, score, band_level, seed) if band_level else None
+        for score in sample.roles.scores
     ]
     caption = f"Shaded: {share(band_level)} pointwise band." if band_level and any(bands) else ""
     return roc_plot(models, fitted_models(sample), bands, caption)
@@ -218,6 +224,7 @@ ROC = Analysis(
     judged(roc_section),
     applies=has_roc,
     tests=has_challenger,
+    rests_on=("rows",),
     own_settings=("roc_band",),
     summary_figures=2,
 )

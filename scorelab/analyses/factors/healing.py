@@ -254,6 +254,7 @@ def healing_section(sample: Sample, settings: Settings) -> Section:
         ],
         _METHOD,
         (sources.POMAZANOV,),
+        columns=[result.name],
     )
 
 

@@ -200,6 +200,12 @@ def validation_rows_note(sample: Sample) -> list[Finding]:
 
 
 def _findings(sample: Sample, factors: list[Screened]) -> Iterator[Finding]:
+    if sample.cases.clustered:
+        text = (
+            "The paper's rule takes each row for an obligor. The "
+            "intervals and the check of each gain do not."
+        )
+        yield note("data.rule_counts_rows", text)
     gappy = tuple(found.name for found in factors if found.share_missing)
     unproven = [f.name for f in factors if f.paper_verdict in ("phi", "psi") and not f.fold]
     if leaks := [f.name for f in factors if f.fair_gini >= LEAK_GINI]:
@@ -262,6 +268,7 @@ def screening_section(sample: Sample, settings: Settings) -> Section:
         parts,
         METHOD,
         (sources.POMAZANOV,),
+        columns=[found.name for found in factors],
     )
 
 

@@ -117,10 +117,15 @@ def _preparation_findings(modeller: Modeller, steps: Stepwise) -> Iterator[Findi
             "The chosen predictors separate some training cases perfectly, so the coefficients have "
             f"no finite value. The ranking still holds, but check {listed(steps.chosen)} for a leak.",
         )
-    if modeller.test.roles.weight:
-        yield doubt(
+    if modeller.test.roles.weights_are == "exposure":
+        yield note(
             "data.unweighted_fit",
-            "Model selection has no weighted form, so the weights are not used here.",
+            "Model selection counts cases, so the exposure weights are not used here.",
+        )
+    if modeller.test.roles.sampling_weight:
+        yield note(
+            "data.weighted_fit",
+            "The fits and the Ginis use the sampling weights. RGA has no weighted form.",
         )
 
 

@@ -5,28 +5,52 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from scorelab.errors import InputError, quoted
 from scorelab.review.results import per_sample
 from scorelab.review.samples import lgd_sample
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
-from scorelab.stats import backtests
 from scorelab.stats.inference import Interval
 from scorelab.stats.inputs import Array
 from scorelab.stats.intervals import logit_interval
+from scorelab.stats.lgd import (
+    GeneralisedAUC,
+    MeanTest,
+    check_lgd,
+    gauc_of_cases,
+    lgd_pools,
+    mean_test,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class LgdTests:
+    """`pools` holds the table's rows, unless those are the ECB's twelve segments."""
+
     sample: Sample
     estimated: Array
-    t_test: backtests.MeanTest
-    gauc: float
-    std_error: float
+    pools: Array | None
+
+    @cached_property
+    def t_test(self) -> MeanTest:
+        return mean_test(self.sample.population, self.sample.cases.outcome - self.estimated)
+
+    @cached_property
+    def area(self) -> GeneralisedAUC:
+        return gauc_of_cases(self.estimated, self.sample.population, self.pools)
+
+    @property
+    def gauc(self) -> float:
+        return self.area.value
+
+    @property
+    def std_error(self) -> float:
+        return self.area.std_error
 
     def gauc_interval(self, confidence_level: float) -> Interval:
-        size = self.sample.cases.size
+        size = self.sample.population.effective_size
         return logit_interval(self.gauc, self.std_error, size, size - 1, confidence_level)
 
 
@@ -35,15 +59,10 @@ def lgd_tests(sample: Sample, *, development: bool = False) -> LgdTests:
     if None in (columns := (sample.roles.lgd_estimate, sample.roles.lgd_realised)):
         raise InputError("This needs the columns of estimated and realised LGD.")
     losses = lgd_sample(sample, development=development)
-    estimated, realised, count = (
-        losses.numbers(str(columns[0])),
-        losses.cases.outcome,
-        losses.cases.count,
-    )
-    for name, values in zip(columns, (estimated, realised), strict=True):
-        backtests.check_lgd(values, quoted(name))
-    area = backtests.gauc_of_table(backtests.lgd_table(estimated, realised, count))
-    return LgdTests(losses, estimated, backtests.lgd_t_test(estimated, realised, count), *area)
+    estimated = losses.numbers(str(columns[0]))
+    for name, values in zip(columns, (estimated, losses.cases.outcome), strict=True):
+        check_lgd(values, quoted(name))
+    return LgdTests(losses, estimated, lgd_pools(estimated))
 
 
 @dataclass(frozen=True)

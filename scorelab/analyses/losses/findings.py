@@ -36,7 +36,7 @@ def mean_finding(
             size=found.mean,
             scale=LGD_GAP,
             std_error=found.std_error,
-            basis=counted(tests.sample.cases.size, "default"),
+            basis=counted(tests.sample.cases.obligors, "default"),
             named="t-test",
             headline=True,
             fails=f"{stated} is too low {against}",
@@ -83,7 +83,7 @@ def ranking_findings(
             size=2 * fall,
             scale=GAUC_FALL,
             std_error=2 * error,
-            basis=counted(tests.sample.cases.size, "default"),
+            basis=counted(tests.sample.cases.obligors, "default"),
             named="two-sample" if initial.std_error else "ECB",
             fails=f"The generalised AUC of LGD has fallen {since}",
             holds=f"The generalised AUC of LGD has not fallen clearly {since}",
@@ -95,8 +95,8 @@ def loss_row_findings(losses: Sample) -> Iterator[Finding]:
     expected = DEVELOPMENT, NOT_A_DEFAULT, *losses.exclusions, *losses.table.dropped
     if lost := {why: rows for why, rows in losses.row_count.dropped.items() if why not in expected}:
         yield note("losses.left_out", f"Left out of the LGD tests: {by_reason(lost)}.")
-    if losses.roles.weight:
+    if losses.roles.weights_are == "exposure":
         yield note(
             "losses.unweighted",
-            "The ECB's LGD tests count facilities, so the weights are not used here.",
+            "The ECB's LGD tests count facilities, so the exposure weights are not used here.",
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -32,10 +31,10 @@ from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.review.words import LOGIT_INTERVAL, UNADJUSTED, interval_words
 from scorelab.sample.sample import Sample
-from scorelab.stats import backtests
 from scorelab.stats.backtests import decline_p
-from scorelab.stats.inference import critical_value, variance_of_mean
+from scorelab.stats.inference import critical_value
 from scorelab.stats.inputs import Array
+from scorelab.stats.lgd import LGD_SEGMENT_FLOORS, lgd_rows, mean_test
 
 _METHOD = (
     "The t-test is one-sided on realised less estimated LGD: a small p means that the estimates are "
@@ -48,17 +47,17 @@ _METHOD = (
 
 def _by_estimate(tests: LgdTests, confidence_level: float) -> tuple[tuple[str, ...], Array]:
     """The segments' names, and their cases, mean estimates, mean losses and those means' margins."""
-    place, pools = backtests.lgd_rows(tests.estimated)
-    floors = [0, *backtests.LGD_SEGMENT_FLOORS]
+    place, pools = lgd_rows(tests.estimated, tests.pools), tests.pools
+    floors = [0, *LGD_SEGMENT_FLOORS]
     segments = [*(f"{100 * low:.0f}–{high:.0%}" for low, high in pairwise(floors)), "100% and over"]
     names, figures = [], []
     for at in np.unique(place):
-        cases = tests.sample.cases.take(place == at)
+        cases = tests.sample.population.take(place == at)
         means = (
-            np.average(values, weights=cases.count)
+            np.average(values, weights=cases.mass)
             for values in (tests.estimated[place == at], cases.outcome)
         )
-        error = math.sqrt(variance_of_mean(cases.outcome, cases.count, cases.count))
+        error = mean_test(cases, cases.outcome).std_error
         names.append(segments[at] if pools is None else RATE(float(pools[at])))
         figures.append((cases.size, *means, critical_value(confidence_level) * error))
     return tuple(names), np.transpose(figures)
@@ -71,7 +70,8 @@ def lgd_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
         settings.confidence_level,
     )
     names, (cases, estimated, realised, margin) = _by_estimate(tests, level)
-    means = float(np.average(estimated, weights=cases)), float(np.average(realised, weights=cases))
+    mean = float(np.average(tests.estimated, weights=tests.sample.population.mass))
+    means = mean, mean + tests.t_test.mean
     findings = [
         mean_finding(tests, means, sample.roles.lgd_estimate, judge),
         *ranking_findings(tests, initial, settings, judge),
@@ -132,6 +132,7 @@ def lgd_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
         ],
         _METHOD,
         (sources.ECB,),
+        columns=[str(sample.roles.lgd_realised)],
     )
 
 

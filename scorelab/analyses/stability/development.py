@@ -17,12 +17,11 @@ from scorelab.analyses.stability.development_rows import row_findings
 from scorelab.analyses.stability.drift import (
     AucChange,
     Concentration,
-    Shift,
     auc_changes,
     concentration_of,
     shape_change,
-    shifts,
 )
+from scorelab.analyses.stability.shifts import Shift, shifts
 from scorelab.charts import theme
 from scorelab.charts.roc import curve_line, roc_axes
 from scorelab.charts.scored import Scored
@@ -44,8 +43,9 @@ _METHOD = (
     "The ECB's test takes the initial AUC as a constant: S = (initial − today's)/s, and p = 1 − Φ(S). "
     "A development sample has an error of its own, so where its rows are known, the two-sample test "
     "gives the light. The ECB computes the AUC on grades, so the grade has a row too.",
-    "PSI is Σ(p₂ − p₁)·ln(p₂/p₁) over the development sample's deciles or the categories, with gaps "
-    "as a bin. A bin that is empty in one sample counts half a case there. A PSI above its threshold "
+    "PSI is Σ(p₂ − p₁)·ln(p₂/p₁) over the development sample's deciles, or over the values if they are "
+    "few. Gaps, each special code and each stray word are bins too. A bin that is "
+    "empty in one sample counts half a case there. A PSI above its threshold "
     "is a finding only if it is also more than chance gives samples of this size.",
     "Concentration is the ECB's coefficient of variation over the grades, by number of cases. The ECB's "
     "test ignores the size of the sample and has little power with few grades, so the light follows a "
@@ -178,6 +178,7 @@ def development_section(sample: Sample, settings: Settings, judge: Judge) -> Sec
         parts,
         _METHOD,
         (sources.ECB,),
+        columns=[shift.name for shift in moved],
     )
 
 
@@ -220,6 +221,7 @@ AGAINST_DEVELOPMENT = Analysis(
     "Back-tests",
     judged(development_section),
     theme="stability",
+    rests_on=("rows", "development"),
     tests=_tests,
     applies=_has_initial,
     records={"development": _record},

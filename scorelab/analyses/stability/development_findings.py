@@ -6,15 +6,18 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from scorelab.analyses.stability.drift import AucChange, Concentration, Shift, shape_change
+from scorelab.analyses.stability.drift import AucChange, Concentration, shape_change
+from scorelab.analyses.stability.shifts import Shift
 from scorelab.errors import counted, listed, quoted
 from scorelab.review.counts import basis_of
 from scorelab.review.evidence import CROWDING, FALL, SHAPE_CHANGE, Drift, Test
-from scorelab.review.findings import Finding, Level, worst_first
+from scorelab.review.feeds import reading_findings
+from scorelab.review.findings import Finding, Level, coloured, worst_first
 from scorelab.review.formats import PERCENT, THREE, TWO
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, fault, note
 from scorelab.review.settings import Settings
+from scorelab.sample.roles import columns_in_use
 from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import decline_p
 
@@ -111,11 +114,19 @@ def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[s
                 return f"The distribution of {name} has moved since development {psi}"
             return f"The PSI is past its {level} threshold for {quoted(name)} {psi}"
 
-        return judge.drift(
-            drift,
-            fails,
-            f"The distribution of {name} has not moved clearly since development {psi}",
+        beyond = f"; {shift.beyond:.0%} of its values lie beyond the development range" * bool(
+            shift.beyond
         )
+        holds = f"The distribution of {name} has not moved clearly since development {psi}"
+        found = judge.drift(
+            replace(drift, beyond=bool(beyond)), lambda level: fails(level) + beyond, holds + beyond
+        )
+        doubts = [
+            each.text for each in coloured(reading_findings(sample.table)) if each.subject == name
+        ]
+        if found.level in ("red", "amber") and doubts and name not in columns_in_use(sample.roles):
+            return replace(found, text=f"{found.text} {doubts[0]}")
+        return found
 
     return {shift.name: finding(shift) for shift in shifted}
 
@@ -130,7 +141,7 @@ def told_shifts(findings: dict[str, Finding], sample: Sample) -> Iterator[Findin
     moved = [found for found in worst_first(others) if found.level in ("red", "amber")]
     yield from moved[:_MOST_NAMED_SHIFTS]
     if more := moved[_MOST_NAMED_SHIFTS:]:
-        text = f"The PSI is past a threshold for {listed(found.subject for found in more)} too."
+        text = f"The distributions of {listed(found.subject for found in more)} have moved too."
         yield replace(more[0], id="stability.psi_others", subject=None, text=text)
     elif others and not moved:
         stated = f"The distributions of the other {counted(len(others), 'column')} have not moved clearly"
@@ -167,7 +178,7 @@ def concentration_finding(found: Concentration, settings: Settings, judge: Judge
             size=math.expm1(rise),
             scale=CROWDING,
             std_error=error,
-            basis=counted(found.now.sum(), "case"),
+            basis=counted(round(found.sizes[0]), "case"),
             at_worst="red" if ecb_level == "red" else "amber",
             fails=f"The cases have crowded into fewer grades: {variation}",
             holds=f"The cases have not crowded clearly into fewer grades: {variation}",

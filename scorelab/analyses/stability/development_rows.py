@@ -3,45 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from scorelab.analyses.stability.drift import development_of
-from scorelab.errors import InputError, counted, listed
+from scorelab.errors import InputError, listed
 from scorelab.reading import vocabulary
-from scorelab.review.counts import count_bads, good_labels
+from scorelab.review.counts import bad_share, good_labels
+from scorelab.review.feeds import (
+    development_account,
+    development_of,
+    flaws_of,
+    with_first_score,
+)
 from scorelab.review.findings import Finding
-from scorelab.review.formats import RATE
-from scorelab.review.levels import doubt, note
+from scorelab.review.levels import doubt
 from scorelab.review.results import per_sample
-from scorelab.sample.sample import VALIDATION, Sample, by_reason, rebuilt
-
-_MOST_MISSING = 0.05
-
-
-def _account(before: Sample) -> Finding:
-    elsewhere = {VALIDATION, f"missing {before.roles.split}", *before.table.dropped}
-    dropped = {why: rows for why, rows in before.row_count.dropped.items() if why not in elsewhere}
-    used = before.row_count.used
-    text = (
-        f"The development sample has {counted(used + sum(dropped.values()), 'row')}, "
-        f"of which {used:,} are used"
-    )
-    if before.binary:
-        bads, cases = count_bads(before)
-        text += f", with {counted(bads, 'bad')} ({RATE(bads / cases)})"
-    text += f". Dropped: {by_reason(dropped)}." if dropped else "."
-    missing = sum(rows for why, rows in dropped.items() if why.startswith("missing "))
-    if missing > _MOST_MISSING * (used + missing):
-        return doubt(
-            "data.development_rows",
-            f"{text} The initial values may not be those of the whole sample.",
-        )
-    return note("data.development_rows", text)
+from scorelab.sample.sample import Sample
 
 
 def _doubts(before: Sample, now: Sample) -> Iterator[str]:
-    bads, cases = count_bads(before)
-    if bads > cases / 2:
+    if bad_share(before) > 0.5:
         yield "Most of the development sample is bad."
     if before.roles.kind == "labels":
         goods, known = good_labels(before), good_labels(now)
@@ -59,8 +38,7 @@ def row_findings(sample: Sample) -> list[Finding]:
     """Of the rows behind the first score's initial value."""
     if not sample.roles.split:
         return []
-    base = sample.base or sample
-    now = rebuilt(base, replace(base.roles, scores=base.roles.scores[:1]))
+    now = with_first_score(sample)
     try:
         before = development_of(now)
     except InputError:  # the tests that need it say so
@@ -71,4 +49,4 @@ def row_findings(sample: Sample) -> list[Finding]:
         if (said := " ".join(doubts))
         else []
     )
-    return [*labels, _account(before)]
+    return labels if "development" in flaws_of(sample) else [*labels, development_account(before)]

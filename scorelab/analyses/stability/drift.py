@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,10 +11,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from scorelab.errors import InputError
-from scorelab.models.factors import factor_of, usable_factors
-from scorelab.models.woe import bins_of, quantile_edges
 from scorelab.reading.grades import usual_order
-from scorelab.review.results import auc_of, fit_of, per_sample
+from scorelab.review.feeds import development_of
+from scorelab.review.results import auc_correlations, auc_of, fit_of, per_sample
 from scorelab.review.samples import unscored
 from scorelab.review.settings import Initial, Settings
 from scorelab.review.shape import ordinal_fit_of, why_shape_says_nothing
@@ -24,20 +24,9 @@ from scorelab.sample.sample import Sample, rebuilt
 from scorelab.sample.settle import settle
 from scorelab.stats.auc import AUC
 from scorelab.stats.backtests import decline_p
-from scorelab.stats.cases import rank
+from scorelab.stats.clusters import error_of_difference
 from scorelab.stats.inputs import Array
-from scorelab.stats.stability import concentration, concentration_p, psi_p, psi_terms, sharing
-
-
-def development_of(sample: Sample) -> Sample:
-    try:
-        return rebuilt(sample, sample.roles, development=True)
-    except InputError as error:
-        advice = " If the file has other names for them, match them (--development-column)."
-        raise InputError(
-            f"The development sample lacks the outcome, a score or the chosen segments. {error}"
-            + advice * bool(sample.table.development)
-        ) from error
+from scorelab.stats.stability import concentration, concentration_p, sharing
 
 
 def _with_score(sample: Sample, score: Score) -> Sample:
@@ -69,11 +58,15 @@ class AucChange:
     def p_value(self) -> float:
         return decline_p(self.initial, self.now.value, self.now.std_error)
 
-    @property
+    @cached_property
     def std_error(self) -> float:
         """Of the change: with the development sample's own error, if its rows are known."""
-        earlier = auc_of(self.before, self.score).std_error if self.before else 0
-        return math.hypot(self.now.std_error, earlier)
+        if self.before is None:
+            return self.now.std_error
+        correlation = auc_correlations([self.sample, self.before], self.score)[0, 1]
+        return error_of_difference(
+            self.now.std_error, auc_of(self.before, self.score).std_error, correlation
+        )
 
     @property
     def two_sample_p(self) -> float:
@@ -113,61 +106,6 @@ def auc_changes(scored: Sample, settings: Settings) -> list[AucChange]:
 
 
 @dataclass(frozen=True, eq=False)
-class Shift:
-    """A column's mass in each bin, the last being its gaps."""
-
-    name: str
-    bins: list[str]
-    before: Array
-    now: Array
-    sizes: tuple[float, float]
-
-    @cached_property
-    def psi(self) -> float:
-        return float(psi_terms(self.before, self.now).sum())
-
-    @property
-    def used_bins(self) -> int:
-        return int(np.count_nonzero(self.before + self.now))
-
-    @property
-    def p_value(self) -> float:
-        return psi_p(self.psi, self.used_bins, *self.sizes)
-
-
-def _shift(parts: tuple[Sample, Sample], name: str, is_score: bool) -> Shift:
-    factors = [factor_of(part, name) for part in parts]
-    edges, bins = None, factors[0].categories
-    if bins is None:
-        known = parts[0].subset(~np.isnan(factors[0].values))
-        # A score has been sorted already; a factor's ranking is not worth keeping.
-        ranking = known.ranking(Score(name)) if is_score else rank(known.numbers(name))
-        edges = quantile_edges(ranking, mass=known.cases.mass)
-        if not len(edges) and len(values := known.numbers(name)):  # constant then, but now?
-            edges = np.array([values[0], np.nextafter(values[0], np.inf)])
-        bins = [f"< {edges[0]:.4g}" if len(edges) else "Any", *(f"≥ {edge:.4g}" for edge in edges)]
-    before, now = (
-        np.bincount(bins_of(factor.values, edges, len(bins) + 1), part.cases.mass, len(bins) + 1)
-        for factor, part in zip(factors, parts, strict=True)
-    )
-    sizes = parts[0].cases.effective_size, parts[1].cases.effective_size
-    return Shift(name, [*bins, "Missing"], before, now, sizes)
-
-
-@per_sample
-def shifts(sample: Sample) -> list[Shift]:
-    """The PSI of each score, then of each factor that the development sample has too."""
-    if not sample.roles.split:
-        return []
-    now, scores = unscored(sample), [score.column for score in (sample.base or sample).roles.scores]
-    before = development_of(now)
-    # A factor that has gone blank or constant is usable in the development sample alone.
-    names = dict.fromkeys([*scores, *usable_factors(now), *usable_factors(before)])
-    found = (_shift((before, now), name, name in scores) for name in names)
-    return [shift for shift in found if shift.before[:-1].any()]
-
-
-@dataclass(frozen=True, eq=False)
 class Concentration:
     grades: list[str]
     now: Array
@@ -177,6 +115,8 @@ class Concentration:
     initial_variation: float
     # Whether `grades` is the whole scale, and not just the grades that occur today.
     whole_scale: bool
+    # The independent cases behind `now`, and behind `before`.
+    sizes: Sequence[float] = ()
 
     @property
     def p_value(self) -> float:
@@ -184,10 +124,10 @@ class Concentration:
 
     def crowding(self, typed: bool) -> tuple[float, float]:
         """The logarithm of the rise in the chance that two cases share a grade, and its error."""
-        now, error = sharing(self.now, self.now.sum())
+        now, error = sharing(self.now, self.sizes[0])
         initial, earlier = (1 + self.initial_variation**2) / len(self.grades), 0.0
         if self.before is not None and not typed:
-            initial, earlier = sharing(self.before, self.before.sum())
+            initial, earlier = sharing(self.before, self.sizes[-1])
         return math.log(now / initial), math.hypot(error, earlier)
 
 
@@ -197,11 +137,12 @@ def concentration_of(sample: Sample, initial: Initial) -> Concentration | None:
         initial.variation is None and not sample.roles.split
     ):
         return None
-    whole, counts = unscored(sample), []
+    whole, counts, sizes = unscored(sample), [], []
     for part in [whole, development_of(whole)] if sample.roles.split else [whole]:
         grades, place, _ = grades_of(replace(part, roles=sample.roles), column)
         grades += ["(empty)"] * ((initial.grades or 0) - len(grades))
-        counts.append(np.bincount(place + 1, part.cases.count, len(grades) + 1)[1:])
+        counts.append(np.bincount(place + 1, part.population.mass, len(grades) + 1)[1:])
+        sizes.append(part.population.take(place >= 0).effective_size)
     now, before = counts[0], counts[1] if len(counts) > 1 and counts[1].any() else None
     if not now.any():
         return Concentration(grades, now, before, math.nan, math.nan, math.nan, False)
@@ -214,6 +155,7 @@ def concentration_of(sample: Sample, initial: Initial) -> Concentration | None:
         *concentration(now),
         variation,
         before is not None or bool(initial.grades),
+        sizes,
     )
 
 

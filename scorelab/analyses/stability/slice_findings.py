@@ -6,16 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scorelab.analyses.stability.slicing import Slice
 from scorelab.choices import Unit
 from scorelab.errors import counted, listed, quoted
+from scorelab.review.counts import distinct_cases
 from scorelab.review.evidence import SLICE_GAP, STEEP_FALL, Test
 from scorelab.review.findings import Finding, Level
 from scorelab.review.formats import PERCENT, points, share
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, fault, note, untested
-from scorelab.review.results import auc_of, gini_interval, is_under_review
+from scorelab.review.results import auc_correlations, auc_of, gini_interval, is_under_review
 from scorelab.review.settings import Settings
+from scorelab.review.slicing import Slice
 from scorelab.sample.periods import MONTHS
 from scorelab.sample.sample import Sample
 from scorelab.sample.values import dates_of
@@ -29,11 +30,16 @@ def _covariance(slices: list[Slice]) -> Array:
     """Of the slices' Ginis."""
     areas = [each.areas[0] for each in slices]
     sizes = np.array([1 / sum(1 / size for size in sizes_behind(area)) for area in areas])
-    return np.diag(pooled_errors(np.array([2 * area.std_error for area in areas]), sizes) ** 2)
+    errors = pooled_errors(np.array([2 * area.std_error for area in areas]), sizes)
+    samples = [each.sample for each in slices]
+    return np.outer(errors, errors) * auc_correlations(samples, samples[0].roles.scores[0])
 
 
 def _basis(slices: list[Slice], kind: str) -> str:
-    return f"about {counted(round(np.median([each.bads for each in slices])), 'default')} a {kind}"
+    return (
+        f"about {counted(round(np.median([distinct_cases(each.sample)[0] for each in slices])), 'default')} "
+        f"a {kind}"
+    )
 
 
 def _trend(name: str, slices: list[Slice], covariance: Array, unit: Unit) -> Test:

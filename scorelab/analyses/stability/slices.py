@@ -9,18 +9,19 @@ import numpy as np
 
 from scorelab.analyses.stability.charts import bars_plot, gini_by_slice
 from scorelab.analyses.stability.slice_findings import slice_findings
-from scorelab.analyses.stability.slicing import Slice, slices_of
 from scorelab.charts.spec import Axis
 from scorelab.choices import Unit
 from scorelab.errors import counted
+from scorelab.progress import tracked
 from scorelab.review.analysis import Analysis, Record, has_roc, judged
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, Cell, share
 from scorelab.review.judge import Judge
 from scorelab.review.results import auc_of, colour_of, gini_interval
 from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.review.slicing import Slice, slices_of
 from scorelab.review.words import lead_of
-from scorelab.sample.sample import Sample
+from scorelab.sample.sample import Sample, need_both_classes
 
 _METHOD = (
     "Each slice keeps the score's direction from the whole sample. A slice with too few defaults, or "
@@ -29,8 +30,14 @@ _METHOD = (
     "sample clears.",
     "Each slice is tested against the rest, allowing for their number, and a weighted least-squares "
     "slope tests for a fall over time. Both pool the slices' errors, because a Gini that is high by "
-    "chance has too small an error of its own.",
+    "chance has too small an error of its own. With an obligor "
+    "ID, they allow for obligors in several slices.",
 )
+
+
+def _measured(sample: Sample, unit: Unit | None) -> list[Slice]:
+    need_both_classes(sample)
+    return [each for each in tracked(slices_of(sample, unit), "Measuring the slices") if each.areas]
 
 
 def _grid(sample: Sample, at: int, slices: list[Slice], title: str, settings: Settings) -> Grid:
@@ -59,7 +66,7 @@ def _grid(sample: Sample, at: int, slices: list[Slice], title: str, settings: Se
 
 
 def slices_section(sample: Sample, settings: Settings, judge: Judge, unit: Unit | None) -> Section:
-    slices, scores, kind = slices_of(sample, unit), sample.roles.scores, unit or "segment"
+    slices, scores, kind = _measured(sample, unit), sample.roles.scores, unit or "segment"
     findings, level = (
         list(slice_findings(sample, slices, unit, settings, judge)),
         settings.confidence_level,
@@ -128,6 +135,7 @@ def slices_section(sample: Sample, settings: Settings, judge: Judge, unit: Unit 
             Part("Bad rate and volume", volumes),
         ],
         _METHOD,
+        columns=[str(sample.roles.date if unit else sample.roles.segment)],
     )
 
 
@@ -144,7 +152,7 @@ def _record(sample: Sample, settings: Settings, unit: Unit | None) -> list[Recor
                 )
             ]
         }
-        for each in slices_of(sample, unit)
+        for each in _measured(sample, unit)
     ]
 
 
@@ -154,6 +162,7 @@ SEGMENTS = Analysis(
     "Back-tests",
     judged(partial(slices_section, unit=None)),
     tests=lambda _: 1,
+    rests_on=("rows", "segment"),
     applies=lambda settings: has_roc(settings) and settings.roles.segment,
     records={"segments": lambda sample, settings: _record(sample, settings, None)},
     asked_for_by={"segment": "an outcome with bads and goods"},
@@ -167,6 +176,7 @@ PERIODS = Analysis(
     ),
     theme="stability",
     tests=lambda _: 2,
+    rests_on=("rows", "date"),
     applies=lambda settings: has_roc(settings) and settings.roles.date,
     records={"periods": lambda sample, settings: _record(sample, settings, settings.period)},
     own_settings=("period",),

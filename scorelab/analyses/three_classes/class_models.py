@@ -20,7 +20,7 @@ from scorelab.review.section import Grid
 from scorelab.review.settings import ClassModelling
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample
-from scorelab.stats.cases import Cases, rank
+from scorelab.stats.cases import rank
 from scorelab.stats.stability import psi_terms
 from scorelab.stats.three_classes import expected_class, tally_classes_ranked
 from scorelab.stats.vus_estimators import vus_estimates
@@ -51,12 +51,13 @@ class ClassModels:
 
 
 def _view(part: Sample, title: str, probabilities: np.ndarray) -> ClassView:
-    cases = Cases(part.cases.outcome)
-    tally = tally_classes_ranked(cases, rank(expected_class(probabilities), "riskier"))
+    cases, ranking = part.population, rank(expected_class(probabilities), "riskier")
     return ClassView(
         Score(title, "riskier"),
         class_names(part.roles),
-        tally,
+        tally_classes_ranked(cases, ranking),
+        cases,
+        ranking,
         likeliest_confusion(cases, probabilities),
     )
 
@@ -103,10 +104,10 @@ def modelling_findings(found: ClassModels, choice: ClassModelling) -> Iterator[F
                 f"data.model_{at}_unfitted",
                 f"Model {at} ({model.name.lower()}) was not fitted: {model.failure}.",
             )
-    if found.parts[0].roles.weight:
+    if found.parts[0].roles.weights_are == "exposure":
         yield note(
             "data.unweighted_fit",
-            "These models have no weighted form, so the weights are not used here.",
+            "These models count cases, so the exposure weights are not used here.",
         )
 
 

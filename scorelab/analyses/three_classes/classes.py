@@ -16,6 +16,7 @@ from scorelab.review.samples import defaults_only
 from scorelab.review.scope import outside
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.sample.labels import labels_of
+from scorelab.sample.predictions import unfinished
 from scorelab.sample.roles import Roles, Score
 from scorelab.sample.sample import Sample, build_sample
 from scorelab.sample.settle import settle
@@ -41,6 +42,8 @@ class ClassView:
     score: Score
     names: tuple[str, ...]
     tally: ClassTally
+    cases: Cases
+    ranking: Ranking
     likeliest: Array | None = None
 
     def text(self, value: float) -> str:
@@ -98,17 +101,13 @@ def first_choice(table: Table, roles: Roles) -> ThreeClasses:
 
 
 def class_roles(choice: ThreeClasses, roles: Roles) -> Roles:
-    return Roles(
+    scores = choice.scores if choice.model == "scores" else ()
+    return roles.for_outcome(
         choice.outcome,
         "classes",
         classes=choice.classes,
         cuts=choice.cuts,
-        scores=() if choice.model != "scores" else choice.scores,
-        count=roles.count,
-        weight=roles.weight,
-        split=roles.split,
-        development=roles.development,
-        date=roles.date,
+        scores=scores,
         lgd_realised=roles.lgd_realised,
     )
 
@@ -124,7 +123,7 @@ def settled_classes(
 def _class_sample(table: Table, settings: Settings, choice: ThreeClasses) -> Sample:
     roles, exclusions = (
         class_roles(choice, settings.roles),
-        outside(table, settings.roles, settings.scope),
+        outside(table, settings.roles, settings.scope) | unfinished(table, settings.roles),
     )
     if choice.outcome == settings.roles.lgd_realised:
         exclusions |= defaults_only(table, settings.roles)
@@ -182,6 +181,8 @@ def views_of(sample: Sample, probabilities: tuple[str, ...]) -> list[ClassView]:
             score,
             class_names(sample.roles),
             tally_classes_ranked(sample.cases, sample.ranking(score)),
+            sample.cases,
+            sample.ranking(score),
             likeliest,
         )
         for score in sample.roles.scores

@@ -45,7 +45,7 @@ from scorelab.sample.sample import Sample
 from scorelab.stats.curves import running_share
 from scorelab.stats.inference import NO_SPREAD, Comparison, Interval
 from scorelab.stats.surface import CutOffPair, cut_off_pair, vus_from_confusion, youden
-from scorelab.stats.vus import CHANCE, VUS, paired_vus, pairwise_aucs, vus
+from scorelab.stats.vus import CHANCE, VUS, paired_vus, pairwise_aucs, vus_of_cases
 from scorelab.stats.vus_estimators import VUSEstimates, class_scores, vus_estimates, why_no_moments
 
 _NORMALITY_LEVEL = 0.01
@@ -87,7 +87,7 @@ def class_views(sample: Sample, settings: Settings) -> list[ClassView]:
 
 @per_sample
 def volume_of(sample: Sample, view: ClassView) -> VUS:
-    return vus(view.tally)
+    return vus_of_cases(view.tally, view.cases, view.ranking)
 
 
 @per_sample
@@ -137,7 +137,8 @@ def _verdict(
             direction=direction_words(view.score),
             chance=CHANCE,
             undefined=result.undefined,
-            few_cases=min(view.tally.sizes) < fewest,
+            few_cases=min(view.cases.take(view.cases.outcome == each).obligors for each in range(3))
+            < fewest,
             flawless=not result.std_error > NO_SPREAD,
             principal=_theme(settings) != "losses",
         )

@@ -20,7 +20,8 @@ _READERS = {"sas7bdat": "read_sas7bdat", "xpt": "read_xport", "sav": "read_sav",
 def _parquet(content: bytes, options: ReadOptions) -> RawTable:
     import pyarrow.parquet
 
-    file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
+    # In nanoseconds, an old-style timestamp of 9999-12-31 would wrap round to 1816.
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(content), coerce_int96_timestamp_unit="us")
     limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
     groups = map(file.metadata.row_group, range(file.num_row_groups))
     unpacked = sum(group.total_byte_size for group in groups)

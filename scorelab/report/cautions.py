@@ -1,0 +1,52 @@
+"""Doubts about the data, shown wherever that data is judged."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from scorelab.errors import listed
+from scorelab.review.analysis import Analysis
+from scorelab.review.feeds import flaws_of, reading_findings
+from scorelab.review.findings import Finding, coloured
+from scorelab.review.formats import joined
+from scorelab.review.levels import note, shaken, uncounted
+from scorelab.review.section import Section
+from scorelab.sample.roles import columns_in_use
+from scorelab.sample.sample import Sample
+
+_MOST_TOLD = 3
+
+
+def _reader_doubts(section: Section, sample: Sample, analysis: Analysis) -> list[Finding]:
+    """With the colour that they have in the summary, where only the model's own columns count."""
+    judged = {*section.columns, *(found.subject for found in section.findings)} - {None}
+    of_model = columns_in_use(replace(sample.roles, scores=sample.roles.scores[:1]))
+    doubts = [
+        found
+        for found in coloured(reading_findings(sample.table))
+        if found.subject in judged
+        or (
+            "development" in analysis.rests_on
+            and found.subject is None
+            and found.id.startswith("data.development")
+        )
+    ]
+    own = [found for found in doubts if found.subject in (None, *of_model)]
+    others = [uncounted(found) for found in doubts if found not in own]
+    if more := list(dict.fromkeys(found.subject for found in others[_MOST_TOLD:])):
+        others[_MOST_TOLD:] = [
+            note("data.more_doubts", f"The Data page also has doubts about {listed(more)}.")
+        ]
+    return own + others
+
+
+def with_cautions(section: Section, sample: Sample, analysis: Analysis) -> Section:
+    flaws = [flaw for feed, flaw in flaws_of(sample).items() if feed in analysis.rests_on]
+    findings, headline = list(section.findings), section.headline
+    if flaws:
+        reason = joined([flaw.reason for flaw in flaws])
+        findings = [shaken(found, reason) for found in findings]
+        reworded = {old.text: new.text for old, new in zip(section.findings, findings, strict=True)}
+        headline = reworded.get(headline, headline)
+    findings += [flaw.finding for flaw in flaws] + _reader_doubts(section, sample, analysis)
+    return replace(section, headline=headline, findings=findings)

@@ -1,0 +1,195 @@
+"""Parts of a sample that are too incomplete for what rests on them to be green."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from scorelab.errors import InputError, counted, quoted
+from scorelab.reading.table import Table, column_of
+from scorelab.review.counts import bad_share, count_bads, gaps_follow_outcome
+from scorelab.review.findings import Finding, coloured, one_of_each
+from scorelab.review.formats import RATE
+from scorelab.review.levels import doubt, note
+from scorelab.review.results import per_sample
+from scorelab.review.samples import unscored
+from scorelab.sample.pds import pds_of
+from scorelab.sample.sample import DEVELOPMENT, VALIDATION, Sample, by_reason, rebuilt
+from scorelab.sample.values import dates_of
+from scorelab.stats.backtests import excess_rate_p
+from scorelab.stats.default_rates import rates_by_group
+from scorelab.stats.inputs import Array
+
+Feed = Literal["rows", "development", "pd", "recent", "date", "segment"]
+_MOST_MISSING: dict[Feed, float] = {
+    "rows": 0.2,
+    "development": 0.05,
+    "pd": 0.2,
+    "date": 0.3,
+    "segment": 0.3,
+}
+_RECENT_P_VALUE, _RECENT_SHORTFALL = 0.01, 0.25
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """`reason` ends the sentence of each finding that would have been green."""
+
+    finding: Finding
+    reason: str
+
+
+def development_of(sample: Sample) -> Sample:
+    try:
+        return rebuilt(sample, sample.roles, development=True)
+    except InputError as error:
+        advice = " If the file has other names for them, match them (--development-column)."
+        raise InputError(
+            f"The development sample lacks the outcome, a score or the chosen segments. {error}"
+            + advice * bool(sample.table.development)
+        ) from error
+
+
+def with_first_score(sample: Sample) -> Sample:
+    base = sample.base or sample
+    return rebuilt(base, replace(base.roles, scores=base.roles.scores[:1]))
+
+
+def own_drops(sample: Sample) -> dict[str, int]:
+    """Why rows of this part of the table, and not of the other, were dropped."""
+    elsewhere = {VALIDATION, DEVELOPMENT, f"missing {sample.roles.split}", *sample.table.dropped}
+    return {why: rows for why, rows in sample.row_count.dropped.items() if why not in elsewhere}
+
+
+def _incomplete_share(sample: Sample) -> float:
+    missing = sum(rows for why, rows in own_drops(sample).items() if why.startswith("missing "))
+    return missing / (sample.row_count.used + missing)
+
+
+def _incomplete_rows(sample: Sample) -> Flaw | None:
+    if (part := _incomplete_share(sample)) <= _MOST_MISSING["rows"]:
+        return None
+    reason = f"{part:.0%} of the rows are incomplete"
+    text = f"{reason} ({by_reason(own_drops(sample))}). The figures may not be those of the whole sample."
+    return Flaw(doubt("data.incomplete_rows", text, value=part), reason)
+
+
+def development_account(before: Sample) -> Finding:
+    dropped, used = own_drops(before), before.row_count.used
+    text = (
+        f"The development sample has {counted(used + sum(dropped.values()), 'row')}, "
+        f"of which {used:,} are used"
+    )
+    if before.binary:
+        text += f", with {counted(count_bads(before)[0], 'bad')} ({RATE(bad_share(before))})"
+    text += f". Dropped: {by_reason(dropped)}." if dropped else "."
+    if (part := _incomplete_share(before)) > _MOST_MISSING["development"]:
+        return doubt(
+            "data.development_rows",
+            f"{text} The initial values may not be those of the whole sample.",
+            value=part,
+        )
+    return note("data.development_rows", text, value=part)
+
+
+def _incomplete_development(sample: Sample) -> Flaw | None:
+    found = development_account(development_of(with_first_score(sample)))
+    return (
+        Flaw(found, f"{found.value:.0%} of the development rows are incomplete")
+        if coloured([found])
+        else None
+    )
+
+
+def absent_cases(sample: Sample, role: str) -> Array:
+    name = getattr(sample.roles, role)
+    if role == "date":
+        return np.isnat(dates_of(sample.table, name)[0][sample.rows])
+    return column_of(sample.table, name).isna().to_numpy()[sample.rows]
+
+
+def _empty_column(sample: Sample, role: Feed) -> Flaw | None:
+    name, noun = getattr(sample.roles, role), "PD" if role == "pd" else role
+    part = float(np.average(absent := absent_cases(sample, role), weights=sample.cases.count))
+    if sample.binary and (said := gaps_follow_outcome(sample, absent)):
+        reason = f"missing {noun}s go with the outcome"
+        text = f"Missing {noun}s go with the outcome: {said}."
+    elif part > _MOST_MISSING[role]:
+        reason = f"{part:.0%} of the cases have no {noun}"
+        text = f"{reason} in {quoted(name)}."
+    else:
+        return None
+    return Flaw(doubt(f"data.missing_{role}s", text, name, part), reason)
+
+
+def _few_recent_defaults(sample: Sample) -> Flaw | None:
+    """Cohorts that have had less time to default make any PD look high enough."""
+    roles = sample.roles
+    months = dates_of(sample.table, str(roles.date))[0][sample.rows].astype("datetime64[M]")
+    pds = pds_of(sample.table, roles)[sample.rows] if roles.pd else np.ones(len(months))
+    if not (known := ~np.isnat(months) & (pds > 0) & (pds <= 1)).any():
+        return None
+    age = (months[known].max() - months[known]).astype(int)
+    recent = roles.months if age.max() >= roles.months else (age.max() + 1) // 2
+    if not recent:
+        return None
+    found = rates_by_group(
+        sample.population.take(known),
+        pds[known] * bool(roles.pd),
+        (age < recent).astype(np.intp),
+        2,
+    )
+    expected = found.exposed * (found.pds if roles.pd else 1)
+    (earlier, lately), rates = found.tested_bads, found.tested_bads / expected
+    if (
+        excess_rate_p(earlier, expected[0], lately, expected[1]) >= _RECENT_P_VALUE
+        or rates[1] > (1 - _RECENT_SHORTFALL) * rates[0]
+    ):
+        return None
+    shortfall = 1 - rates[1] / rates[0]
+    text = (
+        f"The last {counted(recent, 'month')} have {shortfall:.0%} "
+        "fewer defaults than the earlier rows lead one to "
+        "expect. If their outcomes are unfinished, the PD looks better than it is. Give the day up to "
+        "which defaults are known (--as-of)."
+    )
+    return Flaw(
+        doubt("data.unfinished", text, roles.date, shortfall),
+        "the latest outcomes may be unfinished",
+    )
+
+
+@per_sample
+def flaws_of(sample: Sample) -> dict[Feed, Flaw]:
+    roles, whole = sample.roles, unscored(sample)
+    checks: dict[Feed, tuple[object, Callable[[], Flaw | None]]] = {
+        # An amount is often known for the defaults alone.
+        "rows": (sample.binary, lambda: _incomplete_rows(sample.base or sample)),
+        "development": (roles.split and sample.binary, lambda: _incomplete_development(sample)),
+        "pd": (roles.pd and sample.binary, lambda: _empty_column(whole, "pd")),
+        "date": (roles.date, lambda: _empty_column(sample, "date")),
+        "segment": (roles.segment, lambda: _empty_column(sample, "segment")),
+        "recent": (
+            roles.date and sample.binary and not roles.as_of,
+            lambda: _few_recent_defaults(whole),
+        ),
+    }
+    flaws = {}
+    for feed, (applies, check) in checks.items():
+        with suppress(InputError):  # the section that needs the column says what is wrong with it
+            if applies and (flaw := check()):
+                flaws[feed] = flaw
+    return flaws
+
+
+def reading_findings(table: Table, columns: set[str] | None = None) -> list[Finding]:
+    """The reader's notes on the whole file and on the given columns, or on all of them."""
+    return one_of_each(
+        (doubt if each.warning else note)(f"data.{each.kind}", each.text, each.column)
+        for each in table.notes
+        if columns is None or each.column is None or each.column in columns
+    )

@@ -1,0 +1,151 @@
+"""Default rates against PDs in groups of cases that may be weighted or share obligors.
+
+Each group is reduced to the plain binomial sample that carries the same information.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.special import ndtr
+
+from scorelab.stats.backtests import binomial_p, jeffreys_interval, jeffreys_p
+from scorelab.stats.cases import Cases
+from scorelab.stats.clusters import clustered_variance
+from scorelab.stats.inputs import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """One entry a group. `cases` and `bads` are plain counts; `pds` and `rates` are weighted."""
+
+    cases: Array
+    bads: Array
+    pds: Array
+    rates: Array
+    # The equivalent sample, and how many times the sampling raised its odds of a default.
+    tested_cases: Array
+    tested_bads: Array
+    tilt: Array
+
+    def take(self, groups: Array) -> Rates:
+        return Rates(*(getattr(self, each.name)[groups] for each in fields(self)))
+
+    def _tilted(self, shares: Array, tilt: Array) -> Array:
+        return np.where(tilt == 1, shares, shares * tilt / (1 - shares + shares * tilt))
+
+    def _test(self, test: Callable[[Array, Array, Array], Array], pds: Array) -> Array:
+        p_values = test(self._tilted(pds, self.tilt), self.tested_cases, self.tested_bads)
+        # Nothing speaks against a PD of 0 without a default.
+        return np.where((pds == 0) & (self.bads == 0), math.nan, p_values)
+
+    def jeffreys_p(self, scale: float = 1) -> Array:
+        """Against the PDs times `scale`."""
+        return self._test(jeffreys_p, scale * self.pds)
+
+    @property
+    def binomial_p(self) -> Array:
+        return self._test(binomial_p, self.pds)
+
+    def interval(self, confidence_level: float) -> tuple[Array, Array]:
+        low, high = jeffreys_interval(self.tested_cases, self.tested_bads, confidence_level)
+        return self._tilted(low, 1 / self.tilt), self._tilted(high, 1 / self.tilt)
+
+    @property
+    def excess(self) -> Array:
+        """The default rate over the PD, less 1."""
+        return np.where(self.rates == self.pds, 0, self.rates / np.maximum(self.pds, 1e-12) - 1)
+
+    @property
+    def expected(self) -> Array:
+        """The independent defaults that the PD expects."""
+        return self.tested_cases * self._tilted(self.pds, self.tilt)
+
+    @property
+    def relative_error(self) -> Array:
+        """Of the default rate, if the PD is right."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            of_odds = 1 / np.sqrt(self.expected * (1 - self._tilted(self.pds, self.tilt)))
+            return np.nan_to_num(of_odds * (1 - self.pds), nan=math.inf, posinf=math.inf)
+
+    @property
+    def exposed(self) -> Array:
+        """The cases that would give `tested_bads` at the group's default rate."""
+        return self.tested_bads + (self.tested_cases - self.tested_bads) * self.tilt
+
+
+def _ratio(top: Array, bottom: Array, otherwise: float | Array) -> Array:
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
+
+
+def _design_effect(cases: Cases, residuals: Array, group: Array, groups: int) -> Array:
+    """max(1, Σ(Σe)²/Σe²), with the inner sum over an obligor's rows in a group."""
+    mass, squares = (1 if each is None else each for each in (cases.mass, cases.squares))
+    key = np.asarray(cases.obligor) * np.int64(groups) + group
+    if key.max() > 20 * len(key):
+        keys, key = np.unique(key, return_inverse=True)
+    else:
+        keys = np.arange(key.max() + 1)
+    together = np.bincount(keys % groups, np.bincount(key, mass * residuals) ** 2, groups)
+    return np.maximum(_ratio(together, np.bincount(group, squares * residuals**2, groups), 1), 1)
+
+
+def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups: int = 1) -> Rates:
+    """Without `group`, the whole sample as one."""
+    place = np.zeros(len(pds), np.intp) if group is None else group
+    bad = cases.outcome.astype(float)
+
+    def total(values: Array | float, by: Array | None) -> Array:
+        return np.bincount(
+            place, np.broadcast_to(values if by is None else values * by, bad.shape), groups
+        )
+
+    size, bads, mass = total(1, cases.count), total(bad, cases.count), total(1, cases.mass)
+    rates, mean_pds = (
+        np.minimum(_ratio(total(each, cases.mass), mass, 0), 1) for each in (bad, pds)
+    )
+    residuals = bad - pds - (rates - mean_pds)[place]
+    tested_bads, tested_goods, tilt, effect = bads, size - bads, np.ones(groups), np.ones(groups)
+    if cases.weight is not None:
+        # Each class's typical weight: its own in the group, or else the whole sample's.
+        sums = [(total(each, cases.mass), total(each, cases.squares)) for each in (bad, 1 - bad)]
+        of_bads, of_goods = (_ratio(two, one, _ratio(two.sum(), one.sum(), 1)) for one, two in sums)
+        tested_bads, tested_goods, tilt = (
+            sums[0][0] / of_bads,
+            sums[1][0] / of_goods,
+            of_goods / of_bads,
+        )
+        # A group's mean PD is uncertain too, where few rows carry it.
+        spreads = (
+            total(residuals**2, cases.squares),
+            total((bad - rates[place]) ** 2, cases.squares),
+        )
+        effect = np.maximum(_ratio(*spreads, 1), 1)
+    if cases.clustered:
+        shared = _design_effect(cases, residuals, place, groups)
+        # A group without defaults cannot show how they cluster.
+        effect = effect * np.where(bads > 0, shared, np.average(shared, weights=bads + 1e-9))
+    return Rates(
+        size.astype(np.int64),
+        bads.astype(np.int64),
+        mean_pds,
+        rates,
+        (tested_bads + tested_goods) / effect,
+        tested_bads / effect,
+        tilt,
+    )
+
+
+def weighted_p(cases: Cases, pds: Array) -> float:
+    """One-sided, from z = Σw(y − p)/√Σw²(y − p)². With obligors, the squares are of their sums."""
+    residuals = cases.outcome - pds
+    pulls = residuals * np.asarray(cases.mass)
+    variance = (
+        clustered_variance(cases, pulls)
+        if cases.clustered
+        else np.asarray(cases.squares) @ residuals**2
+    )
+    return float(ndtr(-pulls.sum() / math.sqrt(variance))) if variance > 0 else math.nan

@@ -1,0 +1,150 @@
+"""The LGD back-tests of the ECB's instructions for reporting validation results (February 2019)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from scorelab.errors import InputError
+from scorelab.stats.cases import Cases, checked_cases
+from scorelab.stats.clusters import clustered_variance, influence_on_means
+from scorelab.stats.inference import NO_SPREAD, variance_of_mean
+from scorelab.stats.inputs import Array, Missing, as_numbers
+
+LGD_SEGMENT_FLOORS = np.array([5, *range(10, 101, 10)]) / 100
+MOST_POOLS = 20
+_LARGEST_MEDIAN_LGD = 1.5
+
+
+@dataclass(frozen=True)
+class MeanTest:
+    mean: float
+    std_error: float
+    t: float
+    p_value: float
+
+
+def mean_test(cases: Cases, values: Array) -> MeanTest:
+    """Student's test of a mean above 0. On realised less estimated LGD, it is section 2.6.2.1."""
+    mean = float(np.average(values, weights=cases.mass))
+    if cases.clustered:
+        error = math.sqrt(clustered_variance(cases, influence_on_means(cases, values)))
+    else:
+        error = math.sqrt(variance_of_mean(values, cases.mass, cases.squares))
+    if not error > NO_SPREAD:
+        return MeanTest(mean, error, math.nan, math.nan)
+    return MeanTest(
+        mean, error, mean / error, float(stdtr(max(cases.effective_size - 1, 1), -mean / error))
+    )
+
+
+def lgd_pools(estimated: Array) -> Array | None:
+    """The distinct estimates, if they are few enough to be pools."""
+    pools = np.unique(estimated)
+    return pools if len(pools) <= MOST_POOLS else None
+
+
+def lgd_rows(estimated: Array, pools: Array | None) -> Array:
+    """Each estimate's row in the table: its pool, or else one of the ECB's twelve segments."""
+    if pools is None:
+        return np.searchsorted(LGD_SEGMENT_FLOORS, estimated, side="right")
+    return np.searchsorted(pools, estimated)
+
+
+def _cells(estimated: Array, realised: Array, pools: Array | None) -> tuple[Array, tuple[int, int]]:
+    if pools is None:
+        column, shape = lgd_rows(realised, None), (12, 12)
+    else:
+        column, shape = np.searchsorted(pools, realised), (len(pools), len(pools) + 1)
+    return lgd_rows(estimated, pools) * shape[1] + column, shape
+
+
+def lgd_table(estimated: Array, cases: Cases, pools: Array | None) -> Array:
+    """Estimates in rows, realised values in columns."""
+    cell, shape = _cells(estimated, cases.outcome, pools)
+    return np.bincount(cell, cases.mass, math.prod(shape)).reshape(shape).astype(float)
+
+
+def _gauc_and_pulls(table: Array) -> tuple[float, Array]:
+    """With the influence of one case in each cell."""
+    rows, columns = (np.sign(np.subtract.outer(*[np.arange(size)] * 2)) for size in table.shape)
+    agreement = rows @ table @ columns.T  # concordant less discordant, for each cell
+    total, row_totals = table.sum(), table.sum(axis=1, keepdims=True)
+    pairs, net = total**2 - (row_totals**2).sum(), (table * agreement).sum()
+    if np.count_nonzero(row_totals) < 2:
+        return math.nan, np.full(table.shape, math.nan)
+    return float((net / pairs + 1) / 2), (pairs * agreement - net * (total - row_totals)) / pairs**2
+
+
+def gauc_of_table(table: Array) -> tuple[float, float]:
+    """The gAUC and its error (Annex 2). It conditions on the estimate; NaN if that never varies."""
+    area, pulls = _gauc_and_pulls(table)
+    return area, math.sqrt((table * pulls**2).sum())
+
+
+@dataclass(frozen=True)
+class GeneralisedAUC:
+    """The ECB's measure of how well estimated LGDs order the realised ones.
+
+    Attributes
+    ----------
+    value, std_error
+        (Somers' D + 1)/2 and the error of Annex 2. NaN if the estimate never varies.
+    table
+        The cases by estimate (rows) and by realised LGD (columns).
+    """
+
+    value: float
+    std_error: float
+    table: Array = field(compare=False, repr=False)
+
+
+def generalised_auc(
+    estimated: ArrayLike,
+    realised: ArrayLike,
+    *,
+    count: ArrayLike | None = None,
+    missing: Missing = "raise",
+) -> GeneralisedAUC:
+    """The generalised AUC of LGDs, given as fractions. See `tally` for `count` and `missing`.
+
+    The table has the ECB's twelve segments, or the estimates themselves if there are 20 or fewer.
+
+    References
+    ----------
+    European Central Bank (2019), "Instructions for reporting the validation results of internal
+    models", section 2.6.3.1 and Annex 2.
+    """
+    cases, (estimates,), _ = checked_cases(
+        as_numbers(realised, "realised"),
+        {"estimated": estimated},
+        np.asarray,
+        count=count,
+        missing=missing,
+    )
+    check_lgd(estimates, "estimated")
+    check_lgd(cases.outcome, "realised")
+    return gauc_of_cases(estimates, cases, lgd_pools(estimates))
+
+
+def check_lgd(values: Array, name: str) -> None:
+    if np.median(values) > _LARGEST_MEDIAN_LGD or np.abs(values).max() > 1e12:
+        raise InputError(
+            f"{name} must hold LGD as a fraction, such as 0.45, but reaches {values.max():g}."
+        )
+
+
+def gauc_of_cases(estimated: Array, cases: Cases, pools: Array | None) -> GeneralisedAUC:
+    """The same, with an error that allows for weights and for obligors with several rows."""
+    table = lgd_table(estimated, cases, pools)
+    area, by_cell = _gauc_and_pulls(table)
+    pulls = by_cell.ravel()[_cells(estimated, cases.outcome, pools)[0]]
+    if cases.clustered:
+        variance = clustered_variance(cases, pulls if cases.mass is None else pulls * cases.mass)
+    else:
+        variance = float((pulls**2 if cases.squares is None else pulls**2 * cases.squares).sum())
+    return GeneralisedAUC(area, math.sqrt(variance), table)

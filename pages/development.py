@@ -2,18 +2,17 @@ import streamlit as st
 
 from scorelab.ui.frame import page
 from scorelab.ui.show import caption, show
-from scorelab.ui.threshold_controls import initial_figure
-from scorelab.ui.widgets import setting
+from scorelab.ui.widgets import number_box, setting
 
 with page("development") as workspace:
     roles = workspace.sample().roles
     with st.expander("Type in figures from the initial validation", expanded=not roles.split):
         caption("They apply to the first score, and take the place of the development sample's.")
         with st.container(horizontal=True):
-            initial_figure(workspace, "Initial Gini, in %", "gini", 100)
-            initial_figure(workspace, "Initial shape", "shape")
+            number_box(workspace, "Initial Gini, in %", "initial.gini", 100)
+            number_box(workspace, "Initial shape", "initial.shape")
             if roles.grade:
-                initial_figure(workspace, "Initial CV of the grades", "variation")
+                number_box(workspace, "Initial CV of the grades", "initial.variation")
                 setting(
                     workspace,
                     st.number_input,

@@ -1,11 +1,21 @@
 from functools import partial
 
+import streamlit as st
+
 from scorelab.ui.frame import page
 from scorelab.ui.show import show
-from scorelab.ui.threshold_controls import initial_figure
+from scorelab.ui.widgets import number_box, pick_one
+
+KINDS = {"pools": "Pools", "continuous": "Continuous"}
 
 with page("lgd") as workspace:
-    show(
-        workspace.section("lgd"),
-        partial(initial_figure, workspace, "Initial generalised AUC, if known", "gauc"),
-    )
+
+    def controls() -> None:
+        with st.container(horizontal=True):
+            number_box(workspace, "Initial generalised AUC, if known", "initial.gauc", width=220)
+            kind, change = workspace.settings.lgd_model, partial(workspace.change, "lgd_model")
+            pick_one(
+                "Kind of model", list(KINDS), kind, change, nothing="Guess", names=KINDS, width=150
+            )
+
+    show(workspace.section("lgd"), controls)

@@ -12,6 +12,7 @@ Unit = Literal["year", "quarter", "month"]
 
 
 WeightKind = Literal["sampling", "exposure"]
+LgdModel = Literal["pools", "continuous"]
 PdUnit = Literal["fraction", "percent", "bp"]
 
 

@@ -106,6 +106,7 @@ def hostile_book():
         PORTFOLIO.roles,
         outcome=new["Default"],
         bad=(HOSTILE[3],),
+        id=None,
         scores=tuple(Score(new[name], "safer") for name in names[:2]),
         segment=new["Segment"],
         pd=new["PD"],
@@ -129,3 +130,11 @@ def finding(review, id, subject=None):
     every = [*record["findings"], *record["inconclusive"]]
     (found,) = (each for each in every if each["id"] == id and subject in (None, each["subject"]))
     return found
+
+
+# The PDs, cases and defaults of a published example.
+HOSMER_LEMESHOW = (
+    [0.0307, 0.1161, 0.2907, 0.5514, 0.7648],
+    [47, 95, 68, 53, 37],
+    [3, 20, 17, 24, 28],
+)

@@ -11,8 +11,15 @@ import pytest
 import scorelab
 from scorelab.cli import main
 from scorelab.sample.demo import PORTFOLIO
+from scorelab.stats.calibration import calibration_line, grades_differ_p, hosmer_lemeshow
+from scorelab.stats.cases import Cases, rank
+from scorelab.stats.correlated import critical_defaults, prudent_bounds
+from scorelab.stats.lgd import gauc_of_table, loss_shortfall
+from scorelab.stats.means import mean_test
+from scorelab.stats.migration import bandwidths, monotonicity
 from scorelab.stats.stability import psi_terms
-from tests.samples import ROOT, ZENG_BAD, ZENG_SCORE, reference
+from scorelab.stats.swap_sets import partial_auc
+from tests.samples import HOSMER_LEMESHOW, ROOT, ZENG_BAD, ZENG_SCORE, reference
 from tests.stats.test_binormal import PUBLISHED_CURVES
 
 DOCS = ROOT / "docs"
@@ -92,7 +99,40 @@ def from_other_software():
     yield from (kfront.mann_whitney, kfront.trinormal, zbentd.trinormal)
 
 
-@pytest.mark.parametrize(("table", "figures"), [(1, from_the_papers), (2, from_other_software)])
+def from_the_back_tests():
+    yield from (critical_defaults(0.01, 1000, rho, 0.01) for rho in (0, 0.05, 0.1, 0.15, 0.2))
+    for rho in 0, 0.12:
+        yield from prudent_bounds(np.array([100, 400, 300]), np.array([0, 2, 1]), 0.9, rho)
+    yield hosmer_lemeshow(*map(np.array, HOSMER_LEMESHOW))[1]
+    yield from grades_differ_p(np.array([1500, 1920, 2925]), np.array([6, 14, 36]))
+    counts = [18, 55, 105, 171, 173, 173, 144, 116, 32, 10, 3]
+    gaps = mean_test(Cases(np.arange(-4.0, 7), np.array(counts)), np.arange(-4.0, 7))
+    yield from (gaps.mean, *gaps.confidence_interval(0.95))
+    yield from -monotonicity(np.vstack((np.arange(1, 142, 10), np.zeros((13, 15))))).z[0, 1:3]
+    yield from bandwidths(
+        np.array(
+            [
+                [10, 8, 15, 9, 10],
+                [11, 9, 13, 9, 8],
+                [0, 10, 10, 11, 10],
+                [0, 0, 9, 11, 11],
+                [0, 0, 0, 11, 10],
+            ]
+        )
+    )
+    simulated, sah = (pd.read_csv(reference(name)) for name in ("calibration_500.csv", "aSAH.csv"))
+    line = calibration_line(Cases(simulated.y.to_numpy() == 1), rank(simulated.pd.to_numpy()))
+    yield from (line.slope, line.intercept, line.likelihood_ratio)
+    wfns = scorelab.tally(sah.outcome, sah.wfns, bad="Poor", higher_is="riskier")
+    yield from (partial_auc(wfns, 0, 0.1), partial_auc(wfns, 0.1, 0.2))
+    yield gauc_of_table(np.loadtxt(reference("ecb_gauc_table.csv"), delimiter=","))[0]
+    losses = pd.read_csv(reference("meliora_lgd.csv"))
+    yield -loss_shortfall(losses.predicted_lgd, losses.realised_lgd, losses.ead)
+
+
+@pytest.mark.parametrize(
+    ("table", "figures"), [(1, from_the_papers), (2, from_other_software), (3, from_the_back_tests)]
+)
 def test_published_values(table, figures):
     rows = re.findall(
         r"\| ([\d.]+)(\*?) \| ([\d.]+) \|\n", text_of("published-values.md").split("\n## ")[table]

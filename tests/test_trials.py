@@ -21,6 +21,8 @@ def at_most(rate, runs):
         ("loans", 20),
         ("oversampled", 40),
         ("unfinished", 20),
+        ("waves", 40),
+        ("regraded", 15),
     ],
 )
 def test_a_sound_book_is_mostly_green(name, runs):
@@ -31,7 +33,14 @@ def test_a_sound_book_is_mostly_green(name, runs):
 
 
 @pytest.mark.parametrize(
-    ("name", "power"), [("low-pd", 0.95), ("weak-segment", 0.9), ("fall", 0.85)]
+    ("name", "power"),
+    [
+        ("low-pd", 0.95),
+        ("weak-segment", 0.9),
+        ("fall", 0.85),
+        ("mispriced", 0.95),
+        ("short-pool", 0.9),
+    ],
 )
 def test_a_planted_fault_is_named(name, power):
     assert 1 - rates_of(name, 20).alarm(TRIALS[name].fault) <= at_most(1 - power, 20)

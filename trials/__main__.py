@@ -36,7 +36,7 @@ def _lights(names: list[str], runs: int, each: Callable[..., Any]) -> None:
                 TRIALS[name].title,
                 rates(name).not_green,
                 rates(name).red,
-                rates(name).gini_covered if name != "table" else "",
+                rates(name).gini_covered if TRIALS[name].true_gini else "",
             )
             for name in sound
         ),
@@ -54,8 +54,18 @@ def _lights(names: list[str], runs: int, each: Callable[..., Any]) -> None:
         found = [rates(name) for name in sound if id in rates(name).tests]
         significant = [each.significant(id) for each in found]
         alarms = np.mean([each.alarm(id) for each in found])
-        rows.append((f"`{id}`", np.mean(significant), max(significant), alarms))
-    _table(("Test", "p < 0.05, mean", "p < 0.05, worst book", "Amber or red, mean"), rows)
+        rows.append(
+            (
+                f"`{id}`",
+                np.mean(significant),
+                max(significant),
+                alarms,
+                np.mean([each.red_alarm(id) for each in found]),
+            )
+        )
+    _table(
+        ("Test", "p < 0.05, mean", "p < 0.05, worst book", "Amber or red, mean", "Red, mean"), rows
+    )
 
 
 def _intervals(runs: int, each: Callable[..., Any]) -> None:

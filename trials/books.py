@@ -40,9 +40,10 @@ def separation(gini: Any) -> Any:
 def graded(score: Array, gini: Any, edges: Array = _TEN_GRADES) -> tuple[Array, Array]:
     """Each case's grade, from 1 for the safest, and that grade's true PD."""
     place, bounds = np.searchsorted(edges, score), np.concatenate(([-np.inf], edges, [np.inf]))
-    low, high, shift = bounds[place], bounds[place + 1], separation(gini)
-    bads = BAD_RATE * (ndtr(high + shift) - ndtr(low + shift))
-    return len(edges) + 1 - place, bads / (bads + (1 - BAD_RATE) * (ndtr(high) - ndtr(low)))
+    which, ginis = pd.factorize(np.broadcast_to(gini, score.shape))
+    bads = BAD_RATE * np.diff(ndtr(bounds + separation(ginis)[:, None]))
+    pds = bads / (bads + (1 - BAD_RATE) * np.diff(ndtr(bounds)))
+    return len(edges) + 1 - place, pds[which, place]
 
 
 def with_losses(rng: Generator, frame: pd.DataFrame) -> pd.DataFrame:
@@ -63,10 +64,10 @@ def obligors(
 ) -> pd.DataFrame:
     """Independent obligors over eight quarters. `last_segment` is the Gini in the last segment."""
     segment = rng.integers(len(SEGMENTS), size=rows)
-    ginis = np.array([gini] * (len(SEGMENTS) - 1) + [last_segment or gini])[segment]
+    by_segment = np.array([gini] * (len(SEGMENTS) - 1) + [last_segment or gini])
     bad = rng.random(rows) < BAD_RATE
-    score = rng.normal(size=rows) - bad * separation(ginis)
-    grade, pds = graded(score, ginis)
+    score = rng.normal(size=rows) - bad * separation(by_segment)[segment]
+    grade, pds = graded(score, by_segment[segment])
     months = np.datetime64(f"{first_year}-01") + 3 * rng.integers(8, size=rows)
     columns = {"Default": bad.astype(int), "Score": score, "Grade": grade, "PD": pds}
     columns |= {
@@ -201,3 +202,44 @@ def unfinished(rng: Generator, *, told: bool) -> Book:
         np.nan,
     )
     return frame, options | ({"as_of": f"{as_of}-01", "window": 12} if told else {})
+
+
+def mispriced_segment(rng: Generator) -> Book:
+    """One segment defaults at 1.6 times its PD and the others at 0.8 times, so the total is right."""
+    frame, options = plain(rng)
+    factor = np.where(frame.Segment == SEGMENTS[-1], 1.6, 0.8)
+    now = frame.Sample == "Validation"
+    frame.loc[now, "Default"] = (rng.random(len(frame)) < frame.PD * factor)[now].astype(int)
+    return with_losses(rng, frame), options
+
+
+def pooled_lgd(rng: Generator, short: float = 0) -> Book:
+    """Five equal pools. The fourth, at 60%, realises that much more than its estimate."""
+    frame, options = plain(rng)
+    estimate = rng.choice([0.15, 0.3, 0.45, 0.6, 0.75], len(frame))
+    mean = estimate + short * ((estimate == 0.6) & (frame.Sample == "Validation"))
+    realised = np.where(frame.Default == 1, rng.beta(1.5 * mean, 1.5 * (1 - mean)), np.nan)
+    return frame.assign(**{"Estimated LGD": estimate, "Realised LGD": realised}), options
+
+
+def regraded(rng: Generator) -> Book:
+    """With the grade a year later, and overrides of one case in ten that neither help nor harm."""
+    frame, options = plain(rng)
+    shift = frame.Default * separation(GINI)
+    other = 0.9 * (frame.Score + shift) + math.sqrt(0.19) * rng.normal(size=len(frame)) - shift
+    frame["Next"] = graded(0.9 * frame.Score + math.sqrt(0.19) * rng.normal(size=len(frame)), GINI)[
+        0
+    ]
+    frame["Before"] = np.where(rng.random(len(frame)) < 0.1, graded(other, GINI)[0], frame.Grade)
+    return frame, options | {"next_grade": "Next", "model_grade": "Before"}
+
+
+def in_waves(rng: Generator, years: int, **options: Any) -> Book:
+    """A seven-grade table for each year, whose defaults share a factor with a correlation of 5%."""
+    tables = []
+    for year in range(2024 - years, 2024):
+        table, roles = grade_table(rng)
+        chance = ndtr((ndtri(table.PD) + math.sqrt(0.05) * rng.normal()) / math.sqrt(0.95))
+        tables.append(table.assign(Defaults=rng.binomial(table.Obligors, chance), Year=year))
+    del roles["initial_gini"]
+    return pd.concat(tables), roles | {"date": "Year", "as_of": "2024-12-31"} | options

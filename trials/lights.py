@@ -20,6 +20,8 @@ class Trial:
     title: str
     book: Callable[[np.random.Generator], books.Book]
     fault: str | None = None
+    # Whether its score has the base case's Gini, which coarse grades do not.
+    true_gini: bool = True
 
 
 _UNFINISHED = partial(books.unfinished, told=True)
@@ -31,13 +33,29 @@ TRIALS = {
         partial(books.plain, rows=20_000, development_rows=4000),
     ),
     "large": Trial("200,000 rows", partial(books.plain, rows=200_000)),
-    "table": Trial("Seven-row grade table", books.grade_table),
+    "table": Trial("Seven-row grade table", books.grade_table, true_gini=False),
     "equal": Trial("With an equal challenger", partial(books.with_challenger, noise=None)),
     "weak": Trial("With a weak challenger", partial(books.with_challenger, noise=4)),
     "monthly": Trial("Monthly snapshots", books.monthly),
     "loans": Trial("Several loans an obligor", books.several_loans),
     "oversampled": Trial("Oversampled defaults", books.oversampled),
     "unfinished": Trial("Unfinished last year, with an as-of date", _UNFINISHED),
+    "pools": Trial("LGD in five pools", books.pooled_lgd),
+    "regraded": Trial("With migration and overrides", books.regraded),
+    "wave": Trial(
+        "One year of correlated defaults, correlation set",
+        partial(books.in_waves, years=1, correlation=0.05),
+        true_gini=False,
+    ),
+    "waves": Trial(
+        "Ten years of correlated defaults", partial(books.in_waves, years=10), true_gini=False
+    ),
+    "mispriced": Trial(
+        "One segment at 1.6 times its PD", books.mispriced_segment, "calibration.segments"
+    ),
+    "short-pool": Trial(
+        "One LGD pool 19 points short", partial(books.pooled_lgd, short=0.19), "losses.pools"
+    ),
     "low-pd": Trial(
         "PD 30% too low", partial(books.with_low_pds, books.plain), "calibration.portfolio"
     ),
@@ -73,6 +91,7 @@ class Reviewed:
     verdict: str
     # The ids of the amber and red findings, and each test's own p-value.
     alarms: frozenset[str]
+    reds: frozenset[str]
     p_values: dict[str, float]
     gini_interval: tuple[float, float]
 
@@ -85,6 +104,7 @@ def review_once(name: str, run: int) -> Reviewed:
     return Reviewed(
         record["verdict"],
         frozenset(each["id"] for each in findings if each["level"] in ("red", "amber")),
+        frozenset(each["id"] for each in findings if each["level"] == "red"),
         {each["id"]: each["p_value"] for each in findings if each["p_value"] is not None},
         record["scores"][0]["gini_interval"],
     )
@@ -112,14 +132,20 @@ class Rates:
     def alarm(self, id: str) -> float:
         return self._share(lambda run: id in run.alarms)
 
+    def red_alarm(self, id: str) -> float:
+        return self._share(lambda run: id in run.reds)
+
     def significant(self, id: str, level: float = 0.05) -> float:
         """Before the adjustment for the family, and whatever the size."""
         return self._share(lambda run: run.p_values.get(id, 1) < level)
 
     @property
     def tests(self) -> set[str]:
-        # The other columns' PSI reports the column that moved most, which is no test.
-        return {id for run in self.runs for id in run.p_values} - {"stability.psi_others"}
+        # These two report the highest of many PSIs, whose own p-value is no test.
+        return {id for run in self.runs for id in run.p_values} - {
+            "stability.psi_others",
+            "stability.psi_periods",
+        }
 
 
 def rates_of(name: str, runs: int, each: Callable[..., Iterable[Reviewed]] = map) -> Rates:

@@ -25,6 +25,11 @@ from scorelab.sample.suggest import suggest_roles
 _OF_OUTCOME = "outcome", "bad", "leave_out", "development_bad"
 _NEEDS_COLUMN = {
     "initial_cv": "grade",
+    "next_grade": "grade",
+    "model_grade": "grade",
+    "external_grade": "grade",
+    "correlation": "pd",
+    "lgd_model": "lgd_estimate",
     "weights_are": "weight",
     "pd_unit": "pd",
     "as_of": "date",
@@ -152,6 +157,10 @@ def _with_outcome(
     elif given.keys() & {"bad", "obligors", "goods"}:
         roles = replace(roles, kind=None)
     roles = _overruled(replace(settings, roles=roles), given, _OF_OUTCOME).roles
+    if (
+        roles.outcome is None and roles.lgd_realised and command == "review"
+    ):  # a file of defaults alone
+        roles = replace(roles, outcome=roles.lgd_realised, kind="amount")
     if roles.outcome is None:
         raise InputError("Name the outcome column with --outcome.")
     if "development_bad" in given and roles.split is None:
@@ -182,6 +191,14 @@ def _check_used(given: Given, settings: Settings) -> None:
                 raise InputError(f"{OPTIONS[name].flag} also needs {needs}.")
 
 
+def _with_score_as_grade(given: Given, settings: Settings) -> Settings:
+    """A second grading needs a first, which a single score can be."""
+    needed = given.keys() & {"next_grade", "model_grade", "external_grade"}
+    if needed and settings.roles.grade is None and len(given.get("score", ())) == 1:
+        return changed(settings, "roles.grade", given["score"][0])
+    return settings
+
+
 def _check_companions(given: Given, roles: Roles) -> None:
     for name, role in _NEEDS_COLUMN.items():
         if name in given and getattr(roles, role) is None:
@@ -207,6 +224,7 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
         return table, settings, notes + guesses
     if _names_no_column(given):
         settings, notes = _with_guessed_columns(command, table, settings)
+    settings = _with_score_as_grade(given, settings)
     _check_companions(given, settings.roles)
     roles, guesses = _with_outcome(command, given, table, settings)
     settings = replace(settings, roles=roles)

@@ -19,7 +19,7 @@ from scorelab.export.files import write_whole
 from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
 from scorelab.reading.sources import is_path
-from scorelab.report.catalogue import ANALYSES, judging, section_of
+from scorelab.report.catalogue import ANALYSES, has_nothing_to_show, judging, section_of
 from scorelab.report.pack import Pack, build_pack, chosen_sections
 from scorelab.report.records import review_record, whole_record
 from scorelab.report.review_file import save_review
@@ -87,6 +87,7 @@ class Run:
             if name == "data" and not self.summary
             else section_of(name, self.table, self.settings)
             for name in names
+            if not has_nothing_to_show(name, self.table, self.settings)
         )
         return [*filter(None, [self.summary]), *built]
 

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from scorelab.charts import theme
 from scorelab.charts.spec import (
+    MOST_WRITTEN_COLUMNS,
     Area,
     Axis,
     Bars,
@@ -58,7 +59,9 @@ def _axis(axis: Axis) -> Spec:
     }
     if axis.percent:
         spec["tickformat"] = ".2~%"
-    if axis.limits:
+    if axis.log and axis.limits:
+        spec |= {"type": "log", "range": np.log10(axis.limits), "dtick": "D2", "tickformat": ".3~%"}
+    elif axis.limits:
         low, high = axis.limits
         spec["range"] = [low - (high - low) / 200, high + (high - low) / 200]
     if axis.downward:
@@ -69,7 +72,17 @@ def _axis(axis: Axis) -> Spec:
 
 
 def _hover(series: Series, plot: Plot) -> Spec:
-    if isinstance(series, Area | Heatmap | Contour):
+    if isinstance(series, Heatmap):
+        cells = zip(plot.y.labels, series.cells, strict=True)
+        texts = [
+            [
+                _text(f"{row}, {column}: {cell}")
+                for column, cell in zip(plot.x.labels, line, strict=True)
+            ]
+            for row, line in cells
+        ]
+        return {"hovertext": texts, "hoverinfo": "text"}
+    if isinstance(series, Area | Contour):
         return {"hoverinfo": "skip"}
     lines, extras = [f"<b>{_text(shortened(series.name, 60))}</b>"], []
     for letter, axis, values in (("x", plot.x, series.x), ("y", plot.y, series.y)):
@@ -135,7 +148,11 @@ def _look(series: Series) -> Spec:
                 "zmin": -1,
                 "zmax": 1,
                 "colorscale": [[at / 2, tone] for at, tone in enumerate(theme.DIVERGING)],
-                "texttemplate": "%{z:.2f}",
+                "text": [list(map(_text, row)) for row in series.cells],
+                "texttemplate": "%{text}" if len(series.x) <= MOST_WRITTEN_COLUMNS else "",
+                "textfont": {"color": theme.INK, "size": 12 if len(series.x) <= 12 else 10},
+                "xgap": 1,
+                "ygap": 1,
                 "showscale": False,
             }
         case Contour():
@@ -186,7 +203,7 @@ def _layout(plot: Plot) -> Spec:
         "boxmode": "group",
         "boxgap": 0.15,
         "xaxis": x | {"showgrid": not plot.x.labels},
-        "yaxis": y,
+        "yaxis": y | {"showgrid": not isinstance(plot.series[0], Heatmap)},
     }
 
 

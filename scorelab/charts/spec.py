@@ -6,7 +6,7 @@ Text here is raw: each renderer escapes it for its own format.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ from scorelab.stats.inputs import Array
 
 Values = Sequence[float] | Array
 _MOST_TICKS = 30
+# With more columns than this, a heat map's cells have no room for their text.
+MOST_WRITTEN_COLUMNS = 22
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Axis:
     labels: tuple[str, ...] = ()
     # Keep the first label at the top.
     downward: bool = False
+    log: bool = False
 
     @property
     def ticks(self) -> dict[int, str]:
@@ -82,9 +85,14 @@ class Boxes(Series):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Heatmap(Series):
-    """Values from −1 to 1, with one row of `z` for each y."""
+    """Values from −1 to 1, with one row of `z` for each y. A cell shows its text, or else its value."""
 
     z: Array
+    texts: Sequence[Sequence[str]] = ()
+
+    @property
+    def cells(self) -> Sequence[Sequence[str]]:
+        return self.texts or [[f"{value:z.2f}" for value in row] for row in self.z]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -116,6 +124,20 @@ class Plot:
 def shortened(text: str, most: int) -> str:
     """Cut from the middle, because long names tend to differ at their ends."""
     return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
+
+
+def heat_map(
+    title: str,
+    columns: Axis,
+    rows: Axis,
+    shades: Array,
+    texts: Sequence[Sequence[str]] = (),
+    caption: str = "",
+) -> Plot:
+    """Shades run from −1, which is orange, to 1, which is blue."""
+    x, y = np.arange(len(columns.labels)), np.arange(len(rows.labels))
+    cells = Heatmap(title, x, y, GUIDE, False, z=np.nan_to_num(shades).clip(-1, 1), texts=texts)
+    return Plot(title, columns, replace(rows, downward=True), [cells], caption=caption)
 
 
 def share_axis(title: str) -> Axis:

@@ -11,10 +11,11 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from scorelab.charts import theme
 from scorelab.charts.spec import (
+    MOST_WRITTEN_COLUMNS,
     Area,
     Axis,
     Bars,
@@ -91,11 +92,18 @@ def _draw(axes: Any, series: Series, plot: Plot) -> Any:
             )
         case Heatmap():
             tones = LinearSegmentedColormap.from_list("diverging", theme.DIVERGING)
-            for (row, column), value in np.ndenumerate(
-                series.z if len(x) <= 15 else np.empty((0, 0))
-            ):
-                axes.text(column, row, f"{value:z.2f}", ha="center", va="center", size="x-small")
-            return axes.pcolormesh(x, y, series.z, cmap=tones, vmin=-1, vmax=1)
+            size = "small" if len(x) <= 9 else "x-small" if len(x) <= 15 else "xx-small"
+            for row, cells in enumerate(series.cells if len(x) <= MOST_WRITTEN_COLUMNS else ()):
+                for column, text in enumerate(cells):
+                    axes.text(column, row, text, ha="center", va="center", size=size)
+            return axes.pcolormesh(
+                np.arange(len(x) + 1) - 0.5,
+                np.arange(len(y) + 1) - 0.5,
+                series.z,
+                cmap=tones,
+                vmin=-1,
+                vmax=1,
+            )
         case Contour():
             levels = np.linspace(0, 1, 11)
             axes.contourf(x, y, series.z, levels, cmap=_RISING)
@@ -111,13 +119,18 @@ def _label(axes: Any, letter: str, axis: Axis) -> None:
         crowded = letter == "x" and sum(len(text) + 2 for text in axis.ticks.values()) > 44
         slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()), **slant)
+    elif axis.log:
+        axes.set(**{f"{letter}scale": "log"})
+        drawn.set_major_locator(LogLocator(subs=(1, 3)))
+        drawn.set_minor_locator(NullLocator())
+        drawn.grid(True)
     else:
         drawn.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         drawn.grid(True)
     if axis.percent:
         drawn.set_major_formatter(_PERCENT)
     if limits := (len(axis.labels) - 0.5, -0.5) if axis.downward else axis.limits:
-        margin = (limits[1] - limits[0]) / 200
+        margin = 0 if axis.log else (limits[1] - limits[0]) / 200
         axes.set(**{f"{letter}lim": (limits[0] - margin, limits[1] + margin)})
 
 

@@ -263,8 +263,10 @@ def add_chart(shapes: Any, plot: Plot, inches: Box) -> None:
     box: list[int] = [Inches(value) for value in inches]
     by_category = bool(plot.x.labels or plot.y.labels)
     native = (Line, Points, Bars) if by_category else (Line, Points, Area)
-    if not all(isinstance(series, native) for series in plot.series) or all(
-        isinstance(s, Line) and by_category for s in plot.series
+    if (
+        plot.y.log
+        or not all(isinstance(series, native) for series in plot.series)
+        or all(isinstance(s, Line) and by_category for s in plot.series)
     ):
         shapes.add_picture(io.BytesIO(picture(plot, "png", (width, height), 12)), *box)
         return

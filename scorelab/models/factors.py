@@ -18,7 +18,7 @@ from scorelab.sample.sample import Sample
 from scorelab.sample.values import dates_of
 from scorelab.stats.inputs import Array
 
-_MOST_CATEGORIES = 1000
+_MOST_CATEGORIES, _PROBED_ROWS = 1000, 2000
 _FEWEST_ROWS_FOR_IDENTIFIER = 20
 
 
@@ -63,8 +63,12 @@ def factor_of(sample: Sample, name: str) -> Factor:
     return whole_factor(sample, name).take(sample.rows)
 
 
+def _is_named_like_id(factor: Factor) -> bool:
+    return bool(vocabulary.IDENTIFIER.search(vocabulary.as_words(factor.name)))
+
+
 def _is_identifier(factor: Factor, values: Array, distinct: int) -> bool:
-    named = bool(vocabulary.IDENTIFIER.search(vocabulary.as_words(factor.name)))
+    named = _is_named_like_id(factor)
     if len(values) < _FEWEST_ROWS_FOR_IDENTIFIER:
         return named and distinct == len(values)
     if factor.categories is not None:
@@ -81,6 +85,18 @@ def _is_date_in_numbers(table: Table, name: str) -> bool:
     return False
 
 
+def _distinct_enough(factor: Factor, values: Array) -> int:
+    """The number of distinct values, or fewer where the first rows show a plain number."""
+    head = values[:_PROBED_ROWS]
+    distinct = len(pd.unique(head))
+    plain = factor.categories is None and distinct > 1 and not _is_named_like_id(factor)
+    if len(head) == len(values) or (
+        plain and (distinct < len(head) or (head != np.floor(head)).any())
+    ):
+        return distinct
+    return len(pd.unique(values))
+
+
 def why_no_factor(sample: Sample, name: str) -> str | None:
     table, roles = sample.table, sample.roles
     if name in table.unsettled:
@@ -93,13 +109,13 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
         return "a date"
     if name == roles.id or name in id_columns(table):
         return "an identifier"
-    if name == roles.lgd_realised:
+    if name in (roles.lgd_realised, roles.next_grade):
         return "known only after the outcome"
     factor = whole_factor(sample, name)
     present = ~np.isnan(factor.values[sample.rows])
     rows = sample.rows[present]
     values = factor.values[pd.unique(rows) if roles.kind == "grouped" else rows]
-    distinct = len(pd.unique(values))
+    distinct = _distinct_enough(factor, values)
     if distinct == 1 and not present.all():
         return (
             None if factor.categories else "one value and gaps; read it as text to screen the gaps"
@@ -133,7 +149,13 @@ def usable_factors(sample: Sample) -> list[str]:
 
 
 def model_outputs(roles: Roles) -> set[str | None]:
-    return {roles.pd, roles.grade, roles.lgd_estimate, *(score.column for score in roles.scores)}
+    return {
+        roles.pd,
+        roles.grade,
+        roles.model_grade,
+        roles.lgd_estimate,
+        *(score.column for score in roles.scores),
+    }
 
 
 def likely_predictors(sample: Sample) -> list[str]:

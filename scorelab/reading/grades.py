@@ -16,6 +16,9 @@ _NUMBERED = re.compile(r"(?P<prefix>\D*?)(?P<step>\d+(?:\.\d+)?)(?P<notch>[-+]|[
 _PREFIX = re.compile(r"^(grade|rating|class|pool) ")
 _WORDS = ("very low", "low", "medium", "moderate", "high", "very high")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_MOODYS = {"aa": "aa", "a": "a", "baa": "bbb", "ba": "bb", "b": "b", "caa": "ccc", "ca": "cc"}
+_MOODYS_GRADE = re.compile(rf"({'|'.join(_MOODYS)})([123]?)")
+_ONLY_MOODYS = re.compile(r"(baa|ba|caa|ca)[123]?|aa[123]")
 _DEFAULTS = ("sd", "rd", "d", "default")
 
 
@@ -56,10 +59,27 @@ def _ranks(keys: list[str]) -> Sequence[tuple[object, ...] | None]:
     return [_letter_rank(key) for key in keys] if min(keys) < "e" else [None]
 
 
+def _is_moodys(keys: list[str]) -> bool:
+    return any(_ONLY_MOODYS.fullmatch(key) for key in keys)
+
+
+def grade_keys(names: list[str]) -> list[str]:
+    """What tells grades apart. Where there are Moody's, each is its usual equivalent: Baa1 is BBB+."""
+    keys = [_PREFIX.sub("", label_key(name)).replace("−", "-").replace("–", "-") for name in names]
+    if not _is_moodys(keys):
+        return keys
+    return [
+        _MOODYS[found[1]] + {"": "", "1": "+", "2": "", "3": "-"}[found[2]]
+        if (found := _MOODYS_GRADE.fullmatch(key))
+        else key
+        for key in keys
+    ]
+
+
 def usual_order(names: list[str]) -> tuple[str, ...] | None:
     """A–G, A1–G5, AAA–D, Aaa–C, 1–10 with notches, low to high; None for any other scale."""
     rated = [name for name in names if label_key(name) not in NOT_RATED]
-    keys = [_PREFIX.sub("", label_key(name)).replace("−", "-").replace("–", "-") for name in rated]
+    keys = grade_keys(rated)
     ranks = _ranks(keys) if keys else [None]
     if None in ranks:
         return None

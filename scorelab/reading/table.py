@@ -66,9 +66,9 @@ class Table:
 
 def find_column(table: Table, name: str) -> str:
     """The column that a typed name means, allowing for case and padding."""
-    names = list(table.frame.columns)
-    if name in names:
+    if name in table.frame:
         return name
+    names = list(table.frame.columns)
     alike = [other for other in names if other.casefold() == tidy_name(name).casefold()]
     if len(alike) == 1:
         return alike[0]

@@ -13,8 +13,10 @@ from scorelab.analyses.factors.screening import SCREENING
 from scorelab.analyses.factors.selection import MODEL_SELECTION
 from scorelab.analyses.losses.lgd import LOSSES
 from scorelab.analyses.stability.development import AGAINST_DEVELOPMENT
+from scorelab.analyses.stability.migration import MIGRATION
 from scorelab.analyses.stability.slices import PERIODS, SEGMENTS
 from scorelab.analyses.three_classes.surface import SURFACE
+from scorelab.errors import InputError
 from scorelab.reading.table import Table
 from scorelab.report.cautions import with_cautions
 from scorelab.review.judge import Judge
@@ -33,6 +35,7 @@ _IN_ORDER = (
     AGAINST_DEVELOPMENT,
     SEGMENTS,
     PERIODS,
+    MIGRATION,
     LOSSES,
     SCREENING,
     HEALING,
@@ -45,6 +48,16 @@ def judging(settings: Settings) -> list[str]:
     return [
         name for name, each in ANALYSES.items() if each.applies(settings) and each.judges(settings)
     ]
+
+
+def has_nothing_to_show(name: str, table: Table, settings: Settings) -> bool:
+    """Whether the analysis was not asked for, and the sample turns out to lack what it needs."""
+    if ANALYSES[name].optional and not ANALYSES[name].asked(settings):
+        try:
+            ANALYSES[name].build(table, settings, judge_of(settings))
+        except InputError:
+            return True
+    return False
 
 
 def judge_of(settings: Settings) -> Judge:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from scorelab.errors import InputError, without_flags
 from scorelab.reading.table import Table
-from scorelab.report.catalogue import ANALYSES, judging, section_of
+from scorelab.report.catalogue import ANALYSES, has_nothing_to_show, judging, section_of
 from scorelab.report.provenance import provenance
 from scorelab.report.summary import summary_section
 from scorelab.review.findings import Finding, worst_first
@@ -86,7 +86,11 @@ def build_pack(
     table: Table, settings: Settings, sample: Sample, sections: list[str], *, verdict: bool = True
 ) -> Pack:
     """`sample` gives the row counts. The verdict covers every section, also those left out."""
-    chapters = {name: _chapter(table, settings, name) for name in sections}
+    chapters = {
+        name: _chapter(table, settings, name)
+        for name in sections
+        if not has_nothing_to_show(name, table, settings)
+    }
     try:
         summary = summary_section(table, settings) if verdict else _overview(chapters)
     except InputError:

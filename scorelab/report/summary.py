@@ -48,7 +48,8 @@ def summary_section(table: Table, settings: Settings) -> Section:
             sections[name] = section_of(name, table, settings)
             found = list(sections[name].findings)
         except InputError as error:
-            found = [_without_result(ANALYSES[name], error, settings)]
+            unasked = ANALYSES[name].optional and not ANALYSES[name].asked(settings)
+            found = [] if unasked else [_without_result(ANALYSES[name], error, settings)]
         findings += [replace(f, page=name) for f in found if f.level != "note" or f.inconclusive]
     # A doubt about the data stands in several sections, and first under Data.
     firsts = {(found.id, found.subject): found for found in reversed(findings)}

@@ -42,6 +42,8 @@ class Analysis:
     theme: str = "discrimination"
     # Whether the user asked for it. If not, having no result is a note.
     asked: Rule = always
+    # Whether it is left out, unasked, when it has no result.
+    optional: bool = False
     # How many tests it adds to the adjusted family.
     tests: Callable[[Settings], int] = never
     # The parts of the sample that its greens depend on.

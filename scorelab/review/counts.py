@@ -69,3 +69,16 @@ def basis_of(*samples: Sample) -> str:
     if not samples[0].binary:
         return counted(min(sample.cases.obligors for sample in samples), "case")
     return counted(min(distinct_cases(sample)[0] for sample in samples), "default")
+
+
+def exposures_of(sample: Sample) -> Array | None:
+    """The amount at risk that each case stands for. A gap or a credit balance counts as 0."""
+    roles, cases = sample.roles, sample.population
+    if (name := roles.amount_at_risk) is None:
+        return None
+    amounts = np.maximum(np.nan_to_num(sample.numbers(name), posinf=0), 0).astype(float)
+    if roles.kind == "grouped" and roles.exposure:  # a row's exposure is that of all its obligors
+        amounts /= np.bincount(sample.rows, cases.count)[sample.rows]
+    for each in filter(lambda each: each is not None, (cases.count, cases.weight)):
+        amounts *= each
+    return amounts

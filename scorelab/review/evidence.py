@@ -54,12 +54,14 @@ REVERSAL = Scale(
     _grown,
 )
 LGD_GAP = Scale("smallest_lgd_gap", 0.15, _in_points("shortfall"))
+LGD_GAP_IN_A_PART = replace(LGD_GAP, glaring=0.25)
 FALL = Scale("smallest_fall", 0.15, _in_points("fall"))
 STEEP_FALL = replace(FALL, glaring=0.3)
 # Twice the fall in a generalised AUC is the fall on the Gini's scale.
 GAUC_FALL = replace(STEEP_FALL, words=lambda size: _in_points("fall")(size / 2))
 SLICE_GAP = Scale("smallest_slice_gap", 0.3, _in_points("gap"))
 LEAD = Scale("smallest_lead", 0.15, _in_points("lead"))
+MIGRATION_GAP = Scale("smallest_migration_gap", 0.15, _in_points("gap"))
 SHAPE_CHANGE = Scale("smallest_shape_change", 0.5, lambda size: f"a change of {size:,.0%}", _grown)
 CROWDING = Scale("smallest_crowding", 0.5, lambda size: f"a rise of {size:,.0%}", _grown)
 
@@ -130,4 +132,5 @@ class Drift(Evidence):
     noise: float
     # Whether many values lie beyond the earlier range, which the outer bins cannot show.
     beyond: bool = False
+    at_worst: Level = "red"
     among: int = 1

@@ -99,7 +99,7 @@ class Rules:
         visible = (math.sqrt(critical) + ndtri(POWER)) ** 2 * drift.noise
         ruled = partial(Ruling, adjusted_p=p_value, visible=visible)
         if drift.value > limits.psi_amber and p_value < limits.p_amber:
-            return ruled("red" if drift.value > limits.psi_red else "amber", "fails")
+            return ruled(drift.at_worst if drift.value > limits.psi_red else "amber", "fails")
         if drift.beyond:
             return ruled("amber", "holds")
         if drift.value > limits.psi_amber:

@@ -58,7 +58,7 @@ def paired_findings(
         test, both = test_of(other), f"{first.column} and {other.column}"
         lead = -scale * test.difference
         ahead, behind = (other, first) if lead > 0 else (first, other)
-        better = f"{ahead.column} ranks better than {behind.column}"
+        better = f"{ahead.column} ranks better than {behind.column}, by its {measure}"
         p_value = min(test.p_value * len(challengers), 1)
         is_clear = lead < 0 and judge.of_p(p_value) != "green"
         yield judge.test(
@@ -74,9 +74,9 @@ def paired_findings(
                 std_error=scale * test.std_error,
                 basis=basis_of(sample),
                 at_worst="amber",
-                named=f"{points(lead)} of {measure}, paired test",
+                named=f"a gap of {points(lead)}, paired test",
                 fails=better,
-                holds=better if is_clear else f"{both} do not differ clearly",
+                holds=better if is_clear else f"{both} do not differ clearly in {measure}",
                 untested=f"{both} have no paired test: {test.undefined}.",
             )
         )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 from scorelab.charts.spec import Plot
 from scorelab.review.findings import Finding
@@ -30,6 +31,11 @@ class Grid:
     def texts(self) -> list[list[str]]:
         forms = self.columns.values()
         return [[form(cell) for form, cell in zip(forms, row, strict=True)] for row in self.rows]
+
+    def without(self, *names: str) -> Grid:
+        kept = [name not in names for name in self.columns]
+        rows = [list(compress(row, kept)) for row in self.rows]
+        return replace(self, columns=dict(compress(self.columns.items(), kept)), rows=rows)
 
     @property
     def numeric(self) -> list[bool]:

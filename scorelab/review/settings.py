@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
-from scorelab.choices import Fold, Unit, check_fraction
+from scorelab.choices import Fold, LgdModel, Unit, check_fraction
 from scorelab.declared import BACKTESTS, OUTPUT, SLICES, declared
 from scorelab.errors import InputError
 from scorelab.reading.options import DevelopmentFile, ReadOptions
@@ -158,7 +158,12 @@ class Settings:
     )
     seed: int = declared(0, "whole number", OUTPUT, "for resamples, folds and splits; default: 0")
     roc_band: bool = False
-    rejection_rate: float = 0.1
+    rejection_rate: float = declared(
+        0.1,
+        "number",
+        BACKTESTS,
+        "the share rejected where two scores are compared at a cut-off; default: 0.1",
+    )
     best_share: float = 0.1
     what_if: WhatIf = field(default_factory=WhatIf)
     concordance_of_lgd: bool = False
@@ -173,11 +178,31 @@ class Settings:
     initial: Initial = field(default_factory=Initial)
     thresholds: Thresholds = field(default_factory=Thresholds)
     pack: PackChoice = field(default_factory=PackChoice)
+    correlation: float | None = declared(
+        None,
+        "number",
+        BACKTESTS,
+        "the asset correlation that calibration allows for, such as 0.12",
+        metavar="RHO",
+    )
+    log_axis: bool = False
+    lgd_model: LgdModel | None = declared(
+        None,
+        "text",
+        BACKTESTS,
+        "the kind of LGD model, for the generalised AUC's table; guessed unless given",
+        choices=get_args(LgdModel),
+    )
 
     def __post_init__(self) -> None:
         check_fraction(self.confidence_level, "The confidence level")
         check_fraction(self.rejection_rate, "The rejection rate")
         check_fraction(self.best_share, "The size of the best slice")
+        if self.correlation is not None and not 0 <= self.correlation < 1:
+            raise InputError(
+                "The asset correlation must be a fraction from 0 to below "
+                f"1, such as 0.12, not {self.correlation:g}."
+            )
         if min([self.seed, *(model.seed for model in self.fitted)]) < 0:
             raise InputError("The seed must be 0 or more.")
 

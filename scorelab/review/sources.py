@@ -22,3 +22,6 @@ ECB = (
     "European Central Bank (February 2019). Instructions for reporting the validation results of "
     "internal models."
 )
+
+
+PLUTO = "Pluto and Tasche (2011). Estimating probabilities of default for low default portfolios."

@@ -29,6 +29,7 @@ class Thresholds:
     smallest_lead: float = _limit(0.02, "A challenger's lead")
     smallest_shape_change: float = _limit(0.1, "Change in shape, relative")
     smallest_crowding: float = _limit(0.2, "Crowding of grades, relative")
+    smallest_migration_gap: float = _limit(0.02, "A far move over a nearer one")
 
     def __post_init__(self) -> None:
         for name, red, amber in (

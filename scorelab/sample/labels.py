@@ -65,8 +65,9 @@ class Labels:
     def among(self, wanted: Iterable[object]) -> Array:
         """Which rows have one of the wanted labels."""
         keys = set(map(self.key, wanted))
-        chosen = [label_key(name) in keys for name in self.names] if keys else []
-        return np.isin(self.codes, np.flatnonzero(chosen))
+        if not keys:
+            return np.zeros(len(self.codes), bool)
+        return np.array([*(label_key(name) in keys for name in self.names), False])[self.codes]
 
     @property
     def gaps(self) -> Array:

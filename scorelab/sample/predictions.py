@@ -42,7 +42,7 @@ class Mark:
     sure: bool = True
 
 
-def _grade_marks(table: Table, name: str) -> Iterator[Mark]:
+def grade_marks(table: Table, name: str) -> Iterator[Mark]:
     if (strays := table.words.get(name)) is not None:  # such as a D among numbered grades
         for grade in filter(words.DEFAULT_GRADE.fullmatch, strays.unique()):
             yield Mark(
@@ -80,7 +80,7 @@ def default_marks(table: Table, roles: Roles) -> list[Mark]:
         marks.append(Mark(roles.pd, "a PD of 1", pds_of(table, roles) == 1))
     for name in dict.fromkeys([roles.grade, *(score.column for score in roles.scores)]):
         if name not in (None, roles.pd):
-            marks += [*_pd_like_marks(table, str(name)), *_grade_marks(table, str(name))]
+            marks += [*_pd_like_marks(table, str(name)), *grade_marks(table, str(name))]
     return [mark for mark in marks if mark.rows.any()]
 
 

@@ -139,6 +139,23 @@ class Roles:
         "the day up to which defaults are known; rows whose window ends later are left out",
         metavar="DATE",
     )
+    next_grade: str | None = declared(
+        None,
+        "column",
+        BACKTESTS,
+        "the grade a year later; else it is found by --id and --date",
+        title="Grade a year later",
+    )
+    model_grade: str | None = declared(
+        None,
+        "column",
+        BACKTESTS,
+        "the model's grade before overrides",
+        title="Grade before overrides",
+    )
+    external_grade: str | None = declared(
+        None, "column", BACKTESTS, "an agency's rating", title="External rating"
+    )
 
     def __post_init__(self) -> None:
         if self.window is not None and not 1 <= self.window <= 600:

@@ -23,6 +23,7 @@ from scorelab.stats.three_classes import classes_by_cuts
 DEVELOPMENT = "development sample, kept for comparison"
 VALIDATION = "validation sample"
 ALREADY_IN_DEFAULT, UNFINISHED = "already in default", "unfinished outcome"
+_MOST_RESULTS = 128
 Exclusions = dict[str, Array]
 
 
@@ -54,7 +55,7 @@ class Sample:
     exclusions: Exclusions = field(default_factory=dict, repr=False)
     # The sample before any model fitted here was added to it.
     base: Sample | None = field(default=None, repr=False)
-    memo: Memo = field(default_factory=lambda: Memo(64), repr=False)
+    memo: Memo = field(default_factory=lambda: Memo(_MOST_RESULTS), repr=False)
 
     @property
     def binary(self) -> bool:
@@ -80,7 +81,9 @@ class Sample:
 
     def subset(self, chosen: Array) -> Sample:
         """Some of the cases. The row count stays that of the whole sample."""
-        return replace(self, rows=self.rows[chosen], cases=self.cases.take(chosen), memo=Memo(64))
+        return replace(
+            self, rows=self.rows[chosen], cases=self.cases.take(chosen), memo=Memo(_MOST_RESULTS)
+        )
 
 
 def _group_counts(table: Table, column: str) -> Array:

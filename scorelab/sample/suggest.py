@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from scorelab.errors import InputError, quoted
 from scorelab.reading import vocabulary as words
@@ -98,6 +99,7 @@ def _outcome(columns: _Columns) -> Roles:
 
 def _scores(columns: _Columns, roles: Roles) -> tuple[Score, ...]:
     taken = {roles.outcome, roles.obligors, roles.goods, roles.count, roles.lgd_estimate, roles.id}
+    taken |= {roles.next_grade, roles.model_grade, roles.external_grade}
     free = [name for name in columns.names if name not in taken]
     if roles.outcome and roles.outcome == roles.lgd_realised and roles.lgd_estimate:
         return (Score(roles.lgd_estimate, "riskier"),)
@@ -105,6 +107,23 @@ def _scores(columns: _Columns, roles: Roles) -> tuple[Score, ...]:
         if found := [name for name in columns.named(pattern, free) if columns.is_ordered(name)]:
             return tuple(Score(name) for name in found[:_MOST_SCORES])
     return (Score(free[0]),) if len(free) == 1 and columns.is_ordered(free[0]) else ()
+
+
+def _gradings(columns: _Columns) -> dict[str, Any]:
+    grades = [
+        name
+        for name in columns.named(words.GRADE)
+        if columns.distinct(name) <= _MOST_LABELS and columns.is_ordered(name)
+    ]
+    patterns = {
+        "next_grade": words.LATER,
+        "model_grade": words.BEFORE_OVERRIDES,
+        "external_grade": words.EXTERNAL,
+    }
+    others = {role: _first(columns.named(pattern, grades)) for role, pattern in patterns.items()}
+    if own := _first(name for name in grades if name not in others.values()):
+        return {"grade": own} | others
+    return {"grade": _first(grades)}
 
 
 def suggest_roles(table: Table) -> Roles:
@@ -121,11 +140,7 @@ def suggest_roles(table: Table) -> Roles:
             and any(map(words.DEVELOPMENT.search, labels_of(table, name).names))
         ),
         pd=_first(n for n in columns.named(words.PD, numbers) if columns.is_pd(n)),
-        grade=_first(
-            name
-            for name in columns.named(words.GRADE)
-            if columns.distinct(name) <= _MOST_LABELS and columns.is_ordered(name)
-        ),
+        **_gradings(columns),
         date=_first(
             [
                 *columns.of_kind("date"),
@@ -158,6 +173,11 @@ def suggestion_words(roles: Roles) -> list[str]:
         "pd": "the PD",
     }
     titles |= {"id": "the obligor's ID", "weight": "a weight", "exposure": "the exposure"}
+    titles |= {
+        "next_grade": "the grade a year later",
+        "model_grade": "the grade before overrides",
+        "external_grade": "an external rating",
+    }
     titles |= {"grade": "the grade", "date": "the date", "segment": "the segment"}
     titles |= {"lgd_estimate": "the estimated LGD", "lgd_realised": "the realised LGD"}
     found = [

@@ -19,15 +19,6 @@ def jeffreys_p(pd: ArrayLike, cases: ArrayLike, defaults: ArrayLike) -> Array:
     return betainc(np.add(defaults, 0.5), np.subtract(cases, defaults) + 0.5, pd)
 
 
-def binomial_p(pd: ArrayLike, cases: ArrayLike, defaults: ArrayLike) -> Array:
-    """The chance of at least that many defaults."""
-    return np.where(
-        np.equal(defaults, 0),
-        1,
-        betainc(np.maximum(defaults, 1e-9), np.subtract(cases, defaults) + 1, pd),
-    )
-
-
 def jeffreys_interval(
     cases: Array, defaults: Array, confidence_level: float
 ) -> tuple[Array, Array]:

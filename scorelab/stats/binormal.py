@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ def intercept(gini: ArrayLike, shape: ArrayLike) -> Array:
     return ndtri((np.asarray(gini) + 1) / 2) * np.sqrt(1 + np.square(shape))
 
 
+@cache
 def probit_grid(cells: int) -> Array:
     """Points from 0 to 1 that crowd at both ends, where a binormal curve bends hardest."""
     return np.concatenate(([0.0], ndtr(np.linspace(-5, 5, cells - 1)), [1.0]))

@@ -19,8 +19,7 @@ from scorelab.stats.tally import Tally, runs
 
 SMALLEST_SHAPE, LARGEST_SHAPE = 0.05, 20.0
 _FINE_CELLS, _RESAMPLE_CELLS = 2048, 128
-_GOLDEN = (math.sqrt(5) - 1) / 2
-_ROUNDING = 1e-12
+_ROUNDING, _MOST_STEPS = 1e-12, 40
 
 
 @dataclass(frozen=True)
@@ -66,38 +65,47 @@ class BinormalFit:
         fits = np.abs(2 * areas[:, -1] - 1) < 1 - _ROUNDING
         if 1 - fits.mean() > (1 - confidence_level) / 2:
             return Interval(math.nan, math.nan)
-        return percentile_interval(_best_shapes(areas[fits], edges, steps=16), confidence_level)
+        return percentile_interval(_best_shapes(areas[fits], edges), confidence_level)
 
 
-def _best_shapes(areas: Array, edges: Array, steps: int) -> Array:
+def _valleys(areas: Array, edges: Array) -> tuple[Array, Array]:
+    """For each row, two values of ln b around the best of a coarse scan."""
+    coarse = np.linspace(0, len(edges) - 1, _RESAMPLE_CELLS + 1).astype(int)
+    widths = np.diff(edges[coarse])
+    heights, z = np.diff(areas[:, coarse]) / widths, ndtri(edges[coarse[:-1]] + widths / 2)
+    trials = np.linspace(math.log(SMALLEST_SHAPE), math.log(LARGEST_SHAPE), 15)
+    shapes = np.exp(trials)[:, None, None]
+    gaps = ndtr(intercept(2 * areas[:, -1:] - 1, shapes) + shapes * z) - heights
+    best = ((gaps * gaps) @ widths).argmin(axis=0)
+    return trials[np.maximum(best - 1, 0)], trials[np.minimum(best + 1, len(trials) - 1)]
+
+
+def _best_shapes(areas: Array, edges: Array) -> Array:
     """The best shape for each row of areas under a polygon, taken up to each edge.
 
     The polygon enters through its exact mean over each cell, so the cost of a trial shape
     does not grow with the sample.
     """
     widths = np.diff(edges)
-    heights = np.diff(areas) / widths
-    z = ndtri(edges[:-1] + widths / 2)
-    ginis = 2 * areas[:, -1] - 1
-
-    def distance(log_shapes: Array) -> Array:
-        shapes = np.exp(log_shapes)
-        gap = ndtr(intercept(ginis, shapes)[:, None] + shapes[:, None] * z) - heights
-        return (gap * gap) @ widths
-
-    # A coarse scan finds the right valley, and golden sections find its floor.
-    trials = np.linspace(math.log(SMALLEST_SHAPE), math.log(LARGEST_SHAPE), 15)
-    best = np.argmin([distance(np.full(len(areas), trial)) for trial in trials], axis=0)
-    near, far = trials[np.maximum(best - 1, 0)], trials[np.minimum(best + 1, len(trials) - 1)]
-    inner = far + _GOLDEN * (near - far)
-    lowest = distance(inner)
-    for _ in range(steps):
-        probe = near + _GOLDEN * (far - near)
-        found = distance(probe)
-        better = found < lowest
-        near, far = np.where(better, inner, probe), np.where(better, far, near)
-        inner, lowest = np.where(better, probe, inner), np.minimum(found, lowest)
-    return np.exp(inner)
+    heights, z = np.diff(areas) / widths, ndtri(edges[:-1] + widths / 2)
+    probit_area, (low, high) = ndtri(areas[:, -1:]), _valleys(areas, edges)
+    log_shapes = (low + high) / 2
+    # Newton's method on ln b, which bisects whenever a step would leave the valley.
+    for _ in range(_MOST_STEPS):
+        shape = np.exp(log_shapes)[:, None]
+        root = np.sqrt(1 + shape**2)
+        level, rise = probit_area * root + shape * z, shape * (probit_area * shape / root + z)
+        bend = rise + probit_area * shape**2 / root**3
+        gap, density = ndtr(level) - heights, np.exp(-level * level / 2) / math.sqrt(2 * math.pi)
+        slope = (gap * density * rise) @ widths
+        curvature = (density * (density * rise**2 + gap * (bend - level * rise**2))) @ widths
+        low, high = np.where(slope < 0, log_shapes, low), np.where(slope < 0, high, log_shapes)
+        target = log_shapes - slope / np.maximum(curvature, 1e-100)
+        target = np.where((low <= target) & (target <= high), target, (low + high) / 2)
+        step, log_shapes = np.abs(target - log_shapes).max(), target
+        if step < 1e-7:
+            break
+    return np.exp(log_shapes)
 
 
 def _rms(curve: Curve, model: Binormal, grid: Array) -> float:
@@ -119,7 +127,7 @@ def _fit(curve: Curve, tally: Tally | None) -> BinormalFit:
     elif np.abs(curve.y - curve.x).max() < _ROUNDING:
         reason = "the ROC curve is the diagonal"
     else:
-        shape = float(_best_shapes(areas[None], edges, steps=32)[0])
+        shape = float(_best_shapes(areas[None], edges)[0])
         if SMALLEST_SHAPE * 1.001 < shape < LARGEST_SHAPE / 1.001:
             return BinormalFit(gini, shape, _rms(curve, Binormal(gini, shape), edges), None, tally)
         reason = f"no shape between {SMALLEST_SHAPE:g} and {LARGEST_SHAPE:g} fits the curve"

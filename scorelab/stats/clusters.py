@@ -72,3 +72,10 @@ def dealt_by_obligor(cases: Cases, generator: np.random.Generator) -> Array:
 def independent_sums(cases: Cases, scores: Array) -> Array:
     """Several rows of one value a case, summed over each obligor's cases."""
     return np.array([cases.by_obligor(row) for row in scores]) if cases.clustered else scores
+
+
+def variance_of_sum(cases: Cases, pulls: Array) -> float:
+    """Of a figure to which each case adds its pull, times its weight."""
+    if cases.clustered:
+        return clustered_variance(cases, pulls if cases.mass is None else pulls * cases.mass)
+    return float((pulls**2 if cases.squares is None else pulls**2 * cases.squares).sum())

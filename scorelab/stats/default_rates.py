@@ -7,15 +7,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from scorelab.stats.backtests import binomial_p, jeffreys_interval, jeffreys_p
+from scorelab.stats.backtests import jeffreys_interval
 from scorelab.stats.cases import Cases
-from scorelab.stats.clusters import clustered_variance
+from scorelab.stats.clusters import variance_of_sum
+from scorelab.stats.correlated import correlated_binomial_p, correlated_jeffreys_p
 from scorelab.stats.inputs import Array
+
+_FEW_EXPECTED = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +41,31 @@ class Rates:
     def _tilted(self, shares: Array, tilt: Array) -> Array:
         return np.where(tilt == 1, shares, shares * tilt / (1 - shares + shares * tilt))
 
-    def _test(self, test: Callable[[Array, Array, Array], Array], pds: Array) -> Array:
-        p_values = test(self._tilted(pds, self.tilt), self.tested_cases, self.tested_bads)
+    @property
+    def tested_pds(self) -> Array:
+        return self._tilted(self.pds, self.tilt)
+
+    def _test(self, test: Callable[..., Array], pds: Array, correlation: ArrayLike) -> Array:
+        p_values = test(
+            self._tilted(pds, self.tilt), self.tested_cases, self.tested_bads, correlation
+        )
         # Nothing speaks against a PD of 0 without a default.
         return np.where((pds == 0) & (self.bads == 0), math.nan, p_values)
 
-    def jeffreys_p(self, scale: float = 1) -> Array:
+    def jeffreys_p(self, correlation: ArrayLike = 0, *, scale: float = 1) -> Array:
         """Against the PDs times `scale`."""
-        return self._test(jeffreys_p, scale * self.pds)
+        return self._test(correlated_jeffreys_p, scale * self.pds, correlation)
 
-    @property
-    def binomial_p(self) -> Array:
-        return self._test(binomial_p, self.pds)
+    def guarded_p(self, correlation: float = 0) -> Array:
+        """Jeffreys' test, or the exact one where so few defaults are expected that it fires too often."""
+        exact = self._test(correlated_binomial_p, self.pds, correlation)
+        return np.where(self.expected < _FEW_EXPECTED, exact, self.jeffreys_p(correlation))
+
+    def spread_by(self, factor: Array) -> Rates:
+        """With a variance that many times as large."""
+        return replace(
+            self, tested_cases=self.tested_cases / factor, tested_bads=self.tested_bads / factor
+        )
 
     def interval(self, confidence_level: float) -> tuple[Array, Array]:
         low, high = jeffreys_interval(self.tested_cases, self.tested_bads, confidence_level)
@@ -62,13 +79,13 @@ class Rates:
     @property
     def expected(self) -> Array:
         """The independent defaults that the PD expects."""
-        return self.tested_cases * self._tilted(self.pds, self.tilt)
+        return self.tested_cases * self.tested_pds
 
     @property
     def relative_error(self) -> Array:
         """Of the default rate, if the PD is right."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            of_odds = 1 / np.sqrt(self.expected * (1 - self._tilted(self.pds, self.tilt)))
+            of_odds = 1 / np.sqrt(self.expected * (1 - self.tested_pds))
             return np.nan_to_num(of_odds * (1 - self.pds), nan=math.inf, posinf=math.inf)
 
     @property
@@ -142,10 +159,9 @@ def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups:
 def weighted_p(cases: Cases, pds: Array) -> float:
     """One-sided, from z = Σw(y − p)/√Σw²(y − p)². With obligors, the squares are of their sums."""
     residuals = cases.outcome - pds
-    pulls = residuals * np.asarray(cases.mass)
-    variance = (
-        clustered_variance(cases, pulls)
-        if cases.clustered
-        else np.asarray(cases.squares) @ residuals**2
+    variance = variance_of_sum(cases, residuals)
+    return (
+        float(ndtr(-(residuals @ np.asarray(cases.mass)) / math.sqrt(variance)))
+        if variance > 0
+        else math.nan
     )
-    return float(ndtr(-pulls.sum() / math.sqrt(variance))) if variance > 0 else math.nan

@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtr
 
+from scorelab.choices import LgdModel, check_choice
 from scorelab.errors import InputError
 from scorelab.stats.cases import Cases, checked_cases
-from scorelab.stats.clusters import clustered_variance, influence_on_means
-from scorelab.stats.inference import NO_SPREAD, variance_of_mean
+from scorelab.stats.clusters import variance_of_sum
 from scorelab.stats.inputs import Array, Missing, as_numbers
 
 LGD_SEGMENT_FLOORS = np.array([5, *range(10, 101, 10)]) / 100
@@ -20,32 +19,14 @@ MOST_POOLS = 20
 _LARGEST_MEDIAN_LGD = 1.5
 
 
-@dataclass(frozen=True)
-class MeanTest:
-    mean: float
-    std_error: float
-    t: float
-    p_value: float
+def lgd_pools(estimates: Array, model: LgdModel | None = None) -> Array | None:
+    """A pooled model's estimates, if they are few enough to be the table's rows (section 2.6.3.1).
 
-
-def mean_test(cases: Cases, values: Array) -> MeanTest:
-    """Student's test of a mean above 0. On realised less estimated LGD, it is section 2.6.2.1."""
-    mean = float(np.average(values, weights=cases.mass))
-    if cases.clustered:
-        error = math.sqrt(clustered_variance(cases, influence_on_means(cases, values)))
-    else:
-        error = math.sqrt(variance_of_mean(values, cases.mass, cases.squares))
-    if not error > NO_SPREAD:
-        return MeanTest(mean, error, math.nan, math.nan)
-    return MeanTest(
-        mean, error, mean / error, float(stdtr(max(cases.effective_size - 1, 1), -mean / error))
-    )
-
-
-def lgd_pools(estimated: Array) -> Array | None:
-    """The distinct estimates, if they are few enough to be pools."""
-    pools = np.unique(estimated)
-    return pools if len(pools) <= MOST_POOLS else None
+    Unless `model` says so, it is pooled if its estimates repeat.
+    """
+    pools = np.unique(estimates[np.isfinite(estimates)])
+    pooled = model == "pools" or (model is None and 2 * len(pools) <= np.isfinite(estimates).sum())
+    return pools if pooled and len(pools) <= MOST_POOLS else None
 
 
 def lgd_rows(estimated: Array, pools: Array | None) -> Array:
@@ -107,12 +88,17 @@ def generalised_auc(
     estimated: ArrayLike,
     realised: ArrayLike,
     *,
+    model: LgdModel | None = None,
     count: ArrayLike | None = None,
     missing: Missing = "raise",
 ) -> GeneralisedAUC:
     """The generalised AUC of LGDs, given as fractions. See `tally` for `count` and `missing`.
 
-    The table has the ECB's twelve segments, or the estimates themselves if there are 20 or fewer.
+    Parameters
+    ----------
+    model
+        ``"pools"`` or ``"continuous"``; by default, pools if the estimates repeat. The table's rows
+        are the pools if there are 20 or fewer, and otherwise the ECB's twelve segments.
 
     References
     ----------
@@ -128,7 +114,14 @@ def generalised_auc(
     )
     check_lgd(estimates, "estimated")
     check_lgd(cases.outcome, "realised")
-    return gauc_of_cases(estimates, cases, lgd_pools(estimates))
+    if model is not None:
+        check_choice(model, LgdModel, "model")
+    every = (
+        estimates
+        if cases.count is None
+        else np.repeat(estimates, np.minimum(cases.count, 2 * MOST_POOLS))
+    )
+    return gauc_of_cases(estimates, cases, lgd_pools(every, model))
 
 
 def check_lgd(values: Array, name: str) -> None:
@@ -143,8 +136,10 @@ def gauc_of_cases(estimated: Array, cases: Cases, pools: Array | None) -> Genera
     table = lgd_table(estimated, cases, pools)
     area, by_cell = _gauc_and_pulls(table)
     pulls = by_cell.ravel()[_cells(estimated, cases.outcome, pools)[0]]
-    if cases.clustered:
-        variance = clustered_variance(cases, pulls if cases.mass is None else pulls * cases.mass)
-    else:
-        variance = float((pulls**2 if cases.squares is None else pulls**2 * cases.squares).sum())
-    return GeneralisedAUC(area, math.sqrt(variance), table)
+    return GeneralisedAUC(area, math.sqrt(variance_of_sum(cases, pulls)), table)
+
+
+def loss_shortfall(estimated: Array, realised: Array, exposure: Array) -> float:
+    """The share of the realised loss that the estimates did not foresee."""
+    total = float(exposure @ realised)
+    return 1 - float(exposure @ estimated) / total if total else math.nan

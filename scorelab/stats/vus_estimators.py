@@ -92,6 +92,15 @@ def _trinormal(low: ClassScores, middle: ClassScores, high: ClassScores) -> floa
     return float(quad(integrand, -9, 9, points=steps, limit=200, full_output=True)[0])
 
 
+def _lowest_first(tally: ClassTally) -> list[ClassScores]:
+    """Where higher is safer, the high class should have the lowest scores."""
+    return class_scores(tally)[:: 1 if tally.higher_is == "riskier" else -1]
+
+
+def trinormal_vus(tally: ClassTally) -> float:
+    return _trinormal(*_lowest_first(tally))
+
+
 def box_cox_transformed(classes: list[ClassScores]) -> list[ClassScores]:
     """One power for all three classes, by maximum likelihood, with a mean and variance for each."""
     from scipy.optimize import minimize_scalar  # slow to load
@@ -181,8 +190,7 @@ def vus_estimates(tally: ClassTally, confusion: ArrayLike | None = None) -> VUSE
             youden(tally).confusion if confusion is None else confusion
         )
     if not reason:
-        # Where higher is safer, the high class should have the lowest scores.
-        classes = class_scores(tally)[:: 1 if tally.higher_is == "riskier" else -1]
+        classes = _lowest_first(tally)
         values["trinormal"] = _trinormal(*classes)
         values["box_cox"] = _trinormal(*box_cox_transformed(classes))
         values["kernel"] = _kernel(*classes)

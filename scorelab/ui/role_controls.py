@@ -251,6 +251,13 @@ class RoleControls:
                 for role in ("lgd_estimate", "lgd_realised")
             )
         )
+        if roles.grade:
+            _abreast(
+                *(
+                    partial(self._column, role, self.undated)
+                    for role in ("next_grade", "model_grade", "external_grade")
+                )
+            )
         with suppress(InputError):  # the page's head says what is wrong with the columns
             if roles.keep_defaulted or already_in_default(self.table, roles).any():
                 bound(

@@ -1,4 +1,4 @@
-"""Controls for the thresholds, and for figures from the initial validation."""
+"""Controls for the thresholds."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import streamlit as st
 from scorelab.review.formats import share
 from scorelab.review.thresholds import SMALLEST_SIZES, TITLES, Thresholds
 from scorelab.ui.show import caption
-from scorelab.ui.widgets import bound, pick_one, setting
+from scorelab.ui.widgets import pick_one, setting
 from scorelab.ui.workspace import Workspace
 
 _LEVELS = 0.9, 0.95, 0.99
@@ -48,16 +48,3 @@ def edit_thresholds(workspace: Workspace) -> None:
             on_click=workspace.change,
             args=["thresholds", Thresholds()],
         )
-
-
-def initial_figure(workspace: Workspace, label: str, name: str, scale: float = 1) -> None:
-    value = getattr(workspace.settings.initial, name)
-    bound(
-        st.number_input,
-        label,
-        None if value is None else round(float(value * scale), 10),
-        lambda typed: workspace.change(f"initial.{name}", None if typed is None else typed / scale),
-        step=0.01 * scale,
-        format="%g",
-        width=240,
-    )

@@ -139,3 +139,18 @@ def downloads(files: dict[str, tuple[str, Callable[[], str | bytes]]]) -> None:
                 f"Save {name} again", made, name, key=key, on_click="ignore", type="tertiary"
             )
             st.html(_CLICK_WHEN_DRAWN.replace("KEY", key), unsafe_allow_javascript=True)
+
+
+def number_box(
+    workspace: Workspace, label: str, path: str, scale: float = 1, **options: Any
+) -> None:
+    """For a setting that may be empty, shown times `scale`."""
+    value = attrgetter(path)(workspace.settings)
+    options = {"step": 0.01 * scale, "format": "%g", "width": 240, **options}
+    bound(
+        st.number_input,
+        label,
+        None if value is None else round(float(value * scale), 10),
+        lambda typed: workspace.change(path, None if typed is None else typed / scale),
+        **options,
+    )

@@ -86,7 +86,7 @@ def test_the_pages_figures_are_in_the_pack_and_no_row_is(demo, ending):
     workspace, pack, files = demo
     text = squeezed(*READERS[ending](files[ending]))
     expected = [finding.text for finding in pack.summary.findings]
-    for name in available_sections(workspace.settings):
+    for name in set(available_sections(workspace.settings)) - {"migration"}:
         expected += [figure.value for figure in workspace.section(name).figures[:4]]
     expected += [
         hashlib.sha256(demo_file(PORTFOLIO)).hexdigest(),

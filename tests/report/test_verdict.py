@@ -44,9 +44,7 @@ def test_only_a_challenger_that_wins_colours_the_verdict():
     frame, options = books.with_challenger(rng(), noise=30)
     frame.loc[frame.Sample == "Validation", "Challenger"] += 99
     weak = reviewed((frame, options)).findings
-    assert weak[weak.subject == "Challenger"][["id", "level"]].values.tolist() == [
-        ["discrimination.challenger", "green"]
-    ]
+    assert set(weak[weak.subject == "Challenger"]["level"]) == {"green"}
     beaten = reviewed(books.with_challenger(rng(), noise=0.7), score=["Challenger", "Score"])
     assert finding(beaten, "discrimination.challenger")["level"] == "amber"
 

@@ -8,9 +8,10 @@ from statsmodels.stats.proportion import proportion_confint
 import scorelab
 from scorelab.errors import InputError
 from scorelab.stats import backtests, stability
-from scorelab.stats.backtests import binomial_p
 from scorelab.stats.cases import Cases
-from scorelab.stats.lgd import gauc_of_table, lgd_pools, lgd_table, mean_test
+from scorelab.stats.correlated import correlated_binomial_p
+from scorelab.stats.lgd import gauc_of_table, lgd_pools, lgd_table
+from scorelab.stats.means import mean_test
 
 
 def test_jeffreys():
@@ -104,7 +105,7 @@ def test_the_public_jeffreys_test():
     assert scorelab.jeffreys_test(0.02, pd.Series([100, 50], dtype="Int64"), [0, 3]) == approx(
         expected
     )
-    assert binomial_p(0.01, 100, np.arange(4)) == approx(
+    assert correlated_binomial_p(0.01, 100, np.arange(4), 0) == approx(
         stats.binom.sf(np.arange(4) - 1, 100, 0.01)
     )
 

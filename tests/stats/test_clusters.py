@@ -19,7 +19,8 @@ from scorelab.stats.comparison import paired_delong
 from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
 from scorelab.stats.cross_fit import held_out
 from scorelab.stats.default_rates import rates_by_group, weighted_p
-from scorelab.stats.lgd import gauc_of_cases, mean_test
+from scorelab.stats.lgd import gauc_of_cases
+from scorelab.stats.means import mean_test
 from scorelab.stats.tally import tally_ranked
 from scorelab.stats.three_classes import tally_classes_ranked
 from scorelab.stats.vus import paired_vus, vus_of_cases

@@ -11,6 +11,7 @@ from scorelab.errors import InputError, quoted
 from scorelab.models.woe import BINS
 from scorelab.reading.numbers import number_text
 from scorelab.review.formats import SIGNIFICANT
+from scorelab.review.groups import Groups
 from scorelab.review.results import per_sample
 from scorelab.review.samples import unscored
 from scorelab.sample.grading import NO_GRADE, grades_of, is_rated
@@ -19,7 +20,8 @@ from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, need_binary
 from scorelab.sample.values import ranking_of
 from scorelab.stats.backtests import brier_score
-from scorelab.stats.cases import Cases
+from scorelab.stats.calibration import CalibrationLine, calibration_line
+from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.default_rates import Rates, rates_by_group, weighted_p
 from scorelab.stats.inputs import Array
@@ -38,9 +40,13 @@ class Calibration:
     place: Array
     without_pd: int
 
+    @property
+    def as_groups(self) -> Groups:
+        return Groups(self.grades, self.place, np.arange(len(self.grades)))
+
     @cached_property
     def by_grade(self) -> Rates:
-        return rates_by_group(self.sample.population, self.pds, self.place, len(self.grades))
+        return self.by(self.as_groups)
 
     @cached_property
     def whole(self) -> Rates:
@@ -56,21 +62,35 @@ class Calibration:
     def test_name(self) -> str:
         return "weighted z-test" if self.sample.roles.sampling_weight else "Jeffreys"
 
+    def by(self, groups: Groups) -> Rates:
+        return rates_by_group(self.sample.population, self.pds, groups.place, len(groups.names))
+
+    @cached_property
+    def line(self) -> CalibrationLine:
+        ranking, cases = _pd_ranking(self.sample, self.pds), self.sample.population
+        return calibration_line(cases, ranking)
+
     @cached_property
     def brier(self) -> float:
         return brier_score(self.pds, self.sample.cases.outcome, self.sample.population.mass)
 
 
-def _pd_bins(sample: Sample, pds: Array) -> tuple[list[str], Array]:
+def _pd_ranking(sample: Sample, pds: Array) -> Ranking:
+    """The column's one sort, with its levels as fractions."""
     ranking = ranking_of(sample.table, Score(str(sample.roles.pd))).take(sample.rows)
-    mass, levels = ranking.totals(sample.population.mass), np.zeros(len(ranking.levels))
+    levels = np.zeros(len(ranking.levels))
     levels[ranking.place] = pds
-    held = np.flatnonzero(mass)
-    distinct, few = levels[held], len(held) <= MOST_DISTINCT_PDS
+    return replace(ranking, levels=levels)
+
+
+def _pd_bins(sample: Sample, pds: Array) -> tuple[list[str], Array]:
+    ranking = _pd_ranking(sample, pds)
+    held = np.flatnonzero(mass := ranking.totals(sample.population.mass))
+    distinct, few = ranking.levels[held], len(held) <= MOST_DISTINCT_PDS
     starts = np.arange(len(held)) if few else band_starts(mass[held], BINS)
     place = (np.searchsorted(held[starts], np.arange(len(mass)), side="right") - 1)[ranking.place]
     if few:
-        return list(map(number_text, ranking.levels[held])), place
+        return list(map(number_text, distinct.round(14))), place
     lowest, highest = distinct[starts], distinct[np.append(starts[1:], 0) - 1]
     names = [
         f"{SIGNIFICANT(100 * low)}–{SIGNIFICANT(100 * high)}%"

@@ -3,32 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from scorelab.analyses.calibration.cycle import Cycle, relative_errors
 from scorelab.analyses.calibration.figures import Calibration
-from scorelab.errors import counted, listed
-from scorelab.review.counts import count_bads
-from scorelab.review.evidence import PD_GAP, PD_GAP_IN_A_PART, REVERSAL, Test
+from scorelab.errors import counted, listed, quoted
+from scorelab.review.counts import basis_of, count_bads
+from scorelab.review.evidence import PD_GAP_IN_A_PART, REVERSAL, Test
 from scorelab.review.findings import Finding
-from scorelab.review.formats import RATE
+from scorelab.review.formats import RATE, TWO
+from scorelab.review.groups import Groups
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, note
 from scorelab.review.samples import unscored
 from scorelab.sample.grading import is_rated
+from scorelab.sample.periods import MONTHS
 from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import excess_rate_p
-from scorelab.stats.default_rates import Rates
 from scorelab.stats.inference import adjusted_for_many
-from scorelab.stats.inputs import Array
 
 _MOST_PAIRS = 6
-
-
-# A PD this many times off is likelier a slip of the unit or the window than a view of the risk.
-_TOO_HIGH, _TOO_LOW = 3, 20
 
 
 def _zero_findings(found: Calibration) -> Iterator[Finding]:
@@ -55,85 +51,6 @@ def coverage_findings(sample: Sample, found: Calibration) -> Iterator[Finding]:
         yield note("calibration.more_cases", text)
     if sample.roles.weights_are == "exposure":
         yield note("calibration.unweighted", "Calibration counts cases, not exposures.")
-
-
-def portfolio_finding(found: Calibration, column: str, judge: Judge) -> Finding:
-    whole, id = found.whole, "calibration.portfolio"
-    stated, excess = f"The portfolio's PD of {RATE(whole.pds[0])}", whole.excess[0]
-    against = f"against an observed default rate of {RATE(whole.rates[0])}"
-    ask = "Check the PD's unit (--pd-unit), and that the outcome's window is the PD's"
-    if judge.of_p(1 - whole.jeffreys_p(1 / _TOO_HIGH)[0]) != "green":
-        text = (
-            f"{stated} is clearly over {_TOO_HIGH} times the observed "
-            f"default rate of {RATE(whole.rates[0])}. {ask}."
-        )
-        return replace(
-            doubt(id, text, column, excess), p_value=found.p_value, adjusted_p=found.p_value
-        )
-    prudent = found.p_value > 1 - judge.limits.p_red
-    judged = judge.test(
-        Test(
-            id=id,
-            subject=column,
-            value=excess,
-            p_value=found.p_value,
-            size=excess,
-            scale=PD_GAP,
-            std_error=whole.relative_error[0],
-            basis=f"{counted(round(whole.expected[0]), 'default')} expected",
-            named=found.test_name,
-            headline=True,
-            fails=f"{stated} is too low {against}",
-            holds=f"{stated} {'is clearly conservative' if prudent else 'holds'} {against}",
-            untested=f"{stated} cannot be tested {against}.",
-        )
-    )
-    return (
-        replace(judged, text=f"{judged.text} {ask}.")
-        if excess > _TOO_LOW and judged.level == "red"
-        else judged
-    )
-
-
-def parts_finding(
-    id: str,
-    noun: str,
-    names: Sequence[str],
-    rates: Rates,
-    p_values: Array,
-    column: str,
-    judge: Judge,
-) -> Finding:
-    """One test of all the grades, segments or periods."""
-    p_values = adjusted_for_many(p_values)
-    at, failing = judge.at_fault(p_values, rates.excess, PD_GAP_IN_A_PART)
-    named = np.array(names, object)[failing if failing.any() else [at]]
-    return judge.test(
-        Test(
-            id=id,
-            subject=column,
-            value=rates.excess[at],
-            p_value=p_values[at],
-            among=len(names),
-            size=max(rates.excess[at], 0),
-            scale=PD_GAP_IN_A_PART,
-            std_error=rates.relative_error.min(),
-            basis=f"at most {counted(round(rates.expected.max()), 'default')} expected in a {noun}",
-            fails=(
-                f"The PD is too low in {counted(len(named), noun)}, even "
-                f"allowing for their number: {listed(named)}"
-            ),
-            holds=f"No {noun} has clearly more defaults than its PD allows",
-        )
-    )
-
-
-def grades_finding(found: Calibration, column: str, judge: Judge) -> Finding:
-    """By the exact test: Jeffreys' fires too often in a grade that expects next to no defaults."""
-    rates = found.by_grade
-    return parts_finding(
-        "calibration.grades", "grade", found.grades, rates, rates.binomial_p, column, judge
-    )
 
 
 def order_findings(found: Calibration, column: str, judge: Judge) -> Iterator[Finding]:
@@ -173,5 +90,78 @@ def order_findings(found: Calibration, column: str, judge: Judge) -> Iterator[Fi
             holds=f"Default rates are out of order only within their noise ({pairs(falls)})"
             if len(falls)
             else "Default rates rise in the order of the grades",
+        )
+    )
+
+
+def parts_finding(cycle: Cycle, noun: str, groups: Groups, column: str, judge: Judge) -> Finding:
+    """One test of all the grades, segments or periods."""
+    rates, is_period = cycle.found.by(groups), noun in MONTHS
+    if is_period:
+        p_values, errors = (
+            rates.guarded_p(cycle.correlation),
+            relative_errors(rates, cycle.correlation),
+        )
+    else:
+        p_values, errors = cycle.p_values(rates, groups.place)
+    p_values, id = adjusted_for_many(p_values), f"calibration.{'period' if is_period else noun}s"
+    at, failing = judge.at_fault(p_values, rates.excess, PD_GAP_IN_A_PART)
+    named = np.array(groups.names, object)[failing if failing.any() else [at]]
+    if is_period and cycle.series:
+        bad = f"Defaults were clearly above the PD in {listed(named, 8)}. " * bool(failing.any())
+        return note(
+            id,
+            f"{bad}Single {noun}s get no light, since the test across the years judges the series.",
+            column,
+        )
+    worst = f"{RATE(rates.rates[at])} defaulted against a PD of {RATE(rates.pds[at])}"
+    where = f", where {worst}" if len(named) == 1 else f". In {quoted(groups.names[at])}, {worst}"
+    allowing = ", even allowing for their number" * bool(failing.any())
+    return judge.test(
+        Test(
+            id=id,
+            subject=column,
+            value=rates.excess[at],
+            p_value=p_values[at],
+            among=len(groups.names),
+            size=max(rates.excess[at], 0),
+            scale=PD_GAP_IN_A_PART,
+            std_error=errors.min(),
+            basis=f"at most {counted(round(rates.expected.max()), 'default')} expected in a {noun}",
+            fails=f"The PD is too low in {counted(len(named), noun)}{allowing}: {listed(named)}{where}",
+            holds=f"No {noun} has clearly more defaults than its PD allows",
+        )
+    )
+
+
+def slope_findings(found: Calibration, column: str, judge: Judge) -> Iterator[Finding]:
+    """A slope matters only as far as it leaves some grade's PD too low."""
+    line, pds = found.line, found.by_grade.pds
+    if math.isnan(line.slope_p):
+        return
+    pds = pds[(pds > 0) & (pds < 1)]
+    shortfall = float((line.default_rate(pds) / pds).max(initial=0) - 1)
+    end, stated = (
+        "safest" if line.slope < 1 else "riskiest",
+        f"The calibration slope is {TWO(line.slope)}",
+    )
+    fails = f"{stated}, which leaves the PD too low for the {end} cases"
+    prudent = shortfall <= 0 and judge.of_p(line.slope_p) != "green"
+    yield judge.test(
+        Test(
+            id="calibration.slope",
+            subject=column,
+            value=line.slope,
+            p_value=line.slope_p,
+            among=2,
+            size=max(shortfall, 0),
+            scale=PD_GAP_IN_A_PART,
+            std_error=line.slope_error,
+            basis=basis_of(found.sample),
+            at_worst="amber",
+            fails=fails,
+            holds=f"{stated}, but no grade's PD is too low for it"
+            if prudent
+            else f"{stated}, not clearly other than 1",
         )
     )

@@ -2,75 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from functools import partial
 
-import numpy as np
-
-from scorelab.analyses.calibration.figures import Calibration, calibration_of
+from scorelab.analyses.calibration.cycle import cycle_of
+from scorelab.analyses.calibration.exhibits import (
+    by_grade,
+    by_group,
+    fit_of_grades,
+    further_tests,
+    rates_plot,
+)
+from scorelab.analyses.calibration.figures import Calibration
 from scorelab.analyses.calibration.findings import (
     coverage_findings,
-    grades_finding,
     order_findings,
-    portfolio_finding,
+    parts_finding,
+    slope_findings,
 )
-from scorelab.charts.backtests import predicted_against_observed
+from scorelab.analyses.calibration.portfolio import explaining, portfolio_finding
 from scorelab.charts.spec import Axis
 from scorelab.errors import counted
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, Record, is_binary, judged
+from scorelab.review.feeds import flaws_of
 from scorelab.review.findings import shown_in
-from scorelab.review.formats import COUNT, FOUR, P_VALUE, RATE, TEXT, share, span
+from scorelab.review.formats import COUNT, FOUR, P_VALUE, RATE, span
+from scorelab.review.groups import Groups, groupings
 from scorelab.review.judge import Judge
-from scorelab.review.section import Grid, KeyFigure, Part, Section
+from scorelab.review.levels import shaken
+from scorelab.review.section import KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.words import UNADJUSTED, interval_words
+from scorelab.review.words import interval_words, lead_of
 from scorelab.sample.sample import Sample
 from scorelab.stats.default_rates import Rates
-from scorelab.stats.inputs import Array
 
+_FURTHER = "Further tests"
 _METHOD = (
     "The Jeffreys test gives p = BetaCDF(PD; D + ½, N − D + ½) for N cases with D defaults and their "
-    "mean PD. It is one-sided: a small p means that the PD is too low. It assumes independent "
-    "defaults, so a bad year for everyone can fail a sound model. The intervals are Jeffreys intervals.",
-    "The finding about single grades uses the exact binomial test, and allows for the number of "
-    "grades by Benjamini and Hochberg's adjustment. Without a grade column, each distinct PD is a "
-    "grade if there are 30 or fewer, and otherwise there are ten quantile bins. The Brier score is "
-    "the mean of (PD − outcome)².",
+    "mean PD. It is one-sided: a small p means that the PD is too low. The findings about grades, segments "
+    "and periods allow for their number by Benjamini and Hochberg's adjustment, and use the exact binomial "
+    "test where fewer than ten defaults are expected.",
+    "The test takes defaults as independent, so a bad year for everyone can fail a sound model. With an "
+    "asset correlation, it allows for such years, but can then see only a large fault. With five years or "
+    "more, a t-test of the yearly default rate less PD judges the series instead.",
+    "Without a grade column, each distinct PD is a grade if there are 30 or fewer, and otherwise there are "
+    "ten quantile bins. The Brier score is the mean of (PD − outcome)².",
 )
-
-
-def rate_rows(names: Sequence[str], rates: Rates, p_values: Array, level: float) -> list[tuple]:
-    return list(
-        zip(
-            names,
-            rates.cases,
-            rates.bads,
-            rates.pds,
-            rates.rates,
-            *rates.interval(level),
-            p_values,
-            strict=True,
-        )
-    )
-
-
-def rates_grid(found: Calibration, noun: str, rows: list[tuple]) -> Grid:
-    columns = {
-        noun.title(): TEXT,
-        "Cases": COUNT,
-        "Defaults": COUNT,
-        "PD": RATE,
-        "Default rate": RATE,
-    }
-    columns |= {"From": RATE, "To": RATE, "Jeffreys p": P_VALUE}
-    caption = f"The ECB's test. {UNADJUSTED}"
-    if found.sample.cases.clustered:
-        caption += " They allow for obligors with several rows."
-    if found.sample.roles.sampling_weight:
-        caption += (
-            " The rates and tests are weighted, and the portfolio's test is the weighted z-test."
-        )
-    return Grid(f"By {noun}", columns, rows, caption)
 
 
 def _figures(found: Calibration, settings: Settings) -> list[KeyFigure]:
@@ -101,28 +79,33 @@ def _figures(found: Calibration, settings: Settings) -> list[KeyFigure]:
 
 
 def calibration_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
-    found, level, column = calibration_of(sample), settings.confidence_level, str(sample.roles.pd)
-    rates, portfolio = found.by_grade, portfolio_finding(found, column, judge)
-    rows = rate_rows(found.grades, rates, rates.jeffreys_p(), level)
-    rows += rate_rows(["Portfolio"], found.whole, np.array([found.p_value]), level)
-    of_grades = [grades_finding(found, column, judge), *order_findings(found, column, judge)]
+    cycle, column = cycle_of(sample, settings.correlation), str(sample.roles.pd)
+    found, portfolio = cycle.found, portfolio_finding(cycle, column, judge)
+    of_grades = [
+        parts_finding(cycle, "grade", found.as_groups, column, judge),
+        *order_findings(found, column, judge),
+    ]
+    findings, parts = (
+        [portfolio, *shown_in("By grade", of_grades)],
+        [Part("By grade", partial(by_grade, cycle, settings))],
+    )
+    for noun, groups in groupings(found.sample, settings.period).items():
+        if len(groups.names) > 1:
+            judged = parts_finding(cycle, noun, groups, column, judge)
+            flaw = flaws_of(sample).get("segment" if noun == "segment" else "date")
+            findings += shown_in(f"By {noun}", [shaken(judged, flaw.reason) if flaw else judged])
+            parts.append(Part(f"By {noun}", partial(by_group, cycle, noun, groups, settings)))
+    findings += shown_in(_FURTHER, slope_findings(found, column, judge))
+    grades = Axis(sample.roles.grade or "PD", labels=tuple(found.grades))
     return Section(
         "Calibration",
-        portfolio.text,
+        lead_of(findings),
         _figures(found, settings),
-        predicted_against_observed(
-            "Predicted against observed",
-            Axis(sample.roles.grade or "PD", labels=tuple(found.grades)),
-            Axis("Default rate", percent=True),
-            ("PD", rates.pds),
-            ("Observed", rates.rates),
-            rates.interval(level),
-            f"Bars: {share(level)} Jeffreys intervals.",
-        ),
-        [portfolio, *shown_in("By grade", of_grades), *coverage_findings(sample, found)],
-        [Part("By grade", lambda: [rates_grid(found, "grade", rows)])],
+        rates_plot("Predicted against observed", grades, found.by_grade, settings),
+        [*findings, *coverage_findings(sample, found)],
+        [*parts, Part(_FURTHER, partial(further_tests, cycle, settings))],
         _METHOD,
-        (sources.ECB,),
+        (sources.ECB, sources.PLUTO),
     )
 
 
@@ -132,15 +115,40 @@ def _rate_records(rates: Rates, p_values: Iterable[float]) -> list[Record]:
     return [dict(zip(keys, each, strict=True)) for each in figures]
 
 
+def _group_records(
+    found: Calibration, groups: Groups | None, key: str = "name"
+) -> list[Record] | None:
+    if groups is None:
+        return None
+    rates = found.by(groups)
+    return [
+        {key: name} | figures
+        for name, figures in zip(
+            groups.names, _rate_records(rates, rates.jeffreys_p()), strict=True
+        )
+    ]
+
+
 def _record(sample: Sample, settings: Settings) -> Record:
-    found = calibration_of(sample)
-    grades = zip(
-        found.grades, _rate_records(found.by_grade, found.by_grade.jeffreys_p()), strict=True
-    )
+    cycle = cycle_of(sample, settings.correlation)
+    found, series, limits = cycle.found, cycle.series, settings.thresholds
+    groups = groupings(found.sample, settings.period)
     return {
-        "grades": [{"grade": grade} | figures for grade, figures in grades],
+        "grades": _group_records(found, found.as_groups, "grade"),
         "portfolio": _rate_records(found.whole, [found.p_value])[0],
         "brier": found.brier,
+        "segments": _group_records(found, groups.get("segment")),
+        "periods": _group_records(found, groups.get(settings.period)),
+        "slope": found.line.slope,
+        "intercept": found.line.intercept,
+        "hosmer_lemeshow": dict(zip(("statistic", "p_value"), fit_of_grades(found), strict=True)),
+        "correlated_p": found.whole.jeffreys_p(cycle.pooled_correlation)[0]
+        if cycle.correlation
+        else None,
+        "explaining_correlation": explaining(cycle, limits.p_amber)
+        if found.p_value < limits.p_amber
+        else None,
+        "across_years": series and {"t": series.t, "p_value": series.p_value},
     }
 
 
@@ -151,7 +159,8 @@ CALIBRATION = Analysis(
     judged(calibration_section),
     theme="calibration",
     rests_on=("rows", "pd", "recent"),
-    tests=lambda _: 2,
+    tests=lambda settings: 3 + bool(settings.roles.segment) + bool(settings.roles.date),
+    own_settings=("correlation", "log_axis"),
     applies=lambda settings: is_binary(settings) and settings.roles.pd,
     records={"calibration": _record},
     asked_for_by={"pd": "an outcome with bads and goods"},

@@ -10,6 +10,7 @@ import numpy as np
 
 from scorelab.analyses.data.real_books import (
     date_findings,
+    exposure_findings,
     obligor_findings,
     obligors_in_both,
     prediction_findings,
@@ -125,7 +126,13 @@ def sample_findings(sample: Sample) -> list[Finding]:
         findings += _label_findings(sample)
         findings += [found for score in sample.roles.scores for found in _leak(sample, score)]
     findings += _unused_counts(sample)
-    for found in weight_findings, obligor_findings, prediction_findings, date_findings:
+    for found in (
+        weight_findings,
+        exposure_findings,
+        obligor_findings,
+        prediction_findings,
+        date_findings,
+    ):
         findings += found(sample)
     findings += [flaw.finding for flaw in flaws_of(sample).values()]
     return findings

@@ -122,6 +122,17 @@ def weight_findings(sample: Sample) -> Iterator[Finding]:
             yield (doubt if roles.pd else note)("data.unused_weight", text, name)
 
 
+def exposure_findings(sample: Sample) -> Iterator[Finding]:
+    if name := sample.roles.exposure:
+        amounts = sample.numbers(name)
+        if unusable := len(np.unique(sample.rows[~(np.isfinite(amounts) & (amounts >= 0))])):
+            text = (
+                f"{quoted(name)} is missing or negative in "
+                f"{counted(unusable, 'row')}, which count as no exposure."
+            )
+            yield note("data.without_exposure", text, name, unusable)
+
+
 def _all_bad_at_the_end(sample: Sample, score: Score) -> Iterator[Finding]:
     """Defaulted cases that no PD or grade name gives away."""
     tally = sample.tally(score)

@@ -26,12 +26,12 @@ from scorelab.review.formats import FOUR, TEXT, THREE, TWO, joined, span
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, note, uncounted
 from scorelab.review.paired_tests import paired_findings, paired_grids
+from scorelab.review.power import measure_of, power_of
 from scorelab.review.results import (
     auc_of,
     colour_of,
     concordance_of,
     concordance_test,
-    gini_interval,
     is_under_review,
     per_sample,
     scores_of,
@@ -39,10 +39,10 @@ from scorelab.review.results import (
 from scorelab.review.samples import has_lgd_too, lgd_sample
 from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.words import LOGIT_INTERVAL, SCORE_INTERVAL, direction_words, interval_words
+from scorelab.review.words import direction_words, interval_words
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, need_varying_outcome
-from scorelab.stats.inference import NO_SPREAD, Interval
+from scorelab.stats.inference import NO_SPREAD
 
 _METHOD = (
     "Cases are ordered from the lowest predicted outcome to the highest, and tied predictions share "
@@ -70,14 +70,6 @@ def _chart(sample: Sample) -> Plot | None:
         return None
 
 
-def _interval(sample: Sample, score: Score, settings: Settings) -> tuple[Interval, str]:
-    """With its method. For a binary outcome the C index is the Gini, and has its interval."""
-    if sample.binary:
-        return gini_interval(auc_of(sample, score), settings.confidence_level), SCORE_INTERVAL
-    result = concordance_of(sample, score)
-    return result.confidence_interval(settings.confidence_level, method="logit"), LOGIT_INTERVAL
-
-
 def _score_findings(
     sample: Sample, score: Score, settings: Settings, judge: Judge
 ) -> Iterator[Finding]:
@@ -90,7 +82,7 @@ def _score_findings(
             subject=name,
             value=result.c_index,
             counts=counts,
-            interval=_interval(sample, score, settings)[0],
+            interval=power_of(sample, score).interval(settings.confidence_level),
             stated=f"{name} has a C index of {THREE(result.c_index)} for {sample.roles.outcome}",
             form=THREE,
             direction=direction_words(score),
@@ -171,7 +163,10 @@ def concordance_section(sample: Sample, settings: Settings, judge: Judge) -> Sec
     findings: list[Finding] = []
     for score in scores_of(sample):
         result, colour = concordance_of(sample, score), colour_of(sample, score)
-        interval, method = _interval(sample, score, settings)
+        interval, method = (
+            power_of(sample, score).interval(settings.confidence_level),
+            measure_of(sample)[2],
+        )
         figures += [
             KeyFigure(
                 f"C index · {score.column}",

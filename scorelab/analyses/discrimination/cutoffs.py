@@ -4,13 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from scorelab.analyses.discrimination.cutoffs_charts import bad_rate_plot
+from scorelab.analyses.discrimination.swaps import (
+    SWAPS,
+    amount_avoided,
+    cut_off_record,
+    swap_findings,
+    swap_grids,
+)
 from scorelab.charts.scored import Scored
 from scorelab.review import sources
-from scorelab.review.analysis import Analysis, always, has_roc, never, on_sample
+from scorelab.review.analysis import (
+    Analysis,
+    always,
+    has_challenger,
+    has_roc,
+    judged,
+)
 from scorelab.review.findings import Finding
-from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, joined, share
+from scorelab.review.formats import COUNT, FOUR, PERCENT, RATE, TEXT, TWO, joined, share
+from scorelab.review.judge import Judge
 from scorelab.review.levels import note
 from scorelab.review.results import fitted_models, scored_models
 from scorelab.review.section import Grid, KeyFigure, Part, Section
@@ -18,6 +33,7 @@ from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 from scorelab.stats.binormal import Binormal, share_under_diagonal
 from scorelab.stats.cutoffs import CutOff, cut_off, gains
+from scorelab.stats.swap_sets import partial_auc
 
 _METHOD = (
     "Cases are rejected from the riskiest on. Where the chosen rate falls inside a group of tied "
@@ -101,50 +117,85 @@ def _gains_grid(model: Scored) -> Grid:
     return Grid(f"Gains table: {model.name}", columns | {"Lift": TWO}, list(rows), caption)
 
 
-def cutoffs_section(sample: Sample, settings: Settings) -> Section:
-    models, fits = scored_models(sample), fitted_models(sample)
-    rate, keep_best = settings.rejection_rate, 1 - settings.best_share
-    best = f"best {share(settings.best_share)}"
-    figures, rows, outcomes = [], [], []
-    findings: list[Finding] = []
-    for model, fit in zip(models, fits, strict=True):
+def _cut_off_grid(sample: Sample, settings: Settings) -> Grid:
+    rate, keep_best, rows = settings.rejection_rate, 1 - settings.best_share, []
+    for score, model, fit in zip(
+        sample.roles.scores, scored_models(sample), fitted_models(sample), strict=True
+    ):
         cut, top = cut_off(model.tally, rate), cut_off(model.tally, keep_best)
-        fitted, fitted_top = _binormal_rate(model, fit, rate), _binormal_rate(model, fit, keep_best)
-        left, left_top, rule = cut.approved_bad_rate, top.approved_bad_rate, _rule(model, cut)
-        outcomes.append(f"to {RATE(left)} with {model.name}")
-        figures += [
-            KeyFigure(
-                f"Approved bad rate · {model.name}",
-                RATE(left),
-                f"Reject {rule}; binormal {RATE(fitted)}",
-                model.colour,
-            ),
-            KeyFigure(
-                f"Bad rate of the {best} · {model.name}",
-                RATE(left_top),
-                f"Binormal {RATE(fitted_top)}",
-                model.colour,
-            ),
-        ]
-        findings += _findings(model, fit, cut, settings)
-        rows.append((model.name, rule, left, fitted, cut.fall, left_top, fitted_top))
-    columns = {"Model": TEXT, "Reject": TEXT, "Approved bad rate": RATE, "Approved, binormal": RATE}
-    columns |= {
+        approved = cut.approved_bad_rate, _binormal_rate(model, fit, rate), cut.fall
+        best = top.approved_bad_rate, _binormal_rate(model, fit, keep_best)
+        rows.append(
+            (
+                model.name,
+                _rule(model, cut),
+                *approved,
+                *best,
+                partial_auc(model.tally, 0, rate),
+                amount_avoided(sample, score, rate),
+            )
+        )
+    columns = {
+        "Model": TEXT,
+        "Reject": TEXT,
+        "Approved bad rate": RATE,
+        "Approved, binormal": RATE,
         "Observed fall": PERCENT,
-        f"Bad rate of the {best}": RATE,
+    }
+    columns |= {
+        f"Bad rate of the best {share(settings.best_share)}": RATE,
         "Best slice, binormal": RATE,
     }
+    columns |= {"Partial AUC": FOUR, "Defaulted amount avoided": COUNT}
+    grid = Grid(
+        f"Rejecting {share(rate)}",
+        columns,
+        rows,
+        f"The partial AUC is the area under the ROC curve up to {share(rate)} of the goods.",
+    )
+    return grid if sample.roles.amount_at_risk else grid.without("Defaulted amount avoided")
+
+
+def _figures(model: Scored, fit: Binormal | None, settings: Settings) -> list[KeyFigure]:
+    rate, keep_best = settings.rejection_rate, 1 - settings.best_share
+    cut, top = cut_off(model.tally, rate), cut_off(model.tally, keep_best)
+    return [
+        KeyFigure(
+            f"Approved bad rate · {model.name}",
+            RATE(cut.approved_bad_rate),
+            f"Reject {_rule(model, cut)}; binormal {RATE(_binormal_rate(model, fit, rate))}",
+            model.colour,
+        ),
+        KeyFigure(
+            f"Bad rate of the best {share(settings.best_share)} · {model.name}",
+            RATE(top.approved_bad_rate),
+            f"Binormal {RATE(_binormal_rate(model, fit, keep_best))}",
+            model.colour,
+        ),
+    ]
+
+
+def cutoffs_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
+    models, fits, rate = scored_models(sample), fitted_models(sample), settings.rejection_rate
+    figures, outcomes, findings = [], [], list(swap_findings(sample, rate, judge))
+    for model, fit in zip(models, fits, strict=True):
+        cut = cut_off(model.tally, rate)
+        outcomes.append(f"to {RATE(cut.approved_bad_rate)} with {model.name}")
+        figures += _figures(model, fit, settings)
+        findings += _findings(model, fit, cut, settings)
+    parts = [
+        Part("At the cut-off", lambda: [_cut_off_grid(sample, settings)]),
+        *([Part(SWAPS, partial(swap_grids, sample, rate))] if models[1:] else []),
+        Part("Gains table", lambda: [_gains_grid(model) for model in models]),
+    ]
     return Section(
         "Cut-offs",
         f"Rejecting the riskiest {share(rate)} takes the bad rate from "
         f"{RATE(models[0].tally.bad_rate)} {joined(outcomes)}.",
         figures,
-        bad_rate_plot(models, fits, [rate, keep_best]),
+        bad_rate_plot(models, fits, [rate, 1 - settings.best_share]),
         findings,
-        [
-            Part("At the cut-off", lambda: [Grid(f"Rejecting {share(rate)}", columns, rows)]),
-            Part("Gains table", lambda: [_gains_grid(model) for model in models]),
-        ],
+        parts,
         _METHOD,
         (sources.KOCHANSKI,),
     )
@@ -154,9 +205,12 @@ CUTOFFS = Analysis(
     "cutoffs",
     "Cut-offs",
     "Discrimination",
-    on_sample(cutoffs_section),
+    judged(cutoffs_section),
     applies=has_roc,
-    judges=never,
+    judges=has_challenger,
+    tests=has_challenger,
+    rests_on=("rows",),
+    records={"cut_off": cut_off_record},
     in_pack=always,
     own_settings=("rejection_rate", "best_share"),
 )

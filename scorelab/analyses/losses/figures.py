@@ -6,23 +6,52 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
+import numpy as np
+
+from scorelab.choices import LgdModel
 from scorelab.errors import InputError, quoted
+from scorelab.review.counts import exposures_of
+from scorelab.review.formats import RATE
+from scorelab.review.groups import Groups
 from scorelab.review.results import per_sample
 from scorelab.review.samples import lgd_sample
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
+from scorelab.sample.values import numbers_of
 from scorelab.stats.inference import Interval
 from scorelab.stats.inputs import Array
 from scorelab.stats.intervals import logit_interval
 from scorelab.stats.lgd import (
+    LGD_SEGMENT_FLOORS,
     GeneralisedAUC,
-    MeanTest,
     check_lgd,
     gauc_of_cases,
     lgd_pools,
-    mean_test,
+    lgd_rows,
+    loss_shortfall,
 )
+from scorelab.stats.means import MeanTest, mean_test
+
+_SEGMENT_NAMES = [
+    *(f"{100 * low:.0f}–{high:.0%}" for low, high in pairwise([0, *LGD_SEGMENT_FLOORS])),
+    "100% and over",
+]
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Some of the defaults, with the t-test of their realised less their estimated LGD."""
+
+    name: str
+    cases: int
+    estimated: float
+    test: MeanTest
+
+    @property
+    def realised(self) -> float:
+        return self.estimated + self.test.mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,20 +78,58 @@ class LgdTests:
     def std_error(self) -> float:
         return self.area.std_error
 
+    @property
+    def row_names(self) -> list[str]:
+        return _SEGMENT_NAMES if self.pools is None else [RATE(float(pool)) for pool in self.pools]
+
+    @property
+    def column_names(self) -> list[str]:
+        if self.pools is None:
+            return _SEGMENT_NAMES
+        return [*(f"≤ {name}" for name in self.row_names), f"> {self.row_names[-1]}"]
+
+    @cached_property
+    def by_estimate(self) -> Groups:
+        used, place = np.unique(lgd_rows(self.estimated, self.pools), return_inverse=True)
+        return Groups([self.row_names[at] for at in used], place, used)
+
+    @property
+    def shortfall(self) -> float:
+        """By exposure, or else with each default counting alike."""
+        amounts, mass = exposures_of(self.sample), self.sample.population.mass
+        counting = np.ones(len(self.estimated)) if mass is None else mass
+        return loss_shortfall(
+            self.estimated, self.sample.cases.outcome, counting if amounts is None else amounts
+        )
+
+    def by(self, groups: Groups) -> list[Pool]:
+        found = []
+        for at, name in enumerate(groups.names):
+            cases, estimated = (
+                self.sample.population.take(rows := groups.place == at),
+                self.estimated[rows],
+            )
+            mean = float(np.average(estimated, weights=cases.mass))
+            found.append(Pool(name, cases.size, mean, mean_test(cases, cases.outcome - estimated)))
+        return found
+
     def gauc_interval(self, confidence_level: float) -> Interval:
         size = self.sample.population.effective_size
         return logit_interval(self.gauc, self.std_error, size, size - 1, confidence_level)
 
 
 @per_sample
-def lgd_tests(sample: Sample, *, development: bool = False) -> LgdTests:
+def lgd_tests(sample: Sample, model: LgdModel | None, *, development: bool = False) -> LgdTests:
     if None in (columns := (sample.roles.lgd_estimate, sample.roles.lgd_realised)):
         raise InputError("This needs the columns of estimated and realised LGD.")
     losses = lgd_sample(sample, development=development)
     estimated = losses.numbers(str(columns[0]))
     for name, values in zip(columns, (estimated, losses.cases.outcome), strict=True):
         check_lgd(values, quoted(name))
-    return LgdTests(losses, estimated, lgd_pools(estimated))
+    # The table follows the model, so every estimate in the file counts, and both samples share it.
+    every = numbers_of(losses.table, str(columns[0]))
+    pools = lgd_pools(every, model or ("pools" if losses.roles.count else None))
+    return LgdTests(losses, estimated, pools)
 
 
 @dataclass(frozen=True)
@@ -78,6 +145,6 @@ def initial_gauc(sample: Sample, settings: Settings) -> InitialGauc:
         return InitialGauc(settings.initial.gauc)
     if sample.roles.split:
         with suppress(InputError):  # the development sample has no LGD
-            before = lgd_tests(sample, development=True)
+            before = lgd_tests(sample, settings.lgd_model, development=True)
             return InitialGauc(before.gauc, before.std_error)
     return InitialGauc()

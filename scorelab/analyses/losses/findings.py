@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import compress
 
-from scorelab.analyses.losses.figures import InitialGauc, LgdTests
-from scorelab.errors import counted
+import numpy as np
+from scipy.special import stdtr
+
+from scorelab.analyses.losses.figures import InitialGauc, LgdTests, Pool
+from scorelab.errors import counted, listed, quoted
 from scorelab.review.counts import has_few_cases
-from scorelab.review.evidence import GAUC_FALL, LGD_GAP, Skill, Test
+from scorelab.review.evidence import GAUC_FALL, LGD_GAP, LGD_GAP_IN_A_PART, Skill, Test
 from scorelab.review.findings import Finding
 from scorelab.review.formats import PERCENT, THREE
 from scorelab.review.judge import Judge
 from scorelab.review.levels import note, untested
 from scorelab.review.samples import NOT_A_DEFAULT
 from scorelab.review.settings import Settings
+from scorelab.sample.periods import MONTHS
 from scorelab.sample.sample import DEVELOPMENT, Sample, by_reason
 from scorelab.stats.backtests import decline_p
+from scorelab.stats.inference import NO_SPREAD, adjusted_for_many
+
+_SMALL_POOL = 30
 
 
 def mean_finding(
@@ -100,3 +108,38 @@ def loss_row_findings(losses: Sample) -> Iterator[Finding]:
             "losses.unweighted",
             "The ECB's LGD tests count facilities, so the exposure weights are not used here.",
         )
+
+
+def pools_finding(
+    tests: LgdTests, noun: str, pools: list[Pool], column: str | None, judge: Judge
+) -> Finding:
+    """A few total losses have no spread, so a small pool takes the whole sample's if that is more."""
+    gaps, sizes = np.array(
+        [(pool.test.mean, pool.test.degrees + 1 if pool.cases > 1 else 1) for pool in pools]
+    ).T
+    usual = tests.t_test.std_error * np.sqrt((tests.t_test.degrees + 1) / sizes)
+    own = np.array([pool.test.std_error for pool in pools])
+    errors = np.where((sizes < _SMALL_POOL) | ~(own > NO_SPREAD), np.fmax(own, usual), own)
+    p_values = adjusted_for_many(
+        stdtr(np.maximum(sizes - 1, 1), -gaps / np.where(errors > NO_SPREAD, errors, math.nan))
+    )
+    at, failing = judge.at_fault(p_values, gaps, LGD_GAP_IN_A_PART)
+    named, worst = [pool.name for pool in compress(pools, failing)] or [pools[at].name], pools[at]
+    figures = f"{PERCENT(worst.realised)} was lost against an estimated {PERCENT(worst.estimated)}"
+    where = f", where {figures}" if len(named) == 1 else f". In {quoted(worst.name)}, {figures}"
+    return judge.test(
+        Test(
+            id=f"losses.{'period' if noun in MONTHS else 'segment' if noun == 'segment' else 'pool'}s",
+            subject=column,
+            value=gaps[at],
+            p_value=p_values[at],
+            among=len(pools),
+            size=max(gaps[at], 0),
+            scale=LGD_GAP_IN_A_PART,
+            std_error=float(np.nan_to_num(usual.min())),
+            basis=f"at most {counted(round(sizes.max()), 'default')} in a {noun}",
+            named="t-test",
+            fails=f"The estimated LGD is too low in {counted(len(named), noun)}: {listed(named)}{where}",
+            holds=f"No {noun} has clearly higher losses than its estimates",
+        )
+    )

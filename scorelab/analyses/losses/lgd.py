@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 
-from scorelab.analyses.losses.figures import LgdTests, initial_gauc, lgd_tests
-from scorelab.analyses.losses.findings import loss_row_findings, mean_finding, ranking_findings
+from scorelab.analyses.losses.figures import InitialGauc, LgdTests, Pool, initial_gauc, lgd_tests
+from scorelab.analyses.losses.findings import (
+    loss_row_findings,
+    mean_finding,
+    pools_finding,
+    ranking_findings,
+)
 from scorelab.charts.backtests import predicted_against_observed
-from scorelab.charts.spec import Axis
+from scorelab.charts.spec import Axis, Plot, heat_map
 from scorelab.errors import counted
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, Record, has_lgd, judged
@@ -18,7 +23,6 @@ from scorelab.review.formats import (
     COUNT,
     P_VALUE,
     PERCENT,
-    RATE,
     TEXT,
     THREE,
     TWO,
@@ -26,118 +30,173 @@ from scorelab.review.formats import (
     share,
     span,
 )
+from scorelab.review.groups import Groups, groupings
 from scorelab.review.judge import Judge
-from scorelab.review.section import Grid, KeyFigure, Part, Section
+from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.words import LOGIT_INTERVAL, UNADJUSTED, interval_words
+from scorelab.review.words import LOGIT_INTERVAL, UNADJUSTED, interval_words, lead_of
 from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import decline_p
-from scorelab.stats.inference import critical_value
-from scorelab.stats.inputs import Array
-from scorelab.stats.lgd import LGD_SEGMENT_FLOORS, lgd_rows, mean_test
 
 _METHOD = (
     "The t-test is one-sided on realised less estimated LGD: a small p means that the estimates are "
-    "too low. The generalised AUC is (Somers' D + 1)/2 on the ECB's table of estimated against "
-    "realised LGD: twelve segments, or the pools themselves if there are 20 or fewer. It conditions on "
+    "too low. It is made in the portfolio, and in each pool, segment and period. The loss shortfall is the "
+    "share of the realised loss that the estimates did not foresee.",
+    "The generalised AUC is (Somers' D + 1)/2 on the ECB's table of estimated against realised LGD. Its "
+    "rows are the pools of a model that has 20 or fewer, and otherwise twelve bands. It conditions on "
     "the estimate, so it is not the Somers' D of the Concordance section. The ECB's test takes the initial "
     "value as a constant; where the development rows are known, the two-sample test gives the light.",
 )
 
 
-def _by_estimate(tests: LgdTests, confidence_level: float) -> tuple[tuple[str, ...], Array]:
-    """The segments' names, and their cases, mean estimates, mean losses and those means' margins."""
-    place, pools = lgd_rows(tests.estimated, tests.pools), tests.pools
-    floors = [0, *LGD_SEGMENT_FLOORS]
-    segments = [*(f"{100 * low:.0f}–{high:.0%}" for low, high in pairwise(floors)), "100% and over"]
-    names, figures = [], []
-    for at in np.unique(place):
-        cases = tests.sample.population.take(place == at)
-        means = (
-            np.average(values, weights=cases.mass)
-            for values in (tests.estimated[place == at], cases.outcome)
-        )
-        error = mean_test(cases, cases.outcome).std_error
-        names.append(segments[at] if pools is None else RATE(float(pools[at])))
-        figures.append((cases.size, *means, critical_value(confidence_level) * error))
-    return tuple(names), np.transpose(figures)
-
-
-def lgd_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
-    tests, initial, level = (
-        lgd_tests(sample),
-        initial_gauc(sample, settings),
-        settings.confidence_level,
+def _plot(title: str, axis: str, pools: list[Pool], level: float, *, in_order: bool = True) -> Plot:
+    estimated = np.array([pool.estimated for pool in pools])
+    # The interval of two or three losses would dwarf all the others.
+    low, high = np.clip(
+        estimated + np.array([pool.test.confidence_interval(level) for pool in pools]).T, -0.1, 1.3
     )
-    names, (cases, estimated, realised, margin) = _by_estimate(tests, level)
-    mean = float(np.average(tests.estimated, weights=tests.sample.population.mass))
-    means = mean, mean + tests.t_test.mean
-    findings = [
-        mean_finding(tests, means, sample.roles.lgd_estimate, judge),
-        *ranking_findings(tests, initial, settings, judge),
-        *loss_row_findings(tests.sample),
-    ]
-    findings[2:] = shown_in("Tests", findings[2:])
-    interval = span(tests.gauc_interval(level), THREE)
+    realised = np.array([pool.realised for pool in pools])
+    return predicted_against_observed(
+        title,
+        Axis(axis, labels=tuple(pool.name for pool in pools)),
+        Axis("Mean LGD", percent=True),
+        ("Estimated", estimated),
+        ("Realised", realised),
+        (np.minimum(low, realised), np.maximum(high, realised)),
+        f"Bars: {share(level)} intervals of the mean.",
+        in_order=in_order,
+    )
+
+
+def _grid(noun: str, pools: list[Pool]) -> Grid:
     columns = {
-        "Estimate": TEXT,
+        noun.title(): TEXT,
         "Defaults": COUNT,
         "Mean estimate": PERCENT,
         "Mean realised": PERCENT,
-    }
-    by_estimate = Grid(
-        "By estimate", columns, list(zip(names, cases, estimated, realised, strict=True))
-    )
-    columns = {
         "t": TWO,
-        "t-test p": P_VALUE,
-        "gAUC": THREE,
-        "Std. error": THREE,
-        "Initial gAUC": THREE,
+        "ECB p": P_VALUE,
     }
-    decline = decline_p(initial.value, tests.gauc, tests.std_error)
-    row = tests.t_test.t, tests.t_test.p_value, tests.gauc, tests.std_error, initial.value, decline
+    rows = [
+        (pool.name, pool.cases, pool.estimated, pool.realised, pool.test.t, pool.test.p_value)
+        for pool in pools
+    ]
+    return Grid(f"By {noun}", columns, rows, UNADJUSTED)
+
+
+def _by_group(noun: str, pools: list[Pool], level: float) -> list[Exhibit]:
+    return [
+        _plot(f"LGD by {noun}", noun.title(), pools, level, in_order=noun != "segment"),
+        _grid(noun, pools),
+    ]
+
+
+def _ranking_exhibits(tests: LgdTests, initial: InitialGauc) -> list[Exhibit]:
+    table, rows, names = tests.area.table, tests.row_names, tests.column_names
+    columns = {"gAUC": THREE, "Std. error": THREE, "Initial gAUC": THREE, "ECB p": P_VALUE}
+    row = (
+        tests.gauc,
+        tests.std_error,
+        initial.value,
+        decline_p(initial.value, tests.gauc, tests.std_error),
+    )
+    kind = (
+        "The model is taken as pooled"
+        if tests.pools is not None
+        else "The model is taken as continuous, or has over 20 pools"
+    )
+    return [
+        Grid("Generalised AUC", columns, [row], f"{kind}. {UNADJUSTED}"),
+        heat_map(
+            "Defaults by estimated and realised LGD",
+            Axis("Realised LGD", labels=tuple(names)),
+            Axis("Estimated LGD", labels=tuple(rows)),
+            table / table.max(),
+            [[COUNT(cell) if cell else "" for cell in line] for line in table],
+        ),
+        Grid(
+            "Contingency table",
+            {"Estimated": TEXT} | dict.fromkeys(names, COUNT),
+            [(name, *line) for name, line in zip(rows, table, strict=True)],
+            "The realised LGD is in the columns.",
+        ),
+    ]
+
+
+def _figures(tests: LgdTests, portfolio: Pool, settings: Settings) -> list[KeyFigure]:
+    interval = span(tests.gauc_interval(settings.confidence_level), THREE)
+    return [
+        KeyFigure(
+            "Mean estimated LGD", PERCENT(portfolio.estimated), counted(portfolio.cases, "default")
+        ),
+        KeyFigure(
+            "Mean realised LGD",
+            PERCENT(portfolio.realised),
+            f"t-test {p_is(portfolio.test.p_value)}",
+        ),
+        KeyFigure(
+            "Generalised AUC", THREE(tests.gauc), interval_words(settings, interval, LOGIT_INTERVAL)
+        ),
+        KeyFigure(
+            "Loss shortfall",
+            PERCENT(tests.shortfall),
+            "By exposure" if tests.sample.roles.amount_at_risk else "With equal exposures",
+        ),
+    ]
+
+
+def lgd_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
+    tests, initial = lgd_tests(sample, settings.lgd_model), initial_gauc(sample, settings)
+    column, level, pools = (
+        sample.roles.lgd_estimate,
+        settings.confidence_level,
+        tests.by(tests.by_estimate),
+    )
+    mean = float(np.average(tests.estimated, weights=tests.sample.population.mass))
+    portfolio, own = (
+        Pool("Portfolio", tests.sample.cases.size, mean, tests.t_test),
+        "band" if tests.pools is None else "pool",
+    )
+    findings = [mean_finding(tests, (portfolio.estimated, portfolio.realised), column, judge)]
+    findings += [pools_finding(tests, own, pools, column, judge)] if len(pools) > 1 else []
+    parts = [Part(f"By {own}", lambda: [_grid(own, [*pools, portfolio])])]
+    for noun, groups in groupings(tests.sample, settings.period).items():
+        if len(found := tests.by(groups)) > 1:
+            findings += shown_in(f"By {noun}", [pools_finding(tests, noun, found, column, judge)])
+            parts.append(Part(f"By {noun}", partial(_by_group, noun, found, level)))
+    findings += shown_in("Ranking", ranking_findings(tests, initial, settings, judge))
     return Section(
         "LGD",
-        findings[0].text,
-        [
-            KeyFigure("Mean estimated LGD", PERCENT(means[0]), counted(cases.sum(), "default")),
-            KeyFigure(
-                "Mean realised LGD", PERCENT(means[1]), f"t-test {p_is(tests.t_test.p_value)}"
-            ),
-            KeyFigure(
-                "Generalised AUC",
-                THREE(tests.gauc),
-                interval_words(settings, interval, LOGIT_INTERVAL),
-            ),
-        ],
-        predicted_against_observed(
-            "Estimated against realised LGD",
-            Axis("Estimated LGD", labels=names),
-            Axis("Mean LGD", percent=True),
-            ("Estimated", estimated),
-            ("Realised", realised),
-            (realised - margin, realised + margin),
-            f"Bars: {share(level)} intervals of the mean.",
-        ),
-        findings,
-        [
-            Part(
-                "Tests",
-                lambda: [
-                    Grid("Tests", columns | {"ECB p": P_VALUE}, [row], UNADJUSTED),
-                    by_estimate,
-                ],
-            )
-        ],
+        lead_of(findings),
+        _figures(tests, portfolio, settings),
+        _plot("Estimated against realised LGD", "Estimated LGD", pools, level),
+        [*findings, *loss_row_findings(tests.sample)],
+        [*parts, Part("Ranking", partial(_ranking_exhibits, tests, initial))],
         _METHOD,
         (sources.ECB,),
         columns=[str(sample.roles.lgd_realised)],
     )
 
 
+def _pool_records(tests: LgdTests, groups: Groups | None) -> list[Record] | None:
+    if groups is None:
+        return None
+    return [
+        {
+            "name": pool.name,
+            "n": pool.cases,
+            "estimated": pool.estimated,
+            "realised": pool.realised,
+            "t": pool.test.t,
+            "p_value": pool.test.p_value,
+        }
+        for pool in tests.by(groups)
+    ]
+
+
 def _record(sample: Sample, settings: Settings) -> Record:
-    tests, initial = lgd_tests(sample), initial_gauc(sample, settings).value
+    tests, initial = lgd_tests(sample, settings.lgd_model), initial_gauc(sample, settings).value
+    groups = groupings(tests.sample, settings.period)
     return {
         "n": tests.sample.cases.size,
         "t_test": {name: getattr(tests.t_test, name) for name in ("mean", "t", "p_value")},
@@ -145,7 +204,16 @@ def _record(sample: Sample, settings: Settings) -> Record:
         "gauc_std_error": tests.std_error,
         "initial_gauc": initial,
         "gauc_p": decline_p(initial, tests.gauc, tests.std_error),
+        "loss_shortfall": tests.shortfall,
+        "pools": _pool_records(tests, tests.by_estimate),
+        "segments": _pool_records(tests, groups.get("segment")),
+        "periods": _pool_records(tests, groups.get(settings.period)),
     }
+
+
+def _tests(settings: Settings) -> int:
+    roles = settings.roles
+    return 1 + sum(map(bool, (roles.segment, roles.date, roles.split or settings.initial.gauc)))
 
 
 LOSSES = Analysis(
@@ -154,7 +222,8 @@ LOSSES = Analysis(
     "Back-tests",
     judged(lgd_section),
     theme="losses",
-    tests=lambda settings: bool(settings.roles.split or settings.initial.gauc),
+    tests=_tests,
+    own_settings=("lgd_model",),
     applies=has_lgd,
     records={"lgd": _record},
     asked_for_by={

@@ -35,6 +35,7 @@ def gini_by_slice(
     models: Sequence[tuple[str, str, Array]],
     enough: Array,
     overall: float,
+    gini: Axis,
     caption: str,
 ) -> Plot:
     """A forest plot if the slices run downward, else a trend.
@@ -42,7 +43,7 @@ def gini_by_slice(
     Each model has a name, a colour, and rows of the Gini and the two ends of its interval.
     """
     series: list[Series] = []
-    span, gini = np.array([-0.5, len(enough) - 0.5]), Axis("Gini", percent=True)
+    span = np.array([-0.5, len(enough) - 0.5])
     level = np.full(2, overall)
     x, y = (level, span) if slices.downward else (span, level)
     series.append(guide(f"{models[0][0]}, whole sample", x, y, in_legend=True))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from scorelab.analyses.stability.charts import shares_plot
 from scorelab.analyses.stability.development_findings import (
+    amount_fall_findings,
     concentration_finding,
     fall_finding,
     shape_findings,
@@ -96,8 +97,21 @@ def _concentration_exhibits(found: Concentration) -> list[Exhibit]:
         "Initial Herfindahl": THREE,
         "Herfindahl now": THREE,
     }
-    row = found.initial_variation, found.variation, initial_index, found.index, found.p_value
-    grid = Grid("Concentration in grades", columns | {"ECB p": P_VALUE}, [row])
+    row = (
+        found.initial_variation,
+        found.variation,
+        initial_index,
+        found.index,
+        found.by_exposure,
+        found.p_value,
+    )
+    grid = Grid(
+        "Concentration in grades",
+        columns | {"Herfindahl by exposure": THREE, "ECB p": P_VALUE},
+        [row],
+    )
+    if found.by_exposure is None:
+        grid = grid.without("Herfindahl by exposure")
     if found.before is None or not found.now.any():
         return [grid]
     return [
@@ -146,11 +160,11 @@ def _figures(
 
 
 def development_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
-    changes, moved = auc_changes(sample, settings), shifts(sample)
+    changes, moved = auc_changes(sample, settings), shifts(sample, settings.period)
     grades = concentration_of(sample, settings.initial)
     if not (changes or moved or grades):
         raise InputError("This needs a development sample, or the initial Gini typed in above.")
-    findings, parts = [], []
+    findings, parts = list(amount_fall_findings(sample, judge)), []
     if changes:
         first, *others = changes
         findings.append(fall_finding(first, True, judge))
@@ -195,10 +209,17 @@ def _record(sample: Sample, settings: Settings) -> Record:
     grades = concentration_of(sample, settings.initial)
     return {
         "scores": [_change_record(change, settings) for change in auc_changes(sample, settings)],
-        "psi": [{"name": s.name, "psi": s.psi, "p_value": s.p_value} for s in shifts(sample)],
+        "psi": [
+            {"name": s.name, "psi": s.psi, "p_value": s.p_value}
+            for s in shifts(sample, settings.period)
+        ],
         "concentration": grades
         and {"cv": grades.variation, "initial_cv": grades.initial_variation}
-        | {"herfindahl": grades.index, "p_value": grades.p_value},
+        | {
+            "herfindahl": grades.index,
+            "herfindahl_by_exposure": grades.by_exposure,
+            "p_value": grades.p_value,
+        },
     }
 
 

@@ -7,15 +7,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from scorelab.analyses.stability.drift import AucChange, Concentration, shape_change
-from scorelab.analyses.stability.shifts import Shift
-from scorelab.errors import counted, listed, quoted
+from scorelab.analyses.stability.shifts import Shift, drift_of
+from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.review.counts import basis_of
-from scorelab.review.evidence import CROWDING, FALL, SHAPE_CHANGE, Drift, Test
-from scorelab.review.feeds import reading_findings
+from scorelab.review.evidence import CROWDING, FALL, SHAPE_CHANGE, Test
+from scorelab.review.feeds import development_of, reading_findings, with_first_score
 from scorelab.review.findings import Finding, Level, coloured, worst_first
 from scorelab.review.formats import PERCENT, THREE, TWO
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, fault, note
+from scorelab.review.power import power_of
 from scorelab.review.settings import Settings
 from scorelab.sample.roles import columns_in_use
 from scorelab.sample.sample import Sample
@@ -94,20 +95,10 @@ def shape_findings(change: AucChange, settings: Settings, judge: Judge) -> Itera
 def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[str, Finding]:
     """One for every column, by its name."""
     scores = [score.column for score in sample.roles.scores]
-    challengers = set(scores[1:]) - {sample.roles.pd, sample.roles.grade}
 
     def finding(shift: Shift) -> Finding:
         name, psi = shift.name, f"(PSI {THREE(shift.psi)})"
-        drift = Drift(
-            id="stability.psi",
-            subject=name,
-            value=shift.psi,
-            counts=name not in challengers,
-            p_value=shift.p_value,
-            bins=shift.used_bins,
-            noise=sum(1 / size for size in shift.sizes),
-            among=len(shifted),
-        )
+        drift = drift_of(shift, "stability.psi", sample, len(shifted))
 
         def fails(level: Level) -> str:
             if name in scores:
@@ -118,9 +109,7 @@ def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[s
             shift.beyond
         )
         holds = f"The distribution of {name} has not moved clearly since development {psi}"
-        found = judge.drift(
-            replace(drift, beyond=bool(beyond)), lambda level: fails(level) + beyond, holds + beyond
-        )
+        found = judge.drift(drift, lambda level: fails(level) + beyond, holds + beyond)
         doubts = [
             each.text for each in coloured(reading_findings(sample.table)) if each.subject == name
         ]
@@ -183,5 +172,44 @@ def concentration_finding(found: Concentration, settings: Settings, judge: Judge
             fails=f"The cases have crowded into fewer grades: {variation}",
             holds=f"The cases have not crowded clearly into fewer grades: {variation}",
             untested="Concentration cannot be tested: no two cases share a grade.",
+        )
+    )
+
+
+def amount_fall_findings(sample: Sample, judge: Judge) -> Iterator[Finding]:
+    """The same as the Gini's fall, for the C index of an amount."""
+    if sample.binary or not (sample.roles.split and sample.roles.scores):
+        return
+    score, id = sample.roles.scores[0], "discrimination.fall"
+    try:
+        before = development_of(with_first_score(sample))
+    except InputError:
+        yield doubt(
+            id,
+            f"{score.column} cannot be tested against development: it has no initial value.",
+            score.column,
+        )
+        return
+    now, initial = power_of(sample, score), power_of(before, score)
+    error, fall = math.hypot(now.std_error, initial.std_error), initial.value - now.value
+    stated, both = (
+        f"The C index of {score.column}",
+        f"{THREE(now.value)} against {THREE(initial.value)} at development",
+    )
+    yield judge.test(
+        Test(
+            id=id,
+            subject=score.column,
+            value=fall,
+            p_value=decline_p(fall, 0, error),
+            size=fall,
+            scale=FALL,
+            std_error=error,
+            basis=basis_of(sample, before),
+            named="two-sample",
+            headline=True,
+            fails=f"{stated} has fallen: {both}",
+            holds=f"{stated} has not fallen clearly: {both}",
+            untested=f"{stated} has no standard error, so it cannot be tested against development.",
         )
     )

@@ -6,13 +6,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
 from scorelab.errors import InputError
 from scorelab.reading.grades import usual_order
+from scorelab.review.counts import exposures_of
 from scorelab.review.feeds import development_of
+from scorelab.review.groups import Groups
 from scorelab.review.results import auc_correlations, auc_of, fit_of, per_sample
 from scorelab.review.samples import unscored
 from scorelab.review.settings import Initial, Settings
@@ -117,6 +120,7 @@ class Concentration:
     whole_scale: bool
     # The independent cases behind `now`, and behind `before`.
     sizes: Sequence[float] = ()
+    by_exposure: float | None = None
 
     @property
     def p_value(self) -> float:
@@ -129,6 +133,28 @@ class Concentration:
         if self.before is not None and not typed:
             initial, earlier = sharing(self.before, self.sizes[-1])
         return math.log(now / initial), math.hypot(error, earlier)
+
+
+def herfindahls(
+    sample: Sample, groups: Groups | None, scale: int = 0
+) -> list[tuple[float, float | None]]:
+    """For each group, or for the whole sample: the index by cases, and by exposure if that is known."""
+    grades, place, _ = grades_of(sample, str(sample.roles.grade))
+    width, size = max(len(grades), scale) + 1, len(groups.names) if groups else 1
+    cell = place + 1 + width * (groups.place if groups else 0)
+
+    def indices(mass: Array | None) -> list[Any]:
+        rows = np.bincount(cell, mass, width * size).reshape(size, width)[:, 1:]
+        return [concentration(row)[1] if row.any() else math.nan for row in rows]
+
+    amounts = exposures_of(sample)
+    return list(
+        zip(
+            indices(sample.population.mass),
+            [None] * size if amounts is None else indices(amounts),
+            strict=True,
+        )
+    )
 
 
 @per_sample
@@ -156,6 +182,7 @@ def concentration_of(sample: Sample, initial: Initial) -> Concentration | None:
         variation,
         before is not None or bool(initial.grades),
         sizes,
+        herfindahls(replace(whole, roles=sample.roles), None, len(grades))[0][1],
     )
 
 

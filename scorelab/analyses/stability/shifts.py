@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from scorelab.analyses.stability.binning import binned
+from scorelab.choices import Unit
+from scorelab.errors import InputError
 from scorelab.models.factors import usable_factors
+from scorelab.review.evidence import Drift
 from scorelab.review.feeds import development_of
+from scorelab.review.groups import groups_of
 from scorelab.review.results import per_sample
 from scorelab.review.samples import unscored
 from scorelab.sample.sample import Sample
@@ -58,35 +63,90 @@ def _beyond(before: Sample, now: Sample, name: str, span: tuple[float, float]) -
     return part if excess_rate_p(part * size, size, 2, earlier) < _BEYOND_P_VALUE else 0
 
 
-def shifts_of(samples: Sequence[Sample], name: str) -> list[Shift]:
-    """Of each later sample against the first; none if the first has no values."""
-    bins, before = binned(samples, name), samples[0]
-    first, *later = (
-        np.bincount(place, each.cases.mass, len(bins.names))
-        for place, each in zip(bins.places, samples, strict=True)
-    )
-    if not first[: bins.valued].any():
-        return []
-    return [
-        Shift(
-            name,
-            bins.names,
-            first,
-            mass,
-            (before.cases.effective_size, now.cases.effective_size),
-            _beyond(before, now, name, bins.span) if bins.span else 0,
-        )
-        for mass, now in zip(later, samples[1:], strict=True)
-    ]
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """The shifts of the whole sample, and those of each period by its name."""
+
+    whole: list[Shift]
+    by_period: dict[str, list[Shift]]
+
+
+def _columns(sample: Sample, parts: Sequence[Sample]) -> list[str]:
+    """The scores, the grade, then the factors. One that has gone blank is usable in one part alone."""
+    scores = [score.column for score in (sample.base or sample).roles.scores]
+    factors = [name for part in parts for name in usable_factors(part)]
+    grade = [name for name in factors if name == sample.roles.grade]
+    return list(dict.fromkeys([*scores, *grade, *factors]))
 
 
 @per_sample
-def shifts(sample: Sample) -> list[Shift]:
-    """The PSI of each score, then of each factor that the development sample has too."""
-    if not sample.roles.split:
-        return []
-    now, scores = unscored(sample), [score.column for score in (sample.base or sample).roles.scores]
-    before = development_of(now)
-    # A factor that has gone blank or constant is usable in the development sample alone.
-    names = dict.fromkeys([*scores, *usable_factors(now), *usable_factors(before)])
-    return [shift for name in names for shift in shifts_of((before, now), name)]
+def _movement(sample: Sample, unit: Unit | None) -> Movement:
+    """Against the development sample, or else the first period."""
+    now, groups = unscored(sample), None
+    with suppress(InputError):  # the Periods section says what is wrong with the dates
+        groups = groups_of(now, unit) if unit else None
+    names, place = (
+        (groups.names, groups.place) if groups else ([""], np.zeros(len(now.rows), np.intp))
+    )
+    dated = [at for at in range(len(names)) if groups and groups.positions[at] >= 0]
+    sizes = [now.cases.take(place == at).effective_size for at in dated]
+    before = development_of(now) if sample.roles.split else now.subset(place == 0)
+    found = Movement([], {names[at]: [] for at in dated[0 if sample.roles.split else 1 :]})
+    for name in _columns(sample, (now, before) if sample.roles.split else (now,)):
+        bins = binned((before, now), name)
+        width, earlier = len(bins.names), before.cases.effective_size
+        first = np.bincount(bins.places[0], before.cases.mass, width)
+        if not first[: bins.valued].any():
+            continue
+        mass = np.bincount(
+            place * width + bins.places[1], now.cases.mass, width * len(names)
+        ).reshape(-1, width)
+        beyond = _beyond(before, now, name, bins.span) if bins.span else 0
+        found.whole.append(
+            Shift(
+                name,
+                bins.names,
+                first,
+                mass.sum(axis=0),
+                (earlier, now.cases.effective_size),
+                beyond,
+            )
+        )
+        for at in dated:
+            if names[at] in found.by_period:
+                found.by_period[names[at]].append(
+                    Shift(name, bins.names, first, mass[at], (earlier, sizes[at]))
+                )
+    return found
+
+
+def shifts(sample: Sample, unit: Unit = "year") -> list[Shift]:
+    """Since development. The periods' unit only lets `psi_by_period` share the work."""
+    return (
+        _movement(sample, unit if sample.roles.date else None).whole if sample.roles.split else []
+    )
+
+
+def psi_by_period(sample: Sample, unit: Unit) -> dict[str, list[Shift]]:
+    try:
+        return _movement(sample, unit).by_period
+    except InputError:  # the comparison with development says why it has no rows
+        return {}
+
+
+def drift_of(shift: Shift, id: str, sample: Sample, among: int) -> Drift:
+    challengers = {score.column for score in sample.roles.scores[1:]} - {
+        sample.roles.pd,
+        sample.roles.grade,
+    }
+    return Drift(
+        id=id,
+        subject=shift.name,
+        value=shift.psi,
+        counts=shift.name not in challengers,
+        p_value=shift.p_value,
+        bins=shift.used_bins,
+        noise=sum(1 / size for size in shift.sizes),
+        among=among,
+        beyond=bool(shift.beyond),
+    )

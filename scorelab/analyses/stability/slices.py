@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from scorelab.analyses.stability.charts import bars_plot, gini_by_slice
+from scorelab.analyses.stability.over_time import (
+    OVER_TIME,
+    OVER_TIME_METHOD,
+    drift_findings,
+    over_time_exhibits,
+)
+from scorelab.analyses.stability.shifts import psi_by_period
 from scorelab.analyses.stability.slice_findings import slice_findings
-from scorelab.charts.spec import Axis
+from scorelab.analyses.stability.slicing import Slice, slices_of
+from scorelab.charts.spec import Axis, Plot
 from scorelab.choices import Unit
 from scorelab.errors import counted
 from scorelab.progress import tracked
-from scorelab.review.analysis import Analysis, Record, has_roc, judged
-from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, TWO, Cell, share
+from scorelab.review.analysis import Analysis, Record, is_scored, judged
+from scorelab.review.findings import shown_in
+from scorelab.review.formats import COUNT, RATE, TEXT, THREE, TWO, share
 from scorelab.review.judge import Judge
-from scorelab.review.results import auc_of, colour_of, gini_interval
+from scorelab.review.power import Power, measure_of, power_of
+from scorelab.review.results import colour_of
 from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
-from scorelab.review.slicing import Slice, slices_of
 from scorelab.review.words import lead_of
-from scorelab.sample.sample import Sample, need_both_classes
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample, need_varying_outcome
 
 _METHOD = (
     "Each slice keeps the score's direction from the whole sample. A slice with too few defaults, or "
@@ -36,16 +46,19 @@ _METHOD = (
 
 
 def _measured(sample: Sample, unit: Unit | None) -> list[Slice]:
-    need_both_classes(sample)
-    return [each for each in tracked(slices_of(sample, unit), "Measuring the slices") if each.areas]
+    need_varying_outcome(sample)
+    return [
+        each for each in tracked(slices_of(sample, unit), "Measuring the slices") if each.powers
+    ]
 
 
 def _grid(sample: Sample, at: int, slices: list[Slice], title: str, settings: Settings) -> Grid:
-    rows: list[tuple[Cell, ...]] = []
+    score, (measure, form, _) = sample.roles.scores[at], measure_of(sample)
+    rows = []
     for each in slices:
-        area, enough = each.areas[at], each.has_enough(settings)
+        power, enough = each.powers[at], each.has_enough(settings)
         figures = (
-            (*gini_interval(area, settings.confidence_level), each.shapes[at])
+            (*power.interval(settings.confidence_level), each.shape(score))
             if enough
             else (None,) * 3
         )
@@ -54,104 +67,144 @@ def _grid(sample: Sample, at: int, slices: list[Slice], title: str, settings: Se
                 each.name,
                 each.cases,
                 each.bads,
-                each.bad_rate,
-                area.gini,
+                each.mean_outcome,
+                power.value,
                 *figures,
                 "" if enough else "Too few defaults",
             )
         )
-    columns = {title: TEXT, "Cases": COUNT, "Defaults": COUNT, "Bad rate": RATE, "Gini": PERCENT}
-    columns |= {"From": PERCENT, "To": PERCENT, "Shape": TWO, "Note": TEXT}
-    return Grid(f"{sample.roles.scores[at].column} by {title.lower()}", columns, rows)
+    columns = {
+        title: TEXT,
+        "Cases": COUNT,
+        "Defaults": COUNT,
+        _mean_name(sample): RATE if sample.binary else THREE,
+    }
+    columns |= {measure: form, "From": form, "To": form, "Shape": TWO, "Note": TEXT}
+    grid = Grid(f"{score.column} by {title.lower()}", columns, rows)
+    return grid if sample.binary else grid.without("Defaults", "Shape")
 
 
-def slices_section(sample: Sample, settings: Settings, judge: Judge, unit: Unit | None) -> Section:
-    slices, scores, kind = _measured(sample, unit), sample.roles.scores, unit or "segment"
-    findings, level = (
-        list(slice_findings(sample, slices, unit, settings, judge)),
+def _mean_name(sample: Sample) -> str:
+    return "Bad rate" if sample.binary else "Mean outcome"
+
+
+def _volumes(sample: Sample, slices: list[Slice], kind: str) -> list[Exhibit]:
+    axis, mean = Axis(kind.title(), labels=tuple(each.name for each in slices)), _mean_name(sample)
+    return [
+        bars_plot(
+            f"{mean} by {kind}",
+            axis,
+            Axis(mean, percent=sample.binary),
+            np.array([each.mean_outcome for each in slices]),
+        ),
+        bars_plot(
+            f"Volume by {kind}", axis, Axis("Cases"), np.array([each.cases for each in slices])
+        ),
+    ]
+
+
+def _figures(
+    sample: Sample, slices: list[Slice], kind: str, settings: Settings
+) -> Iterator[KeyFigure]:
+    judged, score = [each for each in slices if each.has_enough(settings)], sample.roles.scores[0]
+    thin, (measure, form, _) = counted(len(slices) - len(judged), kind), measure_of(sample)
+    yield KeyFigure(f"{kind.title()}s", str(len(slices)), f"{thin} with too few defaults")
+    judged.sort(key=lambda each: each.powers[0].value)
+    for word, each in zip(("Lowest", "Highest"), judged[:1] + judged[-1:], strict=False):
+        yield KeyFigure(
+            f"{word} {measure} · {score.column}",
+            form(each.powers[0].value),
+            each.name,
+            colour_of(sample, score),
+        )
+
+
+def _chart(sample: Sample, slices: list[Slice], unit: Unit | None, settings: Settings) -> Plot:
+    scores, level, (measure, _, method) = (
+        sample.roles.scores,
         settings.confidence_level,
+        measure_of(sample),
     )
-    names = tuple(each.name for each in slices)
     models = [
         (
             score.column,
             colour_of(sample, score),
-            np.array([(s.areas[at].gini, *gini_interval(s.areas[at], level)) for s in slices]).T,
+            np.array([(s.powers[at].value, *s.powers[at].interval(level)) for s in slices]).T,
         )
         for at, score in enumerate(scores)
     ]
-    enough = np.array([each.has_enough(settings) for each in slices])
-    figures = [
-        KeyFigure(
-            f"{kind.title()}s",
-            str(len(slices)),
-            f"{counted((~enough).sum(), kind)} with too few defaults",
-        )
+    return gini_by_slice(
+        f"{measure} by {unit or 'segment'}",
+        Axis(
+            unit.title() if unit else "",
+            labels=tuple(each.name for each in slices),
+            downward=not unit,
+        ),
+        models,
+        np.array([each.has_enough(settings) for each in slices]),
+        power_of(sample, scores[0]).value,
+        Axis(measure, percent=sample.binary),
+        f"Bars: {share(level)} {method} intervals.",
+    )
+
+
+def slices_section(sample: Sample, settings: Settings, judge: Judge, unit: Unit | None) -> Section:
+    slices, kind = _measured(sample, unit), unit or "segment"
+    findings = list(slice_findings(sample, slices, unit, settings, judge))
+    scores = range(len(sample.roles.scores))
+    parts = [
+        Part(
+            "Figures", lambda: [_grid(sample, at, slices, kind.title(), settings) for at in scores]
+        ),
+        Part(f"{_mean_name(sample)} and volume", partial(_volumes, sample, slices, kind)),
     ]
-    if enough.any():
-        ginis = np.where(enough, models[0][2][0], math.nan)
-        for word, at in ("Lowest", np.nanargmin(ginis)), ("Highest", np.nanargmax(ginis)):
-            figures.append(
-                KeyFigure(
-                    f"{word} Gini · {scores[0].column}", PERCENT(ginis[at]), names[at], models[0][1]
-                )
-            )
-
-    def volumes() -> list[Exhibit]:
-        axis = Axis(kind.title(), labels=names)
-        return [
-            bars_plot(
-                f"Bad rate by {kind}",
-                axis,
-                Axis("Bad rate", percent=True),
-                np.array([s.bad_rate for s in slices]),
-            ),
-            bars_plot(
-                f"Volume by {kind}", axis, Axis("Cases"), np.array([s.cases for s in slices])
-            ),
-        ]
-
-    axis = Axis(kind.title() if unit else "", labels=names, downward=not unit)
+    if unit:
+        findings += shown_in(OVER_TIME, drift_findings(sample, unit, judge))
+        parts.append(Part(OVER_TIME, partial(over_time_exhibits, sample, unit, settings)))
     return Section(
         "Periods" if unit else "Segments",
         lead_of(findings) if findings else f"No {kind} stands out.",
-        figures,
-        gini_by_slice(
-            f"Gini by {kind}",
-            axis,
-            models,
-            enough,
-            auc_of(sample, scores[0]).gini,
-            f"Bars: {share(level)} score intervals.",
-        ),
+        list(_figures(sample, slices, kind, settings)),
+        _chart(sample, slices, unit, settings),
         findings,
-        [
-            Part(
-                "Figures",
-                lambda: [
-                    _grid(sample, at, slices, kind.title(), settings) for at in range(len(scores))
-                ],
-            ),
-            Part("Bad rate and volume", volumes),
-        ],
-        _METHOD,
+        parts,
+        (*_METHOD, *[OVER_TIME_METHOD] * bool(unit)),
         columns=[str(sample.roles.date if unit else sample.roles.segment)],
     )
 
 
+def _score_record(each: Slice, score: Score, power: Power, settings: Settings) -> Record:
+    binary, interval = each.sample.binary, power.interval(settings.confidence_level)
+    return {
+        "name": score.column,
+        "gini": power.value if binary else None,
+        "shape": each.shape(score),
+        "gini_interval": interval if binary else None,
+        "c_index": power.value,
+    }
+
+
 def _record(sample: Sample, settings: Settings, unit: Unit | None) -> list[Record]:
+    moved = psi_by_period(sample, unit) if unit else {}
     return [
-        {"name": each.name, "n": each.cases, "bads": each.bads, "bad_rate": each.bad_rate}
+        {
+            "name": each.name,
+            "n": each.cases,
+            "bads": each.bads,
+            "bad_rate": each.mean_outcome if sample.binary else None,
+        }
         | {"too_few_defaults": not each.has_enough(settings)}
         | {
             "scores": [
-                {"name": score.column, "gini": area.gini, "shape": shape}
-                | {"gini_interval": gini_interval(area, settings.confidence_level)}
-                for score, area, shape in zip(
-                    sample.roles.scores, each.areas, each.shapes, strict=True
-                )
+                _score_record(each, *pair, settings)
+                for pair in zip(sample.roles.scores, each.powers, strict=True)
             ]
         }
+        | (
+            {"psi": [{"name": shift.name, "psi": shift.psi} for shift in moved.get(each.name, ())]}
+            if unit
+            else {}
+        )
         for each in _measured(sample, unit)
     ]
 
@@ -163,9 +216,9 @@ SEGMENTS = Analysis(
     judged(partial(slices_section, unit=None)),
     tests=lambda _: 1,
     rests_on=("rows", "segment"),
-    applies=lambda settings: has_roc(settings) and settings.roles.segment,
+    applies=lambda settings: is_scored(settings) and settings.roles.segment,
     records={"segments": lambda sample, settings: _record(sample, settings, None)},
-    asked_for_by={"segment": "an outcome with bads and goods"},
+    asked_for_by={"segment": "a score"},
 )
 PERIODS = Analysis(
     "periods",
@@ -175,10 +228,11 @@ PERIODS = Analysis(
         lambda sample, settings, judge: slices_section(sample, settings, judge, settings.period)
     ),
     theme="stability",
-    tests=lambda _: 2,
+    # The PSI is one test, counted with the development sample if there is one.
+    tests=lambda settings: 2 + (not settings.roles.split),
     rests_on=("rows", "date"),
-    applies=lambda settings: has_roc(settings) and settings.roles.date,
+    applies=lambda settings: is_scored(settings) and settings.roles.date,
     records={"periods": lambda sample, settings: _record(sample, settings, settings.period)},
     own_settings=("period",),
-    asked_for_by={"date": "an outcome with bads and goods"},
+    asked_for_by={"date": "a score"},
 )

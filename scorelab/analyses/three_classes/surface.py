@@ -46,7 +46,13 @@ from scorelab.stats.curves import running_share
 from scorelab.stats.inference import NO_SPREAD, Comparison, Interval
 from scorelab.stats.surface import CutOffPair, cut_off_pair, vus_from_confusion, youden
 from scorelab.stats.vus import CHANCE, VUS, paired_vus, pairwise_aucs, vus_of_cases
-from scorelab.stats.vus_estimators import VUSEstimates, class_scores, vus_estimates, why_no_moments
+from scorelab.stats.vus_estimators import (
+    VUSEstimates,
+    class_scores,
+    trinormal_vus,
+    vus_estimates,
+    why_no_moments,
+)
 
 _NORMALITY_LEVEL = 0.01
 _TRUST = {
@@ -178,7 +184,7 @@ def _cautions(sample: Sample, view: ClassView) -> list[Finding]:
                 f"Do not trust the trinormal figure: the score is not normal in {joined(odd)}.",
             )
         )
-    elif abs(estimates_of(sample, view).trinormal - result.value) > max(result.std_error, 0.01):
+    elif abs(trinormal_vus(tally) - result.value) > max(result.std_error, 0.01):
         found.append(
             note(
                 "discrimination.trinormal",

@@ -1,0 +1,111 @@
+"""Defaults come in waves. How the tests of the PD allow for that."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from scorelab.analyses.calibration.figures import Calibration, calibration_of
+from scorelab.review.groups import Groups, groupings
+from scorelab.review.results import per_sample
+from scorelab.sample.sample import Sample
+from scorelab.sample.values import dates_of
+from scorelab.stats.cases import Cases
+from scorelab.stats.correlated import common_variance
+from scorelab.stats.default_rates import Rates, rates_by_group
+from scorelab.stats.inference import effective_size
+from scorelab.stats.inputs import Array
+from scorelab.stats.means import MeanTest, mean_test
+
+FEWEST_YEARS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """What the tests allow for: the user's asset correlation, or else the spread between the years."""
+
+    found: Calibration
+    correlation: float
+    # By calendar year, if the years are enough to be a series.
+    years: Groups | None
+    years_of_risk: float = 1
+
+    @property
+    def pooled_correlation(self) -> float:
+        """For all the years together, whose common factors partly cancel."""
+        return self.correlation / self.years_of_risk
+
+    @cached_property
+    def series(self) -> MeanTest | None:
+        """Student's test of the yearly default rate less PD."""
+        if self.years is None:
+            return None
+        rates = self.found.by(self.years)
+        gaps = (rates.rates - rates.pds)[_counts_as_a_year(self.years, rates)]
+        test = mean_test(Cases(gaps), gaps)
+        return None if math.isnan(test.p_value) else test
+
+    def spread(self, rates: Rates, place: Array) -> Rates:
+        """Some groups' rates, with as much more variance as each shows from year to year."""
+        if self.years is None or self.series is None:
+            return rates
+        years, groups = len(self.years.names), len(rates.pds)
+        cells = rates_by_group(
+            self.found.sample.population,
+            self.found.pds,
+            place * years + self.years.place,
+            groups * years,
+        )
+        expected, seen = (
+            cells.expected.reshape(groups, years),
+            cells.tested_bads.reshape(groups, years),
+        )
+        fitted = expected * (seen.sum(axis=1) / np.maximum(expected.sum(axis=1), 1e-12))[:, None]
+        pearson = ((seen - fitted) ** 2 / np.maximum(fitted, 1e-12)).sum(axis=1)
+        return rates.spread_by(
+            np.maximum(pearson / np.maximum((expected > 0).sum(axis=1) - 1, 1), 1)
+        )
+
+    def p_values(self, rates: Rates, place: Array) -> tuple[Array, Array]:
+        """For groups that span all the years: their p-values, and their rates' relative errors."""
+        rates, correlation = (
+            self.spread(rates, place),
+            0 if self.series else self.pooled_correlation,
+        )
+        return rates.guarded_p(correlation), relative_errors(rates, correlation)
+
+
+def relative_errors(rates: Rates, correlation: float) -> Array:
+    return np.sqrt(rates.relative_error**2 + common_variance(rates.pds, correlation))
+
+
+def _counts_as_a_year(years: Groups, rates: Rates) -> Array:
+    """A stub of a few cases would be the series' wildest year."""
+    return (years.positions >= 0) & (rates.expected >= max(1, np.median(rates.expected) / 20))
+
+
+def _effective_years(found: Calibration) -> float:
+    """Counted in twelve-month stretches from the first date, by their expected defaults."""
+    months = dates_of(found.sample.table, str(found.sample.roles.date))[0][
+        found.sample.rows
+    ].astype("datetime64[M]")
+    if not (dated := ~np.isnat(months)).any():
+        return 1
+    mass = found.sample.population.mass
+    expected = np.bincount(
+        (months[dated] - months[dated].min()).astype(int) // 12,
+        (found.pds * (1 if mass is None else mass))[dated],
+    )
+    return effective_size(expected, expected**2) if expected.any() else 1
+
+
+@per_sample
+def cycle_of(sample: Sample, correlation: float | None) -> Cycle:
+    found, correlation = calibration_of(sample), correlation or 0
+    if (years := groupings(found.sample, "year").get("year")) is None:
+        return Cycle(found, correlation, None)
+    long = _counts_as_a_year(years, found.by(years)).sum() >= FEWEST_YEARS
+    return Cycle(found, correlation, years if long else None, _effective_years(found))

@@ -1,0 +1,110 @@
+"""The headline test: is the portfolio's PD too low?"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from scorelab.analyses.calibration.cycle import Cycle, relative_errors
+from scorelab.errors import counted
+from scorelab.review.evidence import PD_GAP, Test
+from scorelab.review.findings import Finding
+from scorelab.review.formats import PERCENT, RATE, p_is, share
+from scorelab.review.judge import Judge
+from scorelab.review.levels import doubt
+from scorelab.stats.correlated import MOST_CORRELATION, explaining_correlation
+
+# A PD this many times off is likelier a slip of the unit or the window than a view of the risk.
+_TOO_HIGH, _TOO_LOW = 3, 20
+_ASK = "Check the PD's unit (--pd-unit), and that the outcome's window is the PD's"
+
+
+def _portfolio_test(cycle: Cycle) -> tuple[float, float, str, str]:
+    """Its p-value, the default rate's relative error, its name, and what it rests on."""
+    found, whole = cycle.found, cycle.found.whole
+    basis = f"{counted(round(whole.expected[0]), 'default')} expected"
+    if series := cycle.series:
+        years = counted(series.degrees + 1, "year")
+        # Snapshots that overlap make the years less independent than the t-test takes them to be.
+        p_value = (
+            max(series.p_value, found.p_value) if found.sample.cases.clustered else series.p_value
+        )
+        return (
+            p_value,
+            series.std_error / max(whole.pds[0], 1e-12),
+            f"t-test across {years},",
+            f"the swings between {years}",
+        )
+    if rho := cycle.pooled_correlation:
+        allowed = f"an asset correlation of {share(cycle.correlation)}"
+        return (
+            whole.jeffreys_p(rho)[0],
+            relative_errors(whole, rho)[0],
+            f"Jeffreys with {allowed},",
+            allowed,
+        )
+    return found.p_value, whole.relative_error[0], found.test_name, basis
+
+
+def explaining(cycle: Cycle, judge_at: float) -> float:
+    """The asset correlation that would let the plain test pass."""
+    return explaining_correlation(
+        lambda rho: cycle.found.whole.jeffreys_p(rho / cycle.years_of_risk), judge_at
+    )
+
+
+def _beside_a_failure(cycle: Cycle, judge: Judge) -> str:
+    found = cycle.found
+    if judge.of_p(found.p_value) == "green":
+        return ""
+    plain = f" With independent defaults, {p_is(found.p_value)}." * bool(
+        cycle.series or cycle.correlation
+    )
+    if found.whole.excess[0] > _TOO_LOW:
+        return f" {_ASK}."
+    if cycle.series:
+        return plain
+    if math.isnan(rho := explaining(cycle, judge.limits.p_amber)):
+        return f"{plain} No asset correlation up to {share(MOST_CORRELATION)} would explain it as a bad year."
+    least = "under 0.1%" if rho < 0.001 else PERCENT(rho)
+    return (
+        f"{plain} An asset correlation of {least} would explain it as a bad "
+        f"year{'' if cycle.correlation else ' (--correlation)'}."
+    )
+
+
+def portfolio_finding(cycle: Cycle, column: str, judge: Judge) -> Finding:
+    whole, id = cycle.found.whole, "calibration.portfolio"
+    stated, excess = f"The portfolio's PD of {RATE(whole.pds[0])}", whole.excess[0]
+    against = f"against an observed default rate of {RATE(whole.rates[0])}"
+    p_value, error, name, basis = _portfolio_test(cycle)
+    if (
+        judge.of_p(1 - whole.jeffreys_p(cycle.pooled_correlation, scale=1 / _TOO_HIGH)[0])
+        != "green"
+    ):
+        text = (
+            f"{stated} is clearly over {_TOO_HIGH} times the observed "
+            f"default rate of {RATE(whole.rates[0])}. {_ASK}."
+        )
+        return replace(doubt(id, text, column, excess), p_value=p_value, adjusted_p=p_value)
+    stands = "holds" if excess < PD_GAP.glaring / 2 else "is not clearly too low"
+    if p_value > 1 - judge.limits.p_red:
+        stands = "is clearly conservative"
+    judged = judge.test(
+        Test(
+            id=id,
+            subject=column,
+            value=excess,
+            p_value=p_value,
+            size=excess,
+            scale=PD_GAP,
+            std_error=error,
+            basis=basis,
+            named=name,
+            headline=True,
+            fails=f"{stated} is too low {against}",
+            holds=(f"{stated} {stands} {against}"),
+            untested=f"{stated} cannot be tested {against}.",
+        )
+    )
+    return replace(judged, text=judged.text + _beside_a_failure(cycle, judge))

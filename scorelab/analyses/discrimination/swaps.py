@@ -1,0 +1,148 @@
+"""The model against each challenger at the chosen cut-off."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from scorelab.review.analysis import Record
+from scorelab.review.counts import basis_of, exposures_of
+from scorelab.review.evidence import LEAD, Test
+from scorelab.review.findings import Finding
+from scorelab.review.formats import HALVES, RATE, TEXT, share
+from scorelab.review.judge import Judge
+from scorelab.review.paired_tests import paired_record
+from scorelab.review.results import is_under_review, per_sample
+from scorelab.review.section import Exhibit, Grid
+from scorelab.review.settings import Settings
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
+from scorelab.stats.cutoffs import cut_off
+from scorelab.stats.inference import Comparison
+from scorelab.stats.inputs import Array
+from scorelab.stats.swap_sets import Rejection, paired_at_cut_off, partial_auc, rejection, swap_sets
+
+SWAPS = "Swap sets"
+_SETS = "Both accept", "Swapped in", "Swapped out", "Both reject"
+
+
+@per_sample
+def _rejection(sample: Sample, score: Score, rate: float) -> Rejection:
+    return rejection(sample.cases, sample.ranking(score), rate)
+
+
+def amount_avoided(sample: Sample, score: Score, rate: float) -> float | None:
+    """The exposure of the rejected cases that went on to default."""
+    amounts = exposures_of(sample)
+    return (
+        None
+        if amounts is None
+        else float(amounts @ (_rejection(sample, score, rate).shares * sample.cases.outcome))
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Swap:
+    challenger: Score
+    sets: Array
+    # Of the share of the bads rejected: the model's less the challenger's.
+    test: Comparison
+
+
+@per_sample
+def swaps_of(sample: Sample, rate: float) -> list[Swap]:
+    first, *challengers = sample.roles.scores
+    pairs = {
+        other: (_rejection(sample, first, rate), _rejection(sample, other, rate))
+        for other in challengers
+    }
+    return [
+        Swap(other, swap_sets(sample.cases, *pair), paired_at_cut_off(sample.cases, *pair))
+        for other, pair in pairs.items()
+    ]
+
+
+def swap_findings(sample: Sample, rate: float, judge: Judge) -> Iterator[Finding]:
+    first, swaps = sample.roles.scores[0], swaps_of(sample, rate)
+
+    def leaves(score: Score) -> str:
+        return RATE(cut_off(sample.tally(score), rate).approved_bad_rate)
+
+    for swap in swaps:
+        other, lead, at = swap.challenger, -swap.test.difference, f"At {share(rate)} rejected"
+        ahead, behind = (other, first) if lead > 0 else (first, other)
+        rates = f"a bad rate of {leaves(ahead)} against {leaves(behind)}"
+        better = f"{at}, {ahead.column} does better than {behind.column}: it leaves {rates}"
+        p_value = min(swap.test.p_value * len(swaps), 1)
+        is_clear = lead < 0 and judge.of_p(p_value) != "green"
+        yield judge.test(
+            Test(
+                id="discrimination.cut_off_challenger",
+                subject=other.column,
+                value=lead,
+                counts=is_under_review(sample, first),
+                p_value=p_value,
+                among=2 * len(swaps),
+                size=lead,
+                scale=LEAD,
+                std_error=swap.test.std_error,
+                basis=basis_of(sample),
+                named="paired test",
+                at_worst="amber",
+                fails=better,
+                holds=better
+                if is_clear
+                else f"{at}, {ahead.column} and {behind.column} do not differ clearly: they leave {rates}",
+                untested=(
+                    f"{at}, {first.column} and {other.column} have "
+                    f"no paired test: {swap.test.undefined}."
+                ),
+            )
+        )
+
+
+def swap_grids(sample: Sample, rate: float) -> list[Exhibit]:
+    first, columns = (
+        sample.roles.scores[0].column,
+        {"Set": TEXT, "Cases": HALVES, "Bads": HALVES, "Bad rate": RATE},
+    )
+    return [
+        Grid(
+            f"From {first} to {swap.challenger.column}, rejecting {share(rate)}",
+            columns,
+            [
+                (name, cases, bads, bads / cases if cases else None)
+                for name, (cases, bads) in zip(_SETS, swap.sets, strict=True)
+            ],
+            (
+                f"Swapped in are those that {first} rejects and "
+                f"{swap.challenger.column} accepts. Ties are split pro rata."
+            ),
+        )
+        for swap in swaps_of(sample, rate)
+    ]
+
+
+def cut_off_record(sample: Sample, settings: Settings) -> Record:
+    rate = settings.rejection_rate
+    scores = [
+        {
+            "name": score.column,
+            "approved_bad_rate": cut_off(sample.tally(score), rate).approved_bad_rate,
+        }
+        | {
+            "partial_auc": partial_auc(sample.tally(score), 0, rate),
+            "amount_avoided": amount_avoided(sample, score, rate),
+        }
+        for score in sample.roles.scores
+    ]
+    keys = [name.lower().replace(" ", "_") for name in _SETS]
+    swaps = [
+        paired_record(sample.roles.scores[0].column, swap.challenger.column, swap.test)
+        | {
+            key: {"n": cases, "bads": bads}
+            for key, (cases, bads) in zip(keys, swap.sets, strict=True)
+        }
+        for swap in swaps_of(sample, rate)
+    ]
+    return {"rejection_rate": rate, "scores": scores, "swap_sets": swaps}

@@ -1,0 +1,181 @@
+"""Two gradings of the same cases on one scale: a year apart, or by two judges."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from scorelab.errors import InputError, quoted
+from scorelab.review.results import per_sample
+from scorelab.review.samples import unscored
+from scorelab.sample.common_scale import DEFAULT, LEFT, common_scale
+from scorelab.sample.sample import Sample
+from scorelab.sample.values import dates_of, obligor_codes
+from scorelab.stats.auc import auc
+from scorelab.stats.cases import Cases, rank
+from scorelab.stats.comparison import paired_delong
+from scorelab.stats.inference import Comparison, z_test
+from scorelab.stats.inputs import Array
+from scorelab.stats.means import MeanTest, mean_test
+from scorelab.stats.tally import tally_ranked
+
+_YEAR_TOLERANCE, _MOSTLY_EXACT = 5, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Gradings:
+    """Each case's first and second grade. The second may be DEFAULT or LEFT."""
+
+    grades: list[str]
+    cases: Cases
+    first: Array
+    second: Array
+
+    @cached_property
+    def counts(self) -> Array:
+        """The columns are the grades, then default, then left."""
+        size = len(self.grades)
+        cells = self.first * (size + 2) + self.second % (size + 2)
+        mass = (
+            self.cases.mass
+            if self.cases.weight is None
+            else self.cases.weight * (1 if self.cases.count is None else self.cases.count)
+        )
+        found = np.bincount(cells, mass, size * (size + 2)).reshape(size, size + 2)
+        return found if self.cases.weight is not None else found.astype(np.int64)
+
+    @cached_property
+    def notches(self) -> MeanTest:
+        """By how many grades the second is the worse."""
+        both = self.second >= 0
+        return mean_test(self.cases.take(both), (self.second - self.first)[both].astype(float))
+
+
+def _gradings(grades: list[str], cases: Cases, first: Array, second: Array) -> Gradings:
+    kept = first >= 0
+    if not (kept & (second >= 0)).any():
+        raise InputError("No case has both grades.")
+    return Gradings(grades, cases.take(kept), first[kept], second[kept])
+
+
+def _graded(sample: Sample) -> Sample:
+    return replace(unscored(sample), roles=(sample.base or sample).roles)
+
+
+def _successors(sample: Sample) -> tuple[Array, Array, int]:
+    """The cases whose next year is in the file, the row of each that ends it or -1, and its months."""
+    table, roles = sample.table, sample.roles
+    dates = dates_of(table, str(roles.date))[0].astype("datetime64[M]")
+    rows = pd.DataFrame(
+        {
+            "id": obligor_codes(table, str(roles.id)),
+            "month": dates.astype(np.int64),
+            "row": np.arange(len(dates)),
+        }
+    )
+    known = (
+        rows[~np.isnat(dates)].drop_duplicates(["id", "month"], keep="last").sort_values("month")
+    )
+    if not known.id.duplicated().any():
+        raise InputError(
+            "No obligor has a grade at two dates. Name the grade a year later (--next-grade)."
+        )
+    months, starts = (
+        min(roles.months, int(np.ptp(known.month))),
+        rows.iloc[sample.rows].reset_index(drop=True),
+    )
+    # One row stands for all an obligor's loans at a date: a defaulted one, if there is one.
+    by_outcome = np.argsort(-sample.cases.outcome.astype(float), kind="stable")
+    once = ~starts.iloc[by_outcome].duplicated(["id", "month"]).sort_index().to_numpy() & ~np.isnat(
+        dates[sample.rows]
+    )
+    wanted = (
+        starts[once]
+        .assign(month=lambda rows: rows.month + months)
+        .drop(columns="row")
+        .reset_index()
+        .sort_values("month")
+    )
+    # Ratings that are renewed about once a year seldom meet the very month.
+    for tolerance in 0, min(_YEAR_TOLERANCE, (months - 1) // 2):
+        covered = wanted[wanted.month + tolerance <= known.month.max()]
+        found = pd.merge_asof(
+            covered, known, on="month", by="id", direction="nearest", tolerance=tolerance
+        )
+        if not len(found) or found.row.notna().mean() >= _MOSTLY_EXACT:
+            break
+    return found["index"].to_numpy(), found.row.fillna(-1).to_numpy(np.intp), months
+
+
+@per_sample
+def migration_of(scored: Sample) -> tuple[Gradings, int]:
+    """With the months between the two grades. A default within them wins over any later state."""
+    sample = _graded(scored)
+    roles, cases, months = sample.roles, sample.population, sample.roles.months
+    if roles.next_grade:
+        scale = common_scale(sample, [str(roles.grade), roles.next_grade])
+        first, second = (place[sample.rows] for place in scale.places)
+    else:
+        (chosen, later, months), scale = (
+            _successors(sample),
+            common_scale(sample, [str(roles.grade)]),
+        )
+        cases, place = cases.take(chosen), scale.places[0]
+        first, second = place[sample.rows[chosen]], np.where(later < 0, LEFT, place[later])
+    if sample.binary:
+        # Over less than the outcome's window, a later grade shows that the default came after it.
+        second = np.where(
+            cases.outcome & ((second < 0) | (months >= roles.months)), DEFAULT, second
+        )
+    return _gradings(scale.grades, cases, first, second), months
+
+
+@dataclass(frozen=True, eq=False)
+class Opinions:
+    """The grade against another opinion. `gradings` runs from that to the grade, if they share a scale."""
+
+    gradings: Gradings | None
+    # The Ginis of the other opinion and of the grade, and the test of the first less the second.
+    ginis: tuple[float, float]
+    test: Comparison
+    defaults: int
+
+
+@per_sample
+def opinions_of(scored: Sample, column: str) -> Opinions:
+    sample = _graded(scored)
+    grade, gradings = str(sample.roles.grade), None
+    try:
+        scale = common_scale(sample, [grade, column])
+        own, other = (place[sample.rows] for place in scale.places)
+        gradings = _gradings(
+            scale.grades, sample.population.take(own >= 0), other[own >= 0], own[own >= 0]
+        )
+    except InputError:  # each is ranked on its own scale
+        apart = (
+            replace(sample, roles=replace(sample.roles, grade=name)) for name in (grade, column)
+        )
+        own, other = (
+            common_scale(each, [str(each.roles.grade)]).places[0][sample.rows] for each in apart
+        )
+    if not (both := (own >= 0) & (other >= 0)).any():
+        raise InputError(f"No case has both {quoted(grade)} and {quoted(column)}.")
+    cases, rankings = (
+        sample.cases.take(both),
+        [rank(each[both], "riskier") for each in (other, own)],
+    )
+    if not sample.binary:
+        return Opinions(
+            gradings,
+            (math.nan, math.nan),
+            z_test(math.nan, math.nan, "the outcome is an amount"),
+            0,
+        )
+    first, second = (auc(tally_ranked(cases, ranking)).gini for ranking in rankings)
+    return Opinions(
+        gradings, (first, second), paired_delong(cases, *rankings), cases.classes[0].obligors
+    )

@@ -1,0 +1,213 @@
+"""The Migration section: grades a year later, overrides and external ratings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from scorelab.analyses.stability.gradings import Gradings, migration_of
+from scorelab.analyses.stability.matrix import matrix_exhibits, move_record
+from scorelab.analyses.stability.opinions import opinion_record, opinion_section
+from scorelab.errors import InputError, counted, listed
+from scorelab.review import sources
+from scorelab.review.analysis import Analysis, Record, judged
+from scorelab.review.evidence import MIGRATION_GAP, Test
+from scorelab.review.findings import Finding, shown_in
+from scorelab.review.formats import COUNT, P_VALUE, PERCENT, RATE, TEXT, THREE, TWO
+from scorelab.review.judge import Judge
+from scorelab.review.levels import note
+from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
+from scorelab.review.settings import Settings
+from scorelab.review.words import UNADJUSTED
+from scorelab.sample.roles import Roles
+from scorelab.sample.sample import Sample
+from scorelab.stats.inference import adjusted_for_many
+from scorelab.stats.migration import Monotonicity, bandwidths, monotonicity, move_shares
+
+_METHOD = (
+    "The matrix has a row for each grade at the start, and its columns are those grades a year later, "
+    "default, and left. A default within the year wins over any later grade. From an ID and dates, an "
+    "obligor with no row a year later has left, and the last year, which has no successor, is not counted.",
+    "The ECB's bandwidths measure how far the moves go, from 0 to 1: the upper one for downgrades, and the "
+    "lower one for upgrades. Its z-tests ask whether a move is more common than the next smaller one.",
+    "Overrides and external ratings are set against the grade in the same way, with DeLong's paired test of "
+    "the two Ginis. Only overrides that lower the Gini get a light.",
+)
+
+
+def _z_tests(found: Gradings) -> Monotonicity:
+    sizes = [found.cases.take(found.first == at).effective_size for at in range(len(found.grades))]
+    return monotonicity(
+        found.counts, None if found.cases.weight is None else np.array(sizes, float)
+    )
+
+
+def _z_grid(found: Gradings) -> list[Exhibit]:
+    tests, grades = _z_tests(found), found.grades
+    rows = [
+        (grades[i], grades[j], found.counts[i, j], tests.z[i, j], tests.p_values[i, j])
+        for i, j in np.argwhere(tests.z < 0)
+    ]
+    columns = {"From": TEXT, "To": TEXT, "Cases": COUNT, "z": TWO, "ECB p": P_VALUE}
+    caption = (
+        f"The moves that are more common than the next smaller one. {UNADJUSTED}"
+        if rows
+        else "No move is more common than the next smaller one."
+    )
+    return [Grid("The ECB's z-tests", columns, sorted(rows, key=lambda row: row[-1]), caption)]
+
+
+def _order_findings(found: Gradings, column: str | None, judge: Judge) -> Iterator[Finding]:
+    tests, id = _z_tests(found), "stability.migration"
+    if not len(cells := np.argwhere(np.isfinite(tests.z))):
+        return
+    if found.cases.clustered:
+        yield note(
+            id,
+            "The z-tests take each row for an obligor, but IDs repeat here, so they get no light.",
+            column,
+        )
+        return
+    tested = tuple(cells.T)
+    p_values, gaps = adjusted_for_many(tests.p_values[tested]), -tests.gaps[tested]
+    at, failing = judge.at_fault(p_values, gaps, MIGRATION_GAP)
+    moves = listed(
+        f"{found.grades[i]} to {found.grades[j]}"
+        for i, j in cells[failing if failing.any() else [at]]
+    )
+    yield judge.test(
+        Test(
+            id=id,
+            subject=column,
+            value=gaps[at],
+            p_value=p_values[at],
+            among=len(cells),
+            size=max(gaps[at], 0),
+            scale=MIGRATION_GAP,
+            std_error=float(np.median(tests.std_errors[tested])),
+            basis=counted(found.cases.size, "case"),
+            at_worst="amber",
+            fails=f"Some moves are more common than smaller ones: {moves}",
+            holds="No move is clearly more common than a smaller one",
+        )
+    )
+
+
+def _migration(sample: Sample, judge: Judge) -> Section:
+    (found, months), column = migration_of(sample), sample.roles.grade
+    span_of, counts = "a year" if months == 12 else counted(months, "month"), found.counts
+    chart, grid = matrix_exhibits(
+        "Migration", found, "Grade at the start", f"{span_of.capitalize()} later", exits=True
+    )
+    (up, level, down), (upper, lower) = move_shares(counts), bandwidths(counts)
+    defaulted, left = counts[:, -2:].sum(axis=0) / counts.sum()
+    return Section(
+        "Migration",
+        (
+            f"Of the obligors still graded {span_of} later, {PERCENT(level)} kept their "
+            f"grade, {PERCENT(up)} went up and {PERCENT(down)} went down."
+        ),
+        [
+            KeyFigure("Upgraded", PERCENT(up), f"Lower bandwidth {THREE(lower)}"),
+            KeyFigure("Downgraded", PERCENT(down), f"Upper bandwidth {THREE(upper)}"),
+            KeyFigure(
+                "Defaulted", RATE(defaulted), f"Of {counted(found.cases.size, 'case')} at the start"
+            ),
+            KeyFigure("Left", PERCENT(left)),
+        ],
+        chart,
+        shown_in("z-tests", _order_findings(found, column, judge)),
+        [Part("Matrix", lambda: [grid]), Part("z-tests", partial(_z_grid, found))],
+    )
+
+
+def _as_tabs(section: Section) -> list[Part]:
+    """A later comparison's chart goes into its tab."""
+    exhibits = [
+        *filter(None, [section.chart]),
+        *(shown for part in section.parts for shown in part.exhibits()),
+    ]
+    return [Part(section.title, lambda: exhibits)] if exhibits else []
+
+
+def migration_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
+    roles, sections = sample.roles, []
+    others = {"Overrides": roles.model_grade, "External ratings": roles.external_grade}
+    if not (roles.grade and (_has_later_grade(roles) or any(others.values()))):
+        raise InputError(
+            "This needs a grade, with the grade a year later, or an "
+            "obligor ID and a date, or a second opinion on it."
+        )
+    if _has_later_grade(roles):
+        try:
+            sections.append(_migration(sample, judge))
+        except InputError:
+            if roles.next_grade or not any(others.values()):
+                raise
+    sections += [
+        opinion_section(sample, column, title, settings, judge)
+        for title, column in others.items()
+        if column
+    ]
+    first, *later = sections
+    return replace(
+        first,
+        title="Migration",
+        figures=[*first.figures, *(figure for each in later for figure in each.figures[:1])],
+        findings=[
+            *first.findings,
+            *(found for each in later for found in shown_in(each.title, each.findings)),
+        ],
+        parts=[*first.parts, *(part for each in later for part in _as_tabs(each))],
+        method=_METHOD,
+        sources=(sources.ECB,),
+        columns=list(filter(None, (roles.grade, roles.next_grade, *others.values()))),
+    )
+
+
+def _has_later_grade(roles: Roles) -> bool:
+    return bool(roles.next_grade or (roles.id and roles.date))
+
+
+def _migration_record(sample: Sample, settings: Settings) -> Record | None:
+    if not _has_later_grade(sample.roles):
+        return None
+    try:
+        found, _ = migration_of(sample)
+    except InputError:
+        if sample.roles.next_grade:
+            raise
+        return None
+    widths = dict(
+        zip(("upper_bandwidth", "lower_bandwidth"), bandwidths(found.counts), strict=True)
+    )
+    return move_record(found) | {"counts": found.counts} | widths | {"z": _z_tests(found).z}
+
+
+def _is_asked_for(settings: Settings) -> bool:
+    roles = settings.roles
+    return bool(roles.next_grade or roles.model_grade or roles.external_grade)
+
+
+MIGRATION = Analysis(
+    "migration",
+    "Migration",
+    "Back-tests",
+    judged(migration_section),
+    applies=lambda settings: (
+        settings.roles.grade and (_is_asked_for(settings) or _has_later_grade(settings.roles))
+    ),
+    theme="stability",
+    asked=_is_asked_for,
+    optional=True,
+    rests_on=("rows",),
+    tests=lambda settings: _has_later_grade(settings.roles) + bool(settings.roles.model_grade),
+    records={
+        "migration": _migration_record,
+        "overrides": partial(opinion_record, "model_grade"),
+        "external_ratings": partial(opinion_record, "external_grade"),
+    },
+)

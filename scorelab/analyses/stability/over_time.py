@@ -1,0 +1,127 @@
+"""Stability over time: each column's PSI by period, and the grades' concentration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from scorelab.analyses.stability.drift import herfindahls
+from scorelab.analyses.stability.shifts import drift_of, psi_by_period
+from scorelab.charts.spec import Axis, heat_map
+from scorelab.choices import Unit
+from scorelab.errors import InputError, listed
+from scorelab.models.factors import model_outputs
+from scorelab.review.findings import WORST_FIRST, Finding
+from scorelab.review.formats import TEXT, THREE, TWO
+from scorelab.review.groups import groups_of
+from scorelab.review.judge import Judge
+from scorelab.review.samples import unscored
+from scorelab.review.section import Exhibit, Grid
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+
+OVER_TIME = "Stability over time"
+OVER_TIME_METHOD = (
+    "The PSI of each period is measured against the development sample, or else the first period. It is at "
+    "worst amber, since a book may drift for years without harm to the model."
+)
+_MOST_ROWS = 25
+
+
+def _baseline(sample: Sample, unit: Unit) -> str:
+    return "development" if sample.roles.split else groups_of(unscored(sample), unit).names[0]
+
+
+def drift_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Finding]:
+    cells = [
+        (period, shift) for period, moved in psi_by_period(sample, unit).items() for shift in moved
+    ]
+    drifts = [
+        (
+            period,
+            replace(drift_of(shift, "stability.psi_periods", sample, len(cells)), at_worst="amber"),
+        )
+        for period, shift in cells
+    ]
+    ruled = [
+        (judge.of_drift(drift).level, period, drift) for period, drift in drifts if drift.counts
+    ]
+    if not ruled:
+        return
+    _, period, drift = min(ruled, key=lambda cell: (WORST_FIRST.index(cell[0]), -cell[2].value))
+    moved = sorted(
+        (each for found, _, each in ruled if found == "amber"), key=lambda each: -each.value
+    )
+    baseline, names = _baseline(sample, unit), listed(dict.fromkeys(each.subject for each in moved))
+    fails = (
+        f"In some {unit}s, the distribution has moved since {baseline} for {names}; "
+        f"most for {drift.subject} in {period} (PSI {THREE(drift.value)})"
+    )
+    holds = f"In no {unit} has any column's distribution moved clearly since {baseline}"
+    yield judge.drift(replace(drift, subject=None), lambda _: fails, holds)
+
+
+def _psi_exhibits(sample: Sample, unit: Unit, settings: Settings) -> list[Exhibit]:
+    by_period = psi_by_period(sample, unit)
+    if not (names := [shift.name for shift in next(iter(by_period.values()), [])]):
+        return [
+            Grid(
+                f"PSI by {unit}",
+                {"Column": TEXT},
+                [],
+                f"This needs a development sample, or a second {unit}.",
+            )
+        ]
+    psis = np.array([[shift.psi for shift in moved] for moved in by_period.values()]).T
+    # The model's own columns, and then those that moved most.
+    rank = np.where(
+        np.isin(names, list(filter(None, model_outputs(sample.roles)))), np.inf, psis.max(axis=1)
+    )
+    order = np.argsort(-rank, kind="stable")
+    shown, periods, limit = (
+        order[:_MOST_ROWS],
+        tuple(by_period),
+        max(settings.thresholds.psi_red, 1e-9),
+    )
+    caption = f"Against {_baseline(sample, unit)}. The deepest shade is a PSI of {limit:g} or more."
+    if len(shown) < len(names):
+        caption += f" The table has all {len(names)} columns."
+    plot = heat_map(
+        f"PSI by {unit}",
+        Axis(unit.title(), labels=periods),
+        Axis("", labels=tuple(names[at] for at in shown)),
+        -psis[shown] / limit,
+        [list(map(TWO, row)) for row in psis[shown]],
+        caption,
+    )
+    rows = [(names[at], psis[at, -1], psis[at].max(), periods[psis[at].argmax()]) for at in order]
+    return [
+        plot,
+        Grid(
+            "Highest PSI",
+            {"Column": TEXT, "Latest": THREE, "Highest": THREE, "Highest in": TEXT},
+            rows,
+        ),
+    ]
+
+
+def over_time_exhibits(sample: Sample, unit: Unit, settings: Settings) -> list[Exhibit]:
+    exhibits = _psi_exhibits(sample, unit, settings)
+    if sample.roles.grade:
+        whole = replace(unscored(sample), roles=sample.roles)
+        with suppress(InputError):  # too many values for grades, as Calibration says
+            groups = groups_of(whole, unit)
+            rows = [
+                (name, *each)
+                for name, each in zip(groups.names, herfindahls(whole, groups), strict=True)
+            ]
+            grid = Grid(
+                "Herfindahl index of the grades",
+                {unit.title(): TEXT, "By cases": THREE, "By exposure": THREE},
+                rows,
+            )
+            exhibits.append(grid if sample.roles.amount_at_risk else grid.without("By exposure"))
+    return exhibits

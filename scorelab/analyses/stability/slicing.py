@@ -1,0 +1,67 @@
+"""Each score's figures in each segment or period."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from scorelab.choices import Unit
+from scorelab.review.counts import distinct_cases
+from scorelab.review.groups import groups_of
+from scorelab.review.power import Power, power_of
+from scorelab.review.results import fit_of, per_sample, scores_of
+from scorelab.review.settings import Settings
+from scorelab.sample.roles import Score
+from scorelab.sample.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """For a period, `position` measures time. The cases without a label have the position −1."""
+
+    name: str
+    position: int
+    sample: Sample
+
+    @property
+    def cases(self) -> int:
+        return self.sample.cases.size
+
+    @property
+    def bads(self) -> int | None:
+        return self.sample.cases.classes[0].size if self.sample.binary else None
+
+    @property
+    def mean_outcome(self) -> float:
+        return float(np.average(self.sample.cases.outcome, weights=self.sample.cases.mass))
+
+    @cached_property
+    def powers(self) -> list[Power]:
+        return [power_of(self.sample, score) for score in scores_of(self.sample)]
+
+    def shape(self, score: Score) -> float | None:
+        return fit_of(self.sample, score).shape if self.sample.binary else None
+
+    @cached_property
+    def defaults(self) -> int:
+        """The independent cases that limit what can be told."""
+        return (
+            min(distinct_cases(self.sample)) if self.sample.binary else self.sample.cases.obligors
+        )
+
+    def has_enough(self, settings: Settings) -> bool:
+        return self.defaults >= settings.thresholds.fewest_defaults and not math.isnan(
+            self.powers[0].std_error
+        )
+
+
+@per_sample
+def slices_of(sample: Sample, unit: Unit | None) -> list[Slice]:
+    groups = groups_of(sample, unit)
+    return [
+        Slice(name, int(position), sample.subset(groups.place == at))
+        for at, (name, position) in enumerate(zip(groups.names, groups.positions, strict=True))
+    ]

@@ -1,12 +1,14 @@
+from contextlib import suppress
+
 import streamlit as st
 
 from scorelab.analyses.data.quality import data_section
-from scorelab.errors import InputError
+from scorelab.errors import InputError, without_flags
 from scorelab.review.feeds import reading_findings
-from scorelab.review.levels import note
 from scorelab.ui import loading, show
 from scorelab.ui.frame import page
 from scorelab.ui.menu import link
+from scorelab.ui.preview import preview
 from scorelab.ui.reading_controls import reading_options
 from scorelab.ui.role_controls import choose_roles
 
@@ -18,22 +20,27 @@ with page("data") as workspace:
             try:
                 section = data_section(workspace.sample(), every_column=True)
             except InputError as error:
-                show.message(str(error))
-                notes = reading_findings(table)
+                show.refusal(workspace, error)
+                notes = [found for found in reading_findings(table) if found.text != str(error)]
             else:
                 show.answer(section)
                 notes = list(section.findings)
+        preview(table, workspace.settings.roles)
+        show.mendable_findings(workspace, notes)
+        choose_roles(workspace, table)
+        with st.container():
+            # A long order of grades is shown by its own control.
+            guesses = [
+                guess for guess in workspace.guesses if not guess.startswith("Guessed the order")
+            ]
+            show.caption(without_flags(" ".join(guesses)))
+            with suppress(InputError):
                 if not workspace.sample().roles.scores:
-                    show.message("Choose a score below to review it, or go on to the factors.")
+                    show.message("Choose a score to review it, or go on to the factors.")
                 elif workspace.sample().binary:
                     link("roc", "See the ROC curve")
                 else:
                     link("concordance", "See the concordance curve")
-        choose_roles(workspace, table)
-        with st.container():
-            show.findings([*notes, *(note("data.guess", guess) for guess in workspace.guesses)])
     loading.choose_file(workspace)
     loading.review_uploader(workspace)
     reading_options(workspace)
-    if table is not None:
-        loading.preview(table)

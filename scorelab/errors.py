@@ -2,10 +2,29 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A setting that a message suggests. With `adds`, the values join those that it has."""
+
+    label: str
+    path: str
+    value: object
+    adds: bool = False
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and is fit to show to a user."""
+
+    remedies: tuple[Remedy, ...] = ()
+
+
+def mendable(message: str, *remedies: Remedy) -> InputError:
+    error = InputError(message)
+    error.remedies = remedies
+    return error
 
 
 def quoted(value: object, limit: int = 60) -> str:
@@ -30,3 +49,7 @@ _FLAG_HINT = re.compile(r" \([a-z ]*--[a-z][-a-z ]+\)")
 def without_flags(text: str) -> str:
     """Messages name the command line's flag beside each setting; a page or pack has no use for it."""
     return _FLAG_HINT.sub("", text)
+
+
+def joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

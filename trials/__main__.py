@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 
 from trials.coverage import MEASURES, coverage_of
-from trials.lights import TRIALS, rates_of
+from trials.lights import TRIALS, WITH_A_TARGET, Rates, rates_of
 
 # The worst of many settings would otherwise be mostly noise.
 _MORE_FOR_INTERVALS = 3
+_FEWER_FOR_OTHERS = 4
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -27,13 +28,19 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def _lights(names: list[str], runs: int, each: Callable[..., Any]) -> None:
-    rates = cache(partial(rates_of, runs=runs, each=each))
+    @cache
+    def rates(name: str) -> Rates:
+        return rates_of(
+            name, runs if name in WITH_A_TARGET else max(runs // _FEWER_FOR_OTHERS, 1), each
+        )
+
     sound = [name for name in names if not TRIALS[name].fault]
     _table(
-        ("Sound book", "Not green", "Red", "Gini interval covers"),
+        ("Sound book", "Runs", "Not green", "Red", "Gini interval covers"),
         (
             (
                 TRIALS[name].title,
+                f"{len(rates(name).runs):,}",
                 rates(name).not_green,
                 rates(name).red,
                 rates(name).gini_covered if TRIALS[name].true_gini else "",
@@ -42,30 +49,34 @@ def _lights(names: list[str], runs: int, each: Callable[..., Any]) -> None:
         ),
     )
     _table(
-        ("Planted fault", "Not green", "Red", "Named by its own test"),
+        ("Planted fault", "Runs", "Not green", "Red", "Named by its own test"),
         (
-            (TRIALS[name].title, rates(name).not_green, rates(name).red, rates(name).alarm(fault))
+            (
+                TRIALS[name].title,
+                f"{len(rates(name).runs):,}",
+                rates(name).not_green,
+                rates(name).red,
+                rates(name).alarm(fault),
+            )
             for name in names
             if (fault := TRIALS[name].fault)
         ),
     )
-    rows = []
+    rows, sound = [], [name for name in sound if not TRIALS[name].in_waves]
     for id in sorted({id for name in sound for id in rates(name).tests}):
         found = [rates(name) for name in sound if id in rates(name).tests]
-        significant = [each.significant(id) for each in found]
-        alarms = np.mean([each.alarm(id) for each in found])
+        pooled = Rates([run for each in found for run in each.runs])
+        worst = max(found, key=lambda each: each.significant(id))
         rows.append(
             (
                 f"`{id}`",
-                np.mean(significant),
-                max(significant),
-                alarms,
-                np.mean([each.red_alarm(id) for each in found]),
+                pooled.significant(id),
+                f"{100 * worst.significant(id):.1f} ({len(worst.runs):,} runs)",
+                pooled.alarm(id),
+                pooled.red_alarm(id),
             )
         )
-    _table(
-        ("Test", "p < 0.05, mean", "p < 0.05, worst book", "Amber or red, mean", "Red, mean"), rows
-    )
+    _table(("Test", "p < 0.05", "In the worst book", "Amber or red", "Red"), rows)
 
 
 def _intervals(runs: int, each: Callable[..., Any]) -> None:

@@ -22,6 +22,8 @@ class Trial:
     fault: str | None = None
     # Whether its score has the base case's Gini, which coarse grades do not.
     true_gini: bool = True
+    # A wave of defaults really does move a year's Gini and slope, so their tests have no null there.
+    in_waves: bool = False
 
 
 _UNFINISHED = partial(books.unfinished, told=True)
@@ -46,9 +48,13 @@ TRIALS = {
         "One year of correlated defaults, correlation set",
         partial(books.in_waves, years=1, correlation=0.05),
         true_gini=False,
+        in_waves=True,
     ),
     "waves": Trial(
-        "Ten years of correlated defaults", partial(books.in_waves, years=10), true_gini=False
+        "Ten years of correlated defaults",
+        partial(books.in_waves, years=10),
+        true_gini=False,
+        in_waves=True,
     ),
     "mispriced": Trial(
         "One segment at 1.6 times its PD", books.mispriced_segment, "calibration.segments"
@@ -83,6 +89,11 @@ TRIALS = {
         partial(books.unfinished, told=False),
         "data.unfinished",
     ),
+}
+# The other trials show how far the results carry, and get fewer runs.
+WITH_A_TARGET = {
+    *("small", "base", "uneven", "large", "table", "monthly", "loans", "oversampled", "unfinished"),
+    *("mispriced", "short-pool", "low-pd", "fall", "weak-segment"),
 }
 
 

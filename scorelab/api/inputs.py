@@ -6,20 +6,23 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from scorelab.api.options import OPTIONS, Given
+from scorelab.api.options import OPTIONS, Given, options_for
 from scorelab.api.score_inputs import given_scores, with_classes
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.options import split_codes
 from scorelab.reading.reader import file_bytes
 from scorelab.reading.sources import Reader, is_path, reader_of
+from scorelab.reading.spared import spared
 from scorelab.reading.stack import DEVELOPMENT_LABEL, check_development_column, with_development
 from scorelab.reading.table import Table, find_column
 from scorelab.report.catalogue import ANALYSES
 from scorelab.report.review_file import fitted_to, load_review, missing_roles, sample_note
 from scorelab.review.settings import Settings, changed
 from scorelab.review.thresholds import TITLES, Thresholds
+from scorelab.sample.periods import suitable_unit
 from scorelab.sample.roles import COLUMN_ROLES, Roles, Score
 from scorelab.sample.settle import settle
-from scorelab.sample.suggest import suggest_roles
+from scorelab.sample.suggest import is_named_as_score, suggest_roles
 
 # These are set last, because another outcome forgets the labels of the one before.
 _OF_OUTCOME = "outcome", "bad", "leave_out", "development_bad"
@@ -68,6 +71,10 @@ def _settings(base: Settings, given: Given) -> Settings:
             raise InputError("Give --id or --no-id, not both.")
         fresh["id"] = None
     settings = replace(settings, roles=replace(settings.roles, **fresh))
+    if "special" in given:
+        settings = replace(
+            settings, reading=replace(settings.reading, **split_codes(given["special"]))
+        )
     limits: dict[str, Any] = dict(map(_threshold, given.get("threshold", ())))
     return replace(settings, thresholds=replace(settings.thresholds, **limits))
 
@@ -126,10 +133,32 @@ def _names_no_column(given: Given) -> bool:
     return not given.keys() & {"settings", "score", *COLUMN_ROLES}
 
 
-def _with_guessed_columns(
-    command: str, table: Table, settings: Settings
-) -> tuple[Settings, list[str]]:
-    """The Data page's guesses, and the flags that would repeat them."""
+def _as_flags(command: str, settings: Settings, given: Given) -> str:
+    roles, known = settings.roles, options_for(command)
+    values = {role: [getattr(roles, role)] for role in COLUMN_ROLES if getattr(roles, role)}
+    if "development" in given:  # the column that marks its rows is in neither file
+        del values["split"]
+    values |= {
+        "bad": list(roles.bad or ()),
+        "leave_out": list(roles.leave_out),
+        "score": [score.column for score in roles.scores],
+    }
+    values |= {
+        "higher_is": [score.higher_is for score in roles.scores],
+        "period": [settings.period] * bool(roles.date),
+    }
+
+    def written(name: str, value: str) -> str:
+        escaped = value.replace('"', r"\"")
+        return f'{known[name].flag}{"=" if value.startswith("-") else " "}"{escaped}"'
+
+    return " ".join(
+        written(name, value) for name, each in values.items() if name in known for value in each
+    )
+
+
+def _with_guessed_columns(command: str, table: Table, settings: Settings) -> Settings:
+    """The Data page's guesses."""
     found, roles = suggest_roles(table), settings.roles
     columns: dict[str, Any] = {
         role: name
@@ -137,15 +166,12 @@ def _with_guessed_columns(
         if (name := getattr(found, role))
         and command in option.commands
         and not getattr(roles, role)
-        and not (role == "id" and roles.no_id)
     }
-    scores = found.scores if command == "review" else ()
-    if found.outcome is None:
-        return settings, []
-    flags = [f"{OPTIONS[role].flag} {quoted(name, 200)}" for role, name in columns.items()]
-    flags += [f"--score {quoted(score.column, 200)}" for score in scores]
-    note = f"No column was named, so these were guessed: {' '.join(flags)}"
-    return replace(settings, roles=replace(roles, scores=scores, **columns)), [note]
+    if roles.no_id:
+        columns.pop("id", None)
+    # To a screening, a column that is a score only for want of another is the factor.
+    scores = tuple(s for s in found.scores if command != "screen" or is_named_as_score(s.column))
+    return replace(settings, roles=replace(roles, scores=scores, **columns))
 
 
 def _with_outcome(
@@ -153,27 +179,37 @@ def _with_outcome(
 ) -> tuple[Roles, list[str]]:
     roles = settings.roles
     if given.get("outcome", roles.outcome) != roles.outcome:
-        roles = replace(roles, kind=None, bad=None, leave_out=(), development_bad=())
+        roles = replace(
+            roles, kind=None, bad=None, leave_out=(), development_bad=(), bad_in_doubt=False
+        )
     elif given.keys() & {"bad", "obligors", "goods"}:
-        roles = replace(roles, kind=None)
+        roles = replace(roles, kind=None, bad_in_doubt=False)
     roles = _overruled(replace(settings, roles=roles), given, _OF_OUTCOME).roles
     if (
         roles.outcome is None and roles.lgd_realised and command == "review"
     ):  # a file of defaults alone
         roles = replace(roles, outcome=roles.lgd_realised, kind="amount")
     if roles.outcome is None:
-        raise InputError("Name the outcome column with --outcome.")
+        raise InputError(
+            "Name the outcome column with --outcome."
+            + " No column looks like one." * _names_no_column(given)
+        )
     if "development_bad" in given and roles.split is None:
         raise InputError("--development-bad also needs --development or --split.")
     if command == "screen":
-        roles, guesses = settle(table, roles)
+        roles, guesses = settle(
+            table, replace(roles, scores=given_scores(given, table, roles.scores))
+        )
         unused = (
             "--higher-is has no effect: each factor is turned so that its Gini is not negative."
         )
-        return roles, guesses + [unused] * ("higher_is" in given)
+        return roles, guesses + [unused] * ("higher_is" in given and not roles.scores)
     if not ("score" in given or roles.scores):
         if (stand_in := roles.pd or roles.grade or roles.lgd_estimate) is None:
-            raise InputError("Name at least one score with --score.")
+            raise InputError(
+                "Name at least one score with --score."
+                + " No column looks like one." * _names_no_column(given)
+            )
         roles = replace(roles, scores=(Score(stand_in),))
     return settle(table, replace(roles, scores=given_scores(given, table, roles.scores)))
 
@@ -213,21 +249,31 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
     settings = _settings(saved.settings if saved else Settings(), given)
     table = _reader(source, given)(settings.reading)
     if isinstance(source, Table):
-        settings = replace(settings, reading=table.detected)
+        settings = replace(settings, reading=replace(table.detected, encoding=None))
     table, settings = _with_development_file(given, table, settings)
     notes: list[str] = []
     if saved:
         settings, notes = _checked(given, table, settings)
         notes.insert(0, sample_note(saved, table))
+    if guessed := command != "vus" and _names_no_column(given):
+        settings = _with_guessed_columns(command, table, settings)
+    classes = settings.three_classes.outcome if settings.three_classes else None
+    table = spared(table, (given.get("outcome"), classes, *settings.roles.counting_columns))
     if command == "vus":
         settings, guesses = with_classes(given, table, settings)
         return table, settings, notes + guesses
-    if _names_no_column(given):
-        settings, notes = _with_guessed_columns(command, table, settings)
     settings = _with_score_as_grade(given, settings)
     _check_companions(given, settings.roles)
     roles, guesses = _with_outcome(command, given, table, settings)
     settings = replace(settings, roles=roles)
+    if not saved and "period" not in given:
+        settings = replace(settings, period=suitable_unit(table, roles))
     if command == "review":
         _check_used(given, settings)
+    if guessed:
+        notes += table.unsettled.values()
+        notes.append(
+            "No column was named, so they were guessed. To repeat "
+            f"that: {_as_flags(command, settings, given)}"
+        )
     return table, settings, notes + guesses

@@ -15,6 +15,7 @@ from scorelab.declared import (
     CLASS_OPTIONS,
     EARLIER,
     OUTPUT,
+    READING,
     SAMPLE,
     SCORES,
     Option,
@@ -26,7 +27,6 @@ from scorelab.review.settings import Settings
 
 Given = dict[str, Any]
 _THREE = "LOW", "MIDDLE", "HIGH"
-_OF_SCORES = "review", "vus"
 # These do more than overrule one setting.
 _OTHERS = (
     Option(
@@ -39,7 +39,6 @@ _OTHERS = (
         name="score",
         repeats=True,
         values="+",
-        commands=_OF_SCORES,
     ),
     Option(
         "text",
@@ -56,7 +55,6 @@ _OTHERS = (
         name="order",
         metavar="A,B,C",
         repeats=True,
-        commands=_OF_SCORES,
     ),
     Option(
         "text",
@@ -93,6 +91,15 @@ _OTHERS = (
         metavar="NAME=X",
         repeats=True,
         commands=("review",),
+    ),
+    Option(
+        "text",
+        READING,
+        "a code such as -999, in all columns or in one",
+        name="special",
+        metavar="[COL=]VALUE",
+        repeats=True,
+        values="+",
     ),
     Option("sample", EARLIER, "a second file, in place of --split", name="development"),
     Option(
@@ -175,21 +182,11 @@ def _one_value(option: Option, value: Any) -> Any:
     return option.spellings.get(text, text)
 
 
-def _orders(value: Any) -> tuple[tuple[str, ...], ...]:
-    """Each order is a list of grades, or one text with commas."""
-    items = list(value) if _is_list(value) else [value]
-    if (
-        len(items) > 1
-        and not any(map(_is_list, items))
-        and not all("," in str(item) for item in items)
-    ):
-        items = [items]
+def _orders(value: Any) -> tuple[str | tuple[str, ...], ...]:
+    """Lists of grades, or texts. Only the column can tell whether a text is one grade or several."""
     return tuple(
-        tuple(
-            _as_text(grade).strip()
-            for grade in (order if _is_list(order) else str(order).split(","))
-        )
-        for order in items
+        tuple(map(_as_text, item)) if _is_list(item) else _as_text(item)
+        for item in (value if _is_list(value) else [value])
     )
 
 
@@ -208,6 +205,12 @@ def _value(option: Option, value: Any) -> Any:
         return _orders(value)
     if option.name == "threshold" and isinstance(value, Mapping):
         return tuple(f"{name}={limit}" for name, limit in value.items())
+    if option.name == "special" and isinstance(value, Mapping):
+        return tuple(
+            f"{name}={code}"
+            for name, codes in value.items()
+            for code in (codes if _is_list(codes) else [codes])
+        )
     if option.repeats and option.values == 2:
         return _pairs(option, value)
     if option.repeats or option.values:

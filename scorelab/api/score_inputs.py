@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import csv
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,6 +12,7 @@ from scorelab.analyses.three_classes.classes import guess_classes, settled_class
 from scorelab.api.options import Given
 from scorelab.errors import InputError, counted, listed
 from scorelab.reading.table import Table, column_of, find_column, kind_of
+from scorelab.reading.vocabulary import label_key
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.sample.labels import labels_of
 from scorelab.sample.roles import Score
@@ -26,6 +30,32 @@ def _one_each(values: list[T], names: list[str], flag: str) -> dict[str, T]:
     return dict(zip(names, values * len(names) if len(values) == 1 else values, strict=False))
 
 
+def _grades_in(text: str, labels: list[str]) -> tuple[str, ...]:
+    """Commas part the grades, except inside quotes or inside one of the column's labels."""
+
+    def key(label: str) -> str:
+        return re.sub(r" ?, ?", ",", label_key(label))
+
+    whole, grades = {key(label): label for label in labels if "," in label}, []
+    pieces = [
+        piece.strip()
+        for piece in next(csv.reader([" ".join(text.split())], skipinitialspace=True), [])
+    ]
+    while pieces:
+        size = next(
+            (n for n in range(min(len(pieces), 8), 1, -1) if key(",".join(pieces[:n])) in whole), 1
+        )
+        grades.append(whole.get(key(",".join(pieces[:size])), pieces[0]))
+        del pieces[:size]
+    return tuple(grades)
+
+
+def _orders(given: Sequence[str | tuple[str, ...]], labels: list[str]) -> list[tuple[str, ...]]:
+    orders = [_grades_in(each, labels) if isinstance(each, str) else each for each in given]
+    one_by_one = len(orders) > 1 and all(len(order) == 1 for order in orders)
+    return [sum(orders, ())] if one_by_one else orders
+
+
 def given_scores(given: Given, table: Table, base: tuple[Score, ...]) -> tuple[Score, ...]:
     saved = {score.column: score for score in base}
     scores = tuple(saved.get(name, Score(name)) for name in given.get("score", ())) or base
@@ -33,7 +63,8 @@ def given_scores(given: Given, table: Table, base: tuple[Score, ...]) -> tuple[S
         return ()
     directions = _one_each(list(given.get("higher_is", ())), names, "--higher-is")
     graded = [name for name in names if kind_of(column_of(table, name)) == "text"]
-    orders = _one_each(list(given.get("order", ())), graded or names, "--order")
+    known = [label for name in graded if "order" in given for label in labels_of(table, name).names]
+    orders = _one_each(_orders(given.get("order", ()), known), graded or names, "--order")
     return tuple(
         Score(s.column, directions.get(s.column, s.higher_is), orders.get(s.column, s.order))
         for s in scores

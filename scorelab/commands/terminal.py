@@ -3,17 +3,48 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import TextIO
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_PLAIN = str.maketrans(
-    {"−": "-", "–": "-", "…": "...", "·": "-", "≤": "<=", "≥": ">=", "Φ": "Phi", "Ψ": "Psi"}
-)
+_PLAIN = {
+    "−": "-",
+    "–": "-",
+    "—": "-",
+    "·": "-",
+    "…": "...",
+    "≤": "<=",
+    "≥": ">=",
+    "½": "1/2",
+    "∞": "inf",
+    "×": "x",
+    "’": "'",
+}
+_PLAIN |= {
+    "Φ": "Phi",
+    "Ψ": "Psi",
+    "φ": "phi",
+    "ψ": "psi",
+    "χ": "chi",
+    "ρ": "rho",
+    "ł": "l",
+    "Ł": "L",
+}
+_PLAIN |= dict(zip("▁▂▃▄▅▆▇█", "_.:-=+*#", strict=True))
+
+
+def _nearest(character: str, encoding: str) -> str:
+    if character.encode(encoding, "ignore") and (character.isalpha() or character not in _PLAIN):
+        return character
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _PLAIN.get(character) or bare or "?"
 
 
 def say(text: str, stream: TextIO) -> None:
     """Users' text must not steer the terminal, nor an old Windows code page stop the program."""
     text, encoding = _CONTROL.sub(" ", text), stream.encoding or "utf-8"
     if not encoding.lower().startswith("utf"):
-        text = text.translate(_PLAIN)
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+        text = text.translate(
+            {ord(each): _nearest(each, encoding) for each in set(text) if not each.isascii()}
+        )
+    print(text.encode(encoding, "replace").decode(encoding), file=stream)

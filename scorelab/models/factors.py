@@ -13,7 +13,8 @@ from scorelab.reading import vocabulary
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.sample.labels import labels_of
 from scorelab.sample.obligors import id_columns
-from scorelab.sample.roles import Roles
+from scorelab.sample.redundant import numbers_the_rows, originals
+from scorelab.sample.roles import Roles, columns_in_use
 from scorelab.sample.sample import Sample
 from scorelab.sample.values import dates_of
 from scorelab.stats.inputs import Array
@@ -111,6 +112,8 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
         return "an identifier"
     if name in (roles.lgd_realised, roles.next_grade):
         return "known only after the outcome"
+    if numbers_the_rows(table.frame[name]) and sample.cases.count is None:
+        return "an identifier"
     factor = whole_factor(sample, name)
     present = ~np.isnan(factor.values[sample.rows])
     rows = sample.rows[present]
@@ -122,6 +125,10 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
         )
     if distinct < 2:
         return "constant" if distinct else "no values"
+    if (
+        original := originals(table, columns_in_use(roles)).get(name)
+    ) and name not in columns_in_use(roles):
+        return f"a copy of {quoted(original)}"
     if sample.cases.count is None and _is_identifier(factor, values, distinct):
         return "an identifier"
     if factor.categories is not None and distinct > _MOST_CATEGORIES:

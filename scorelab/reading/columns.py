@@ -11,12 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.reading import vocabulary
 from scorelab.reading.cells import coded, is_coded, is_text, probe_of, recoded
 from scorelab.reading.dates import is_date, placeholders, read_dates
 from scorelab.reading.gaps import GAPS, GAPS_AMONG_VALUES
-from scorelab.reading.grades import usual_order
+from scorelab.reading.grades import band_order, rating_order
+from scorelab.reading.notes import DECIMAL_REMEDIES, ORDER_REMEDIES, Note, as_text
 from scorelab.reading.numbers import Readings, read_numbers
-from scorelab.reading.options import DateOrder, Decimal, Note, ReadOptions
+from scorelab.reading.options import DateOrder, Decimal, ReadOptions
 from scorelab.stats.inputs import Array
 
 _LONGEST_SCALE = 40
@@ -53,7 +55,10 @@ class _Probe:
 
     @cached_property
     def may_hold_numbers(self) -> bool:
-        return len(self._cells) < 20 or read_numbers(self._cells).is_number.mean() > 0.2
+        return (
+            len(self._cells) < 20
+            or read_numbers(self._cells, short_minus=True).is_number.mean() > 0.2
+        )
 
     @cached_property
     def may_hold_dates(self) -> bool:
@@ -76,8 +81,22 @@ class _Cells:
         if cells.dtype == object:
             self.stored[:] = [cell if isinstance(cell, float) else np.nan for cell in cells]
 
+    @cached_property
+    def has_short_minus(self) -> bool:
+        return bool(self.texts.str.fullmatch(r"\d\d?[-−–]").any())
+
+    def _is_notched(self) -> bool:
+        """Whether 4- is a grade, and not minus 4."""
+        if len(self.texts) > _LONGEST_SCALE:
+            return False
+        named = vocabulary.GRADE.search(vocabulary.as_words(self.name))
+        return bool(named or self.texts.str.fullmatch(r"(?i)\d\d?\+|s?d|default").any())
+
     def readings(self) -> Readings:
-        found, is_stored = read_numbers(self.texts.array), ~np.isnan(self.stored)
+        found = read_numbers(
+            self.texts.array, short_minus=self.has_short_minus and not self._is_notched()
+        )
+        is_stored = ~np.isnan(self.stored)
         found.point[is_stored] = found.comma[is_stored] = self.stored[is_stored]
         return found
 
@@ -88,14 +107,14 @@ class _Cells:
         words = self.rows[self.words(is_value)].sum()
         return float(words / max(words + self.rows[is_value].sum(), 1))
 
-    def _are_grades(self, is_value: Array) -> bool:
+    def are_grades(self, is_value: Array) -> bool:
         """In 1, 2, 3, 4+, 4-, D no cell is a stray."""
         labels = self.texts[(is_value & (self.rows > 0)) | self.words(is_value)]
-        order = usual_order(list(labels)) if len(labels) <= _LONGEST_SCALE else None
+        order = rating_order(list(labels)) if len(labels) <= _LONGEST_SCALE else None
         return order is not None and len(order) > max(is_value.sum(), 3)
 
     def are_values(self, is_value: Array) -> bool:
-        if self.words(is_value).any() and self._are_grades(is_value):
+        if self.words(is_value).any() and self.are_grades(is_value):
             return False
         share = self.share_of_words(is_value)
         few_kinds = self.words(is_value).sum() <= _STRAY_KINDS
@@ -112,7 +131,7 @@ class _Cells:
             f"{counted(self.rows[words].sum(), 'row')}, read as missing. To keep them, read the "
             "column as text (--as-text)."
         )
-        return [Note("stray_words", text, self.name, warning=True)]
+        return [Note("stray_words", text, self.name, True, (as_text(self.name),))]
 
     def words_by_row(self, is_value: Array) -> pd.Series:
         rows = np.flatnonzero(self.spread(self.words(is_value), False))
@@ -146,14 +165,14 @@ def _numbers(
             f"In {name}, {example} was read as {found.under(decimal)[at]:g}. "
             "If that is wrong, set the decimal mark (--decimal)."
         )
-        notes.append(Note("decimal_mark", text, cells.name, warning=True))
+        notes.append(Note("decimal_mark", text, cells.name, True, DECIMAL_REMEDIES))
     if found.ambiguous.any() and chosen and own and chosen not in own:
         at = int(np.argmax(found.ambiguous))
         text = (
             f"In {name}, {quoted(cells.texts[at])} was read as {found.under(chosen)[at]:g}, as the "
             "decimal mark that was set demands (--decimal). Its other numbers have the other mark."
         )
-        notes.append(Note("decimal_mark", text, cells.name, warning=True))
+        notes.append(Note("decimal_mark", text, cells.name, True, DECIMAL_REMEDIES))
     if len(own) > 1:
         notes.append(
             Note(
@@ -161,6 +180,17 @@ def _numbers(
             )
         )
     values = found.under(decimal or ".")
+    if cells.has_short_minus and len(cells.texts) <= _LONGEST_SCALE and (values < 0).any():
+        text = (
+            f"In {name}, a minus after a number was read as its sign. If these "
+            "are grades, read the column as text (--as-text)."
+        )
+        # A scale seldom has a grade 0.
+        notes.append(
+            Note(
+                "trailing_minus", text, cells.name, not (values == 0).any(), (as_text(cells.name),)
+            )
+        )
     if (found.percent & found.is_number).any():
         bare = found.is_number & ~found.percent & (values != 0)
         text = f"{name} holds percentages, read as fractions: 5% is 0.05."
@@ -180,7 +210,7 @@ def _other_order(cells: _Cells, dates: Array, order: DateOrder | None) -> list[N
         f"In {quoted(cells.name)}, {quoted(example)} is no {order} date. "
         "Check the date order (--date-order)."
     )
-    return [Note("date_order", text, cells.name, warning=True)]
+    return [Note("date_order", text, cells.name, True, ORDER_REMEDIES)]
 
 
 def _short_years(cells: _Cells, dates: Array) -> list[Note]:
@@ -204,6 +234,13 @@ def _without_placeholders(name: str, dates: Array) -> tuple[Array, list[Note]]:
 
 def _why_labels(cells: _Cells, found: Readings | None) -> list[Note]:
     if found is None or not found.is_number.any() or cells.share_of_words(found.is_number) > 0.7:
+        return []
+    # A plain list of numbers with one word among them may as well be a mistake.
+    is_notched = cells.words(found.is_number).sum() > 1
+    if (is_notched and cells.are_grades(found.is_number)) or (
+        len(cells.texts) <= _LONGEST_SCALE
+        and band_order(list(cells.texts[~_among(cells.texts, GAPS_AMONG_VALUES)]))
+    ):
         return []
     words = listed(cells.texts[cells.words(found.is_number)], 3)
     text = f"{quoted(cells.name)} mixes numbers with {words}, so it was read as labels."
@@ -253,7 +290,15 @@ def type_columns(
                 notes = _why_labels(cells, readings.get(name))
         except InputError as doubt:
             typed.unsettled[name] = str(doubt)
-            notes = [Note("ambiguous", str(doubt), name, warning=True)]
+            notes = [
+                Note(
+                    "ambiguous",
+                    str(doubt),
+                    name,
+                    True,
+                    DECIMAL_REMEDIES if name in numeric else ORDER_REMEDIES,
+                )
+            ]
         columns[name] = cells.labels() if values is None else values
         typed.notes += notes
     for name, column in columns.items():

@@ -13,6 +13,7 @@ from pathlib import PurePosixPath
 
 from scorelab.errors import InputError, listed
 from scorelab.reading import limits
+from scorelab.reading.binary.xlsx import workbook_part
 from scorelab.reading.scan import Content, starts_with
 
 _SIGNATURES = {
@@ -22,6 +23,23 @@ _SIGNATURES = {
     "xpt": re.compile(rb"HEADER RECORD\*{7}LIB"),
     "sav": re.compile(rb"\$FL[23]"),
     "dta": re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00"),
+}
+# Formats that are known but not read, each with what to do instead.
+_UNREAD = {
+    rb"(?i)(\xef\xbb\xbf)?(\s*%[^\n]*\n)*\s*@relation\s": "an ARFF file of Weka. Save it as CSV",
+    rb"(RD[XAB][23]\n)?(X\n\0\0\0[\x02\x03]|A\n[23]\n)": (
+        "an R data file (.rds or .RData). Save it from R with write.csv, or as Parquet"
+    ),
+    rb"(?s).{0,600}(SPSSPORT|SPSS PORT FILE)": "an SPSS portable file (.por). Save it as .sav",
+    rb"\*\*COMPRESSED\*\*": "a SAS CPORT file. Save it as sas7bdat, or with the XPORT engine",
+    rb"ARROW1\0|FEA1\0": "a Feather or Arrow file. Save it as Parquet",
+    rb"SQLite format 3\0|\0\x01\0\0Standard (Jet|ACE) DB": "a database. Export its table as CSV",
+    rb"\x89HDF\r\n|MATLAB \d\.\d MAT": "an HDF5 or MATLAB file. Save it as CSV or Parquet",
+    rb"\x80[\x04\x05]\x95": "a Python pickle. Save it as Parquet",
+    rb"\xfd7zXZ\0|BZh\d1AY|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": (
+        "packed with xz, bzip2, 7-Zip, RAR or Zstandard. Unpack "
+        "it first; if it is R's, save it with write.csv"
+    ),
 }
 _WORKBOOK_MEMBERS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 WORKBOOKS = {"xls", *_WORKBOOK_MEMBERS.values()}
@@ -63,6 +81,12 @@ def _only_member(archive: zipfile.ZipFile) -> str:
     return names[0]
 
 
+def _refuse_unread(head: bytes) -> None:
+    for mark, advice in _UNREAD.items():
+        if re.match(mark, head):
+            raise InputError(f"scorelab does not read this format: the file is {advice}.")
+
+
 def unpack(content: Content) -> tuple[str, Content]:
     """The format of the table inside, and its bytes."""
     for _ in range(_MOST_LAYERS + 1):
@@ -75,8 +99,12 @@ def unpack(content: Content) -> tuple[str, Content]:
                     for member, kind in _WORKBOOK_MEMBERS.items():
                         if member in archive.namelist():
                             return kind, content
+                    if workbook_part(archive):
+                        return "xlsx", content
                     content = archive.read(_only_member(archive))
             else:
                 kinds = (kind for kind, mark in _SIGNATURES.items() if mark.match(content))
-                return next(kinds, "text"), content
+                if (kind := next(kinds, "text")) == "text":
+                    _refuse_unread(bytes(content[:20_000]))
+                return kind, content
     raise InputError("The file is an archive inside archives. Unpack it first.")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import datetime
 import re
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from scorelab.errors import InputError, quoted
+from scorelab.errors import InputError, Remedy, mendable, quoted
 from scorelab.reading.options import DateOrder
 from scorelab.stats.inputs import Array
 
@@ -38,6 +39,7 @@ _FORMS = [
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 # From 1980: a lower day count is more likely SAS's, which starts in 1960.
 _EXCEL_SERIALS = 29_221, 73_051
+SAS_EPOCH, _SAS_DAYS = "1960-01-01", (3653, 29_221)
 _LAST_SHORT_YEAR = 68
 # What systems write for "no date" or "still open". 2,958,465 is Excel's 9999-12-31.
 _PLACEHOLDER_NUMBERS = (
@@ -119,11 +121,13 @@ def read_dates(
     return np.array(dates, "datetime64[D]").astype("datetime64[s]"), order
 
 
-def dates_from_numbers(values: Array, column: str) -> tuple[Array, str]:
+def dates_from_numbers(values: Array, column: str, *, sas_days: bool = False) -> tuple[Array, str]:
     """Read a column of numbers that the user calls dates, and say which form they had."""
     codes, distinct = pd.factorize(np.where(np.isin(values, _PLACEHOLDER_NUMBERS), np.nan, values))
     if len(distinct) and np.isfinite(distinct).all():
         low, high = distinct.min(), distinct.max()
+        if sas_days:
+            return _spread(counted_from(SAS_EPOCH, distinct, "D"), codes), "days since 1960"
         if _EXCEL_SERIALS[0] <= low and high <= _EXCEL_SERIALS[1]:
             days = _EXCEL_EPOCH + distinct.astype(int).astype("timedelta64[D]")
             return _spread(days, codes), "Excel day numbers"
@@ -138,10 +142,28 @@ def dates_from_numbers(values: Array, column: str) -> tuple[Array, str]:
                 )
                 if not dates.hasnans:
                     return _spread(dates.to_numpy(), codes), name
-    raise InputError(
+    refusal = (
         f"{quoted(column)} does not hold dates: its numbers are not all years, YYYYMM, YYYYMMDD "
         "or Excel day numbers."
     )
+    if not len(distinct):
+        raise InputError(refusal)
+    refusal += f" They run from {distinct.min():.15g} to {distinct.max():.15g}."
+    if _SAS_DAYS[0] <= np.median(distinct) < _SAS_DAYS[1]:
+        raise mendable(
+            f"{refusal} If they count the days since 1960, as SAS does, say so (--sas-days).",
+            Remedy("Read as SAS days", "reading.sas_days", True),
+        )
+    raise InputError(refusal)
+
+
+def counted_from(epoch: str, numbers: Array, unit: Literal["D", "M"]) -> Array:
+    """Dates from numbers of days or months, with NaT for gaps and for what no calendar holds."""
+    steps = np.floor(np.where(np.abs(numbers) < 1e7, numbers, np.nan))
+    dates = np.datetime64(epoch).astype(f"datetime64[{unit}]") + np.nan_to_num(steps).astype(
+        np.int64
+    )
+    return np.where(np.isnan(steps), np.datetime64("NaT"), dates.astype("datetime64[s]"))
 
 
 def placeholders(dates: Array) -> Array:

@@ -12,8 +12,8 @@ from scorelab.errors import InputError, quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.dates import is_date
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
+from scorelab.reading.notes import Note
 from scorelab.reading.numbers import read_numbers
-from scorelab.reading.options import Note
 from scorelab.stats.inputs import Array
 
 Rows = list[list[str]]

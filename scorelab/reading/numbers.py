@@ -27,7 +27,7 @@ _UNDRESS = (
     (rf"^([-+(]?) *(?:{_CURRENCY}) *| *(?:{_CURRENCY})(\)?)$", r"\1\2"),
     (r" *%(\)?)$", r"\1"),
     (r"^\( *([^-+].*?) *\)$", r"-\1"),
-    (r"^([\d ]*[.,][\d.,]+|\d{3,})-$", r"-\1"),  # a short "4-" is a grade
+    (r"^([\d ]*[.,][\d.,]+|\d{3,})-$", r"-\1"),
     (r"^([-+]) +", r"\1"),
     (r"∞", "inf"),
 )
@@ -90,8 +90,8 @@ def _values(texts: pa.Array, percent: Array, decimal: str, thousands: str) -> Ar
     return values
 
 
-def read_numbers(texts: Sequence[str] | Array) -> Readings:
-    """Read trimmed texts."""
+def read_numbers(texts: Sequence[str] | Array, *, short_minus: bool = False) -> Readings:
+    """Read trimmed texts. A short "4-" may be a grade, so it is a number only with `short_minus`."""
     cells = pa.array(texts, pa.large_string())
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
@@ -101,7 +101,7 @@ def read_numbers(texts: Sequence[str] | Array) -> Readings:
         if pc.any(pc.match_substring_regex(cells, "[０-９]")).as_py():
             cells = pa.array([text.translate(_FULL_WIDTH) for text in cells.to_pylist()])
         percent = _flags(pc.match_substring(cells, "%"))
-        for pattern, replacement in _UNDRESS:
+        for pattern, replacement in (*_UNDRESS, *[(r"^(\d\d?)-$", r"-\1")] * short_minus):
             cells = pc.replace_substring_regex(cells, pattern, replacement)
     return Readings(_values(cells, percent, ".", ","), _values(cells, percent, ",", "."), percent)
 

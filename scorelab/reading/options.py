@@ -1,9 +1,10 @@
-"""What a user may tell the reader, and what the reader tells the user."""
+"""What a user may tell the reader."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from scorelab.choices import check_choice
 from scorelab.declared import READING, declared
@@ -43,11 +44,14 @@ class ReadOptions:
     )
     header_row: int | None = declared(None, "whole number", READING, "counted from 1; 0 for none")
     date_order: DateOrder | None = declared(None, "text", READING, choices=get_args(DateOrder))
-    special: tuple[float, ...] = declared(
-        (), "number", READING, "a code such as -999", metavar="VALUE", repeats=True, values="+"
-    )
+    special: tuple[float, ...] = ()
     text_columns: tuple[str, ...] = declared(
         (), "column", READING, "keep a column as labels", name="as_text", repeats=True
+    )
+    # Pairs of a column and a code that is special in it alone.
+    special_in: tuple[tuple[str, float], ...] = ()
+    sas_days: bool = declared(
+        False, "switch", READING, "the numbers in --date count the days since 1960"
     )
 
     def __post_init__(self) -> None:
@@ -66,16 +70,6 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
-class Note:
-    """Something the reader did or saw; a warning if it may change a result."""
-
-    kind: str
-    text: str
-    column: str | None = None
-    warning: bool = False
-
-
-@dataclass(frozen=True)
 class DevelopmentFile:
     """How the development file is read. It may come from another tool than the sample."""
 
@@ -83,3 +77,26 @@ class DevelopmentFile:
     reading: ReadOptions = field(default_factory=ReadOptions, metadata={"undeclared": True})
     # For a column of the sample, its name in the development file.
     columns: dict[str, str] = field(default_factory=dict)
+
+
+def split_codes(codes: Iterable[object]) -> dict[str, Any]:
+    """The two settings that codes give, each written VALUE or COL=VALUE."""
+    shared, own = [], []
+    for code in codes:
+        column, _, value = str(code).rpartition("=")
+        try:
+            number = float(value.replace("−", "-"))
+        except ValueError:
+            raise InputError(
+                f"A special code is a number, or a column and a number such as age=999, not {quoted(code)}."
+            ) from None
+        if column.strip():
+            own.append((column.strip(), number))
+        else:
+            shared.append(number)
+    return {"special": tuple(shared), "special_in": tuple(own)}
+
+
+def written_codes(options: ReadOptions) -> list[str]:
+    own = (f"{column}={code:.15g}" for column, code in options.special_in)
+    return [*(f"{code:.15g}" for code in options.special), *own]

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
-from scorelab.reading.options import Decimal, Note, ReadOptions
+from scorelab.reading.notes import Note, choices_of
+from scorelab.reading.options import Decimal, ReadOptions
 
 
 @dataclass
@@ -23,6 +24,9 @@ class RawTable:
     usual_decimal: Decimal | None = None
     # Whether people lay such files out by hand, with totals and footnotes.
     hand_made: bool = True
+    # By a column's position: what its codes stand for, and how many of its formulas have no value.
+    meanings: dict[int, dict[float, str]] = field(default_factory=dict)
+    uncalculated: dict[int, int] = field(default_factory=dict)
 
 
 def check_sheet(wanted: str, names: list[str]) -> None:
@@ -34,4 +38,9 @@ def sheet_notes(read: str, names: list[str], options: ReadOptions) -> list[Note]
     """Say so if the sheet was chosen among several."""
     others = listed(name for name in names if name != read)
     text = f"The sheet {quoted(read)} was read. To read {others}, set the sheet (--sheet)."
-    return [Note("sheet", text)] if others and options.sheet is None else []
+    offered = {name: f"Read {name}" for name in names[:4] if name != read}
+    return (
+        [Note("sheet", text, remedies=choices_of("reading.sheet", offered))]
+        if others and options.sheet is None
+        else []
+    )

@@ -17,17 +17,18 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
-from scorelab.errors import InputError, quoted
+from scorelab.errors import InputError, counted, quoted
 from scorelab.reading import limits, special
 from scorelab.reading.binary.typed_formats import read_typed
 from scorelab.reading.binary.workbook import read_workbook
 from scorelab.reading.cells import cell_value, normalised
-from scorelab.reading.columns import type_columns
+from scorelab.reading.columns import TypedColumns, type_columns
 from scorelab.reading.container import WORKBOOKS, unpack
 from scorelab.reading.cores import on_all_cores
 from scorelab.reading.header import unique_names
+from scorelab.reading.notes import Note
 from scorelab.reading.numbers import number_text
-from scorelab.reading.options import DateOrder, Decimal, Note, ReadOptions
+from scorelab.reading.options import DateOrder, Decimal, ReadOptions, split_codes
 from scorelab.reading.raw import RawTable
 from scorelab.reading.rows import rows_of_sums, rows_to_skip
 from scorelab.reading.scan import Content
@@ -81,7 +82,10 @@ def _named_cells(raw: RawTable, options: ReadOptions) -> tuple[pd.DataFrame, lis
     names, notes = unique_names(raw.names)
 
     def tidied(at: int) -> pd.Series:
-        column = normalised(raw.cells.iloc[:, at])
+        column = raw.cells.iloc[:, at]
+        if not raw.names[at] and column.dtype == object and (column == "").all():
+            return pd.Series(np.nan, column.index)
+        column = normalised(column)
         if names[at] in options.text_columns and column.dtype.kind in "iuf":
             return normalised(column.map(number_text, na_action="ignore").astype("str"))
         return column
@@ -104,6 +108,19 @@ def _stored_orders(raw: RawTable) -> dict[str, tuple[str, ...]]:
     }
 
 
+def _tell_of_formulas(typed: TypedColumns, uncalculated: dict[str, int]) -> None:
+    for name, cells in uncalculated.items():
+        if name in typed.frame:
+            text = (
+                f"{quoted(name)} has {counted(cells, 'formula')} that "
+                "the file holds no value for: they were never "
+                "calculated. Open the workbook in a spreadsheet program and save it again."
+            )
+            typed.notes.append(Note("uncalculated", text, name, warning=True))
+            if typed.frame[name].nunique() < 2:
+                typed.unsettled[name] = text
+
+
 def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     cells, written, notes = _named_cells(raw, options)
     limits.check_shape(*cells.shape)
@@ -120,8 +137,11 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
         if sums.any():
             dropped["totals row"] = dropped.get("totals row", 0) + int(sums.sum())
             typed = type_columns(cells[~sums].reset_index(drop=True), options, raw.usual_decimal)
-    frame = typed.frame
-    codes = special.take_out(typed, options.special)
+    frame, names = typed.frame, unique_names(raw.names)[0]
+    _tell_of_formulas(
+        typed, {names[at]: cells for at, cells in raw.uncalculated.items() if at < len(names)}
+    )
+    codes = special.take_out(typed, options)
     numbers = {name: frame[name].to_numpy() for name in frame.select_dtypes("number")}
     hints = chain(
         *on_all_cores(
@@ -140,7 +160,10 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
         typed.words,
         frozenset(typed.percentages),
         _stored_orders(raw),
+        {names[at]: labels for at, labels in raw.meanings.items()},
     )
+    for name, _ in options.special_in:
+        find_column(table, name)
     for name in options.text_columns:
         if (meant := find_column(table, name)) != name:
             raise InputError(f"To read it as text, name the column exactly: {quoted(meant)}.")
@@ -179,7 +202,7 @@ def read_table(
     decimal: Decimal | None = None,
     header_row: int | None = None,
     date_order: DateOrder | None = None,
-    special: Iterable[float] = (),
+    special: Iterable[float | str] = (),
     text_columns: Iterable[str] = (),
 ) -> Table:
     """Read a sample from a path, bytes or a binary file. Whatever is left unset is detected.
@@ -195,7 +218,7 @@ def read_table(
     date_order
         ``"day-first"`` or ``"month-first"``.
     special
-        Codes, such as -999, to read as missing.
+        Codes to read as missing: -999 in every column, or ``"age=999"`` in one.
     text_columns
         Columns to keep as labels even if they look like numbers or dates.
     """
@@ -206,14 +229,14 @@ def read_table(
         decimal,
         header_row,
         date_order,
-        tuple(special),
-        tuple(text_columns),
+        text_columns=tuple(text_columns),
+        **split_codes(special),
     )
     if isinstance(source, str | os.PathLike):
         table = _read_path(Path(source), options)
     else:
         content = source if isinstance(source, bytes) else source.read()
         table = _read(content.encode() if isinstance(content, str) else content, "sample", options)
-    if table.unsettled:
-        raise InputError(" ".join(table.unsettled.values()))
+    if doubts := [note.text for note in table.column_notes if note.kind == "ambiguous"]:
+        raise InputError(" ".join(doubts))
     return table

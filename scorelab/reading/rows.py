@@ -9,8 +9,8 @@ import pandas as pd
 
 from scorelab.errors import quoted
 from scorelab.reading.cells import is_coded, is_text
+from scorelab.reading.notes import Note
 from scorelab.reading.numbers import read_numbers
-from scorelab.reading.options import Note
 from scorelab.stats.inputs import Array
 
 _TOTAL_WORDS = (

@@ -52,6 +52,7 @@ def _from_table(table: Table, options: ReadOptions) -> Table:
     options = replace(
         options,
         special=tuple(dict.fromkeys((*read.special, *options.special))),
+        special_in=tuple(dict.fromkeys((*read.special_in, *options.special_in))),
         text_columns=tuple(
             name
             for name in dict.fromkeys((*read.text_columns, *options.text_columns))
@@ -60,13 +61,21 @@ def _from_table(table: Table, options: ReadOptions) -> Table:
     )
     again = build_table(raw_frame(frame, options), table.sources[0], options)
     # A hint at a code no longer holds once that code is declared.
-    earlier = (note for note in table.notes if note.kind != "special_code")
-    notes = tuple(dict.fromkeys((*earlier, *again.notes)))
-    detected = replace(read, special=options.special, text_columns=options.text_columns)
+    earlier = (note for note in table.column_notes if note.kind != "special_code")
+    notes = tuple(dict.fromkeys((*earlier, *again.column_notes)))
+    detected = replace(
+        read,
+        special=options.special,
+        special_in=options.special_in,
+        sas_days=options.sas_days,
+        text_columns=options.text_columns,
+    )
     again = replace(
         again,
         dropped=table.dropped,
-        notes=notes,
+        column_notes=notes,
+        meanings=table.meanings,
+        unsettled=table.unsettled | again.unsettled,
         detected=detected,
         orders=table.orders | again.orders,
         percentages=table.percentages | again.percentages,

@@ -13,7 +13,8 @@ import pandas as pd
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.header import tidy_name, unique_names
 from scorelab.reading.joined_columns import column_in, joined_column
-from scorelab.reading.options import FILE_OPTIONS, DevelopmentFile, Note, ReadOptions
+from scorelab.reading.notes import Note
+from scorelab.reading.options import FILE_OPTIONS, DevelopmentFile, ReadOptions
 from scorelab.reading.sources import Reader
 from scorelab.reading.table import Table, find_column
 
@@ -52,11 +53,12 @@ def check_development_column(table: Table, name: str) -> None:
 
 
 def _read(read: Reader, shared: ReadOptions, own: DevelopmentFile) -> Table:
-    options = replace(own.reading, special=shared.special, text_columns=())
+    options = replace(own.reading, special=shared.special, special_in=(), text_columns=())
     table = read(options)
-    if as_text := tuple(twins(list(shared.text_columns), table, own).values()):
-        return read(replace(options, text_columns=as_text))
-    return table
+    texts = tuple(twins(list(shared.text_columns), table, own).values())
+    twin = twins([name for name, _ in shared.special_in], table, own)
+    codes = tuple((twin[name], code) for name, code in shared.special_in if name in twin)
+    return read(replace(options, text_columns=texts, special_in=codes)) if texts or codes else table
 
 
 def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[Note]:
@@ -68,7 +70,7 @@ def _notes(validation: Table, development: Table, twin: dict[str, str]) -> list[
             note.column and name_of[note.column],
             note.warning,
         )
-        for note in development.notes
+        for note in development.column_notes
         if note.column is None or note.column in name_of
     ]
     mine, theirs = ((t.sources[0].sha256, t.detected.sheet) for t in (validation, development))
@@ -135,7 +137,7 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> tu
             {name: each.values for name, each in columns.items()} | {split: part}, copy=False
         ),
         {r: validation.dropped.get(r, 0) + development.dropped.get(r, 0) for r in reasons},
-        (*validation.notes, *notes),
+        (*validation.column_notes, *notes),
         validation.sources + development.sources,
         validation.detected,
         validation.sheets,
@@ -144,6 +146,7 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> tu
         {name: each.words for name, each in columns.items() if each.words is not None},
         validation.percentages,
         validation.orders,
+        validation.meanings,
         development=replace(development, frame=theirs.iloc[:0].copy(), special={}, words={}),
     )
     return table, split

@@ -8,11 +8,12 @@ from typing import Literal
 
 import pandas as pd
 
-from scorelab.errors import InputError, listed, quoted
+from scorelab.errors import InputError, listed, mendable, quoted
 from scorelab.reading.cells import is_text
 from scorelab.reading.header import tidy_name
 from scorelab.reading.memo import Memo
-from scorelab.reading.options import Note, ReadOptions
+from scorelab.reading.notes import Note, merged_notes
+from scorelab.reading.options import ReadOptions
 from scorelab.stats.inputs import Array
 
 Kind = Literal["number", "date", "text"]
@@ -42,7 +43,8 @@ class Table:
 
     frame: pd.DataFrame
     dropped: dict[str, int]
-    notes: tuple[Note, ...]
+    # One column's each. `notes` has the like ones merged.
+    column_notes: tuple[Note, ...]
     sources: tuple[Source, ...]
     detected: ReadOptions = field(default_factory=ReadOptions)
     sheets: tuple[str, ...] = ()
@@ -54,10 +56,16 @@ class Table:
     percentages: frozenset[str] = frozenset()
     # The order that a column of categories was stored with.
     orders: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    # What the codes of a column of an SPSS or Stata file stand for.
+    meanings: dict[str, dict[float, str]] = field(default_factory=dict, repr=False)
     # How the development file was read, if its rows are among these. It keeps no rows itself.
     development: Table | None = field(default=None, repr=False)
     memo: Memo = field(default_factory=lambda: Memo(48), repr=False)
     samples: Memo = field(default_factory=lambda: Memo(4), repr=False)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(merged_notes(self.column_notes))
 
     @property
     def name(self) -> str:
@@ -84,7 +92,14 @@ def column_of(table: Table, name: str) -> pd.Series:
     """A column that is fit to use."""
     name = find_column(table, name)
     if name in table.unsettled:
-        raise InputError(table.unsettled[name])
+        notes = (
+            note
+            for note in table.column_notes
+            if note.column == name and note.text == table.unsettled[name]
+        )
+        raise mendable(
+            table.unsettled[name], *(remedy for note in notes for remedy in note.remedies)
+        )
     return table.frame[name]
 
 

@@ -45,8 +45,15 @@ SCORE = (
     _words(r"grade|rating"),
 )
 RISKIER = _words(r"pd|(prob(ability)?|p) (of )?(default|bad)")
-DEFAULTS = _words(r"defaults|bads|defaulted|default|bad|d")
-OBLIGORS = _words(r"obligors|customers|accounts|clients|borrowers|loans|cases|total|count|n")
+DEFAULTS = _words(r"defaults|bads|defaulted|default|bad|^d$")
+OBLIGORS = _words(r"obligors|customers|accounts|clients|borrowers|firms|loans|cases|total|count|n")
+DURATION = _words(r"since|months|mths|days|age")
+# An obligor's past, which is an input and not the outcome.
+HISTORY = _words(r"prev(ious)?|prior|past|ever|history|hist|since|on file|num|cb")
+SCORING_DATE = _words(
+    r"rating|scor\w+|obs\w*|snapshot|report\w*|ref\w*|as ?of|cohort|issue|app\w*|orig\w*"
+)
+OTHER_DATE = _words(r"birth|dob|maturity|expir\w+|default|last|next|earliest|clos\w+|end|founded")
 GOODS = _words(r"goods?|non defaults|performing")
 COUNT = re.compile(r"count|freq(uency)?|n", re.IGNORECASE)
 SPLIT = re.compile(r"sample( type)?|split|partition|data ?set|set", re.IGNORECASE)

@@ -20,7 +20,7 @@ from scorelab.errors import InputError
 from scorelab.reading.table import Table
 from scorelab.report.cautions import with_cautions
 from scorelab.review.judge import Judge
-from scorelab.review.samples import reviewed_sample
+from scorelab.review.samples import has_one_class_to_test, reviewed_sample
 from scorelab.review.section import Section
 from scorelab.review.settings import Settings
 
@@ -51,8 +51,11 @@ def judging(settings: Settings) -> list[str]:
 
 
 def has_nothing_to_show(name: str, table: Table, settings: Settings) -> bool:
-    """Whether the analysis was not asked for, and the sample turns out to lack what it needs."""
-    if ANALYSES[name].optional and not ANALYSES[name].asked(settings):
+    """Whether the sample lacks what the analysis needs, and that is no reason to stop."""
+    unasked = ANALYSES[name].optional and not ANALYSES[name].asked(settings)
+    if unasked or (
+        settings.roles.binary and has_one_class_to_test(reviewed_sample(table, settings))
+    ):
         try:
             ANALYSES[name].build(table, settings, judge_of(settings))
         except InputError:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
-from scorelab.errors import listed
+from scorelab.errors import joined, listed
 from scorelab.review.analysis import Analysis
 from scorelab.review.feeds import flaws_of, reading_findings
 from scorelab.review.findings import Finding, coloured
-from scorelab.review.formats import joined
 from scorelab.review.levels import note, shaken, uncounted
 from scorelab.review.section import Section
 from scorelab.sample.roles import columns_in_use
@@ -19,11 +19,11 @@ _MOST_TOLD = 3
 
 def _reader_doubts(section: Section, sample: Sample, analysis: Analysis) -> list[Finding]:
     """With the colour that they have in the summary, where only the model's own columns count."""
-    judged = {*section.columns, *(found.subject for found in section.findings)} - {None}
+    judged: set[Any] = {*section.columns, *(found.subject for found in section.findings)} - {None}
     of_model = columns_in_use(replace(sample.roles, scores=sample.roles.scores[:1]))
     doubts = [
         found
-        for found in coloured(reading_findings(sample.table))
+        for found in coloured(reading_findings(sample.table, judged))
         if found.subject in judged
         or (
             "development" in analysis.rests_on

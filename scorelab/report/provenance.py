@@ -77,7 +77,8 @@ def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:
     rows += [
         ("Rows read", f"{count.read:,}"),
         ("Rows used", f"{count.used:,}"),
-        ("Rows dropped", by_reason(count.dropped) or "none"),
+        *[("Development rows", f"{count.development:,}")] * bool(count.development),
+        ("Rows dropped", by_reason(count.lost) or "none"),
     ]
     rows += [("Filter", scope_words(settings.scope) or "none"), ("Seed", str(settings.seed))]
     rows.append(("Version", f"scorelab {__version__}"))

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
+from scorelab.errors import InputError
 from scorelab.report.catalogue import ANALYSES
 from scorelab.review.analysis import Record
 from scorelab.review.findings import Finding, coloured, light_of, theme_lights
+from scorelab.review.samples import has_one_class_to_test, need_something_to_test
 from scorelab.review.section import Section
 from scorelab.review.settings import Settings
-from scorelab.sample.sample import Sample, need_varying_outcome
+from scorelab.sample.sample import Sample
 
 FORMAT = 1
 
 
 def review_record(sample: Sample, settings: Settings) -> Record:
-    need_varying_outcome(sample)
-    return {
-        key: write(sample, settings) if analysis.applies(settings) else None
-        for analysis in ANALYSES.values()
-        for key, write in analysis.records.items()
-    }
+    need_something_to_test(sample)
+    record: Record = {}
+    # The summary says which analyses one class alone leaves without a result.
+    excused = (InputError,) if has_one_class_to_test(sample) else ()
+    for analysis in ANALYSES.values():
+        for key, write in analysis.records.items():
+            record[key] = None
+            with suppress(*excused):
+                record[key] = write(sample, settings) if analysis.applies(settings) else None
+    return record
 
 
 def finding_record(finding: Finding) -> Record:

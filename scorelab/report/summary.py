@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import fields, replace
 
-from scorelab.errors import InputError, counted
+from scorelab.errors import InputError, counted, joined
 from scorelab.progress import tracked
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES, judging, section_of
 from scorelab.review.analysis import Analysis
 from scorelab.review.findings import Finding, coloured, light_of, theme_lights, worst_first
-from scorelab.review.formats import SIGNIFICANT, TEXT, joined
+from scorelab.review.formats import SIGNIFICANT, TEXT
 from scorelab.review.levels import doubt, untested
-from scorelab.review.samples import reviewed_sample
+from scorelab.review.samples import need_something_to_test, reviewed_sample
 from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.review.thresholds import SMALLEST_SIZES, TITLES, Thresholds
-from scorelab.sample.sample import need_varying_outcome
 
 
 def _headline(findings: list[Finding], settings: Settings) -> str:
@@ -41,7 +40,7 @@ def _without_result(analysis: Analysis, error: InputError, settings: Settings) -
 
 def summary_section(table: Table, settings: Settings) -> Section:
     """Its findings are those with a light, and then the tests that earned none."""
-    need_varying_outcome(sample := reviewed_sample(table, settings))
+    need_something_to_test(sample := reviewed_sample(table, settings))
     sections, findings = {}, []
     for name in tracked(judging(settings), "Working out the sections"):
         try:

@@ -47,7 +47,7 @@ def gaps_follow_outcome(sample: Sample, absent: Array) -> str | None:
 def good_labels(sample: Sample) -> list[str]:
     """The labels that the sample's goods have."""
     labels = labels_of(sample.table, str(sample.roles.outcome))
-    return labels.of_rows(sample.rows[~sample.cases.outcome]).real_names
+    return list(map(labels.told, labels.of_rows(sample.rows[~sample.cases.outcome]).real_names))
 
 
 FEW_CASES = 10

@@ -50,7 +50,7 @@ PD_GAP_IN_A_PART = replace(PD_GAP, glaring=1.0)
 REVERSAL = Scale(
     "smallest_pd_gap",
     2.0,
-    lambda size: f"a grade with {1 + size:,.1f} times the next one's rate",
+    lambda size: f"a grade with {1 + size:,.{1 if size < 9 else 0}f} times the next one's rate",
     _grown,
 )
 LGD_GAP = Scale("smallest_lgd_gap", 0.15, _in_points("shortfall"))
@@ -83,6 +83,8 @@ class Test(Evidence):
     p_value: float
     size: float
     scale: Scale
+    # How many of the family's equal shares of the significance level it gets.
+    shares: int = 1
     std_error: float
     # What the test rests on, such as "24 defaults".
     basis: str

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,29 +10,36 @@ from typing import Literal
 import numpy as np
 
 from scorelab.errors import InputError, counted, quoted
+from scorelab.reading.notes import Note
 from scorelab.reading.table import Table, column_of
 from scorelab.review.counts import bad_share, count_bads, gaps_follow_outcome
-from scorelab.review.findings import Finding, coloured, one_of_each
-from scorelab.review.formats import RATE
+from scorelab.review.findings import Finding, coloured, offering, one_of_each
+from scorelab.review.formats import PERCENT, RATE
 from scorelab.review.levels import doubt, note
 from scorelab.review.results import per_sample
-from scorelab.review.samples import unscored
+from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample, unscored
 from scorelab.sample.pds import pds_of
+from scorelab.sample.predictions import Mark, default_marks
 from scorelab.sample.sample import DEVELOPMENT, VALIDATION, Sample, by_reason, rebuilt
 from scorelab.sample.values import dates_of
 from scorelab.stats.backtests import excess_rate_p
 from scorelab.stats.default_rates import rates_by_group
 from scorelab.stats.inputs import Array
 
-Feed = Literal["rows", "development", "pd", "recent", "date", "segment"]
+Feed = Literal["rows", "marked", "development", "pd", "recent", "date", "segment", "losses"]
 _MOST_MISSING: dict[Feed, float] = {
     "rows": 0.2,
     "development": 0.05,
     "pd": 0.2,
     "date": 0.3,
     "segment": 0.3,
+    "losses": 0.2,
 }
 _RECENT_P_VALUE, _RECENT_SHORTFALL = 0.01, 0.25
+_STRAY_DATES = 0.005
+_MARKED_PER_DEFAULT = 0.05
+# With no default flag, so many rows without a realised LGD are taken for performing loans.
+_MOSTLY_PERFORMING = 0.7
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,7 @@ def development_of(sample: Sample) -> Sample:
     except InputError as error:
         advice = " If the file has other names for them, match them (--development-column)."
         raise InputError(
-            f"The development sample lacks the outcome, a score or the chosen segments. {error}"
+            f"The development sample lacks the outcome, a score, the weight or the chosen segments. {error}"
             + advice * bool(sample.table.development)
         ) from error
 
@@ -133,8 +140,10 @@ def _few_recent_defaults(sample: Sample) -> Flaw | None:
     pds = pds_of(sample.table, roles)[sample.rows] if roles.pd else np.ones(len(months))
     if not (known := ~np.isnat(months) & (pds > 0) & (pds <= 1)).any():
         return None
-    age = (months[known].max() - months[known]).astype(int)
-    recent = roles.months if age.max() >= roles.months else (age.max() + 1) // 2
+    order = months[known].astype(int)
+    first, last = np.quantile(order, (_STRAY_DATES, 1 - _STRAY_DATES), method="nearest")
+    age = last - order
+    recent = roles.months if last - first >= roles.months else (last - first + 1) // 2
     if not recent:
         return None
     found = rates_by_group(
@@ -163,12 +172,60 @@ def _few_recent_defaults(sample: Sample) -> Flaw | None:
     )
 
 
+def mark_on_goods(sample: Sample, mark: Mark) -> Finding | None:
+    bads, cases = count_bads(sample, mark.rows[sample.rows])
+    if bads == cases or not mark.sure:
+        return None
+    text = (
+        f"{quoted(mark.column)} has {mark.words} for {counted(cases, 'case')}, but {cases - bads:,} of them "
+        "did not default, so they are kept. If they were in default when they were scored, they distort "
+        "the Gini and the calibration."
+    )
+    return doubt("data.default_mark_on_goods", text, mark.column, cases)
+
+
+def _many_marked(sample: Sample) -> Flaw | None:
+    for mark in default_marks(sample.table, sample.roles):
+        if (
+            found := mark_on_goods(sample, mark)
+        ) and found.value > _MARKED_PER_DEFAULT * count_bads(sample)[0]:
+            return Flaw(found, f"{counted(found.value, 'case')} may have been in default already")
+    return None
+
+
+def _incomplete_losses(sample: Sample) -> Flaw | None:
+    losses, roles = lgd_sample(sample), sample.roles
+    absent = {why: rows for why, rows in own_drops(losses).items() if why.startswith("missing ")}
+    unflagged = NOT_A_DEFAULT not in losses.exclusions
+    if unflagged and absent.get("missing outcome", 0) > _MOSTLY_PERFORMING * losses.row_count.read:
+        del absent["missing outcome"]
+    part = sum(absent.values()) / (losses.row_count.used + sum(absent.values()))
+    if part > _MOST_MISSING["losses"]:
+        reason = f"{part:.0%} of the defaults lack an estimated or a realised LGD"
+        text = (
+            f"{reason}. Workouts that are still open tend to lose more than those that have closed."
+        )
+        return Flaw(doubt("data.incomplete_losses", text, roles.lgd_realised, part), reason)
+    realised = losses.cases.outcome
+    if unflagged and (part := float((realised == 0).mean())) > _MOSTLY_PERFORMING:
+        reason = f"{part:.0%} of the realised LGDs are exactly 0"
+        text = f"{reason}. If those loans never defaulted, name the default flag (--outcome)."
+        return Flaw(doubt("data.lossless_rows", text, roles.lgd_realised, part), reason)
+    if (mean := float(realised.mean())) < 0:
+        reason = "the mean realised LGD is negative"
+        text = f"The mean of {quoted(roles.lgd_realised)} is {PERCENT(mean)}. Check that a loss is positive."
+        return Flaw(doubt("data.negative_losses", text, roles.lgd_realised, mean), reason)
+    return None
+
+
 @per_sample
 def flaws_of(sample: Sample) -> dict[Feed, Flaw]:
     roles, whole = sample.roles, unscored(sample)
     checks: dict[Feed, tuple[object, Callable[[], Flaw | None]]] = {
         # An amount is often known for the defaults alone.
         "rows": (sample.binary, lambda: _incomplete_rows(sample.base or sample)),
+        "marked": (sample.binary, lambda: _many_marked(sample)),
+        "losses": (roles.lgd_realised and roles.lgd_estimate, lambda: _incomplete_losses(sample)),
         "development": (roles.split and sample.binary, lambda: _incomplete_development(sample)),
         "pd": (roles.pd and sample.binary, lambda: _empty_column(whole, "pd")),
         "date": (roles.date, lambda: _empty_column(sample, "date")),
@@ -186,10 +243,20 @@ def flaws_of(sample: Sample) -> dict[Feed, Flaw]:
     return flaws
 
 
-def reading_findings(table: Table, columns: set[str] | None = None) -> list[Finding]:
-    """The reader's notes on the whole file and on the given columns, or on all of them."""
+def _as_findings(notes: Iterable[Note]) -> list[Finding]:
     return one_of_each(
-        (doubt if each.warning else note)(f"data.{each.kind}", each.text, each.column)
-        for each in table.notes
-        if columns is None or each.column is None or each.column in columns
+        offering(
+            (doubt if each.warning else note)(f"data.{each.kind}", each.text, each.column),
+            *each.remedies,
+        )
+        for each in notes
+    )
+
+
+def reading_findings(table: Table, columns: Container[str] | None = None) -> list[Finding]:
+    """The reader's notes on the whole file and on the given columns; or on all, with like ones merged."""
+    if columns is None:
+        return _as_findings(table.notes)
+    return _as_findings(
+        each for each in table.column_notes if each.column is None or each.column in columns
     )

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
+from scorelab.errors import Remedy
+
 Level = Literal["red", "amber", "green", "note"]
 WORST_FIRST: tuple[Level, ...] = get_args(Level)
 THEMES = "data", "discrimination", "calibration", "stability", "losses"
@@ -31,6 +33,7 @@ class Finding:
     page: str | None = None
     # The part that holds the evidence, if the main chart does not.
     part: str | None = None
+    remedies: tuple[Remedy, ...] = ()
 
     @property
     def theme(self) -> str:
@@ -55,7 +58,11 @@ def one_of_each(findings: Iterable[Finding]) -> list[Finding]:
     for finding in findings:
         alike.setdefault((finding.id, finding.subject), []).append(finding)
     return [
-        replace(worst_first(group)[0], text=" ".join(finding.text for finding in group))
+        replace(
+            worst_first(group)[0],
+            text=" ".join(finding.text for finding in group),
+            remedies=tuple(dict.fromkeys(r for f in group for r in f.remedies)),
+        )
         for group in alike.values()
     ]
 
@@ -66,3 +73,7 @@ def light_of(findings: Iterable[Finding]) -> Level | None:
 
 def theme_lights(findings: Sequence[Finding]) -> dict[str, Level | None]:
     return {theme: light_of(f for f in findings if f.theme == theme) for theme in THEMES}
+
+
+def offering(finding: Finding, *remedies: Remedy) -> Finding:
+    return replace(finding, remedies=remedies)

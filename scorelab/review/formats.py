@@ -60,7 +60,3 @@ def p_is(p_value: float) -> str:
 def span(interval: tuple[float, float], form: Format) -> str:
     low, high = interval
     return UNDEFINED if math.isnan(low + high) else f"{form(low)} to {form(high)}"
-
-
-def joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

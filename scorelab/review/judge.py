@@ -87,7 +87,7 @@ class Judge(Rules):
             "backwards": f": it ranks backwards.{check}",
             "flawless": ", with no misranked case. Check that it was fixed before the outcome was known.",
             "useless": ", which cannot be told from chance.",
-            "blind": ", which cannot be told from chance with so few cases.",
+            "blind": ", which cannot be told from chance, nor from a useful model.",
             "slight": ", hardly better than chance.",
             "far below": f", clearly below the red threshold of {red}.",
             "below": f", below the amber threshold of {amber}.",

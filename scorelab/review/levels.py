@@ -60,19 +60,21 @@ class Rules:
     def adjusted(self, p_value: float) -> float:
         return min(p_value * self.family, 1.0)
 
-    def at_fault(self, p_values: Array, sizes: Array, scale: Scale) -> tuple[int, Array]:
+    def at_fault(
+        self, p_values: Array, sizes: Array, scale: Scale, shares: int = 1
+    ) -> tuple[int, Array]:
         """Of several grades or slices: the one that speaks for them, and which of them fail."""
         matter = sizes >= self.smallest(scale)
-        failing = matter & (p_values * self.family < self.limits.p_amber)
+        failing = matter & (p_values * self.family / shares < self.limits.p_amber)
         return int(np.lexsort((-sizes, p_values, ~failing))[0]), failing
 
-    def _significance(self, tests: int) -> float:
+    def _significance(self, tests: float) -> float:
         return min(max(self.limits.p_amber / tests, _SMALLEST_LEVEL), 0.5)
 
     def of_test(self, test: Test) -> Ruling:
         if math.isnan(test.p_value):
             return Ruling("note", "untested")
-        tests = 1 if test.headline or not test.counts else self.family
+        tests = 1 if test.headline or not test.counts else max(self.family / test.shares, 1)
         p_value, smallest = min(test.p_value * tests, 1.0), self.smallest(test.scale)
         errors = ndtri(POWER) - ndtri(self._significance(tests * test.among))
         ruled = partial(

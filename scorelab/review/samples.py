@@ -23,6 +23,7 @@ from scorelab.sample.sample import (
     bad_rows,
     build_sample,
     need_both_classes,
+    need_varying_outcome,
     rebuilt,
 )
 
@@ -52,6 +53,22 @@ def unscored(sample: Sample) -> Sample:
     """Every case with an outcome, whether or not it has the scores."""
     base = sample.base or sample
     return rebuilt(base, replace(base.roles, scores=()))
+
+
+def every_case(sample: Sample) -> Sample:
+    """The same, whatever its exposure: a written-off loan often has none."""
+    whole = unscored(sample)
+    if whole.roles.weights_are != "exposure" or not _lost_to_weight(whole):
+        return whole
+    roles = whole.roles
+    return rebuilt(
+        whole, replace(roles, weight=None, weights_are=None, exposure=roles.amount_at_risk)
+    )
+
+
+def _lost_to_weight(sample: Sample) -> bool:
+    name = sample.roles.weight
+    return bool(sample.row_count.dropped.keys() & {f"missing {name}", f"{name} is 0"})
 
 
 @per_sample
@@ -114,3 +131,18 @@ def has_lgd_too(roles: Roles) -> bool:
 
 def reviewed_sample(table: Table, settings: Settings) -> Sample:
     return with_fitted_models(main_sample(table, settings), settings.fitted)
+
+
+def has_one_class_to_test(sample: Sample) -> bool:
+    """Nothing can be ranked, but a PD can be tested without a default, and an LGD without a good."""
+    roles, is_bad = sample.roles, sample.cases.outcome
+    if not sample.binary or any(why.startswith("missing ") for why in sample.row_count.dropped):
+        return False
+    if is_bad.all():
+        return bool(roles.lgd_estimate and roles.lgd_realised)
+    return bool(roles.pd) and not is_bad.any()
+
+
+def need_something_to_test(sample: Sample) -> None:
+    if not has_one_class_to_test(sample):
+        need_varying_outcome(sample)

@@ -10,7 +10,13 @@ import numpy as np
 
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
-from scorelab.reading.grades import NOT_RATED, check_grade_count, grade_keys, usual_order
+from scorelab.reading.grades import (
+    NOT_RATED,
+    check_grade_count,
+    grade_keys,
+    rating_order,
+    usual_order,
+)
 from scorelab.reading.table import Table, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.labels import Labels, labels_of
@@ -51,7 +57,9 @@ def _best_first(sample: Sample, grades: list[str], place: Array, ordered: bool) 
     own = next((score for score in roles.scores if score.column == roles.grade), None)
     if own and own.higher_is:
         return order[::-1] if own.higher_is == "safer" else order
-    if kind_of(sample.table.frame[roles.grade]) == "text" or not sizes.any():
+    if (
+        kind_of(sample.table.frame[roles.grade]) == "text" and rating_order(grades)
+    ) or not sizes.any():
         return order
     return order[::-1] if (order - np.average(order, weights=sizes)) @ sums < 0 else order
 

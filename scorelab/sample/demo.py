@@ -159,3 +159,21 @@ DEMOS = PORTFOLIO, ZENG
 def demo_file(demo: Demo) -> bytes:
     """The demo as a CSV file, so that it takes the same path as an upload."""
     return demo.build().to_csv(index=False, lineterminator="\n").encode()
+
+
+@cache
+def sample_file() -> bytes:
+    """A few simulated rows in the shape that a review expects."""
+    rng = np.random.default_rng(_SEED)
+    score = rng.normal(620, 55, 600).round().astype(int)
+    pds = expit(-2.9 - (score - 620) / 45).round(4)
+    columns = {
+        "Obligor ID": [f"SIM-{number:03d}" for number in range(len(score))],
+        "Rating date": rng.choice(["2022-12-31", "2023-12-31", "2024-12-31"], len(score)),
+        "Segment": rng.choice(["Trade", "Services"], len(score)),
+        "Score": score,
+        "Grade": np.array(list("EDCBA"))[np.digitize(score, [550, 595, 640, 685])],
+        "PD": pds,
+        "Default": (rng.random(len(score)) < pds).astype(int),
+    }
+    return pd.DataFrame(columns).to_csv(index=False, lineterminator="\n").encode()

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from scorelab.reading.grades import NOT_RATED, check_grade_count, usual_order
+from scorelab.reading.grades import NOT_RATED, check_grade_count
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Sample
+from scorelab.sample.values import order_of
 from scorelab.stats.inputs import Array
 
 NO_GRADE = "(no grade)"
@@ -25,7 +26,7 @@ def grades_of(sample: Sample, column: str) -> tuple[list[str], Array, bool]:
     given = next((score.order for score in sample.roles.scores if score.column == column), ())
     order = [
         name
-        for name in given or (names if labels.numeric else usual_order(names) or ())
+        for name in given or (names if labels.numeric else order_of(sample.table, column) or ())
         if name in names
     ]
     grades = [*order, *(name for name in names if name not in order)]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -27,16 +27,25 @@ class Labels:
     codes: Array
     names: list[str]
     numeric: bool = False
+    # What an SPSS or Stata file says that each stands for.
+    meanings: Mapping[str, str] = field(default_factory=dict)
 
     def key(self, label: object) -> str:
         """True and 1 are one label, in a column that holds either kind."""
         key = label_key(label)
+        if key not in self.meanings and (
+            coded := [name for name, meaning in self.meanings.items() if label_key(meaning) == key]
+        ):
+            return coded[0]
         if self.numeric:
             with suppress(ValueError):
                 return number_text(float(TRUTH_VALUES.get(key, key)))
         elif len(self.names) <= 2 and set(map(label_key, self.names)) <= TRUTH_VALUES.keys():
             return {number: word for word, number in TRUTH_VALUES.items()}.get(key, key)
         return key
+
+    def told(self, name: str) -> str:
+        return f"{name} ({self.meanings[name]})" if name in self.meanings else name
 
     @property
     def counts(self) -> Array:
@@ -56,7 +65,7 @@ class Labels:
             if self.key(label) not in spelling:
                 raise InputError(
                     f"{quoted(self.column)} has no label {quoted(label)}. "
-                    f"Its labels are {listed(self.names)}."
+                    f"Its labels are {listed(map(self.told, self.names))}."
                     + " Words among its numbers need it read as text (--as-text)."
                     * self.numeric
                 )
@@ -98,4 +107,9 @@ def _labels(name: str, column: pd.Series) -> Labels:
 
 
 def labels_of(table: Table, name: str) -> Labels:
-    return table.memo.get(("labels", name), lambda: _labels(name, column_of(table, name)))
+    meanings = {
+        number_text(code): meaning for code, meaning in table.meanings.get(name, {}).items()
+    }
+    return table.memo.get(
+        ("labels", name), lambda: replace(_labels(name, column_of(table, name)), meanings=meanings)
+    )

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
+import pandas as pd
 
 from scorelab.choices import Unit
+from scorelab.errors import InputError
 from scorelab.reading.table import Table
 from scorelab.sample.labels import Labels
+from scorelab.sample.roles import Roles
+from scorelab.sample.sample import development_rows
 from scorelab.sample.values import dates_of
 
 MONTHS: dict[Unit, int] = {"year": 12, "quarter": 3, "month": 1}
+
+
+_LONGEST_SPANS: dict[Unit, float] = {"year": math.inf, "quarter": 18, "month": 12}
 
 
 def _name(month: int, unit: Unit) -> str:
@@ -33,3 +42,19 @@ def periods_of(table: Table, column: str, unit: Unit) -> Labels:
         return Labels(column, np.where(dated, steps - first, -1), names)
 
     return table.memo.get(("periods", column, unit), label)
+
+
+def suitable_unit(table: Table, roles: Roles) -> Unit:
+    """Months for up to a year of dates, quarters for up to a year and a half, and else years."""
+    try:
+        codes = periods_of(table, str(roles.date), "month").codes if roles.date else np.array([])
+    except InputError:  # the Periods section says what is wrong with the column
+        return "year"
+    if not roles.date or not len(months := codes[(codes >= 0) & ~development_rows(table, roles)]):
+        return "year"
+    rows, span = (codes >= 0) & ~development_rows(table, roles), np.ptp(months) + 1
+    units: list[Unit] = [unit for unit, most in _LONGEST_SPANS.items() if span <= most]
+    # Of two units that give as many periods, the longer.
+    return max(
+        units, key=lambda unit: len(pd.unique(periods_of(table, str(roles.date), unit).codes[rows]))
+    )

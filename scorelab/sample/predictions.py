@@ -30,6 +30,7 @@ from scorelab.stats.inputs import Array
 
 # On a scale of A to D, the D may be either. So many cases, all bad, tell that it is the default grade.
 _SURELY_DEFAULTED = 10
+_CAPPED_FROM = 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,10 @@ def _pd_like_marks(table: Table, name: str) -> Iterator[Mark]:
 def default_marks(table: Table, roles: Roles) -> list[Mark]:
     marks = []
     if roles.pd and kind_of(column_of(table, roles.pd)) == "number":
-        marks.append(Mark(roles.pd, "a PD of 1", pds_of(table, roles) == 1))
+        marks.append(Mark(roles.pd, "a PD of 1", (pds := pds_of(table, roles)) == 1))
+        # Some systems cap the PD just under 1.
+        if (top := np.max(pds, where=pds < 1, initial=0)) >= _CAPPED_FROM:
+            marks.append(Mark(roles.pd, f"a PD of {top:.6g}", pds == top, sure=False))
     for name in dict.fromkeys([roles.grade, *(score.column for score in roles.scores)]):
         if name not in (None, roles.pd):
             marks += [*_pd_like_marks(table, str(name)), *grade_marks(table, str(name))]

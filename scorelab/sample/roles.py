@@ -79,7 +79,12 @@ class Roles:
         (), "text", EARLIER, "a bad label, if its own differ", repeats=True, values="+"
     )
     pd: str | None = declared(
-        None, "column", BACKTESTS, "the probability of default, for calibration", title="PD"
+        None,
+        "column",
+        BACKTESTS,
+        "the probability of default, for calibration",
+        title="PD",
+        commands=("review", "screen"),
     )
     grade: str | None = declared(
         None,
@@ -87,6 +92,7 @@ class Roles:
         BACKTESTS,
         "the rating grade; default: the distinct PDs if 30 or fewer, else ten bins",
         title="Grade",
+        commands=("review", "screen"),
     )
     date: str | None = declared(None, "column", SLICES, "when the case was scored", title="Date")
     segment: str | None = declared(
@@ -156,6 +162,8 @@ class Roles:
     external_grade: str | None = declared(
         None, "column", BACKTESTS, "an agency's rating", title="External rating"
     )
+    # Whether `bad` was guessed on no evidence, and waits to be confirmed.
+    bad_in_doubt: bool = False
 
     def __post_init__(self) -> None:
         if self.window is not None and not 1 <= self.window <= 600:
@@ -168,6 +176,11 @@ class Roles:
     @property
     def binary(self) -> bool:
         return self.kind in ("labels", "grouped")
+
+    @property
+    def counting_columns(self) -> tuple[str | None, ...]:
+        """The outcomes, counts and weights."""
+        return self.outcome, self.lgd_realised, self.obligors, self.goods, self.count, self.weight
 
     @property
     def months(self) -> int:

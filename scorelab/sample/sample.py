@@ -39,6 +39,15 @@ class RowCount:
     dropped: dict[str, int]
 
     @property
+    def development(self) -> int:
+        return self.dropped.get(DEVELOPMENT, 0)
+
+    @property
+    def lost(self) -> dict[str, int]:
+        """Those that no figure uses."""
+        return {reason: rows for reason, rows in self.dropped.items() if reason != DEVELOPMENT}
+
+    @property
     def read(self) -> int:
         return self.used + sum(self.dropped.values())
 
@@ -252,10 +261,16 @@ def need_both_classes(sample: Sample) -> None:
     is_bad, name = sample.cases.outcome, quoted(sample.roles.outcome)
     if is_bad.all() or not is_bad.any():
         lost = sample.row_count.dropped.get("missing outcome")
+        others = {
+            why: rows
+            for why, rows in sample.row_count.dropped.items()
+            if why != "missing outcome" and (why.startswith("missing ") or why.endswith(" is 0"))
+        }
         raise InputError(
             f"The sample has no {'goods' if is_bad.any() else 'bads'}: {name} has one class only "
             f"in the {counted(sample.row_count.used, 'row')} used."
             + (f" It is missing in {counted(lost, 'row')} more." if lost else "")
+            + f" Also dropped: {by_reason(others)}." * bool(others)
             + "".join(
                 f" Left out as {reason}: {counted(rows, 'row')}{hint}."
                 for reason, hint in ((ALREADY_IN_DEFAULT, " (--keep-defaulted)"), (UNFINISHED, ""))

@@ -9,10 +9,10 @@ import numpy as np
 from scorelab.choices import Direction
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading import vocabulary as words
-from scorelab.reading.grades import usual_order
+from scorelab.reading.grades import rating_order
 from scorelab.reading.table import Table, column_of, find_column, kind_of
 from scorelab.reading.vocabulary import label_key
-from scorelab.sample.bad_labels import labels_by_file, settle_labels
+from scorelab.sample.bad_labels import labels_by_file, named_bad, settle_labels
 from scorelab.sample.labels import labels_of
 from scorelab.sample.obligors import settle_id, settle_weights
 from scorelab.sample.pds import UNIT_WORDS, guess_unit
@@ -35,6 +35,8 @@ def _kind(table: Table, roles: Roles, outcome: str) -> OutcomeKind:
         return "grouped"
     column = column_of(table, outcome)
     if roles.bad or kind_of(column) != "number":
+        return "labels"
+    if table.meanings.get(outcome) and named_bad(labels := labels_of(table, outcome), labels.names):
         return "labels"
     if table.development:
         column = column[~development_rows(table, roles)]
@@ -70,8 +72,8 @@ def _observed_direction(sample: Sample, score: Score) -> Direction:
 
 def _settle_score(table: Table, roles: Roles, score: Score, guesses: list[str]) -> Score:
     name, order = quoted(score.column), grade_order(table, score)
-    # A stored order may run either way.
-    as_stored = order and not score.order and usual_order(list(order)) is None
+    # Bands, and a category's stored order, may run either way.
+    as_stored = order and not score.order and rating_order(list(order)) != order
     if order and not score.order:
         guesses.append(f"Guessed the order of {name}: {', '.join(order)} (set with --order).")
     score = replace(score, order=order)

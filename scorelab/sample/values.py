@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.cells import is_text
 from scorelab.reading.dates import dates_from_numbers
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
-from scorelab.reading.grades import NOT_RATED, check_grade_count, usual_order
+from scorelab.reading.grades import NOT_RATED, check_grade_count, grade_keys, usual_order
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.labels import labels_of
@@ -37,9 +38,26 @@ def dates_of(table: Table, name: str) -> tuple[Array, str | None]:
     if kind_of(column) == "date":
         return column.to_numpy(), None
     if kind_of(column) == "number":
-        return table.memo.get(("dates", name), lambda: dates_from_numbers(column.to_numpy(), name))
+        return table.memo.get(
+            ("dates", name),
+            lambda: dates_from_numbers(column.to_numpy(), name, sas_days=table.detected.sas_days),
+        )
     found = listed(labels_of(table, name).names, 3)
     raise InputError(f"{quoted(name)} must hold dates, such as 2015-12-31, but holds {found}.")
+
+
+def order_of(table: Table, name: str) -> tuple[str, ...] | None:
+    """The usual order of a column's labels, unless it was stored with one of its own."""
+    names = labels_of(table, name).real_names
+    usual, spelling = usual_order(names), {label_key(label): label for label in names}
+    stored = tuple(
+        spelling[key]
+        for label in table.orders.get(name, ())
+        if (key := label_key(label)) in spelling
+    )
+    if usual and tuple(label for label in stored if label in usual) in (usual, usual[::-1]):
+        return usual
+    return stored if len(stored) == len(names) > 0 else usual
 
 
 def grade_order(table: Table, score: Score) -> tuple[str, ...]:
@@ -48,7 +66,7 @@ def grade_order(table: Table, score: Score) -> tuple[str, ...]:
         return score.order
     names = labels_of(table, score.column).real_names
     check_grade_count(score.column, len(names))
-    order = (usual_order(names) or table.orders.get(score.column)) if names else ()
+    order = order_of(table, score.column) if names else ()
     if order is None:
         raise InputError(
             f"{quoted(score.column)} holds labels with no usual order: {listed(names)}. "
@@ -62,6 +80,9 @@ def _grade_numbers(table: Table, name: str, order: tuple[str, ...]) -> Array:
     position = {label_key(grade): at for at, grade in enumerate(order, 1)}
     if len(position) < len(order):
         raise InputError(f"The order of {quoted(name)} names a grade twice.")
+    for (grade, key), (after, its) in pairwise(zip(order, grade_keys(list(order)), strict=True)):
+        if key == its:  # two agencies' names for one grade
+            position[label_key(after)] = position[label_key(grade)]
     known = position.keys() | NOT_RATED | GAPS_AMONG_VALUES
     if unplaced := [label for label in labels.names if label_key(label) not in known]:
         raise InputError(f"The order of {quoted(name)} lacks {listed(unplaced)}.")

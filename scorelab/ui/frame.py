@@ -21,7 +21,7 @@ from scorelab.ui.menu import MENU, TITLES, link, script_of
 from scorelab.ui.scope_controls import filter_button, narrowing_notice
 from scorelab.ui.server import APP, keep_private
 from scorelab.ui.session import current_workspace, forget
-from scorelab.ui.show import caption, message, progress_bar
+from scorelab.ui.show import caption, message, progress_bar, refusal
 from scorelab.ui.workspace import Workspace
 
 _STYLE, _ICON, _LOGO = (
@@ -74,8 +74,8 @@ def _heading(name: str, workspace: Workspace) -> None:
         if name != "what_if":
             narrowing_notice(workspace)
             fitted_models_notice(workspace)
-        if refusal := workspace.take_refusal():
-            message(refusal, error=True)
+        if refused := workspace.take_refusal():
+            message(refused, error=True)
 
 
 @contextmanager
@@ -88,17 +88,15 @@ def page(name: str) -> Iterator[Workspace]:
     if workspace.table is not None:
         with st.sidebar:
             caption(f"Sample: {workspace.table.name}")
-            st.button(
-                "Forget this sample",
-                on_click=forget,
-                help="Remove it and its settings from memory.",
-            )
+            with st.popover("Forget this sample"):
+                st.write("This removes the sample, its settings and your comments from memory.")
+                st.button("Yes, forget it", on_click=forget, type="primary")
     _heading(name, workspace)
     try:
         with reporting_to(progress_bar()):
             yield workspace
     except InputError as error:
-        message(str(error))
+        refusal(workspace, error)
         if name != "data":
             link("data", "Load a sample or set its columns on the Data page")
     if workspace.table is None:

@@ -1,4 +1,4 @@
-"""The Data page's controls for choosing a file, and its preview."""
+"""The Data page's controls for choosing a file."""
 
 from __future__ import annotations
 
@@ -8,18 +8,11 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from scorelab.export import html_parts
-from scorelab.reading.numbers import number_text
-from scorelab.reading.table import Table, kind_of
-from scorelab.review.formats import TEXT
-from scorelab.review.section import Grid
-from scorelab.sample.demo import DEMOS
+from scorelab.sample.demo import DEMOS, sample_file
 from scorelab.ui.menu import go_to
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import File, Workspace
-
-_PREVIEW_ROWS, _PREVIEW_COLUMNS = 8, 80
-_KINDS = {"number": "numbers", "date": "dates", "text": "labels"}
 
 
 def uploader(label: str, key: str, on_upload: Callable[[File], object]) -> None:
@@ -51,6 +44,14 @@ def choose_file(workspace: Workspace) -> None:
                 "and defaults. CSV and other text, Excel, ODS, Parquet, SAS, SPSS or Stata. "
                 "The file is held in memory and sent nowhere else."
             )
+            st.download_button(
+                "Download a sample file",
+                sample_file(),
+                "simulated_sample.csv",
+                type="tertiary",
+                icon=":material/download:",
+                on_click="ignore",
+            )
     with demos, st.container(gap="xsmall"):
         st.html(html_parts.tag("div", "Or open a demo", "label"))
         for demo in DEMOS:
@@ -80,19 +81,3 @@ def review_uploader(workspace: Workspace) -> None:
             message("The review file is ready. Now upload its sample.")
         for note in workspace.review_notes:
             message(note)
-
-
-def preview(table: Table) -> None:
-    frame = table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
-    shown = {}
-    for name, column in frame.items():
-        kind = kind_of(column)
-        write = {"number": number_text, "date": lambda day: f"{day:%Y-%m-%d}", "text": str}[kind]
-        cells = zip(column, column.isna(), strict=True)
-        shown[name] = [f"({_KINDS[kind]})", *("" if gap else write(cell) for cell, gap in cells)]
-    rows, columns = table.frame.shape
-    about = f"The first {len(frame)} of {rows:,} rows and {frame.shape[1]} of {columns:,} columns, as read."
-    grid = Grid(
-        "Preview", dict.fromkeys(shown, TEXT), list(zip(*shown.values(), strict=True)), about
-    )
-    st.html(f'<div style="white-space:nowrap">{html_parts.table(grid)}</div>')

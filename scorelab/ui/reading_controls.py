@@ -10,10 +10,16 @@ from typing import Any
 
 import streamlit as st
 
-from scorelab.errors import quoted
+from scorelab.errors import InputError
 from scorelab.reading.container import WORKBOOKS
-from scorelab.reading.numbers import number_text, read_numbers
-from scorelab.reading.options import DECIMALS, DELIMITERS, DevelopmentFile, ReadOptions
+from scorelab.reading.options import (
+    DECIMALS,
+    DELIMITERS,
+    DevelopmentFile,
+    ReadOptions,
+    split_codes,
+    written_codes,
+)
 from scorelab.reading.stack import ABOUT_DEVELOPMENT, twins
 from scorelab.reading.table import Table
 from scorelab.reading.text.decoding import CODE_PAGES
@@ -25,13 +31,18 @@ from scorelab.ui.workspace import Workspace
 _MOST_MATCHES = 30
 
 
-def _set_special(workspace: Workspace, apply: Callable[..., None], text: str) -> None:
-    codes = re.findall(r"[^\s;,]+", text)
-    found = read_numbers(codes)
-    if found.is_number.all():
-        apply("special", tuple(found.under(".").tolist()))
-    else:
-        workspace.error = f"Special codes must be numbers, such as -9; -999999, not {quoted(text)}."
+def _set_special(
+    workspace: Workspace, read: Callable[[ReadOptions], None], reading: ReadOptions, text: str
+) -> None:
+    # A column's name may hold spaces and commas.
+    parts = [part.strip() for part in text.split(";")]
+    codes = [
+        code for part in parts for code in ([part] if "=" in part else re.findall(r"[^\s,]+", part))
+    ]
+    try:
+        read(replace(reading, **split_codes(codes)))
+    except InputError as error:
+        workspace.refuse(error)
 
 
 def _file_options(
@@ -118,12 +129,14 @@ def reading_options(workspace: Workspace) -> None:
         return
     reading = refused[1] if refused else workspace.settings.reading
 
-    def apply(name: str, value: Any) -> None:
-        options = replace(reading, **{name: value})
+    def read(options: ReadOptions) -> None:
         if refused:
             workspace.open(refused[0], options)
         else:
             workspace.reread(options, workspace.development)
+
+    def apply(name: str, value: Any) -> None:
+        read(replace(reading, **{name: value}))
 
     title = (
         "Reading options for the file that was not loaded" if refused else "How the file is read"
@@ -135,13 +148,13 @@ def reading_options(workspace: Workspace) -> None:
         _file_options(table, reading, apply)
         codes, texts = st.columns(2)
         with codes:
-            special = "; ".join(map(number_text, reading.special))
+            special = "; ".join(written_codes(reading))
             bound(
                 st.text_input,
                 "Special codes, read as missing",
                 special,
-                partial(_set_special, workspace, apply),
-                placeholder="Such as -9; -999999",
+                partial(_set_special, workspace, read, reading),
+                placeholder="Such as -9; age=999",
             )
         with texts:
             columns = list(table.frame) if table else []
@@ -150,4 +163,11 @@ def reading_options(workspace: Workspace) -> None:
                 columns,
                 reading.text_columns,
                 partial(apply, "text_columns"),
+            )
+        if reading.sas_days:
+            bound(
+                st.toggle,
+                "The date's numbers are days since 1960",
+                True,
+                partial(apply, "sas_days"),
             )

@@ -22,7 +22,7 @@ from scorelab.ui.reading_controls import development_options
 from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
 from scorelab.ui.workspace import Workspace
 
-_MOST_CHOICES = 200
+_MOST_CHOICES, _MOST_GRADES_ON_SHOW = 200, 10
 _KINDS = {
     "labels": "Labels, some of them bad",
     "amount": "An amount, such as LGD",
@@ -76,7 +76,11 @@ def choose_scores(
             names={way: f"{word} is {way}" for way in ("safer", "riskier")},
             key=f"{key} direction {score.column}",
         )
-        if graded:
+        if not graded:
+            continue
+        long = len(score.order) > _MOST_GRADES_ON_SHOW
+        ends = as_label(f"{score.order[0]} to {score.order[-1]}") if long else ""
+        with st.expander(f"{len(score.order)} grades, from {ends}") if long else st.container():
             pick_many(
                 f"Order of {name}",
                 label_choices(table, score.column),
@@ -134,12 +138,14 @@ class RoleControls:
             )
         if roles.kind == "labels":
             labels = label_choices(self.table, roles.outcome)
+            told = labels_of(self.table, str(roles.outcome)).told if labels else str
             pick_many(
                 "Bad labels",
                 labels,
                 roles.bad or (),
                 partial(self._set, "bad"),
                 placeholder="Choose",
+                format_func=told,
             )
             if self.table.development or roles.development_bad:
                 self._development_labels()

@@ -14,13 +14,15 @@ import streamlit as st
 from scorelab.charts import theme
 from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.spec import Plot
-from scorelab.errors import without_flags
+from scorelab.errors import InputError, Remedy, without_flags
 from scorelab.export import html_parts
 from scorelab.progress import Listener
-from scorelab.review.findings import Finding
+from scorelab.review.findings import Finding, worst_first
 from scorelab.review.formats import PROFILE, Format
 from scorelab.review.section import Exhibit, Grid, Section
 from scorelab.ui.menu import TITLES, script_of
+from scorelab.ui.widgets import as_label
+from scorelab.ui.workspace import Workspace
 
 _PROGRESS_SECONDS = 0.2
 Controls = Callable[[], object]
@@ -38,6 +40,32 @@ def caption(text: str) -> None:
 def findings(found: Sequence[Finding]) -> None:
     if found:
         st.html(html_parts.findings([replace(f, text=without_flags(f.text)) for f in found]))
+
+
+def remedies(workspace: Workspace, offered: Sequence[Remedy], key: str) -> None:
+    for at, remedy in enumerate(offered):
+        st.button(
+            as_label(remedy.label),
+            key=f"remedy-{key}-{at}",
+            on_click=workspace.apply,
+            args=[remedy],
+        )
+
+
+def mendable_findings(workspace: Workspace, found: Sequence[Finding]) -> None:
+    """Each with the buttons that set what it suggests."""
+    with st.container(gap="xxsmall"):
+        for at, each in enumerate(worst_first(found)):
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                findings([each])
+                remedies(workspace, each.remedies, str(at))
+
+
+def refusal(workspace: Workspace, error: InputError) -> None:
+    message(str(error))
+    if error.remedies:
+        with st.container(horizontal=True):
+            remedies(workspace, error.remedies, "refusal")
 
 
 def linked_findings(found: Sequence[Finding]) -> None:

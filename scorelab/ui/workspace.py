@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
+from typing import cast
 
-from scorelab.errors import InputError, quoted
+from scorelab.errors import InputError, Remedy, mendable, quoted
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.reading.reader import read_bytes
+from scorelab.reading.spared import spared
 from scorelab.reading.stack import DEVELOPMENT_LABEL, with_development
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import section_of
@@ -16,6 +19,7 @@ from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
 from scorelab.review.settings import PackChoice, Scope, Settings, changed
 from scorelab.sample.demo import Demo, demo_file
+from scorelab.sample.periods import suitable_unit
 from scorelab.sample.roles import Roles, columns_in_use
 from scorelab.sample.sample import Sample
 from scorelab.sample.settle import settle, settle_outcome
@@ -46,7 +50,9 @@ class Workspace:
     # What the user wrote about the sample before this one.
     previous_review: File | None = None
     review_notes: list[str] = field(default_factory=list)
-    _unsettled: str | None = None
+    # The table before the outcome, counts and weights got their shared codes back.
+    _as_read: Table | None = None
+    _unsettled: InputError | None = None
     _refusal: str | None = None
     # The roles before any guess completed them, so that another reading is guessed afresh.
     _given_roles: Roles = field(default_factory=Roles)
@@ -71,7 +77,7 @@ class Workspace:
     def sample(self, *, fitted: bool = True) -> Sample:
         table = self.loaded()
         if self._unsettled:
-            raise InputError(self._unsettled)
+            raise mendable(str(self._unsettled), *self._unsettled.remedies)
         sample = main_sample(table, self.settings)
         return with_fitted_models(sample, self.settings.fitted) if fitted else sample
 
@@ -92,19 +98,45 @@ class Workspace:
         return refusal
 
     def choose_roles(self, roles: Roles) -> None:
-        self._displaced_roles, self._suggestions = None, []
-        self._settle(roles)
+        self._displaced_roles, self._suggestions, before = None, [], self.settings.roles
+        self._settle(replace(roles, bad_in_doubt=False) if roles.bad != before.bad else roles)
+        if self.settings.roles.date != before.date:
+            self._suit_the_period()
+
+    def _suit_the_period(self) -> None:
+        self.change("period", suitable_unit(self.loaded(), self.settings.roles))
+
+    def apply(self, remedy: Remedy) -> None:
+        kept = attrgetter(remedy.path)(self.settings) if remedy.adds else ()
+        value = (
+            tuple(dict.fromkeys((*kept, *cast(tuple, remedy.value))))
+            if remedy.adds
+            else remedy.value
+        )
+        wanted = changed(self.settings, remedy.path, value)
+        if remedy.path.startswith("reading."):
+            self.reread(wanted.reading, self.development)
+        elif remedy.path.startswith("roles."):
+            self.choose_roles(
+                replace(
+                    wanted.roles,
+                    bad_in_doubt=wanted.roles.bad_in_doubt and remedy.path != "roles.bad",
+                )
+            )
+        else:
+            self.settings = wanted
 
     def _settle(self, roles: Roles) -> None:
         """Take the user's choices, and guess the rest as far as it goes."""
         self._given_roles, self._unsettled, self.guesses = roles, None, []
-        if self.table is not None:
+        if self._as_read is not None:
+            self.table = spared(self._as_read, roles.counting_columns)
             try:
                 roles = settle_outcome(self.table, roles, self.guesses)
                 roles, guesses = settle(self.table, roles)
                 self.guesses += guesses
             except InputError as error:
-                self._unsettled = str(error)
+                self._unsettled = mendable(str(error), *error.remedies)
         self.guesses += self._suggestions
         before, scope = self.settings.roles, self.settings.scope
         # A filter names the labels of one column, so it goes when that column does.
@@ -118,7 +150,7 @@ class Workspace:
         return roles
 
     def _take(self, table: Table, settings: Settings) -> None:
-        self.table, self.settings = table, settings
+        self.table, self._as_read, self.settings = table, table, settings
         self.refused = self.refused_development = self.error = None
         self.review_notes = []
         self._settle(settings.roles)
@@ -155,6 +187,7 @@ class Workspace:
                 thresholds=self.settings.thresholds,
             ),
         )
+        self._suit_the_period()
         if review := self.waiting_review:
             self.waiting_review = None
             self.open_review(review)

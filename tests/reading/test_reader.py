@@ -83,14 +83,15 @@ def test_a_stray_word_in_the_first_row_is_not_a_header():
 
 
 def test_numbers_among_labels_are_announced_and_text_can_be_forced():
-    assert "read as labels" in notes(column("1", "1+", "2-", "2", "3+", "3"))
+    assert "read as labels" in notes(column("1", "x", "y", "2", "z", "3"))
+    assert not notes(column("1", "1+", "2-", "2", "3+", "3"))
     assert column(1, 2, 3, "D", 2, text_columns=["x"]).frame.x.tolist() == list("123D2")
     assert column("007", "7", sep=",", text_columns=["x"]).frame.x.tolist() == ["007", "7"]
 
 
 def test_special_codes_are_hinted_at_and_taken_out():
     cells = [600, 710, -999999, 655, -9, 700]
-    assert "-999999 in 1 row" in notes(column(*cells))
+    assert "-999999 and -9 in 2 rows" in notes(column(*cells))
     assert "-9 in 1 row" in notes(column(*cells, special=[-999999]))
     assert column(*cells, special=[-9, -999999]).frame.x.isna().sum() == 2
     assert not notes(column(*range(-9, 100)))

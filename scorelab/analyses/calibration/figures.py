@@ -13,7 +13,7 @@ from scorelab.reading.numbers import number_text
 from scorelab.review.formats import SIGNIFICANT
 from scorelab.review.groups import Groups
 from scorelab.review.results import per_sample
-from scorelab.review.samples import unscored
+from scorelab.review.samples import every_case
 from scorelab.sample.grading import NO_GRADE, grades_of, is_rated
 from scorelab.sample.pds import UNIT_WORDS, pds_of
 from scorelab.sample.roles import Score
@@ -92,11 +92,8 @@ def _pd_bins(sample: Sample, pds: Array) -> tuple[list[str], Array]:
     if few:
         return list(map(number_text, distinct.round(14))), place
     lowest, highest = distinct[starts], distinct[np.append(starts[1:], 0) - 1]
-    names = [
-        f"{SIGNIFICANT(100 * low)}–{SIGNIFICANT(100 * high)}%"
-        for low, high in zip(lowest, highest, strict=True)
-    ]
-    return names, place
+    ends = zip(map(SIGNIFICANT, 100 * lowest), map(SIGNIFICANT, 100 * highest), strict=True)
+    return [f"{low}%" if low == high else f"{low}–{high}%" for low, high in ends], place
 
 
 def _checked_pds(sample: Sample) -> Array:
@@ -134,7 +131,7 @@ def _safest_first(
 
 @per_sample
 def calibration_of(scored: Sample) -> Calibration:
-    whole = unscored(scored)
+    whole = every_case(scored)
     pds = _checked_pds(whole)
     has_pd = ~np.isnan(pds)
     sample, pds, ordered = whole if has_pd.all() else whole.subset(has_pd), pds[has_pd], True

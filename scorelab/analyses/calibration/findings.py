@@ -16,8 +16,8 @@ from scorelab.review.findings import Finding
 from scorelab.review.formats import RATE, TWO
 from scorelab.review.groups import Groups
 from scorelab.review.judge import Judge
-from scorelab.review.levels import doubt, note
-from scorelab.review.samples import unscored
+from scorelab.review.levels import doubt, note, untested
+from scorelab.review.samples import every_case
 from scorelab.sample.grading import is_rated
 from scorelab.sample.periods import MONTHS
 from scorelab.sample.sample import Sample
@@ -25,6 +25,8 @@ from scorelab.stats.backtests import excess_rate_p
 from scorelab.stats.inference import adjusted_for_many
 
 _MOST_PAIRS = 6
+# No headline test can see a mispriced segment while the total is right, so its test weighs double.
+SEGMENT_SHARES = 2
 
 
 def _zero_findings(found: Calibration) -> Iterator[Finding]:
@@ -46,7 +48,7 @@ def coverage_findings(sample: Sample, found: Calibration) -> Iterator[Finding]:
         yield note(
             "data.without_pd", f"Left out for lack of a PD: {counted(found.without_pd, 'case')}."
         )
-    if (extra := unscored(sample).cases.size - sample.cases.size) > 0:
+    if (extra := every_case(sample).cases.size - sample.cases.size) > 0:
         text = f"Calibration also covers the {counted(extra, 'case')} that the scores' figures leave out."
         yield note("calibration.more_cases", text)
     if sample.roles.weights_are == "exposure":
@@ -67,7 +69,7 @@ def order_findings(found: Calibration, column: str, judge: Judge) -> Iterator[Fi
 
     def pairs(chosen: Iterable[int]) -> str:
         return "; ".join(
-            f"{grades[each]} above {grades[each + 1]}" for each in list(chosen)[:_MOST_PAIRS]
+            f"grade {grades[each]} above {grades[each + 1]}" for each in list(chosen)[:_MOST_PAIRS]
         )
 
     falls, joint = np.flatnonzero(np.diff(rates) < 0), round((bads[:-1] + bads[1:]).max())
@@ -105,18 +107,21 @@ def parts_finding(cycle: Cycle, noun: str, groups: Groups, column: str, judge: J
     else:
         p_values, errors = cycle.p_values(rates, groups.place)
     p_values, id = adjusted_for_many(p_values), f"calibration.{'period' if is_period else noun}s"
-    at, failing = judge.at_fault(p_values, rates.excess, PD_GAP_IN_A_PART)
+    shares = SEGMENT_SHARES if noun == "segment" else 1
+    at, failing = judge.at_fault(p_values, rates.excess, PD_GAP_IN_A_PART, shares)
     named = np.array(groups.names, object)[failing if failing.any() else [at]]
     if is_period and cycle.series:
         bad = f"Defaults were clearly above the PD in {listed(named, 8)}. " * bool(failing.any())
-        return note(
+        return (untested if failing.any() else note)(
             id,
             f"{bad}Single {noun}s get no light, since the test across the years judges the series.",
             column,
         )
     worst = f"{RATE(rates.rates[at])} defaulted against a PD of {RATE(rates.pds[at])}"
     where = f", where {worst}" if len(named) == 1 else f". In {quoted(groups.names[at])}, {worst}"
-    allowing = ", even allowing for their number" * bool(failing.any())
+    allowing = f", allowing for the number of {noun}s" * bool(
+        failing.any() and len(groups.names) > 1
+    )
     return judge.test(
         Test(
             id=id,
@@ -124,10 +129,11 @@ def parts_finding(cycle: Cycle, noun: str, groups: Groups, column: str, judge: J
             value=rates.excess[at],
             p_value=p_values[at],
             among=len(groups.names),
+            shares=shares,
             size=max(rates.excess[at], 0),
             scale=PD_GAP_IN_A_PART,
             std_error=errors.min(),
-            basis=f"at most {counted(round(rates.expected.max()), 'default')} expected in a {noun}",
+            basis=f"at most {counted(math.ceil(rates.expected.max()), 'default')} expected in a {noun}",
             fails=f"The PD is too low in {counted(len(named), noun)}{allowing}: {listed(named)}{where}",
             holds=f"No {noun} has clearly more defaults than its PD allows",
         )

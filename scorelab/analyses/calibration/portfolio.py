@@ -11,11 +11,12 @@ from scorelab.review.evidence import PD_GAP, Test
 from scorelab.review.findings import Finding
 from scorelab.review.formats import PERCENT, RATE, p_is, share
 from scorelab.review.judge import Judge
-from scorelab.review.levels import doubt
+from scorelab.review.levels import doubt, untested
 from scorelab.stats.correlated import MOST_CORRELATION, explaining_correlation
 
 # A PD this many times off is likelier a slip of the unit or the window than a view of the risk.
 _TOO_HIGH, _TOO_LOW = 3, 20
+_TIMES_THE_SMALLEST = 2
 _ASK = "Check the PD's unit (--pd-unit), and that the outcome's window is the PD's"
 
 
@@ -73,6 +74,23 @@ def _beside_a_failure(cycle: Cycle, judge: Judge) -> str:
     )
 
 
+def _beyond_the_series(judged: Finding, stated: str, judge: Judge) -> Finding:
+    """One dreadful or very large year can hide in the t-test, whose variance it inflates."""
+    smallest = judge.smallest(PD_GAP)
+    if judged.value < smallest:
+        return judged
+    text = (
+        f"{stated}, for all the years together. The t-test cannot tell that from "
+        f"the swings between years ({p_is(judged.p_value)}), so look at the single years."
+    )
+    found = doubt if judged.value >= _TIMES_THE_SMALLEST * smallest else untested
+    return replace(
+        found(judged.id, text, judged.subject, judged.value),
+        p_value=judged.p_value,
+        adjusted_p=judged.adjusted_p,
+    )
+
+
 def portfolio_finding(cycle: Cycle, column: str, judge: Judge) -> Finding:
     whole, id = cycle.found.whole, "calibration.portfolio"
     stated, excess = f"The portfolio's PD of {RATE(whole.pds[0])}", whole.excess[0]
@@ -107,4 +125,11 @@ def portfolio_finding(cycle: Cycle, column: str, judge: Judge) -> Finding:
             untested=f"{stated} cannot be tested {against}.",
         )
     )
-    return replace(judged, text=judged.text + _beside_a_failure(cycle, judge))
+    judged = replace(judged, text=judged.text + _beside_a_failure(cycle, judge))
+    if (
+        cycle.series
+        and judged.level in ("green", "note")
+        and judge.of_p(cycle.found.p_value) == "red"
+    ):
+        return _beyond_the_series(judged, f"{stated} is low {against}", judge)
+    return judged

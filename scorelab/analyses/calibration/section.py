@@ -15,6 +15,7 @@ from scorelab.analyses.calibration.exhibits import (
 )
 from scorelab.analyses.calibration.figures import Calibration
 from scorelab.analyses.calibration.findings import (
+    SEGMENT_SHARES,
     coverage_findings,
     order_findings,
     parts_finding,
@@ -158,8 +159,10 @@ CALIBRATION = Analysis(
     "Back-tests",
     judged(calibration_section),
     theme="calibration",
-    rests_on=("rows", "pd", "recent"),
-    tests=lambda settings: 3 + bool(settings.roles.segment) + bool(settings.roles.date),
+    rests_on=("rows", "marked", "pd", "recent"),
+    tests=lambda settings: (
+        3 + SEGMENT_SHARES * bool(settings.roles.segment) + bool(settings.roles.date)
+    ),
     own_settings=("correlation", "log_axis"),
     applies=lambda settings: is_binary(settings) and settings.roles.pd,
     records={"calibration": _record},

@@ -16,7 +16,7 @@ from scorelab.analyses.data.real_books import (
     prediction_findings,
     weight_findings,
 )
-from scorelab.errors import counted, listed, quoted
+from scorelab.errors import Remedy, counted, listed, quoted
 from scorelab.reading import vocabulary
 from scorelab.review.analysis import Analysis, Record, on_sample
 from scorelab.review.counts import (
@@ -29,14 +29,16 @@ from scorelab.review.counts import (
     has_few_cases,
 )
 from scorelab.review.feeds import flaws_of, reading_findings
-from scorelab.review.findings import Finding, coloured
+from scorelab.review.findings import Finding, coloured, offering
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
 from scorelab.review.levels import doubt, note, passed, uncounted
 from scorelab.review.results import auc_of, per_sample
 from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
+from scorelab.sample.bad_labels import bad_label_remedies
+from scorelab.sample.labels import labels_of
 from scorelab.sample.roles import Score, columns_in_use
-from scorelab.sample.sample import DEVELOPMENT, Sample, build_sample, by_reason
+from scorelab.sample.sample import Sample, build_sample, by_reason
 from scorelab.sample.values import score_values
 from scorelab.stats.inputs import gaps
 
@@ -64,7 +66,7 @@ def _gap_findings(sample: Sample) -> Iterator[Finding]:
             yield doubt(
                 "data.missing_scores",
                 f"Missing values of {quoted(score.column)} go with the outcome: {words}. "
-                "The figures leave those cases out.",
+                "The scores' figures leave those cases out.",
                 score.column,
             )
 
@@ -80,6 +82,16 @@ def _label_findings(sample: Sample) -> Iterator[Finding]:
             )
             yield (doubt if doubtful else note)(
                 "data.good_labels", f"Counted as good: {listed(good)}.", roles.outcome
+            )
+        if roles.bad_in_doubt:
+            text = (
+                f"Is {listed(roles.bad or ())} the bad label of "
+                f"{quoted(roles.outcome)}? Its two labels are about "
+                "equally common, and nothing else tells. Say which is bad (--bad)."
+            )
+            yield offering(
+                doubt("data.bad_label", text, roles.outcome),
+                *bad_label_remedies(labels_of(sample.table, roles.outcome).real_names),
             )
     for column in filter(None, (roles.outcome, roles.goods)) if roles.kind == "grouped" else ():
         if empty := len(np.unique(sample.rows[gaps(sample.numbers(column))])):
@@ -116,7 +128,10 @@ def _unused_counts(sample: Sample) -> Iterator[Finding]:
                 f"Each row counts as one case. If {quoted(name)} says how many it "
                 "stands for, set it (--count or --obligors)."
             )
-            yield note("data.unused_count", text, name)
+            yield offering(
+                note("data.unused_count", text, name),
+                Remedy("Use it as the count", "roles.count", name),
+            )
 
 
 @per_sample
@@ -135,7 +150,7 @@ def sample_findings(sample: Sample) -> list[Finding]:
     ):
         findings += found(sample)
     findings += [flaw.finding for flaw in flaws_of(sample).values()]
-    return findings
+    return list({(found.id, found.subject, found.text): found for found in findings}.values())
 
 
 def _of_reviewed_model(sample: Sample, findings: list[Finding]) -> list[Finding]:
@@ -153,8 +168,14 @@ def _of_reviewed_model(sample: Sample, findings: list[Finding]) -> list[Finding]
 def rows_grid(sample: Sample) -> Grid:
     count = sample.row_count
     rows: list[tuple[str, float]] = [("Read", count.read), ("Used", count.used)]
-    rows += [(f"Dropped: {reason}", number) for reason, number in count.dropped.items()]
-    return Grid("Rows", {"Rows": TEXT, "Number": COUNT}, rows, "Read = used + dropped.")
+    rows += [("Development sample", count.development)] * bool(count.development)
+    rows += [(f"Dropped: {reason}", number) for reason, number in count.lost.items()]
+    return Grid(
+        "Rows",
+        {"Rows": TEXT, "Number": COUNT},
+        rows,
+        "Every row that was read is in one of the others.",
+    )
 
 
 def _book_figures(sample: Sample) -> Iterator[KeyFigure]:
@@ -190,15 +211,18 @@ def data_section(sample: Sample, *, every_column: bool = False) -> Section:
     else:
         headline += f"; the outcome is the amount {quoted(sample.roles.outcome)}."
         outcome = KeyFigure("Mean outcome", THREE(mean if math.isfinite(mean) else math.nan))
-    reasons = by_reason(count.dropped).replace(DEVELOPMENT, DEVELOPMENT.partition(",")[0])
     notes = reading_findings(sample.table, None if every_column else columns_in_use(sample.roles))
     return Section(
         "Data",
         headline,
         [
             KeyFigure("Rows read", COUNT(count.read)),
-            KeyFigure("Rows used", COUNT(count.used)),
-            KeyFigure("Rows dropped", COUNT(count.read - count.used), reasons),
+            KeyFigure(
+                "Rows used",
+                COUNT(count.used),
+                f"{count.development:,} more are the development sample" * bool(count.development),
+            ),
+            KeyFigure("Rows dropped", COUNT(sum(count.lost.values())), by_reason(count.lost)),
             outcome,
             *_book_figures(sample),
         ],

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from scorelab.charts.scored import score_text
-from scorelab.errors import InputError, counted, quoted
+from scorelab.errors import InputError, Remedy, counted, joined, quoted
 from scorelab.reading import vocabulary as words
-from scorelab.review.counts import count_bads, distinct_cases
-from scorelab.review.feeds import absent_cases
-from scorelab.review.findings import Finding, one_of_each
-from scorelab.review.formats import joined
+from scorelab.review.counts import FEW_CASES, count_bads, distinct_cases, gaps_follow_outcome
+from scorelab.review.feeds import absent_cases, mark_on_goods
+from scorelab.review.findings import Finding, offering, one_of_each
 from scorelab.review.levels import doubt, note
 from scorelab.review.results import per_sample
+from scorelab.review.samples import unscored
 from scorelab.sample.predictions import Mark, default_marks
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import (
@@ -25,6 +25,7 @@ from scorelab.sample.sample import (
     Sample,
     development_rows,
     outcome_counts,
+    rebuilt,
 )
 from scorelab.sample.values import dates_of, obligor_codes
 from scorelab.stats.cutoffs import band_starts
@@ -113,13 +114,26 @@ def weight_findings(sample: Sample) -> Iterator[Finding]:
             "calibration, the LGD tests and the fits count cases."
         )
         yield note("data.weights", text, roles.weight)
+    if roles.weight and sample.binary:
+        whole = rebuilt(
+            unscored(sample), replace(unscored(sample).roles, weight=None, weights_are=None)
+        )
+        if said := gaps_follow_outcome(whole, ~(whole.numbers(roles.weight) > 0)):
+            text = (
+                f"A missing or zero {quoted(roles.weight)} goes with the outcome: {said}. "
+                "The weighted figures leave those cases out."
+            )
+            yield doubt("data.missing_weights", text, roles.weight)
     for name in () if roles.weight else sample.table.frame.select_dtypes("number"):
         if words.SAMPLING_WEIGHT.search(words.as_words(name)):
             text = (
                 f"{quoted(name)} looks like a sampling weight, but is "
                 "not used. If it is one, set it (--weight)."
             )
-            yield (doubt if roles.pd else note)("data.unused_weight", text, name)
+            yield offering(
+                (doubt if roles.pd else note)("data.unused_weight", text, name),
+                Remedy("Use it as the weight", "roles.weight", name),
+            )
 
 
 def exposure_findings(sample: Sample) -> Iterator[Finding]:
@@ -164,12 +178,22 @@ def _marked_findings(sample: Sample, mark: Mark) -> Iterator[Finding]:
             mark.column,
             cases,
         )
-    elif bads < cases and mark.sure:
+    elif found := mark_on_goods(sample, mark):
+        yield found
+
+
+def _after_the_as_of_date(sample: Sample) -> Iterator[Finding]:
+    """As when last year's review file meets this year's sample."""
+    table, roles = sample.table, sample.roles
+    later = dates_of(table, str(roles.date))[0] >= np.datetime64(roles.as_of) + np.timedelta64(
+        1, "D"
+    )
+    if sample.binary and (bads := outcome_counts(table, roles)[0][later].sum()) >= FEW_CASES:
         text = (
-            f"{stated}, but {cases - bads:,} of them did not default, so they are kept. If "
-            "they were in default when they were scored, they flatter the Gini."
+            f"The rows dated after {roles.as_of} hold {counted(bads, 'default')}, so defaults are known "
+            "beyond that day. Those rows are left out: check the as-of date (--as-of)."
         )
-        yield doubt("data.default_mark_on_goods", text, mark.column, cases)
+        yield doubt("data.stale_as_of", text, roles.date, bads)
 
 
 def prediction_findings(sample: Sample) -> Iterator[Finding]:
@@ -186,7 +210,10 @@ def prediction_findings(sample: Sample) -> Iterator[Finding]:
                 f"Set aside as already in default: {counted(cases, 'case')} with {signs}, all "
                 "bad. They were never predictions, but can be kept (--keep-defaulted)."
             )
-            yield note("data.already_in_default", text, value=cases)
+            yield offering(
+                note("data.already_in_default", text, value=cases),
+                Remedy("Keep them", "roles.keep_defaulted", True),
+            )
         marked = [found for mark in marks for found in _marked_findings(sample, mark)]
         yield from one_of_each(marked)
         if roles.scores and not marked and not roles.keep_defaulted:
@@ -198,15 +225,21 @@ def prediction_findings(sample: Sample) -> Iterator[Finding]:
             f"{roles.months}-month window ends after {roles.as_of}."
         )
         yield note("data.unfinished", text, roles.date, rows_lost)
+        yield from _after_the_as_of_date(sample)
 
 
 def date_findings(sample: Sample) -> Iterator[Finding]:
-    with suppress(InputError):  # the Periods section says what is wrong with the column
-        if (name := sample.roles.date) and (
-            absent := len(np.unique(sample.rows[absent_cases(sample, "date")]))
-        ):
-            text = (
-                f"{quoted(name)} has no date, or a placeholder for one, in "
-                f"{counted(absent, 'row')}. They belong to no period."
-            )
-            yield note("data.undated", text, name, absent)
+    if (name := sample.roles.date) is None:
+        return
+    try:
+        absent = len(np.unique(sample.rows[absent_cases(sample, "date")]))
+    except InputError as error:
+        if name not in sample.table.unsettled:  # else the reader has said so
+            yield offering(note("data.unread_dates", str(error), name), *error.remedies)
+        return
+    if absent:
+        text = (
+            f"{quoted(name)} has no date, or a placeholder for one, in "
+            f"{counted(absent, 'row')}. They belong to no period."
+        )
+        yield note("data.undated", text, name, absent)

@@ -9,7 +9,7 @@ from functools import partial
 from scorelab.analyses.discrimination.concordance_charts import concordance_plot
 from scorelab.analyses.discrimination.records import comparison_records, score_records
 from scorelab.charts.spec import Plot
-from scorelab.errors import InputError
+from scorelab.errors import InputError, joined
 from scorelab.review import sources
 from scorelab.review.analysis import (
     Analysis,
@@ -22,7 +22,7 @@ from scorelab.review.analysis import (
 from scorelab.review.counts import has_few_cases
 from scorelab.review.evidence import Skill
 from scorelab.review.findings import Finding
-from scorelab.review.formats import FOUR, TEXT, THREE, TWO, joined, span
+from scorelab.review.formats import FOUR, TEXT, THREE, TWO, span
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, note, uncounted
 from scorelab.review.paired_tests import paired_findings, paired_grids

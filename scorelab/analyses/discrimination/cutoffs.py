@@ -15,6 +15,7 @@ from scorelab.analyses.discrimination.swaps import (
     swap_grids,
 )
 from scorelab.charts.scored import Scored
+from scorelab.errors import joined
 from scorelab.review import sources
 from scorelab.review.analysis import (
     Analysis,
@@ -24,7 +25,7 @@ from scorelab.review.analysis import (
     judged,
 )
 from scorelab.review.findings import Finding
-from scorelab.review.formats import COUNT, FOUR, PERCENT, RATE, TEXT, TWO, joined, share
+from scorelab.review.formats import COUNT, FOUR, PERCENT, RATE, TEXT, TWO, share
 from scorelab.review.judge import Judge
 from scorelab.review.levels import note
 from scorelab.review.results import fitted_models, scored_models

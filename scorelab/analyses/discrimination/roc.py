@@ -224,7 +224,7 @@ ROC = Analysis(
     judged(roc_section),
     applies=has_roc,
     tests=has_challenger,
-    rests_on=("rows",),
+    rests_on=("rows", "marked"),
     own_settings=("roc_band",),
     summary_figures=2,
 )

@@ -11,10 +11,11 @@ from scorelab.analyses.discrimination.what_if_charts import (
     two_models_plot,
 )
 from scorelab.charts.theme import model_colour
+from scorelab.errors import joined
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, always, never
 from scorelab.review.findings import Finding
-from scorelab.review.formats import PERCENT, RATE, TEXT, THREE, TWO, joined, share
+from scorelab.review.formats import PERCENT, RATE, TEXT, THREE, TWO, share
 from scorelab.review.levels import note
 from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import WhatIf

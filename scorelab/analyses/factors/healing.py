@@ -26,6 +26,7 @@ from scorelab.models.healing import with_every_code
 from scorelab.models.screening import Measured, Screened, class_mass, gap_groups, measured
 from scorelab.models.woe import woe_out_of_fold
 from scorelab.reading.numbers import number_text
+from scorelab.reading.special import own_codes
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, is_binary, never, on_sample
 from scorelab.review.findings import Finding
@@ -109,7 +110,12 @@ def healings_to_save(sample: Sample, settings: Settings) -> list[HealedFactor]:
     others = [f for f in screened(sample, settings).values() if f.fold and f is not shown]
     healings = [_fitted(factor_cases(sample), shown.name, fold, parameter)]
     healings += [recommended_healing(sample, found) for found in others]
-    return [with_every_code(healing, settings.reading.special) for healing in healings]
+    return [
+        with_every_code(
+            healing, [*settings.reading.special, *own_codes(settings.reading, healing.name)]
+        )
+        for healing in healings
+    ]
 
 
 def _rule_grid(study: _Study, result: Screened, fold: Fold, settings: Settings) -> Grid:

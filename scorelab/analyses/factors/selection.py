@@ -15,17 +15,12 @@ from scorelab.analyses.factors.selection_tables import (
     disagreement_grid,
     subset_grid,
 )
-from scorelab.errors import InputError, counted, listed
+from scorelab.errors import InputError, counted, joined, listed
 from scorelab.models.selection import Modeller, Stepwise, Subset
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, always, is_binary, never, on_sample
 from scorelab.review.findings import Finding
-from scorelab.review.formats import (
-    FOUR,
-    PERCENT,
-    joined,
-    p_is,
-)
+from scorelab.review.formats import FOUR, PERCENT, p_is
 from scorelab.review.levels import doubt, note
 from scorelab.review.results import per_sample
 from scorelab.review.samples import modeller_of, unscored

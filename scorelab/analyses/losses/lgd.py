@@ -222,6 +222,7 @@ LOSSES = Analysis(
     "Back-tests",
     judged(lgd_section),
     theme="losses",
+    rests_on=("losses",),
     tests=_tests,
     own_settings=("lgd_model",),
     applies=has_lgd,

@@ -20,6 +20,7 @@ from scorelab.stats.cases import first_of_each, rank
 from scorelab.stats.inputs import Array
 
 _FEW_VALUES, _MOST_VALUES = 20, 60
+_THINNEST_BIN, _NEAR_A_UNIT = 0.02, 0.2
 MISSING = "Missing"
 
 
@@ -41,14 +42,17 @@ def _distinct(values: Array, most: int) -> Array | None:
     return np.sort(found[~np.isnan(found)]) if len(found) <= most + 1 else None
 
 
-def _successors(first: Array, every: Array, later: Array) -> Array:
+def _as_predecessors(first: Array, values: Array) -> Array:
     """Each value, or the vanished one that it replaces, as a grade's new PD does its old one."""
-    if not (len(first) and np.isfinite(every).all() and (every % 1).any()):
-        return every
-    nearest = first[np.abs(every[:, None] - first).argmin(axis=1)]
-    new = ~np.isin(every, first)
+    later = _distinct(values, _MOST_VALUES)
+    if later is None or not (len(first) and len(later)):
+        return values
+    every = np.union1d(first, later)
+    if not (np.isfinite(every).all() and (every % 1).any()):
+        return values
+    nearest, new = first[np.abs(later[:, None] - first).argmin(axis=1)], ~np.isin(later, first)
     heirs = new & ~np.isin(nearest, later) & ((nearest[:, None] == nearest[new]).sum(axis=1) == 1)
-    return np.where(heirs, nearest, every)
+    return np.append(np.where(heirs, nearest, later), np.nan)[np.searchsorted(later, values)]
 
 
 def _by_value(first: Array, columns: list[Array]) -> tuple[list[str], list[Array]]:
@@ -61,29 +65,56 @@ def _by_value(first: Array, columns: list[Array]) -> tuple[list[str], list[Array
         ]
         return names, [np.searchsorted(edges, values, side="right") for values in columns]
     every = np.union1d(first, later)
-    kept, place = np.unique(_successors(first, every, later), return_inverse=True)
-    return list(map(number_text, kept)), [
-        np.append(place, 0)[np.searchsorted(every, values)] for values in columns
+    return list(map(number_text, every)), [
+        np.searchsorted(every[:-1], values) for values in columns
     ]
 
 
-def _of_numbers(samples: Sequence[Sample], name: str) -> Bins:
-    columns = [sample.numbers(name).astype(float, copy=False) for sample in samples]
-    if (first := _distinct(columns[0], _FEW_VALUES)) is not None:
-        names, places = _by_value(first, columns)
-        return Bins(names, places, len(names))
-    known, mass = ~np.isnan(columns[0]), samples[0].cases.mass
+def _edges(values: Array, mass: Array | None) -> tuple[Array, tuple[float, float]]:
+    """The quantile bins' edges, and the values' range."""
     if mass is None:  # sorting values is much quicker than ranking rows
-        ordered = np.sort(columns[0][known])
+        ordered = np.sort(values)
         starts = np.flatnonzero(first_of_each(ordered))
         levels, totals = ordered[starts], np.diff(starts, append=len(ordered))
     else:
-        ranking = rank(columns[0][known])
-        levels, totals = ranking.levels, ranking.totals(mass[known])
-    edges = edges_between(levels, totals)
+        ranking = rank(values)
+        levels, totals = ranking.levels, ranking.totals(mass)
+    return edges_between(levels, totals), (levels[0], levels[-1])
+
+
+def unit_gap(before: Sample, now: Sample, name: str) -> float:
+    """What a development sample's PDs must be multiplied by, if they are in another unit."""
+    if before.row_count.development or not before.roles.split or name != now.roles.pd:
+        return 1
+    then, lately = (values[values > 0] for values in (before.numbers(name), now.numbers(name)))
+    if not (len(then) and len(lately)):
+        return 1
+    hundreds = np.log10(np.median(lately) / np.median(then)) / 2
+    return 100.0 ** round(hundreds) if abs(hundreds - round(hundreds)) < _NEAR_A_UNIT else 1
+
+
+def _of_numbers(samples: Sequence[Sample], name: str, periods: Array | None) -> Bins:
+    columns = [sample.numbers(name).astype(float, copy=False) for sample in samples]
+    if (factor := unit_gap(samples[0], samples[1], name)) != 1:
+        columns[0] = columns[0] * factor
+    if (first := _distinct(columns[0], _FEW_VALUES)) is not None:
+        later = columns[1].copy()
+        for chosen in (
+            [slice(None)] if periods is None else (periods == at for at in np.unique(periods))
+        ):
+            later[chosen] = _as_predecessors(first, later[chosen])
+        names, places = _by_value(first, [columns[0], later])
+        return Bins(names, places, len(names))
+    known, cases = ~np.isnan(columns[0]), samples[0].cases
+    values, counts = columns[0][known], None if cases.count is None else cases.count[known]
+    edges, span = _edges(values, None if cases.mass is None else cases.mass[known])
+    if cases.weight is not None:  # one large loan must not have a bin to itself
+        sizes = np.bincount(np.searchsorted(edges, values, side="right"), counts)
+        if sizes.min() < _THINNEST_BIN * sizes.sum():
+            edges, span = _edges(values, counts)
     names = [f"< {edges[0]:.4g}" if len(edges) else "Any", *(f"≥ {edge:.4g}" for edge in edges)]
     places = [np.searchsorted(edges, values, side="right") for values in columns]
-    return Bins(names, places, len(names), (levels[0], levels[-1]))
+    return Bins(names, places, len(names), span)
 
 
 def _of_labels(samples: Sequence[Sample], name: str) -> Bins:
@@ -115,11 +146,15 @@ def _gap_bins(table: Table, name: str) -> tuple[list[str], Array]:
     return names, kind
 
 
-def binned(samples: Sequence[Sample], name: str) -> Bins:
-    """The first sample is the one that the others are compared with."""
+def binned(samples: Sequence[Sample], name: str, periods: Array | None = None) -> Bins:
+    """The second sample, or each of its `periods`, is compared with the first."""
     table = samples[0].table
     column = column_of(table, name)
-    found = (_of_labels if kind_of(column) == "text" else _of_numbers)(samples, name)
+    found = (
+        _of_labels(samples, name)
+        if kind_of(column) == "text"
+        else _of_numbers(samples, name, periods)
+    )
     if not (absent := column.isna().to_numpy()).any():
         return found
     names, kind = _gap_bins(table, name)

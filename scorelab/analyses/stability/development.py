@@ -242,7 +242,7 @@ AGAINST_DEVELOPMENT = Analysis(
     "Back-tests",
     judged(development_section),
     theme="stability",
-    rests_on=("rows", "development"),
+    rests_on=("rows", "marked", "development"),
     tests=_tests,
     applies=_has_initial,
     records={"development": _record},

@@ -111,7 +111,9 @@ def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[s
         holds = f"The distribution of {name} has not moved clearly since development {psi}"
         found = judge.drift(drift, lambda level: fails(level) + beyond, holds + beyond)
         doubts = [
-            each.text for each in coloured(reading_findings(sample.table)) if each.subject == name
+            each.text
+            for each in coloured(reading_findings(sample.table, {name}))
+            if each.subject == name
         ]
         if found.level in ("red", "amber") and doubts and name not in columns_in_use(sample.roles):
             return replace(found, text=f"{found.text} {doubts[0]}")

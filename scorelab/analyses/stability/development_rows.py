@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scorelab.errors import InputError, listed
+from scorelab.analyses.stability.binning import unit_gap
+from scorelab.errors import InputError, listed, quoted
 from scorelab.reading import vocabulary
 from scorelab.review.counts import bad_share, good_labels
 from scorelab.review.feeds import (
@@ -14,7 +15,7 @@ from scorelab.review.feeds import (
     with_first_score,
 )
 from scorelab.review.findings import Finding
-from scorelab.review.levels import doubt
+from scorelab.review.levels import doubt, note
 from scorelab.review.results import per_sample
 from scorelab.sample.sample import Sample
 
@@ -49,4 +50,10 @@ def row_findings(sample: Sample) -> list[Finding]:
         if (said := " ".join(doubts))
         else []
     )
+    if (name := sample.roles.pd) and (factor := unit_gap(before, sample, name)) != 1:
+        text = (
+            f"The development sample has {quoted(name)} in another unit, so its values "
+            f"were multiplied by {factor:g} for the PSI."
+        )
+        labels = [*labels, note("data.development_unit", text, name, factor)]
     return labels if "development" in flaws_of(sample) else [*labels, development_account(before)]

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from scorelab.errors import InputError
-from scorelab.reading.grades import usual_order
 from scorelab.review.counts import exposures_of
 from scorelab.review.feeds import development_of
 from scorelab.review.groups import Groups
@@ -25,6 +24,7 @@ from scorelab.sample.labels import labels_of
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, rebuilt
 from scorelab.sample.settle import settle
+from scorelab.sample.values import order_of
 from scorelab.stats.auc import AUC
 from scorelab.stats.backtests import decline_p
 from scorelab.stats.clusters import error_of_difference
@@ -83,7 +83,7 @@ def _grade_as_score(sample: Sample) -> list[Score]:
     if grade is None or grade in [score.column for score in sample.roles.scores]:
         return []
     labels = labels_of(sample.table, grade)
-    if not labels.numeric and not usual_order(labels.real_names):
+    if not labels.numeric and not order_of(sample.table, grade):
         return []
     if labels.gaps[sample.rows].all():
         return []

@@ -24,6 +24,7 @@ from scorelab.stats.means import MeanTest, mean_test
 from scorelab.stats.tally import tally_ranked
 
 _YEAR_TOLERANCE, _MOSTLY_EXACT = 5, 0.5
+_MOSTLY = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,15 +144,37 @@ class Opinions:
     ginis: tuple[float, float]
     test: Comparison
     defaults: int
+    # Whether a blank was read as "not overridden".
+    sparse: bool = False
+
+
+def _only_where_overridden(own: Array, other: Array) -> bool:
+    filled = (other >= 0) & (own >= 0)
+    return bool(0 < filled.sum() < (own >= 0).sum() / 2 and (own != other)[filled].mean() > _MOSTLY)
+
+
+def _share_a_scale(own: Array, other: Array) -> bool:
+    """A few names in common, as A and B or 1 to 8, do not make one scale."""
+    both = (own >= 0) & (other >= 0)
+    if not both.any():
+        return False
+    shared = min(np.isin(other[both], own).mean(), np.isin(own[both], other).mean())
+    same_way = (own[both] - own[both].mean()) @ other[both] >= 0
+    return bool(shared > _MOSTLY and same_way)
 
 
 @per_sample
 def opinions_of(scored: Sample, column: str) -> Opinions:
     sample = _graded(scored)
-    grade, gradings = str(sample.roles.grade), None
+    grade, gradings, sparse = str(sample.roles.grade), None, False
     try:
         scale = common_scale(sample, [grade, column])
         own, other = (place[sample.rows] for place in scale.places)
+        if column == sample.roles.model_grade:
+            if sparse := _only_where_overridden(own, other):
+                other = np.where(other == LEFT, own, other)
+        elif not _share_a_scale(own, other):
+            raise InputError("The scales differ.")
         gradings = _gradings(
             scale.grades, sample.population.take(own >= 0), other[own >= 0], own[own >= 0]
         )
@@ -177,5 +200,9 @@ def opinions_of(scored: Sample, column: str) -> Opinions:
         )
     first, second = (auc(tally_ranked(cases, ranking)).gini for ranking in rankings)
     return Opinions(
-        gradings, (first, second), paired_delong(cases, *rankings), cases.classes[0].obligors
+        gradings,
+        (first, second),
+        paired_delong(cases, *rankings),
+        cases.classes[0].obligors,
+        sparse,
     )

@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
 from scorelab.analyses.stability.gradings import Gradings, migration_of
 from scorelab.analyses.stability.matrix import matrix_exhibits, move_record
 from scorelab.analyses.stability.opinions import opinion_record, opinion_section
-from scorelab.errors import InputError, counted, listed
+from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, Record, judged
 from scorelab.review.evidence import MIGRATION_GAP, Test
 from scorelab.review.findings import Finding, shown_in
 from scorelab.review.formats import COUNT, P_VALUE, PERCENT, RATE, TEXT, THREE, TWO
 from scorelab.review.judge import Judge
-from scorelab.review.levels import note
+from scorelab.review.levels import doubt, note
 from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.review.words import UNADJUSTED
@@ -27,6 +28,7 @@ from scorelab.sample.sample import Sample
 from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.migration import Monotonicity, bandwidths, monotonicity, move_shares
 
+_STRANGE_SHARE = 0.03
 _METHOD = (
     "The matrix has a row for each grade at the start, and its columns are those grades a year later, "
     "default, and left. A default within the year wins over any later grade. From an ID and dates, an "
@@ -96,6 +98,21 @@ def _order_findings(found: Gradings, column: str | None, judge: Judge) -> Iterat
     )
 
 
+def _strange_grades(found: Gradings, sample: Sample) -> Iterator[Finding]:
+    """A code for "left", such as 0 or 99, looks like a grade that no obligor starts in."""
+    moves, name = found.counts[:, :-2], sample.roles.next_grade
+    strange = (found.counts.sum(axis=1) == 0) & (moves.sum(axis=0) > _STRANGE_SHARE * moves.sum())
+    if name and strange.any():
+        text = (
+            f"{quoted(name)} often holds {listed(compress(found.grades, strange))}, "
+            "which no obligor starts in. "
+            "If that is a code for having left, declare it as special "
+            "(--special). If it is one for a default, "
+            "write it as D."
+        )
+        yield doubt("data.strange_grades", text, name)
+
+
 def _migration(sample: Sample, judge: Judge) -> Section:
     (found, months), column = migration_of(sample), sample.roles.grade
     span_of, counts = "a year" if months == 12 else counted(months, "month"), found.counts
@@ -119,7 +136,8 @@ def _migration(sample: Sample, judge: Judge) -> Section:
             KeyFigure("Left", PERCENT(left)),
         ],
         chart,
-        shown_in("z-tests", _order_findings(found, column, judge)),
+        list(_strange_grades(found, sample))
+        or shown_in("z-tests", _order_findings(found, column, judge)),
         [Part("Matrix", lambda: [grid]), Part("z-tests", partial(_z_grid, found))],
     )
 

@@ -86,7 +86,8 @@ def opinion_section(
     )
     told = note(
         f"stability.{'overrides' if is_model else 'external'}",
-        f"{stated}: {_moves(gradings)}.",
+        f"{stated}: {_moves(gradings)}."
+        + f" A blank {quoted(column)} was read as no override." * found.sparse,
         column,
         changed,
     )

@@ -93,7 +93,7 @@ def _movement(sample: Sample, unit: Unit | None) -> Movement:
     before = development_of(now) if sample.roles.split else now.subset(place == 0)
     found = Movement([], {names[at]: [] for at in dated[0 if sample.roles.split else 1 :]})
     for name in _columns(sample, (now, before) if sample.roles.split else (now,)):
-        bins = binned((before, now), name)
+        bins = binned((before, now), name, place if groups else None)
         width, earlier = len(bins.names), before.cases.effective_size
         first = np.bincount(bins.places[0], before.cases.mass, width)
         if not first[: bins.valued].any():

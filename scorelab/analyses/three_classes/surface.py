@@ -26,14 +26,14 @@ from scorelab.analyses.three_classes.classes import (
     settled_classes,
     views_of,
 )
-from scorelab.errors import InputError, counted
+from scorelab.errors import InputError, counted, joined
 from scorelab.reading.table import Table
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, has_lgd
 from scorelab.review.counts import FEW_CASES
 from scorelab.review.evidence import Skill
 from scorelab.review.findings import Finding
-from scorelab.review.formats import COUNT, FOUR, PERCENT, TEXT, THREE, joined, p_is, span
+from scorelab.review.formats import COUNT, FOUR, PERCENT, TEXT, THREE, p_is, span
 from scorelab.review.judge import Judge
 from scorelab.review.levels import note
 from scorelab.review.paired_tests import paired_findings

@@ -6,7 +6,7 @@ import re
 from itertools import pairwise
 
 from scorelab.errors import InputError
-from scorelab.reading.options import Note
+from scorelab.reading.notes import Note
 
 # The layout is that of SAS's technical paper TS-140, and of its edition for version 8.
 _RECORD = 80

@@ -6,10 +6,15 @@ import io
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+import pandas as pd
+
 from scorelab.reading import limits
 from scorelab.reading.binary import transport
+from scorelab.reading.binary.stored_dates import stored_dates
 from scorelab.reading.frames import from_arrow, raw_frame
-from scorelab.reading.options import Note, ReadOptions
+from scorelab.reading.notes import Note
+from scorelab.reading.options import ReadOptions
 from scorelab.reading.raw import RawTable, check_sheet, sheet_notes
 
 # Under this key, a grouped sample says how it was made.
@@ -43,7 +48,22 @@ def _statistical(kind: str, content: bytes, options: ReadOptions) -> RawTable:
     notes: list[Note] = []
     if kind == "xpt":
         content, notes = transport.whole_rows(content, sum(about.variable_storage_width.values()))
-    return replace(raw_frame(read(io.BytesIO(content))[0], options), notes=notes)
+    frame, about = read(io.BytesIO(content), disable_datetime_conversion=True)
+    for name, display in about.original_variable_types.items():
+        if (
+            display
+            and frame[name].dtype.kind in "iufO"
+            and pd.api.types.infer_dtype(frame[name]) != "string"
+        ):
+            dates = stored_dates(kind, display, frame[name].to_numpy(float, na_value=np.nan))
+            frame[name] = frame[name] if dates is None else dates
+    meanings = {
+        frame.columns.get_loc(name): {
+            float(code): str(label) for code, label in labels.items() if not isinstance(code, str)
+        }
+        for name, labels in about.variable_value_labels.items()
+    }
+    return replace(raw_frame(frame, options), notes=notes, meanings=meanings)
 
 
 def _transport(content: bytes, options: ReadOptions) -> RawTable:

@@ -3,34 +3,24 @@
 from __future__ import annotations
 
 import io
-import re
-import zipfile
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from scorelab.errors import counted
 from scorelab.reading import limits
+from scorelab.reading.binary.ods import prepared_ods
+from scorelab.reading.binary.sheet_facts import Range, SheetFacts
+from scorelab.reading.binary.xlsx import prepared_xlsx
 from scorelab.reading.cells import cell_value
 from scorelab.reading.header import HEAD_ROWS, find_header
+from scorelab.reading.notes import Note
 from scorelab.reading.numbers import read_numbers
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.raw import RawTable, check_sheet, sheet_notes
-
-_DIMENSION = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,7})"')
-
-
-def _check_declared_sizes(content: bytes) -> None:
-    # The parser allocates a sheet's whole rectangle, so one far-off cell would exhaust memory.
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                if size := _DIMENSION.search(member.read(2000)):
-                    letters = enumerate(reversed(size[1]))
-                    columns = sum((letter - 64) * 26**at for at, letter in letters)
-                    if int(size[2]) * columns > limits.MOST_CELLS:
-                        limits.check_shape(int(size[2]), columns)
 
 
 def _texts(rows: list[list[Any]]) -> list[list[str]]:
@@ -47,9 +37,41 @@ def _amount_of_data(sheet: CalamineSheet) -> tuple[bool, float]:
     return sheet.width > 1, weight * sheet.height / len(rows)
 
 
+_PREPARED = {"xlsx": prepared_xlsx, "ods": prepared_ods}
+
+
+def _fill_merged(rows: list[list[Any]], ranges: Sequence[Range], first_row: int) -> int:
+    """A merged cell's value holds for its range. Says how many ranges that was."""
+    filled = 0
+    for (top, left), (bottom, right) in ranges:
+        if (
+            not (first_row <= top < len(rows) and left < len(rows[0]))
+            or (value := rows[top][left]) == ""
+        ):
+            continue
+        if top == bottom and sum(cell != "" for cell in rows[top]) == 1:  # a footnote or a heading
+            continue
+        filled += 1
+        for row in rows[top : bottom + 1]:
+            row[left : right + 1] = [value] * len(row[left : right + 1])
+    return filled
+
+
+def _sheet_notes(facts: SheetFacts, merged: int) -> Iterator[Note]:
+    if merged:
+        yield Note(
+            "merged_cells", f"In {counted(merged, 'merged range')}, the value holds for every cell."
+        )
+    if facts.hidden_rows:
+        text = (
+            f"The sheet has {counted(facts.hidden_rows, 'hidden or filtered row')}. "
+            "All are read; delete those that should not count."
+        )
+        yield Note("hidden_rows", text)
+
+
 def read_workbook(kind: str, content: bytes, options: ReadOptions) -> RawTable:
-    if kind == "xlsx":
-        _check_declared_sizes(content)
+    content, every_facts = _PREPARED[kind](content) if kind in _PREPARED else (content, {})
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
@@ -60,12 +82,17 @@ def read_workbook(kind: str, content: bytes, options: ReadOptions) -> RawTable:
         check_sheet(options.sheet, names)
         sheet = book.get_sheet_by_name(options.sheet)
     limits.check_shape(sheet.height, sheet.width)
-    rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
+    rows, facts = (
+        sheet.to_python(skip_empty_area=False) if sheet.height else [],
+        every_facts.get(sheet.name, SheetFacts()),
+    )
     header = find_header(_texts(rows[: HEAD_ROWS + (options.header_row or 0)]), options.header_row)
+    merged = _fill_merged(rows, sheet.merged_cell_ranges or facts.merged, header.skip)
     return RawTable(
         pd.DataFrame(rows[header.skip :], columns=range(len(rows[0])), dtype=object),
         header.names or [""] * len(rows[0]),
         replace(options, sheet=sheet.name, header_row=header.row),
-        sheet_notes(sheet.name, names, options) + header.notes,
+        [*sheet_notes(sheet.name, names, options), *header.notes, *_sheet_notes(facts, merged)],
         tuple(names),
+        uncalculated=facts.uncalculated,
     )

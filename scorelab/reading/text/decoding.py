@@ -6,9 +6,9 @@ import codecs
 import re
 from collections import Counter
 
-from scorelab.errors import InputError, quoted
+from scorelab.errors import InputError, counted, quoted
 from scorelab.reading import scan
-from scorelab.reading.options import Note
+from scorelab.reading.notes import Note
 from scorelab.reading.scan import Content
 
 _MARKS = (
@@ -35,6 +35,7 @@ CODE_PAGES = {
 _SIGNS = set("€£¥°§±²³µ×·–—‘’“”„«»…№‰¿¡\xa0")
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SAMPLED_BYTES = 200_000
+_STRAY, _FEW_STRAYS, _MOSTLY = re.compile("[\udc80-\udcff]"), 2, 3
 _MOST_MISFITS = 0.25
 _PDF, _PADDING = b"%PDF", b"\0\x1a"
 
@@ -122,14 +123,39 @@ def _refuse_binary(content: Content) -> None:
         )
 
 
+def _mostly_utf8(content: Content) -> tuple[bytes, list[Note]] | None:
+    """UTF-8 with a few stray bytes. Text in a code page seldom forms UTF-8 by chance."""
+    text = str(content, "utf-8", "surrogateescape")
+    strays = len(content) - len(text.encode(errors="ignore"))
+    others = len(text) - len(text.encode("ascii", "ignore")) - strays
+    if "\0" in text or others < (strays if strays <= _FEW_STRAYS else _MOSTLY * strays):
+        return None
+    first = next(_STRAY.finditer(text)).start()
+    text = _STRAY.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    )
+    cell = (
+        re.split(r"[,;\t|\n]", text[max(first - 40, 0) : first])[-1]
+        + re.split(r"[,;\t|\r\n]", text[first : first + 40])[0]
+    )
+    line = text.count("\n", 0, first) + 1
+    told = (
+        f"The text is UTF-8 but for {counted(strays, 'stray byte')}, read "
+        f"as Western letters: line {line:,} has {quoted(cell)}."
+    )
+    return text.encode(), [Note("stray_bytes", told)]
+
+
 def to_utf8(content: Content, encoding: str | None) -> tuple[Content, str, list[Note]]:
     """The text as UTF-8, the encoding that it was in, and a note if that is a guess."""
     if encoding is None and not scan.starts_with(content, _PDF) and scan.is_plain_ascii(content):
         return scan.without_end(content, _PADDING), "utf-8", []
-    notes = []
+    notes: list[Note] = []
     encoding = encoding or _marked_encoding(content)
     if encoding is None and scan.is_utf8(content):
         encoding = "utf-8"
+    elif encoding is None and (mended := _mostly_utf8(content)):
+        (content, notes), encoding = mended, "utf-8"
     else:
         if encoding is None:
             _refuse_binary(scan.without_end(content, b"\0"))

@@ -14,8 +14,9 @@ import pyarrow as pa
 from scorelab.errors import InputError, quoted
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.header import Header, Rows
+from scorelab.reading.notes import Note, as_text
 from scorelab.reading.numbers import read_numbers
-from scorelab.reading.options import DELIMITERS, Decimal, Note, ReadOptions
+from scorelab.reading.options import DELIMITERS, Decimal, ReadOptions
 from scorelab.reading.scan import Content, starts_with
 
 _QUOTED_LINE = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
@@ -99,7 +100,7 @@ def lookalike_grades(names: list[str], columns: Rows) -> Iterator[Note]:
                 f"In {quoted(name)}, {cell[:-1]} and {cell} are the same number. If they are "
                 "different grades, read the column as text (--as-text)."
             )
-            yield Note("lookalike_grades", text, name, warning=True)
+            yield Note("lookalike_grades", text, name, True, (as_text(name),))
 
 
 def _is_plain(cell: str) -> bool:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from scorelab.errors import InputError, counted
 from scorelab.reading import scan
-from scorelab.reading.options import Note
+from scorelab.reading.notes import Note
 from scorelab.reading.scan import Content
 from scorelab.reading.text.dialect import lines_of, records_of
 from scorelab.reading.text.parsing import PARSER_ERRORS, parse

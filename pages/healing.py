@@ -10,11 +10,12 @@ from scorelab.analyses.factors.healing import (
 from scorelab.choices import Fold
 from scorelab.export.healed_sample import healed_csv, healed_sql
 from scorelab.models.healing import fitted_healing
+from scorelab.models.healing_sql import DIALECTS, checked_dialect
 from scorelab.review.settings import HealingChoice
 from scorelab.stats.phi_psi import SMALLEST_PARAMETER
 from scorelab.ui.frame import page
 from scorelab.ui.show import caption, show
-from scorelab.ui.widgets import bound, downloads, pick_one
+from scorelab.ui.widgets import bound, downloads, pick_one, setting
 
 FOLDS = {"psi": "Ψ: both ends are risky", "phi": "Φ: the middle is risky"}
 
@@ -47,6 +48,14 @@ with page("healing") as workspace:
 
     def offer_files() -> None:
         saved = partial(healings_to_save, sample, settings)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            titles = {name: each.title for name, each in DIALECTS.items()}
+            change = partial(workspace.change, "sql_dialect")
+            pick_one(
+                "SQL dialect", list(titles), settings.sql_dialect, change, names=titles, width=220
+            )
+            about = "Within 0.0003 of every quantile, in place of at most 60 branches."
+            setting(workspace, st.toggle, "Finer table", "fine_healings", help=about)
         downloads(
             {
                 "Sample with healed columns": (
@@ -54,7 +63,10 @@ with page("healing") as workspace:
                     lambda: healed_csv(sample.table, saved()),
                 ),
                 "Healings as JSON": ("healing.json", lambda: fitted_healing(saved()).to_json()),
-                "Healings as SQL": ("healing.sql", lambda: healed_sql(saved())),
+                "Healings as SQL": (
+                    "healing.sql",
+                    lambda: healed_sql(saved(), checked_dialect(settings.sql_dialect)),
+                ),
             }
         )
         caption("Each download holds this healing and every other that is recommended.")

@@ -2,14 +2,14 @@ from functools import partial
 
 import streamlit as st
 
-from scorelab.analyses.factors.selection import searched_predictors, selection_section
+from scorelab.analyses.factors.selection import MEASURES, searched_predictors, selection_section
 from scorelab.models.factors import likely_predictors, usable_factors
 from scorelab.review.settings import Selection
 from scorelab.sample.sample import need_both_classes
 from scorelab.ui.fitted_models import add_as_challenger
 from scorelab.ui.frame import page
 from scorelab.ui.show import message, show
-from scorelab.ui.widgets import pick_many
+from scorelab.ui.widgets import pick_many, pick_one
 
 with page("model_selection") as workspace:
     sample, settings = workspace.sample(fitted=False), workspace.settings
@@ -29,7 +29,9 @@ with page("model_selection") as workspace:
         )
         healed = st.toggle("Heal the factors that need it, and compare", draft.healed)
         if st.form_submit_button("Fit the models", type="primary"):
-            workspace.change("selection", Selection(tuple(factors), own_split, healed))
+            workspace.change(
+                "selection", Selection(tuple(factors), own_split, healed, choose_by=draft.choose_by)
+            )
             st.rerun()
     if choice and not choice.factors:
         message("Choose at least one candidate factor.")
@@ -39,6 +41,10 @@ with page("model_selection") as workspace:
             searched = searched_predictors(sample, draft, settings)
             change = partial(workspace.change, "selection.predictors")
             pick_many("Predictors to search", draft.factors, searched, change)
+            choose = partial(workspace.change, "selection.choose_by")
+            pick_one(
+                "Choose the best subset by", list(MEASURES), draft.choose_by, choose, names=MEASURES
+            )
 
         show(
             selection_section(sample, settings),

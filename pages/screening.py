@@ -3,47 +3,54 @@ from functools import partial
 
 import streamlit as st
 
-from scorelab.analyses.factors.screening import (
-    LONGEST_SHORT_LIST,
-    screened,
-    short_list,
-)
+from scorelab.analyses.factors.long_list import lines_of
+from scorelab.analyses.factors.long_list_tables import LONG_LIST
+from scorelab.analyses.factors.screening import OPENED
+from scorelab.analyses.factors.short_list import LONGEST_SHORT_LIST, short_list
 from scorelab.review.section import Grid
 from scorelab.review.settings import HealingChoice
 from scorelab.ui import show
 from scorelab.ui.frame import page
 from scorelab.ui.menu import go_to
-from scorelab.ui.widgets import pick_many
+from scorelab.ui.widgets import pick_many, pick_one
 
 with page("screening") as workspace:
     sample, settings = workspace.sample(fitted=False), workspace.settings
-    section, factors = workspace.section("screening"), screened(sample, settings)
+    section, lines = workspace.section("screening"), lines_of(sample, settings)
+    parts = {part.title: part for part in section.parts}
+    open_factor = partial(workspace.change, "opened_factor")
     show.answer(section)
-    (grid,) = section.parts[0].exhibits()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        only_healed = st.toggle("Only those that need healing")
-        show.caption("Click a heading to sort. Tick a row to open that factor's healing.")
+    (grid,) = parts.pop(LONG_LIST).exhibits()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        pick_one(
+            "Open a factor",
+            list(lines),
+            settings.opened_factor,
+            open_factor,
+            nothing="None",
+            width=280,
+        )
+        only_healed = sample.binary and st.toggle("Only those that need healing")
+        show.caption("Click a heading to sort. Tick a row to open that factor.")
     if isinstance(grid, Grid):
-        grid = replace(
-            grid, rows=[row for row in grid.rows if factors[str(row[0])].fold or not only_healed]
-        )
-    if (
-        isinstance(grid, Grid)
-        and (row := show.long_list(grid, f"long list {only_healed}")) is not None
-    ):
-        if factors[name := str(grid.rows[row][0])].higher_is:
-            workspace.change("healing", HealingChoice(name))
-            go_to("healing")
-        show.message(f"{name} has categories, so it is coded by WoE and has no healing.")
+        rows = [
+            row for row in grid.rows if getattr(lines[str(row[0])], "fold", None) or not only_healed
+        ]
+        show.long_list(replace(grid, rows=rows), f"long list {only_healed}", open_factor)
+    if (opened := parts.pop(OPENED, None)) and (name := settings.opened_factor):
+        with st.container(border=True):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                show.heading(name)
+                if sample.binary and lines[name].higher_is and st.button("Heal this factor"):
+                    workspace.change("healing", HealingChoice(name))
+                    go_to("healing")
+                st.button("Close", on_click=open_factor, args=[None], type="tertiary")
+            show.exhibits(opened.exhibits(), "factor")
 
-    def choose_short_list() -> None:
+    def beside_the_chart() -> None:
         change = partial(workspace.change, "short_list")
-        pick_many(
-            "Short list",
-            list(factors),
-            short_list(sample, settings),
-            change,
-            max_selections=LONGEST_SHORT_LIST,
-        )
+        chosen = list(short_list(sample, settings))
+        pick_many("Short list", list(lines), chosen, change, max_selections=LONGEST_SHORT_LIST)
+        show.mendable_findings(workspace, section.findings)
 
-    show.body(replace(section, parts=section.parts[1:]), choose_short_list)
+    show.body(replace(section, findings=(), parts=list(parts.values())), beside_the_chart)

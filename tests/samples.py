@@ -138,3 +138,15 @@ HOSMER_LEMESHOW = (
     [47, 95, 68, 53, 37],
     [3, 20, 17, 24, 28],
 )
+
+
+def spark_session():
+    if not os.environ.get("SCORELAB_CLUSTER_TESTS"):
+        pytest.skip("SCORELAB_CLUSTER_TESTS is not set")
+    from pyspark.sql import SparkSession
+
+    os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+    builder = SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false")
+    for key in "spark.driver.host", "spark.driver.bindAddress":
+        builder = builder.config(key, "127.0.0.1")
+    return builder.config("spark.sql.shuffle.partitions", "2").getOrCreate()

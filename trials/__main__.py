@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from trials.coverage import MEASURES, coverage_of
+from trials.factors import FACTOR_TRIALS
 from trials.lights import TRIALS, WITH_A_TARGET, Rates, rates_of
 
 # The worst of many settings would otherwise be mostly noise.
@@ -89,18 +90,37 @@ def _intervals(runs: int, each: Callable[..., Any]) -> None:
     _table(("Interval of", "Settings", "Mean", "Worst", "Normal interval: mean", "Worst"), rows)
 
 
+def _factors(runs: int, each: Callable[..., Any]) -> None:
+    rows = []
+    for title, trial in FACTOR_TRIALS.items():
+        results = np.array(list(each(trial, range(runs))))
+        means, errors = 100 * results.mean(axis=0), 100 * results.std(axis=0) / np.sqrt(runs)
+        rows.append(
+            (
+                title,
+                runs,
+                *(f"{mean:z.1f} ± {error:.1f}" for mean, error in zip(means, errors, strict=True)),
+            )
+        )
+    _table(("Factors and models", "Runs", "scorelab", "Without its guard"), rows)
+
+
 def main() -> None:
     parser = ArgumentParser("python -m trials", description="All figures are in per cent.")
-    parser.add_argument("only", nargs="*", metavar="NAME", help=f"intervals, {', '.join(TRIALS)}")
+    parser.add_argument(
+        "only", nargs="*", metavar="NAME", help=f"intervals, factors, {', '.join(TRIALS)}"
+    )
     parser.add_argument("--runs", type=int, default=1000)
     flags = parser.parse_args()
-    if unknown := set(flags.only) - {*TRIALS, "intervals"}:
+    if unknown := set(flags.only) - {*TRIALS, "intervals", "factors"}:
         parser.error(f"no trial is named {', '.join(unknown)}")
     # Each core has a process of its own, so more threads would only queue.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         if names := [name for name in TRIALS if name in flags.only or not flags.only]:
             _lights(names, flags.runs, partial(pool.map, chunksize=5))
+        if "factors" in flags.only or not flags.only:
+            _factors(max(flags.runs // _FEWER_FOR_OTHERS, 1), pool.map)
         if "intervals" in flags.only or not flags.only:
             _intervals(_MORE_FOR_INTERVALS * flags.runs, pool.map)
 

@@ -268,6 +268,10 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
     settings = replace(settings, roles=roles)
     if not saved and "period" not in given:
         settings = replace(settings, period=suitable_unit(table, roles))
+    if "accept" in given:
+        settings = replace(
+            settings, accepted_factors=tuple(find_column(table, name) for name in given["accept"])
+        )
     if command == "review":
         _check_used(given, settings)
     if guessed:

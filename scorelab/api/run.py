@@ -94,6 +94,8 @@ class Run:
     @cached_property
     def pack(self) -> Pack:
         names = _OWN_PACKS.get(self.command) or chosen_sections(self.settings)
+        if self.command == "screen":
+            names = [name for name in names if ANALYSES[name].applies(self.settings)]
         return build_pack(
             self.table, self.settings, self.sample, names, verdict=self.command == "review"
         )

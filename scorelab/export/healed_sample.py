@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from scorelab.models.healed_factor import HealedFactor
-from scorelab.models.healing_sql import expression, identifier
+from scorelab.models.healing_sql import DIALECTS, expression, identifier
 from scorelab.reading.cells import is_text
 from scorelab.reading.header import unique_names
 from scorelab.reading.table import Table
@@ -41,6 +41,9 @@ def healed_csv(table: Table, healings: Sequence[HealedFactor]) -> bytes:
     return frame.to_csv(index=False).encode("utf-8-sig")
 
 
-def healed_sql(healings: Sequence[HealedFactor]) -> str:
-    columns = ",\n".join(f"{expression(h)} AS {identifier(_healed_name(h))}" for h in healings)
-    return f"SELECT\n{columns}\nFROM sample\n"
+def healed_sql(healings: Sequence[HealedFactor], dialect: str = "standard") -> str:
+    columns = ",\n".join(
+        f"{expression(h, dialect)} AS {identifier(_healed_name(h), dialect)}" for h in healings
+    )
+    # SAMPLE is a reserved word in some engines.
+    return f"-- Dialect: {DIALECTS[dialect].title}\nSELECT\n{columns}\nFROM {identifier('sample', dialect)}\n"

@@ -10,6 +10,7 @@ import pandas as pd
 
 from scorelab.errors import InputError, quoted
 from scorelab.reading import vocabulary
+from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.sample.labels import labels_of
 from scorelab.sample.obligors import id_columns
@@ -21,6 +22,7 @@ from scorelab.stats.inputs import Array
 
 _MOST_CATEGORIES, _PROBED_ROWS = 1000, 2000
 _FEWEST_ROWS_FOR_IDENTIFIER = 20
+_MANY_IDS, _MOST_ROWS_AN_ID, _LONG_NUMBER = 100, 4, 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,19 @@ class Factor:
         return np.where(np.isnan(self.codes), self.values, self.codes)
 
 
+def _has_one_value_at_most(values: Array) -> bool:
+    return not any(
+        np.fmin.reduce(part) < np.fmax.reduce(part) for part in (values[:_PROBED_ROWS], values)
+    )
+
+
+def _as_categories(factor: Factor) -> Factor:
+    """Such a column's signal lies in its codes and gaps alone."""
+    places, levels = pd.factorize(factor.raw, sort=True)
+    names = [("" if level in factor.values else "Code ") + number_text(level) for level in levels]
+    return Factor(factor.name, np.where(places < 0, np.nan, places), names)
+
+
 def whole_factor(sample: Sample, name: str) -> Factor:
     """The factor on every row of the sample's table."""
     table = sample.table
@@ -57,7 +72,8 @@ def whole_factor(sample: Sample, name: str) -> Factor:
     codes = (
         table.special[name].reindex(column.index).to_numpy(float) if name in table.special else None
     )
-    return Factor(name, column.to_numpy(float), codes=codes)
+    factor = Factor(name, column.to_numpy(float), codes=codes)
+    return _as_categories(factor) if _has_one_value_at_most(factor.values) else factor
 
 
 def factor_of(sample: Sample, name: str) -> Factor:
@@ -72,11 +88,22 @@ def _is_identifier(factor: Factor, values: Array, distinct: int) -> bool:
     named = _is_named_like_id(factor)
     if len(values) < _FEWEST_ROWS_FOR_IDENTIFIER:
         return named and distinct == len(values)
+    mostly_distinct = distinct > len(values) / 2
     if factor.categories is not None:
-        return distinct > len(values) / 2 and (named or distinct > 100)
-    if distinct <= len(values) / 2 or not np.isfinite(values).all() or (values % 1).any():
+        return (named and (mostly_distinct or distinct > _MANY_IDS)) or (
+            distinct > _MANY_IDS and distinct > len(values) / _MOST_ROWS_AN_ID
+        )
+    if (
+        not (mostly_distinct or distinct > _MANY_IDS)
+        or not np.isfinite(values).all()
+        or (values % 1).any()
+    ):
         return False
-    return named or (distinct == len(values) and bool((np.diff(values) == 1).mean() > 0.9))
+    # An amount spans magnitudes; an account number keeps its length.
+    low, high = values.min(), values.max()
+    if named or (low >= _LONG_NUMBER and len(str(int(low))) == len(str(int(high)))):
+        return True
+    return distinct == len(values) and bool((np.diff(values) == 1).mean() > 0.9)
 
 
 def _is_date_in_numbers(table: Table, name: str) -> bool:
@@ -90,7 +117,12 @@ def _distinct_enough(factor: Factor, values: Array) -> int:
     """The number of distinct values, or fewer where the first rows show a plain number."""
     head = values[:_PROBED_ROWS]
     distinct = len(pd.unique(head))
-    plain = factor.categories is None and distinct > 1 and not _is_named_like_id(factor)
+    plain = (
+        factor.categories is None
+        and distinct > 1
+        and not _is_named_like_id(factor)
+        and head.min() < _LONG_NUMBER
+    )
     if len(head) == len(values) or (
         plain and (distinct < len(head) or (head != np.floor(head)).any())
     ):
@@ -120,13 +152,12 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
     values = factor.values[pd.unique(rows) if roles.kind == "grouped" else rows]
     distinct = _distinct_enough(factor, values)
     if distinct == 1 and not present.all():
-        return (
-            None if factor.categories else "one value and gaps; read it as text to screen the gaps"
-        )
+        return None if factor.categories else "one value and gaps"
     if distinct < 2:
         return "constant" if distinct else "no values"
-    if (
-        original := originals(table, columns_in_use(roles)).get(name)
+    if (original := originals(table, columns_in_use(roles)).get(name)) not in (
+        None,
+        roles.outcome,
     ) and name not in columns_in_use(roles):
         return f"a copy of {quoted(original)}"
     if sample.cases.count is None and _is_identifier(factor, values, distinct):

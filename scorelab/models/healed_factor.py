@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 import sys
 from dataclasses import dataclass, replace
@@ -25,6 +26,15 @@ NEUTRAL = 0.5
 _FEW_VALUES = 50
 # JSON and SQL have no infinity, so the largest float stands for it.
 ENDLESS = sys.float_info.max
+# With the branches for gaps, the ends, the bends and infinities, the SQL then has at most 60.
+_MOST_VALUES, _FEWEST_VALUES = 51, 12
+
+
+def spellings(code: float) -> list[float]:
+    """A code, and what a single-precision column makes of it."""
+    with np.errstate(over="ignore"):
+        single = float(np.float32(code))
+    return [code, single] if code % 1 and math.isfinite(single) and single != code else [code]
 
 
 @dataclass(frozen=True)
@@ -81,7 +91,7 @@ class HealedFactor:
         result = np.interp(raw, *self.knots(folded=folded))
         result[np.isnan(raw)] = self.missing
         for code, value in self.special:
-            result[raw == code] = value
+            result[np.isin(raw, spellings(code))] = value
         return result
 
     def __call__(self, factor: Factor) -> Array:
@@ -142,8 +152,36 @@ def _kept_values(values: Array, quantiles: Array) -> Array:
     return kept
 
 
+def _few_values(values: Array, quantiles: Array, most: int) -> Array:
+    """The `most` values that straight lines fit best, found by always splitting the worst line."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    kept, spans = [0, 1, len(values) - 2, len(values) - 1], [(0.0, 0, 0, 0)]
+
+    def offer(start: int, stop: int) -> None:
+        if stop - start > 1:
+            inner, ends = slice(start + 1, stop), [start, stop]
+            error = np.abs(
+                np.interp(values[inner], values[ends], quantiles[ends]) - quantiles[inner]
+            )
+            heapq.heappush(spans, (-error.max(), start, start + 1 + int(error.argmax()), stop))
+
+    offer(1, len(values) - 2)
+    while len(kept) < most and -spans[0][0] > QUANTILE_TOLERANCE:
+        _, start, worst, stop = heapq.heappop(spans)
+        kept.append(worst)
+        offer(start, worst)
+        offer(worst, stop)
+    return np.sort(kept)
+
+
 def fit_healed_factor(
-    factor: Factor, cases: Cases, transformation: Transformation, parameter: float | None = None
+    factor: Factor,
+    cases: Cases,
+    transformation: Transformation,
+    parameter: float | None = None,
+    *,
+    fine: bool = False,
 ) -> HealedFactor:
     found = measured(factor, cases)
     tally = found.tally
@@ -154,12 +192,14 @@ def fit_healed_factor(
     rising = slice(None, None, 1 if tally.higher_is == "safer" else -1)
     values = np.clip(tally.scores[rising], -ENDLESS, ENDLESS)
     quantiles = mid_quantiles((tally.bads + tally.goods)[rising])
-    kept = _kept_values(values, quantiles)
+    groups = dict(gap_groups(factor))
+    most = max(_MOST_VALUES - len(groups), _FEWEST_VALUES)
+    kept = _kept_values(values, quantiles) if fine else _few_values(values, quantiles, most)
     table = tuple(values[kept].tolist()), tuple(quantiles[kept].tolist())
     healing = HealedFactor(
         factor.name, tally.higher_is, transformation, parameter and float(parameter), *table
     )
-    if not (groups := dict(gap_groups(factor))):
+    if not groups:
         return healing
     scores = healing.of_values(factor.values[~np.isnan(factor.values)])
     masses = [class_mass(cases, rows) for rows in groups.values()]

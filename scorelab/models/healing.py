@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from importlib import import_module
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -17,8 +17,10 @@ from scorelab.choices import check_choice
 from scorelab.errors import InputError, listed, quoted
 from scorelab.models.factors import Factor
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
-from scorelab.models.healing_sql import expression
+from scorelab.models.healing_sql import checked_dialect, expression
 from scorelab.models.screening import screen
+from scorelab.models.transformer import Transformer
+from scorelab.reading.special import codes_among
 from scorelab.stats.cases import Cases, checked_cases
 from scorelab.stats.inputs import Array, as_numbers, bad_flags
 
@@ -40,10 +42,15 @@ def _frame(data: Any) -> pd.DataFrame:
             if isinstance(data, pd.DataFrame)
             else pd.DataFrame({name: data[name] for name in data.columns})
         )
-    return pd.DataFrame(data).add_prefix("x")
+    if hasattr(data, "toarray"):
+        raise InputError("Healing takes no sparse matrix. Pass a dense one.")
+    is_plain = isinstance(data, list | tuple | dict | np.ndarray) or not hasattr(data, "__array__")
+    frame = pd.DataFrame(data if is_plain else np.asarray(data))
+    return frame.add_prefix("x")
 
 
 def _numbers(column: pd.Series) -> Array:
+    column = column.infer_objects()
     if isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column):
         raise InputError(f"Healing needs numbers, but {quoted(column.name)} holds categories.")
     return as_numbers(column, quoted(column.name)).astype(float)
@@ -55,7 +62,7 @@ def with_every_code(healing: HealedFactor, codes: Sequence[float]) -> HealedFact
     return replace(healing, special=tuple(placed.items()))
 
 
-class Healing:
+class Healing(Transformer):
     """Turn factors into uniform scores from 0 (riskiest) to 1, folding those that need it.
 
     Parameters
@@ -69,6 +76,9 @@ class Healing:
         The bad label, as in `tally`.
     special
         Codes that, like gaps, get the score whose bad rate they share.
+    fine
+        Keep a table within 0.0003 of every quantile, which can take hundreds of rows. The default
+        table gives SQL with at most 60 branches.
 
     Attributes
     ----------
@@ -78,6 +88,9 @@ class Healing:
     """
 
     factors_: tuple[HealedFactor, ...]
+    # Class defaults, since a healing pickled by an earlier release lacks them.
+    fine = False
+    _named: bool | None = None
 
     def __init__(
         self,
@@ -88,6 +101,7 @@ class Healing:
         special: Sequence[float] = (),
         confidence_level: float = 0.95,
         seed: int = 0,
+        fine: bool = False,
     ) -> None:
         self.transformation = transformation
         self.parameter = parameter
@@ -95,6 +109,7 @@ class Healing:
         self.special = special
         self.confidence_level = confidence_level
         self.seed = seed
+        self.fine = fine
 
     def _codes(self) -> list[float]:
         codes = list(self.special) if isinstance(self.special, Iterable) else [self.special]
@@ -103,8 +118,8 @@ class Healing:
         return codes
 
     def _factor(self, name: str, raw: Array, cases: Cases) -> Factor:
-        is_code = np.isin(raw, self._codes())
-        factor = Factor(name, np.where(is_code, np.nan, raw), codes=np.where(is_code, raw, np.nan))
+        codes = codes_among(raw, self._codes())
+        factor = Factor(name, np.where(np.isnan(codes), raw, np.nan), codes=codes)
         if len(np.unique(cases.outcome[~np.isnan(factor.values)])) < 2:
             raise InputError(f"{quoted(name)} needs both bads and goods among its values.")
         return factor
@@ -114,7 +129,11 @@ class Healing:
         check_choice(self.transformation, Choice, "transformation")
         if self.parameter is not None and self.transformation not in ("phi", "psi"):
             raise InputError('A parameter needs transformation="phi" or "psi".')
+        if y is None:
+            raise InputError("Healing requires y to be passed, but the target y is None.")
         frame = _frame(X)
+        if not frame.shape[1]:
+            raise InputError("The data has no column.")
         encode = partial(bad_flags, bad=self.bad)
         cases, (rows,), _ = checked_cases(
             y, {"X": np.arange(len(frame))}, encode, weight=sample_weight
@@ -131,15 +150,30 @@ class Healing:
             chosen = [self.transformation] * len(factors)
         self.factors_ = tuple(
             with_every_code(
-                fit_healed_factor(factor, cases, transformation, self.parameter), self._codes()
+                fit_healed_factor(factor, cases, transformation, self.parameter, fine=self.fine),
+                self._codes(),
             )
             for factor, transformation in zip(factors, chosen, strict=True)
         )
+        self._named = hasattr(X, "columns") and all(isinstance(name, str) for name in X.columns)
         return self
+
+    @property
+    def n_features_in_(self) -> int:
+        return len(self.factors_)
+
+    @property
+    def feature_names_in_(self) -> Array:
+        names = [factor.name for factor in self.factors_]
+        if not (
+            names != [f"x{at}" for at in range(len(names))] if self._named is None else self._named
+        ):
+            raise AttributeError("This healing was fitted on columns without names.")
+        return np.array(names, object)
 
     def _fitted(self) -> tuple[HealedFactor, ...]:
         if not hasattr(self, "factors_"):
-            raise InputError("This healing is not fitted yet.")
+            raise self._not_fitted()
         return self.factors_
 
     def transform(self, X: Any) -> Any:
@@ -150,23 +184,35 @@ class Healing:
         if unnamed or not hasattr(X, "columns"):
             if frame.shape[1] != len(names):
                 raise InputError(
-                    f"The healing has {len(names)} columns, but the data has {frame.shape[1]}."
+                    f"X has {frame.shape[1]} features, but Healing is "
+                    f"expecting {len(names)} features as input."
                 )
             frame.columns = names
         if absent := [name for name in names if name not in frame]:
             raise InputError(f"The data has no column named {listed(absent)}.")
         columns = {f.name: f.of_values(_numbers(frame[f.name])) for f in factors}
         result = pd.DataFrame(columns, frame.index)
+        if (output := self._output()) != "default":
+            return result if output == "pandas" else import_module("polars").from_pandas(result)
         if isinstance(X, pd.Series):
             return result.iloc[:, 0]
-        return result if hasattr(X, "columns") else result.to_numpy().reshape(np.shape(X))
+        return result if hasattr(X, "columns") else result.to_numpy().reshape(np.asarray(X).shape)
 
     def fit_transform(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Any:
         return self.fit(X, y, sample_weight).transform(X)
 
-    def to_sql(self) -> dict[str, str]:
-        """A standard SQL expression for each column."""
-        return {factor.name: expression(factor) for factor in self._fitted()}
+    def to_sql(self, dialect: str | None = None) -> dict[str, str]:
+        """An SQL expression for each column.
+
+        Parameters
+        ----------
+        dialect
+            ``"duckdb"``, ``"postgres"``, ``"spark"``, ``"bigquery"``, ``"snowflake"``, ``"tsql"``,
+            ``"oracle"``, ``"mysql"`` or ``"sqlite"``. The default is standard SQL, whose quoted
+            names Spark, BigQuery and MySQL would take for text.
+        """
+        dialect = checked_dialect(dialect)
+        return {factor.name: expression(factor, dialect) for factor in self._fitted()}
 
     def to_json(self) -> str:
         return stored.dumps(_KIND, _FORMAT, _Saved(self._fitted()))
@@ -177,23 +223,11 @@ class Healing:
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Array:
         names = [factor.name for factor in self._fitted()]
+        if input_features is not None and len(input_features) != len(names):
+            raise InputError(
+                f"input_features should have length equal to the healing's {len(names)} columns."
+            )
         return np.array(names if input_features is None else input_features, object)
-
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in inspect.signature(Healing).parameters}
-
-    def set_params(self, **params: Any) -> Self:
-        if unknown := params.keys() - self.get_params().keys():
-            raise InputError(f"Healing has no parameter {listed(unknown)}.")
-        vars(self).update(params)
-        return self
-
-    def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import InputTags, Tags, TargetTags, TransformerTags  # only it calls this
-
-        return Tags(
-            None, TargetTags(required=True), TransformerTags(), input_tags=InputTags(allow_nan=True)
-        )
 
 
 def fitted_healing(factors: Sequence[HealedFactor]) -> Healing:

@@ -1,33 +1,101 @@
-"""A healing as a standard SQL expression."""
+"""A healing as an SQL expression, in the dialect of the user's database."""
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
-from scorelab.models.healed_factor import HealedFactor
+from scorelab.errors import InputError, listed, quoted
+from scorelab.models.healed_factor import HealedFactor, spellings
 
 
-def identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
+@dataclass(frozen=True)
+class _Dialect:
+    title: str
+    # The test for NaN, where the engine has one.
+    is_nan: str | None
+    # A column of flags as a number, whether it is stored as a boolean or not.
+    flag: str = "{x}"
 
 
-def _number(value: float) -> str:
+def _through_text(text: str, number: str) -> str:
+    """These engines cast no boolean to a float, and no NaN to an integer."""
+    spelled = f"CAST({{x}} AS {text})"
+    return f"(CASE {spelled} WHEN 'true' THEN 1 WHEN 'false' THEN 0 ELSE CAST({spelled} AS {number}) END)"
+
+
+# By sqlglot's names.
+DIALECTS = {
+    # Where NaN exists it sorts last, and so does its negative.
+    "standard": _Dialect(
+        "Standard SQL",
+        "{x} > 0 AND 0e0 - {x} > 0",
+        _through_text("VARCHAR(40)", "DOUBLE PRECISION"),
+    ),
+    "duckdb": _Dialect("DuckDB", "isnan({x})", "CAST({x} AS DOUBLE)"),
+    "postgres": _Dialect(
+        "PostgreSQL",
+        "{x} = CAST('NaN' AS DOUBLE PRECISION)",
+        _through_text("TEXT", "DOUBLE PRECISION"),
+    ),
+    "spark": _Dialect("Spark", "isnan({x})", "CAST({x} AS DOUBLE)"),
+    "bigquery": _Dialect("BigQuery", "IS_NAN({x})", _through_text("STRING", "FLOAT64")),
+    "snowflake": _Dialect(
+        "Snowflake", "{x} = CAST('NaN' AS FLOAT)", _through_text("VARCHAR", "FLOAT")
+    ),
+    "tsql": _Dialect("SQL Server", None, "CAST({x} AS FLOAT)"),
+    "oracle": _Dialect("Oracle", "{x} = BINARY_DOUBLE_NAN"),
+    "mysql": _Dialect("MySQL", None),
+    "sqlite": _Dialect("SQLite", None),
+}
+_ORACLE_EXPONENT = 125
+
+
+def checked_dialect(dialect: str | None) -> str:
+    if (name := str(dialect or "standard").lower()) not in DIALECTS:
+        raise InputError(
+            f"The dialect must be one of {listed(DIALECTS, 20)}, not {quoted(dialect)}."
+        )
+    return name
+
+
+def identifier(name: str, dialect: str = "standard") -> str:
+    from sqlglot import exp  # slow to load, and seldom needed
+
+    return exp.to_identifier(name, quoted=True).sql(None if dialect == "standard" else dialect)
+
+
+def _number(dialect: str, value: float) -> str:
     """With an exponent, so that the engine reads a float and not a decimal or an integer."""
     text = repr(float(value))
+    if dialect == "oracle" and abs(int(text.partition("e")[2] or 0)) >= _ORACLE_EXPONENT:
+        return f"TO_BINARY_DOUBLE('{text}')"
     return f"({text if 'e' in text else f'{text}e0'})"
 
 
-def expression(healing: HealedFactor, column: str | None = None) -> str:
-    x = identifier(healing.name if column is None else column)
-    values, scores = (part.tolist() for part in healing.knots())
-    lines = [f"WHEN {x} IS NULL THEN {_number(healing.missing)}"]
+def expression(healing: HealedFactor, dialect: str = "standard") -> str:
+    rules, number = DIALECTS[dialect], partial(_number, dialect)
+    x = column = identifier(healing.name, dialect)
+    if set(healing.values) <= {0, 1}:
+        x = rules.flag.format(x=column)
+    lines = [f"WHEN {column} IS NULL THEN {number(healing.missing)}"]
+    if rules.is_nan:
+        lines.append(f"WHEN {rules.is_nan.format(x=x)} THEN {number(healing.missing)}")
+    codes: dict[float, list[float]] = {}
+    for code, value in healing.special:
+        codes.setdefault(value, []).extend(spellings(code))
     lines += [
-        f"WHEN {x} = {_number(code)} THEN {_number(value)}" for code, value in healing.special
+        f"WHEN {x} IN ({', '.join(map(number, each))}) THEN {number(value)}"
+        for value, each in codes.items()
     ]
-    lines.append(f"WHEN {x} <= {_number(values[0])} THEN {_number(scores[0])}")
+    values, scores = (part.tolist() for part in healing.knots())
+    lines.append(f"WHEN {x} <= {number(values[0])} THEN {number(scores[0])}")
     for (left, right), (low, high) in zip(pairwise(values), pairwise(scores), strict=True):
-        line = f"WHEN {x} < {_number(right)} THEN {_number(low)}"
-        if low != high:
-            line += f" + {_number((high - low) / (right - left))} * ({x} - {_number(left)})"
+        line = f"WHEN {x} < {number(right)} THEN {number(low)}"
+        # No number lies between an infinity's two corners.
+        if low != high and math.nextafter(left, right) != right:
+            line += f" + {number((high - low) / (right - left))} * ({x} - {number(left)})"
         lines.append(line)
-    return "\n  ".join(["CASE", *lines, f"ELSE {_number(scores[-1])}"]) + "\nEND"
+    return "\n  ".join(["CASE", *lines, f"ELSE {number(scores[-1])}"]) + "\nEND"

@@ -74,6 +74,21 @@ class Design:
             beta, deviance = beta + step, lower
         return Logit(tuple(columns), beta, deviance, information)
 
+    def out_of_fold(self, model: Logit, folds: Sequence[Array]) -> Array:
+        """Each case's log-odds from a fit without its fold, which is one Newton step from the whole fit."""
+        x = self._rows[[-1, *model.columns]]
+        result = model.coefficients @ x
+        chance = expit(result)
+        residuals, curvature = (
+            self._weights * (self._y - chance),
+            self._weights * chance * (1 - chance),
+        )
+        for rows in folds:
+            own = x[:, rows]
+            information = model.information - (own * curvature[rows]) @ own.T
+            result[rows] -= np.linalg.lstsq(information, own @ residuals[rows])[0] @ own
+        return result
+
     def without(self, model: Logit, column: int) -> tuple[Logit, float]:
         """The model less one predictor, and that predictor's p-value: the likelihood ratio's, if it holds."""
         smaller = self.fit([other for other in model.columns if other != column], model)

@@ -31,12 +31,16 @@ class ClassModel:
     failure: str | None = None
 
 
+def bins_for(cases: int) -> int:
+    return int(np.clip(cases // _CASES_A_BIN, 2, BINS))
+
+
 def _coded(parts: Sequence[Sample], name: str, is_bad: Array) -> list[Array]:
     factors = [factor_of(part, name) for part in parts]
     known = factors[0].values[np.isfinite(factors[0].values)]
     if factors[0].categories is None and len(known):
         factors = [_filled(factor, float(np.median(known))) for factor in factors]
-    bins = int(np.clip(len(is_bad) // _CASES_A_BIN, 2, BINS))
+    bins = bins_for(len(is_bad))
     return list(
         map(fit_woe(factors[0], replace(parts[0].population, outcome=is_bad), bins), factors)
     )

@@ -16,12 +16,13 @@ def correlations(columns: Array, weight: Array | None) -> Array:
     return covariance / np.outer(spread, spread)
 
 
+def as_quantiles(columns: Array, weight: Array | None) -> Array:
+    return np.array([mid_quantiles(r.totals(weight))[r.place] for r in map(rank, columns)])
+
+
 def rank_correlations(columns: Array, weight: Array | None) -> Array:
     """Spearman's, between the rows of `columns`."""
-    rankings = map(rank, columns)
-    return correlations(
-        np.array([mid_quantiles(r.totals(weight))[r.place] for r in rankings]), weight
-    )
+    return correlations(as_quantiles(columns, weight), weight)
 
 
 def variance_inflation(columns: Array, weight: Array | None) -> Array:

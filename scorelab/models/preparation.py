@@ -74,7 +74,7 @@ def prepare(training: Sample, names: Sequence[str], healing: HealingRule | None)
     for factor in factors:
         name = factor.name
         if fold := folds.get(name):
-            preparation.codings[name] = fit_healed_factor(factor, cases, fold)
+            preparation.codings[name] = fit_healed_factor(factor, cases, fold, fine=True)
             preparation.healed.append(name)
         elif factor.categories is not None:
             preparation.codings[name] = fit_woe(factor, cases)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
@@ -12,15 +14,19 @@ from scorelab.choices import Direction, Fold
 from scorelab.models.factors import Factor
 from scorelab.models.woe import BINS, fit_woe, information_value, woe_out_of_fold
 from scorelab.stats.auc import AUC, auc_of_cases
+from scorelab.stats.backtests import excess_rate_p
 from scorelab.stats.binormal_fit import fit_binormal
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold, turned
 from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.default_rates import rates_by_group
 from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, ginis_reached
 from scorelab.stats.second_order import SecondOrder, Verdict, second_order
 from scorelab.stats.tally import Tally, merged, tally_ranked
+
+_SURE_CATEGORY = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,35 @@ class Screened:
     out_of_fold_gini: float = math.nan
     # Of the gain out of fold; once screened, adjusted for the number of factors.
     p_value: float = math.nan
+    # Of the test that the gaps and each code have the bad rate of the rest; adjusted likewise.
+    gaps_p_value: float = math.nan
+    gaps_count: bool = False
+    # The bads and goods of each band of values, riskiest first, and of each kind of gap.
+    bands: Array = field(default_factory=lambda: np.empty((0, 2)))
+    gaps: Array = field(default_factory=lambda: np.empty((0, 2)))
+    # The share of all bads that lie where there is no good.
+    certain_share: float = 0
+
+    @cached_property
+    def whole_gini(self) -> float:
+        """`fair_gini` with the gaps ranked too: by their bad rate if they count, or else as ties."""
+        if not len(self.gaps):
+            return self.fair_gini
+        totals = self.bands.sum(axis=0) + self.gaps.sum(axis=0)
+        bands, gaps = self.bands / totals, self.gaps / totals
+        if self.fold:
+            bands = bands[np.argsort(bands[:, 1] / bands.sum(axis=1))]
+        among_values = self.fair_gini * bands[:, 0].sum() * bands[:, 1].sum()
+        if not self.gaps_count:
+            return float(among_values)
+        # Concordant less discordant pairs of each kind of gap with the values, wherever it is placed.
+        ahead = np.vstack(([0, 0], bands.cumsum(axis=0)))
+        lead = 2 * ahead - ahead[-1]
+        with_values = (np.outer(gaps[:, 1], lead[:, 0]) - np.outer(gaps[:, 0], lead[:, 1])).max(
+            axis=1
+        )
+        crossed = np.outer(gaps[:, 0], gaps[:, 1])
+        return float(among_values + with_values.sum() + np.abs(crossed - crossed.T).sum() / 2)
 
     @property
     def fold(self) -> Fold | None:
@@ -96,6 +131,22 @@ def _share_missing(factor: Factor, cases: Cases) -> float:
     return float(np.average(np.isnan(factor.values), weights=cases.mass))
 
 
+def _gaps_p_value(factor: Factor, cases: Cases) -> float:
+    if not (groups := [rows for _, rows in gap_groups(factor)]):
+        return math.nan
+    p_values = []
+    for rows in groups:
+        found = rates_by_group(cases, np.zeros(len(rows)), rows.astype(np.intp), 2)
+        bads, sizes = found.tested_bads, found.exposed
+        p_values.append(excess_rate_p(bads, sizes, bads[::-1], sizes[::-1]).min())
+    return min(2 * len(groups) * float(min(p_values)), 1)
+
+
+def _certain_bads(tally: Tally, scale: float, groups: list[tuple[float, float]]) -> float:
+    at_the_ends = (tally.bads[::way][np.cumsum(tally.goods[::way]) == 0].sum() for way in (1, -1))
+    return float(scale * sum(at_the_ends) + sum(bads for bads, goods in groups if not goods))
+
+
 def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed: int) -> Screened:
     found = measured(factor, cases)
     tally, bands = found.tally, in_bands(found.tally)
@@ -118,10 +169,20 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
         fit_binormal(tally).shape,
         order,
         paper,
-        "reject" if paper == "reject" else "keep",
+        gaps_p_value=_gaps_p_value(factor, cases),
+        bands=bins[: len(bands.bads)],
+        gaps=bins[len(bands.bads) :],
+        certain_share=_certain_bads(tally, scale, groups) / bins[:, 0].sum(),
     )
-    if paper not in ("phi", "psi"):
+    if paper is None or paper == "keep":
         return result
+    if paper == "reject":  # the dents are real if mending either one gains
+        gains = (
+            healing_out_of_fold(found.cases, found.ranking, fold, seed) for fold in get_args(Fold)
+        )
+        return replace(
+            result, p_value=float(np.minimum(2 * np.min([p_value for _, p_value in gains]), 1))
+        )
     parameter = best_parameter(tally, paper)
     out_of_fold, p_value = healing_out_of_fold(found.cases, found.ranking, paper, seed)
     return replace(
@@ -144,6 +205,9 @@ def _screen_categories(factor: Factor, cases: Cases, seed: int) -> Screened:
         _share_missing(factor, cases),
         tuple((bands.bads / (bands.bads + bands.goods)).tolist()),
         out_of_fold_gini=woe_out_of_fold(factor, cases, seed),
+        certain_share=float(
+            tally.bads[(tally.goods == 0) & (tally.bads >= _SURE_CATEGORY)].sum() / tally.bads.sum()
+        ),
     )
 
 
@@ -164,4 +228,8 @@ def screen(
             results[at] = replace(
                 result, p_value=p_value, verdict=result.paper_verdict if holds else "keep"
             )
-    return results
+    of_gaps = adjusted_for_many(np.array([result.gaps_p_value for result in results])).tolist()
+    return [
+        replace(result, gaps_p_value=p_value, gaps_count=p_value < 1 - confidence_level)
+        for result, p_value in zip(results, of_gaps, strict=True)
+    ]

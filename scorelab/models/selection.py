@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -18,6 +18,7 @@ from scorelab.progress import tracked
 from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.concordance import Concordance, Outcomes
+from scorelab.stats.cross_fit import held_out
 from scorelab.stats.inputs import Array
 
 ENTRY_LEVEL, KEEP_LEVEL = 0.05, 0.01
@@ -51,6 +52,9 @@ class Subset:
     rga_normalised: float
     somers_d: float
     auroc: float
+    # Cross-validated on the training rows. These choose the model, and the others judge it.
+    training_gini: float
+    training_rga: float
 
 
 def check_factors(sample: Sample, names: Sequence[str]) -> None:
@@ -61,6 +65,20 @@ def check_factors(sample: Sample, names: Sequence[str]) -> None:
         raise InputError(f"The sample has no factor named {listed(absent)}.")
     if unfit := [name for name in names if known[name]]:
         raise InputError(f"{quoted(unfit[0])} cannot be a factor: {known[unfit[0]]}.")
+
+
+def _measurer(cases: Cases) -> Callable[[Array], tuple[Concordance, Concordance]]:
+    """From log-odds to their concordance without the weights, which RGA has no form for, and with them."""
+    plain, weighted = (
+        Outcomes(Cases(cases.outcome)),
+        None if cases.weight is None else Outcomes(cases),
+    )
+
+    def measure(odds: Array) -> tuple[Concordance, Concordance]:
+        result = Concordance(plain, ranking := rank(odds, "riskier"))
+        return result, Concordance(weighted, ranking) if weighted else result
+
+    return measure
 
 
 class Modeller:
@@ -120,21 +138,30 @@ class Modeller:
         standardised = self._design.standardised(self.preparation.matrix(self.test, rows))
         return expit(log_odds(self._fit(names), standardised))
 
-    def subsets(self, names: Sequence[str]) -> list[Subset]:
+    def subsets(self, names: Sequence[str], seed: int = 0) -> list[Subset]:
         check_search(len(names), len(self.training.rows))
-        # RGA has no weighted form.
-        outcomes, results = Outcomes(Cases(self.test_cases.outcome)), []
-        weighted = None if self.test_cases.weight is None else Outcomes(self.test_cases)
+        training, results = self.training.population, []
+        on_test, on_training = _measurer(self.test_cases), _measurer(training)
+        folds = list(
+            map(np.flatnonzero, held_out(training, np.arange(len(training.outcome)), seed))
+        )
         fits: dict[tuple[str, ...], Logit] = {(): self._fit(())}
         every = [s for size in range(len(names)) for s in combinations(names, size + 1)]
         for subset in tracked(every, "Fitting every subset"):
             fits[subset] = self._fit(subset, fits[subset[:-1]])
-            ranking = rank(log_odds(fits[subset], self._test_rows), "riskier")
-            result = Concordance(outcomes, ranking)
-            area = Concordance(weighted, ranking) if weighted else result
+            result, area = on_test(log_odds(fits[subset], self._test_rows))
+            held, held_area = on_training(self._design.out_of_fold(fits[subset], folds))
             # For a binary outcome the C index is Somers' D, and (C + 1)/2 the AUROC.
             results.append(
-                Subset(subset, result.rga, result.rga_normalised, area.c_index, area.c_rescaled)
+                Subset(
+                    subset,
+                    result.rga,
+                    result.rga_normalised,
+                    area.c_index,
+                    area.c_rescaled,
+                    held_area.c_index,
+                    held.rga_normalised,
+                )
             )
         return results
 

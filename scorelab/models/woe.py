@@ -60,12 +60,17 @@ def bins_of(values: Array, edges: Array | None, size: int) -> Array:
     return np.where(np.isnan(values), size - 1, bins).astype(np.intp)
 
 
+def binning_of(factor: Factor, most_bins: int = BINS) -> tuple[Array | None, int]:
+    """The edges, which categories lack, and the number of bins with that for gaps."""
+    if factor.categories is not None:
+        return None, len(factor.categories) + 1
+    levels, totals = np.unique(factor.values[~np.isnan(factor.values)], return_counts=True)
+    edges = edges_between(levels, totals, most_bins)
+    return edges, len(edges) + 2
+
+
 def fit_woe(factor: Factor, cases: Cases, most_bins: int = BINS) -> Woe:
-    edges = None
-    if factor.categories is None:
-        levels, totals = np.unique(factor.values[~np.isnan(factor.values)], return_counts=True)
-        edges = edges_between(levels, totals, most_bins)
-    size = (len(factor.categories or ()) if edges is None else len(edges) + 1) + 1
+    edges, size = binning_of(factor, most_bins)
     bins = Ranking(np.arange(size), bins_of(factor.values, edges, size))
     bads, goods = (bins.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))
     return Woe(edges, weights_of_evidence(bads, goods), information_value(bads, goods))

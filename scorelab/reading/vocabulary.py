@@ -68,7 +68,7 @@ DATE = _words(r"date|month|period|quarter|year|vintage|snapshot")
 LGD = _words(r"lgd")
 ESTIMATED = _words(r"est(imated?)?|pred\w*|expected|model")
 REALISED = _words(r"reali[sz]ed|obs(erved)?|actual")
-IDENTIFIER = _words(r"id|key|uuid|row")
+IDENTIFIER = _words(r"id|key|uuid|row|iban|(acct|account|contract|loan) (no|nr|number)")
 _NUMBERED = r"(id|no|nr|num|number|key|code|ref|uid)\.?"
 _OBLIGOR = (
     r"(obligor|cust(omer)?|client|borrower|counterparty|debtor|firm|company|party|cif|kunden?)"

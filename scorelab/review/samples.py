@@ -80,7 +80,7 @@ def _modeller(sample: Sample, choice: Selection, confidence_level: float, seed: 
 
 
 def modeller_of(sample: Sample, choice: Selection, settings: Settings | FittedModel) -> Modeller:
-    fitting = replace(choice, predictors=None)
+    fitting = replace(choice, predictors=None, choose_by="auroc")
     return _modeller(unscored(sample), fitting, settings.confidence_level, settings.seed)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
 from scorelab.choices import Fold, LgdModel, Unit, check_fraction
-from scorelab.declared import BACKTESTS, OUTPUT, SLICES, declared
+from scorelab.declared import BACKTESTS, OUTPUT, SAMPLE, SLICES, declared
 from scorelab.errors import InputError
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.review.thresholds import Thresholds
@@ -51,6 +51,7 @@ class Selection:
     healed: bool = False
     # Those whose subsets are searched; None leaves it to stepwise selection.
     predictors: tuple[str, ...] | None = None
+    choose_by: Literal["auroc", "rga"] = "auroc"
 
 
 @dataclass(frozen=True)
@@ -168,6 +169,19 @@ class Settings:
     what_if: WhatIf = field(default_factory=WhatIf)
     concordance_of_lgd: bool = False
     short_list: tuple[str, ...] | None = None
+    accepted_factors: tuple[str, ...] = declared(
+        (),
+        "column",
+        SAMPLE,
+        "a factor that is strong, but no leak",
+        name="accept",
+        repeats=True,
+        commands=("screen",),
+    )
+    # The factor whose own view is open.
+    opened_factor: str | None = None
+    fine_healings: bool = False
+    sql_dialect: str = "standard"
     healing: HealingChoice = field(default_factory=HealingChoice)
     selection: Selection | None = None
     fitted: tuple[FittedModel, ...] = ()

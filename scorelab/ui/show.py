@@ -32,6 +32,10 @@ def message(text: str, *, error: bool = False) -> None:
     st.html(html_parts.tag("p", without_flags(text), "error sl-red" if error else "message"))
 
 
+def heading(text: str) -> None:
+    st.html(html_parts.tag("p", text, "headline"))
+
+
 def caption(text: str) -> None:
     if text:
         st.html(html_parts.tag("p", text, "caption"))
@@ -99,26 +103,30 @@ def _column(form: Format) -> Any:
     return st.column_config.NumberColumn(format=f"%{form.spec.lstrip('z,').replace('%', 'f%%')}")
 
 
-def long_list(grid: Grid, key: str) -> int | None:
-    """A table that sorts, and the row that the user picked. Its cells are never read as Markdown."""
+def long_list(grid: Grid, key: str, on_pick: Callable[[str | None], object]) -> None:
+    """A table that sorts, and reports a picked row's first cell. Cells are never read as Markdown."""
+
+    def picked() -> None:
+        rows = st.session_state[key]["selection"]["rows"]
+        on_pick(str(grid.rows[rows[0]][0]) if rows else None)
+
     frame = pd.DataFrame(grid.rows, columns=list(grid.columns))
     for name, form in grid.columns.items():
         if form.spec:
             frame[name] = frame[name].astype(float) * (100 if "%" in form.spec else 1)
     config = {name: _column(form) for name, form in grid.columns.items()}
     config[frame.columns[0]] = st.column_config.TextColumn(pinned=True)
-    picked = st.dataframe(
+    st.dataframe(
         frame,
         column_config=config,
         hide_index=True,
         placeholder="",
         key=key,
-        on_select="rerun",
+        on_select=picked,
         selection_mode="single-row",
         row_height=30,
-    ).selection.rows
+    )
     caption(grid.caption)
-    return picked[0] if picked else None
 
 
 def exhibits(shown: Sequence[Exhibit], key: str) -> None:

@@ -10,7 +10,7 @@ from pytest import approx
 
 import scorelab
 from scorelab.sample.suggest import suggest_roles
-from tests.samples import simulated
+from tests.samples import simulated, spark_session
 
 
 def book(rows=20_000):
@@ -42,13 +42,7 @@ def frame(request, tmp_path_factory):
         some_nan.otherwise(name).alias(name) for name in ("fine", "coarse")
     ).write_parquet(path)
     if request.param == "spark":
-        from pyspark.sql import SparkSession
-
-        os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
-        builder = SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false")
-        for key in "spark.driver.host", "spark.driver.bindAddress":
-            builder = builder.config(key, "127.0.0.1")
-        with builder.config("spark.sql.shuffle.partitions", "2").getOrCreate() as spark:
+        with spark_session() as spark:
             yield spark.read.parquet(str(path))
     elif request.param == "dask":
         import dask.dataframe

@@ -1,9 +1,7 @@
 import io
-import sqlite3
 from collections import Counter
 from itertools import pairwise
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
 from scorelab import Healing, InputError, read_table
-from scorelab.export.healed_sample import healed_csv, healed_sql
+from scorelab.export.healed_sample import healed_csv
 from scorelab.models.factors import Factor
 from scorelab.models.overlap import rank_correlations, variance_inflation
 from scorelab.models.screening import screen
@@ -93,7 +91,9 @@ def test_information_value_by_the_textbook():
 @pytest.mark.parametrize("transformation", ["phi", "psi", "keep"])
 def test_the_healed_factor_is_uniform(transformation):
     parameter = None if transformation == "keep" else 0.7
-    scores = Healing(transformation, parameter=parameter).fit_transform(np.exp(3 * U_SHAPED), BAD)
+    scores = Healing(transformation, parameter=parameter, fine=True).fit_transform(
+        np.exp(3 * U_SHAPED), BAD
+    )
     assert stats.kstest(scores, "uniform").statistic < 0.0015
 
 
@@ -122,28 +122,6 @@ def test_gaps_codes_and_unseen_values():
     assert code == 0  # every case with that code is bad
     assert gap == unmet_code > 0.1
     assert far == largest
-
-
-def run_in_sqlite(query):
-    with sqlite3.connect(":memory:") as engine:
-        pd.DataFrame({ODD_NAME: NEW}).to_sql("sample", engine, index=False)
-        return engine.execute(query).fetchall()
-
-
-def run_in_duckdb(query):
-    with duckdb.connect() as engine:
-        engine.register("sample", pd.DataFrame({ODD_NAME: NEW}))
-        return engine.execute(query).fetchall()
-
-
-@pytest.mark.parametrize("run", [run_in_sqlite, run_in_duckdb])
-@pytest.mark.parametrize("transformation", ["phi", "psi", "keep"])
-def test_sql_and_json_give_the_python_result(transformation, run):
-    healing = Healing(transformation, special=[-999, -888]).fit(untidy(), BAD)
-    expected = healing.transform(NEW)
-    assert np.ravel(run(healed_sql(healing.factors_))) == approx(expected, abs=1e-12)
-    assert healing.to_sql()[ODD_NAME] in healed_sql(healing.factors_)
-    assert (Healing.from_json(healing.to_json()).transform(NEW) == expected).all()
 
 
 def test_format_one_still_opens():

@@ -139,7 +139,7 @@ def test_sas_day_numbers_can_be_declared():
     with pytest.raises(InputError, match="days since 1960"):
         reviewed("sas_day_numbers.csv", **options)
     found = reviewed("sas_day_numbers.csv", **options, sas_days=True, period="year")
-    assert [each["name"] for each in found["periods"]["slices"]] == ["2021", "2022", "2023"]
+    assert [each["name"] for each in found["periods"]] == ["2021", "2022", "2023"]
 
 
 def test_value_labels_inform_the_guess_and_can_be_named():

@@ -69,7 +69,8 @@ def order_findings(found: Calibration, column: str, judge: Judge) -> Iterator[Fi
 
     def pairs(chosen: Iterable[int]) -> str:
         return "; ".join(
-            f"grade {grades[each]} above {grades[each + 1]}" for each in list(chosen)[:_MOST_PAIRS]
+            f"{'grade ' * grades[each][:1].isdigit()}{grades[each]} above {grades[each + 1]}"
+            for each in list(chosen)[:_MOST_PAIRS]
         )
 
     falls, joint = np.flatnonzero(np.diff(rates) < 0), round((bads[:-1] + bads[1:]).max())
@@ -119,9 +120,7 @@ def parts_finding(cycle: Cycle, noun: str, groups: Groups, column: str, judge: J
         )
     worst = f"{RATE(rates.rates[at])} defaulted against a PD of {RATE(rates.pds[at])}"
     where = f", where {worst}" if len(named) == 1 else f". In {quoted(groups.names[at])}, {worst}"
-    allowing = f", allowing for the number of {noun}s" * bool(
-        failing.any() and len(groups.names) > 1
-    )
+    allowing = ", even allowing for their number" * bool(failing.any() and len(groups.names) > 1)
     return judge.test(
         Test(
             id=id,

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from scorelab.analyses.calibration.cycle import Cycle, relative_errors
 from scorelab.errors import counted
-from scorelab.review.evidence import PD_GAP, Test
+from scorelab.review.evidence import PD_GAP, PD_GAP_IN_A_PART, Test
 from scorelab.review.findings import Finding
 from scorelab.review.formats import PERCENT, RATE, p_is, share
 from scorelab.review.judge import Judge
@@ -16,7 +16,7 @@ from scorelab.stats.correlated import MOST_CORRELATION, explaining_correlation
 
 # A PD this many times off is likelier a slip of the unit or the window than a view of the risk.
 _TOO_HIGH, _TOO_LOW = 3, 20
-_TIMES_THE_SMALLEST = 2
+_TIMES_THE_SMALLEST, _MOST_OF_IT = 2, 0.75
 _ASK = "Check the PD's unit (--pd-unit), and that the outcome's window is the PD's"
 
 
@@ -74,18 +74,26 @@ def _beside_a_failure(cycle: Cycle, judge: Judge) -> str:
     )
 
 
-def _beyond_the_series(judged: Finding, stated: str, judge: Judge) -> Finding:
+def _beyond_the_series(judged: Finding, stated: str, cycle: Cycle, judge: Judge) -> Finding:
     """One dreadful or very large year can hide in the t-test, whose variance it inflates."""
-    smallest = judge.smallest(PD_GAP)
-    if judged.value < smallest:
+    if cycle.years is None or judged.value < (smallest := judge.smallest(PD_GAP)):
         return judged
+    years = cycle.found.by(cycle.years).take(cycle.years.positions >= 0)
+    extra = years.tested_bads - years.expected
+    latest_stands_out = (
+        years.excess[-1] >= PD_GAP_IN_A_PART.glaring or extra[-1] >= _MOST_OF_IT * extra.sum()
+    )
     text = (
         f"{stated}, for all the years together. The t-test cannot tell that from "
-        f"the swings between years ({p_is(judged.p_value)}), so look at the single years."
+        f"the swings between years ({p_is(judged.p_value)})"
+        + ", but the latest year stands out"
+        * bool(latest_stands_out)
     )
-    found = doubt if judged.value >= _TIMES_THE_SMALLEST * smallest else untested
+    found = (
+        doubt if latest_stands_out and judged.value >= _TIMES_THE_SMALLEST * smallest else untested
+    )
     return replace(
-        found(judged.id, text, judged.subject, judged.value),
+        found(judged.id, f"{text}.", judged.subject, judged.value),
         p_value=judged.p_value,
         adjusted_p=judged.adjusted_p,
     )
@@ -131,5 +139,5 @@ def portfolio_finding(cycle: Cycle, column: str, judge: Judge) -> Finding:
         and judged.level in ("green", "note")
         and judge.of_p(cycle.found.p_value) == "red"
     ):
-        return _beyond_the_series(judged, f"{stated} is low {against}", judge)
+        return _beyond_the_series(judged, f"{stated} is low {against}", cycle, judge)
     return judged

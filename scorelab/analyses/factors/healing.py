@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorelab.analyses.factors import healing_charts as charts
-from scorelab.analyses.factors.screening import (
+from scorelab.analyses.factors.long_list import (
     factor_cases,
-    reason_for,
+    fitting_note,
+    held_out_cases,
     recommended_healing,
     screened,
-    validation_rows_note,
+    validated_coding,
 )
+from scorelab.analyses.factors.long_list_tables import reason_for
 from scorelab.analyses.factors.screening_charts import VERDICTS
 from scorelab.charts.theme import GREEN
 from scorelab.choices import Fold
@@ -30,7 +32,18 @@ from scorelab.reading.special import own_codes
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, is_binary, never, on_sample
 from scorelab.review.findings import Finding
-from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE, Cell, Format, points, share
+from scorelab.review.formats import (
+    COUNT,
+    PERCENT,
+    RATE,
+    TEXT,
+    THREE,
+    Cell,
+    Format,
+    p_is,
+    points,
+    share,
+)
 from scorelab.review.levels import doubt, note, passed
 from scorelab.review.results import per_sample
 from scorelab.review.section import Grid, KeyFigure, Part, Section
@@ -100,16 +113,18 @@ def chosen_healing(sample: Sample, settings: Settings) -> tuple[Screened, Fold, 
 
 
 @per_sample
-def _fitted(cases: Sample, name: str, fold: Fold, parameter: float) -> HealedFactor:
-    return fit_healed_factor(factor_of(cases, name), cases.cases, fold, parameter)
+def _fitted(cases: Sample, name: str, fold: Fold, parameter: float, fine: bool) -> HealedFactor:
+    return fit_healed_factor(factor_of(cases, name), cases.cases, fold, parameter, fine=fine)
 
 
 def healings_to_save(sample: Sample, settings: Settings) -> list[HealedFactor]:
     """The healing on show, and the recommended healing of every other factor."""
     shown, fold, parameter = chosen_healing(sample, settings)
     others = [f for f in screened(sample, settings).values() if f.fold and f is not shown]
-    healings = [_fitted(factor_cases(sample), shown.name, fold, parameter)]
-    healings += [recommended_healing(sample, found) for found in others]
+    healings = [_fitted(factor_cases(sample), shown.name, fold, parameter, settings.fine_healings)]
+    healings += [
+        recommended_healing(sample, found, fine=settings.fine_healings) for found in others
+    ]
     return [
         with_every_code(
             healing, [*settings.reading.special, *own_codes(settings.reading, healing.name)]
@@ -202,11 +217,33 @@ def _findings(study: _Study, result: Screened, fold: Fold, settings: Settings) -
         )
 
 
+def _on_validation_rows(
+    sample: Sample, result: Screened, healing: HealedFactor
+) -> tuple[list[KeyFigure], list[Finding]]:
+    if (held := held_out_cases(sample)) is None or math.isnan(
+        (check := validated_coding(held, result, healing)).as_used
+    ):
+        return [], []
+    before, after, gained = (
+        PERCENT(check.as_is),
+        PERCENT(check.as_used),
+        check.as_used > check.as_is,
+    )
+    text = (
+        f"On the validation rows, the gain {'held' if gained else 'did not hold'}: "
+        f"{after} against {before} as is"
+    ) + f" ({p_is(check.p_value)})" * (not math.isnan(check.p_value))
+    return (
+        [KeyFigure("Healed, on validation", after, f"{before} as is", GREEN)],
+        [(note if gained else doubt)("discrimination.gain_on_validation", f"{text}.", result.name)],
+    )
+
+
 def healing_section(sample: Sample, settings: Settings) -> Section:
     (result, fold, parameter), cases = chosen_healing(sample, settings), factor_cases(sample)
     study, healing = (
         _study(cases, result.name, fold, settings.seed),
-        _fitted(cases, result.name, fold, parameter),
+        _fitted(cases, result.name, fold, parameter, settings.fine_healings),
     )
     before, ranking = study.found.tally, study.found.ranking
     healed_levels = rank(healing.of_values(ranking.levels))
@@ -218,6 +255,7 @@ def healing_section(sample: Sample, settings: Settings) -> Section:
         float(ginis_reached(before, fold, np.array([parameter]))[0]),
     )
     symbol, letter = charts.SYMBOLS[fold]
+    figures, checked = _on_validation_rows(sample, result, healing)
     setting = f"{letter} = {THREE(parameter)}"
     return Section(
         "Healing",
@@ -238,9 +276,10 @@ def healing_section(sample: Sample, settings: Settings) -> Section:
                 GREEN,
             ),
             KeyFigure("WoE bins, out of fold", PERCENT(study.woe_gini), "Ten quantile bins"),
+            *figures,
         ],
         charts.roc_before_and_after(before, after),
-        [*_findings(study, result, fold, settings), *validation_rows_note(sample)],
+        [*_findings(study, result, fold, settings), *checked, *fitting_note(sample)],
         [
             Part(
                 "Before and after",
@@ -271,5 +310,5 @@ HEALING = Analysis(
     on_sample(healing_section),
     applies=is_binary,
     judges=never,
-    own_settings=("healing",),
+    own_settings=("healing", "fine_healings", "sql_dialect"),
 )

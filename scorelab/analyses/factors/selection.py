@@ -11,6 +11,7 @@ import numpy as np
 from scorelab.analyses.factors.selection_charts import boxes_by_size, gain_by_size
 from scorelab.analyses.factors.selection_tables import (
     best_of_each_size,
+    chosen_grid,
     coefficient_grid,
     disagreement_grid,
     subset_grid,
@@ -32,6 +33,7 @@ from scorelab.stats.comparison import paired_delong
 from scorelab.stats.tally import tally_ranked
 
 _TITLE = "Model selection"
+MEASURES = {"auroc": "AUROC", "rga": "RGA"}
 _LISTED_SUBSETS = 5
 _SEARCHED_UNASKED = 10
 _METHOD = (
@@ -39,7 +41,8 @@ _METHOD = (
     "percentiles and gaps take the median; categories are coded by weight of evidence. Stepwise "
     "logistic regression adds a predictor by the score test and drops one by the likelihood ratio, "
     "both at 5%. As in the paper, the predictors that are significant at 1% go on, and every subset "
-    "of them is refitted and scored on the test rows.",
+    "of them is refitted and scored on the test rows. The best is chosen by five-fold cross-validation on "
+    "the training rows, so its test figures are not flattered.",
     "For a binary outcome Somers' D is the Gini, 2·AUROC − 1, so those two always pick the same "
     "model. RGA squares the distance from the bisector and weighs the safest cases most, so it "
     "varies more between models. That wider spread is not by itself better evidence.",
@@ -52,8 +55,10 @@ def _stepwise(sample: Sample, modeller: Modeller) -> Stepwise:
 
 
 @per_sample
-def _subsets(sample: Sample, modeller: Modeller, predictors: tuple[str, ...]) -> list[Subset]:
-    return modeller.subsets(predictors)
+def _subsets(
+    sample: Sample, modeller: Modeller, predictors: tuple[str, ...], seed: int
+) -> list[Subset]:
+    return modeller.subsets(predictors, seed)
 
 
 @per_sample
@@ -85,10 +90,16 @@ def searched_predictors(sample: Sample, choice: Selection, settings: Settings) -
 
 
 def all_subsets(sample: Sample, choice: Selection, settings: Settings) -> list[Subset]:
-    """Every model, from the highest AUROC down."""
+    """Every model, the best first. The test rows have no say in that."""
     predictors = searched_predictors(sample, choice, settings)
-    found = _subsets(unscored(sample), modeller_of(sample, choice, settings), predictors)
-    return sorted(found, key=attrgetter("auroc"), reverse=True)
+    found = _subsets(
+        unscored(sample), modeller_of(sample, choice, settings), predictors, settings.seed
+    )
+    if choice.choose_by == "rga":  # which has no sign
+        return sorted(
+            found, key=lambda each: (each.training_gini > 0, each.training_rga), reverse=True
+        )
+    return sorted(found, key=attrgetter("training_gini"), reverse=True)
 
 
 def _preparation_findings(modeller: Modeller, steps: Stepwise) -> Iterator[Finding]:
@@ -149,10 +160,14 @@ def _healing_gain(
 
 
 def _search_findings(subsets: Sequence[Subset], disagreements: Grid) -> Iterator[Finding]:
-    yield note(
-        "discrimination.optimism",
-        "The best subset was picked on the test rows, so its figures there are a little optimistic.",
-    )
+    if (luckiest := max(subset.somers_d for subset in subsets)) > subsets[0].somers_d:
+        yield note(
+            "discrimination.optimism",
+            (
+                "Picking on the test rows, as the paper does, would show "
+                f"{PERCENT(luckiest)}, which is partly luck."
+            ),
+        )
     if sizes := [str(row[0]) for row in disagreements.rows]:
         yield note(
             "discrimination.measures_disagree",
@@ -228,16 +243,22 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
         ),
     ]
     best_grids = [
+        chosen_grid(
+            f"Best by cross-validated {MEASURES[choice.choose_by]}", subsets[:_LISTED_SUBSETS]
+        ),
         subset_grid("Best of each size, by RGA", best_of_each_size(subsets, "rga")),
         disagreements,
-        subset_grid("Highest AUROC of any size", subsets[:_LISTED_SUBSETS]),
+        subset_grid(
+            "Highest AUROC of any size", sorted(subsets, key=lambda s: -s.auroc)[:_LISTED_SUBSETS]
+        ),
     ]
     parts = [Part("Best subsets", lambda: best_grids), coefficients]
     if sizes.max() > 1:
         parts.insert(1, Part("Gain with size", lambda: [gain_by_size(sizes, measures)]))
     return Section(
         _TITLE,
-        f"The best of {counted(len(subsets), 'subset')} has {counted(len(best.predictors), 'predictor')} "
+        f"By cross-validation, the best of {counted(len(subsets), 'subset')} "
+        f"has {counted(len(best.predictors), 'predictor')} "
         f"and a Gini of {PERCENT(best.somers_d)} on the test rows.",
         figures,
         boxes_by_size(sizes, measures),

@@ -68,7 +68,35 @@ def subset_grid(title: str, subsets: Sequence[Subset]) -> Grid:
         (len(s.predictors), _names(s), s.rga, s.rga_normalised, s.somers_d, s.auroc)
         for s in subsets
     ]
-    return Grid(title, columns | {"Somers' D": FOUR, "AUROC": FOUR}, rows)
+    return Grid(
+        title,
+        columns | {"Somers' D": FOUR, "AUROC": FOUR},
+        rows,
+        "Picked and measured on the test rows, as in the paper.",
+    )
+
+
+def chosen_grid(title: str, subsets: Sequence[Subset]) -> Grid:
+    columns = {
+        "Size": COUNT,
+        "Predictors": TEXT,
+        "Cross-validated Gini": PERCENT,
+        "Cross-validated RGA": FOUR,
+    }
+    rows = [
+        (
+            len(s.predictors),
+            _names(s),
+            s.training_gini,
+            s.training_rga,
+            s.somers_d,
+            s.rga_normalised,
+        )
+        for s in subsets
+    ]
+    return Grid(
+        title, columns | {"Test Gini": PERCENT, "Test RGA": FOUR}, rows, "RGA is normalised."
+    )
 
 
 def disagreement_grid(subsets: Sequence[Subset]) -> Grid:

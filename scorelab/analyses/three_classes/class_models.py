@@ -9,11 +9,13 @@ import numpy as np
 
 from scorelab.analyses.three_classes.classes import ClassView, class_names, likeliest_confusion
 from scorelab.errors import InputError, listed
-from scorelab.models.multinomial import ClassModel, fit_class_models
+from scorelab.models.factors import factor_of
+from scorelab.models.multinomial import ClassModel, bins_for, fit_class_models
 from scorelab.models.selection import check_factors
 from scorelab.models.splitting import split
+from scorelab.models.woe import binning_of, bins_of
 from scorelab.review.findings import Finding
-from scorelab.review.formats import COUNT, FOUR, P_VALUE, PERCENT, TEXT, THREE, Cell, Format
+from scorelab.review.formats import COUNT, FOUR, P_VALUE, PERCENT, TEXT, THREE, TWO, Cell, Format
 from scorelab.review.levels import note
 from scorelab.review.results import per_sample
 from scorelab.review.section import Grid
@@ -43,6 +45,7 @@ class ClassModels:
     models: list[ClassModel]
     # For each model that has a fit, its view on the training and on the validation rows.
     views: dict[int, list[ClassView]]
+    predictors: tuple[str, ...]
 
     def validation_view(self, number: int) -> ClassView:
         if number not in self.views:
@@ -83,7 +86,7 @@ def _class_models(
         for at, model in enumerate(models)
         if model.fit
     }
-    return ClassModels(parts, models, views)
+    return ClassModels(parts, models, views, predictors)
 
 
 def class_models(sample: Sample, choice: ClassModelling | None, seed: int) -> ClassModels:
@@ -135,6 +138,39 @@ def _split_grid(found: ClassModels) -> Grid:
     )
 
 
+def _predictor_row(found: ClassModels, name: str) -> tuple[Cell, ...]:
+    from scipy.stats import chi2_contingency  # slow to load, and seldom needed
+
+    factors, training = [factor_of(part, name) for part in found.parts], found.parts[0].population
+    edges, size = binning_of(factors[0], bins_for(len(training.outcome)))
+    places = [bins_of(factor.values, edges, size) for factor in factors]
+    table = np.bincount(3 * places[0] + training.outcome, training.mass, 3 * size).reshape(size, 3)
+    # Weights and repeated obligors carry less evidence than their total.
+    table = table[table.any(axis=1)] * (training.effective_size / table.sum())
+    test = chi2_contingency(table, correction=False)
+    masses = (
+        np.bincount(place, part.population.mass, size)
+        for place, part in zip(places, found.parts, strict=True)
+    )
+    return name, len(table), test.statistic, test.dof, test.pvalue, psi_terms(*masses).sum()
+
+
+def predictor_grid(found: ClassModels) -> Grid:
+    columns = {
+        "Predictor": TEXT,
+        "Bins": COUNT,
+        "χ²": TWO,
+        "Degrees of freedom": COUNT,
+        "p-value": P_VALUE,
+    }
+    caption = (
+        "The χ² test is of the predictor's bins against the three classes, on the training rows. The "
+        "PSI compares those bins between the training and the validation rows. Gaps are a bin."
+    )
+    rows = [_predictor_row(found, name) for name in found.predictors]
+    return Grid("The predictors", columns | {"PSI": FOUR}, rows, caption)
+
+
 def _coefficient_grid(found: ClassModels) -> Grid:
     rows, columns = [], {"Term": TEXT, "Logit": TEXT}
     for at in range(1, 4):
@@ -176,4 +212,8 @@ def _volume_grid(found: ClassModels) -> Grid:
 
 @per_sample
 def modelling_grids(sample: Sample, found: ClassModels) -> list[Grid]:
-    return [_volume_grid(found), _coefficient_grid(found), _split_grid(found)]
+    return [
+        _volume_grid(found),
+        _coefficient_grid(found),
+        _split_grid(found),
+    ]

@@ -18,6 +18,7 @@ from scorelab.analyses.three_classes.class_models import (
     class_models,
     modelling_findings,
     modelling_grids,
+    predictor_grid,
 )
 from scorelab.analyses.three_classes.classes import (
     ClassView,
@@ -273,6 +274,7 @@ def surface_section(sample: Sample, settings: Settings, judge: Judge) -> Section
         found = class_models(sample, choice.modelling, settings.seed)
         findings += modelling_findings(found, choice.modelling)
         parts.insert(0, Part("The three models", lambda: modelling_grids(sample, found)))
+        parts.insert(1, Part("Predictors", lambda: [predictor_grid(found)]))
     interval = span(volume_interval(result, settings), THREE)
     test = "" if math.isnan(result.p_value) else f"One-sided test: {p_is(result.p_value)}"
     return Section(

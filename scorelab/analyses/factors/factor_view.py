@@ -1,0 +1,128 @@
+"""One factor by itself: its bins, and how it behaves in each period and segment."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import compress
+
+import numpy as np
+
+from scorelab.analyses.factors.long_list import (
+    coding_of,
+    factor_cases,
+    gini_of,
+    held_out_cases,
+    lines_of,
+)
+from scorelab.charts import theme
+from scorelab.charts.spec import Axis, Bars, Plot
+from scorelab.models.factors import Factor, factor_of
+from scorelab.models.screening import gap_groups
+from scorelab.models.woe import binning_of, bins_of, weights_of_evidence
+from scorelab.reading.numbers import number_text
+from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
+from scorelab.review.groups import groupings
+from scorelab.review.section import Exhibit, Grid
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+from scorelab.stats.inputs import Array
+from scorelab.stats.stability import psi_terms
+
+_MOST_CATEGORIES = 20
+
+
+def _binner(factor: Factor) -> tuple[list[str], Callable[[Factor], Array]]:
+    """The bins' names, and each case's bin. Each special code, and the plain gaps, are bins too."""
+    edges, size = binning_of(factor)
+    if edges is None:
+        labels, sizes = (
+            factor.categories or [],
+            np.bincount(bins_of(factor.values, None, size), minlength=size),
+        )
+        shown = np.sort(np.argsort(-sizes[:-1], kind="stable")[:_MOST_CATEGORIES])
+        names, place = [*(labels[at] for at in shown), "Other"], np.full(size, len(shown))
+        place[shown] = np.arange(len(shown))
+    else:
+        levels, place = np.unique(factor.values[~np.isnan(factor.values)]), np.arange(size)
+        first = np.searchsorted(levels, [-np.inf, *edges])
+        ends = zip(levels[first], levels[np.append(first[1:], 0) - 1], strict=True)
+        names = [f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}" for low, high in ends]
+    codes = [code for code, _ in gap_groups(factor) if code is not None]
+    names += [*(f"Code {number_text(code)}" for code in codes), "Missing"]
+    place[-1] = len(names) - 1
+
+    def places(other: Factor) -> Array:
+        found = place[bins_of(other.values, edges, size)]
+        for at, code in enumerate(codes, len(names) - 1 - len(codes)):
+            found[other.codes == code] = at
+        return found
+
+    return names, places
+
+
+def _bin_exhibits(names: list[str], place: Array, sample: Sample) -> list[Exhibit]:
+    cases = sample.cases
+    mass = np.ones(len(place)) if cases.mass is None else cases.mass
+    counts, sizes, sums = (
+        np.bincount(place, each, len(names)) for each in (None, mass, mass * cases.outcome)
+    )
+    used = counts > 0
+    labels, counts, sizes, sums = (
+        tuple(compress(names, used)),
+        counts[used],
+        sizes[used],
+        sums[used],
+    )
+    shares, rates, at = sizes / sizes.sum(), sums / sizes, np.arange(len(labels))
+    title, form = ("Bad rate", RATE) if sample.binary else ("Mean outcome", THREE)
+    columns, cells = (
+        {"Bin": TEXT, "Cases": COUNT, "Share": PERCENT, title: form},
+        [labels, counts, shares, rates],
+    )
+    if sample.binary:
+        columns["WoE"] = THREE
+        cells.append(weights_of_evidence(sums, (sizes - sums).clip(0)))
+    bins = Axis("", labels=labels)
+    return [
+        Plot(
+            "Distribution",
+            bins,
+            Axis("Share of cases", percent=True),
+            [Bars("Share", at, shares, theme.GUIDE, False)],
+        ),
+        Plot(
+            f"{title} by bin",
+            bins,
+            Axis(title, percent=sample.binary),
+            [Bars(title, at, rates, theme.BLUE, False)],
+        ),
+        Grid(
+            "Bins",
+            columns,
+            list(zip(*cells, strict=True)),
+            "A higher WoE is safer." * sample.binary,
+        ),
+    ]
+
+
+def factor_exhibits(sample: Sample, settings: Settings, name: str) -> list[Exhibit]:
+    line, fitting = lines_of(sample, settings)[name], factor_cases(sample)
+    names, places = _binner(factor_of(fitting, name))
+    fitted_places = places(factor_of(fitting, name))
+    reference = np.bincount(fitted_places, fitting.cases.mass, len(names))
+    exhibits, now = _bin_exhibits(names, fitted_places, fitting), held_out_cases(sample) or fitting
+    factor, measure = factor_of(now, name), "Gini" if sample.binary else "C index"
+    coded, place = coding_of(sample, line)(factor), places(factor)
+    for noun, groups in groupings(now, settings.period).items():
+        rows = []
+        for at, label in enumerate(groups.names):
+            cases = now.cases.take(chosen := groups.place == at)
+            psi = psi_terms(reference, np.bincount(place[chosen], cases.mass, len(names))).sum()
+            rows.append((label, cases.size, gini_of(coded[chosen], cases), psi))
+        caption = (
+            f"The {measure} is of the factor as used, with its gaps. The PSI is against "
+            f"the {'whole' if now is fitting else 'development'} sample."
+        )
+        columns = {noun.capitalize(): TEXT, "Cases": COUNT, measure: PERCENT, "PSI": THREE}
+        exhibits.append(Grid(f"By {noun}", columns, rows, caption))
+    return exhibits

@@ -1,0 +1,231 @@
+"""Every factor, measured on the rows that may fit it, and checked on those that may not."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from scipy.special import ndtr
+
+from scorelab.errors import InputError, quoted
+from scorelab.models.amount_screening import AmountScreened, mean_coding, screen_amount
+from scorelab.models.factors import Factor, candidates, factor_of, likely_predictors
+from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
+from scorelab.models.preparation import Coding
+from scorelab.models.screening import Screened, screen
+from scorelab.models.splitting import one_row_a_case
+from scorelab.models.woe import binning_of, bins_of, fit_woe
+from scorelab.progress import tracked
+from scorelab.review.counts import count_bads
+from scorelab.review.feeds import development_of
+from scorelab.review.findings import Finding
+from scorelab.review.levels import note
+from scorelab.review.results import gini_interval, per_sample
+from scorelab.review.samples import unscored
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample, need_both_classes, need_varying_outcome
+from scorelab.stats.cases import Cases, rank
+from scorelab.stats.comparison import paired_delong
+from scorelab.stats.concordance import Concordance, Outcomes
+from scorelab.stats.inputs import Array
+
+Line = Screened | AmountScreened
+L = TypeVar("L", bound=Line)
+_FEWEST_CASES, _FEWEST_IN_A_CLASS = 30, 10
+
+
+@per_sample
+def _fitting_rows(sample: Sample) -> Sample:
+    if sample.roles.split:
+        # A development file often holds the scores alone.
+        with suppress(InputError):
+            need_varying_outcome(before := development_of(sample))
+            if likely_predictors(before) or not likely_predictors(sample):
+                return before
+    need_varying_outcome(sample)
+    return sample
+
+
+@per_sample
+def _single_cases(sample: Sample) -> Sample:
+    return one_row_a_case(sample)
+
+
+def factor_cases(sample: Sample) -> Sample:
+    """The development sample if there is one that holds factors, and else the sample itself."""
+    return _single_cases(_fitting_rows(unscored(sample)))
+
+
+def held_out_cases(sample: Sample) -> Sample | None:
+    whole = unscored(sample)
+    return None if _fitting_rows(whole) is whole else _single_cases(whole)
+
+
+def _too_sparse(sample: Sample, name: str) -> str | None:
+    known = ~np.isnan(factor_of(sample, name).raw)
+    if known.mean() > 0.5:
+        return None
+    if (size := sample.cases.take(known).size) < _FEWEST_CASES:
+        return f"too few cases: {size:,} with a value"
+    if not sample.binary:
+        return None
+    (bads, cases), (all_bads, _) = count_bads(sample, known), count_bads(sample)
+    if bads < min(_FEWEST_IN_A_CLASS, all_bads / 2):
+        return f"too few defaults: {bads:,} with a value"
+    return (
+        f"too few goods: {cases - bads:,} with a value"
+        if cases - bads < _FEWEST_IN_A_CLASS
+        else None
+    )
+
+
+@per_sample
+def _reasons(sample: Sample) -> dict[str, str | None]:
+    sparse = ("constant", "has values for", "one value")
+    return {
+        name: (_too_sparse(sample, name) if why is None or why.startswith(sparse) else None) or why
+        for name, why in candidates(sample).items()
+    }
+
+
+def set_aside(sample: Sample) -> dict[str, str]:
+    reasons = _reasons(_fitting_rows(unscored(sample)))
+    where = " in the development sample" * bool(held_out_cases(sample))
+    return {name: why + where * (why == "no values") for name, why in reasons.items() if why}
+
+
+def _factors(sample: Sample) -> Iterator[Factor]:
+    reasons = _reasons(sample)
+    if not (names := [name for name, why in reasons.items() if not why]):
+        told = "; ".join(f"{quoted(name)}: {why}" for name, why in list(reasons.items())[:5])
+        raise InputError(
+            f"The sample has no column that can be a factor ({told or 'it has no other'})."
+        )
+    return (factor_of(_single_cases(sample), name) for name in tracked(names, "Screening factors"))
+
+
+@per_sample
+def _screened(sample: Sample, confidence_level: float, seed: int) -> dict[str, Screened]:
+    need_both_classes(sample)
+    found = screen(_factors(sample), _single_cases(sample).cases, confidence_level, seed)
+    return {each.name: each for each in found}
+
+
+def screened(sample: Sample, settings: Settings) -> dict[str, Screened]:
+    return _screened(_fitting_rows(unscored(sample)), settings.confidence_level, settings.seed)
+
+
+@per_sample
+def _screened_amounts(sample: Sample, seed: int) -> dict[str, AmountScreened]:
+    cases = _single_cases(sample).cases
+    return {factor.name: screen_amount(factor, cases, seed) for factor in _factors(sample)}
+
+
+def screened_amounts(sample: Sample, settings: Settings) -> dict[str, AmountScreened]:
+    return _screened_amounts(_fitting_rows(unscored(sample)), settings.seed)
+
+
+def lines_of(sample: Sample, settings: Settings) -> Mapping[str, Line]:
+    return (screened if sample.binary else screened_amounts)(sample, settings)
+
+
+def strongest_first(lines: Iterable[L]) -> list[L]:
+    return sorted(lines, key=lambda line: -np.nan_to_num(line.whole_gini))
+
+
+def ranks_by_its_values(line: Line, settings: Settings) -> bool:
+    if isinstance(line, AmountScreened):
+        return line.result.confidence_interval(settings.confidence_level, method="logit").low > 0
+    low = gini_interval(line.area, settings.confidence_level).low
+    return bool(line.fold) or low - (line.area.gini - line.fair_gini) > 0
+
+
+def has_power(line: Line, settings: Settings) -> bool:
+    return ranks_by_its_values(line, settings) or (isinstance(line, Screened) and line.gaps_count)
+
+
+def recommended_healing(sample: Sample, found: Screened, *, fine: bool = False) -> HealedFactor:
+    cases = factor_cases(sample)
+    return fit_healed_factor(
+        factor_of(cases, found.name), cases.cases, found.fold or "keep", fine=fine
+    )
+
+
+@per_sample
+def coding_of(sample: Sample, line: Line) -> Coding:
+    """The factor as recommended, with higher as safer."""
+    fitting = factor_cases(sample)
+    factor, cases = factor_of(fitting, line.name), fitting.cases
+    if isinstance(line, Screened):
+        return recommended_healing(sample, line) if line.higher_is else fit_woe(factor, cases)
+    if line.higher_is:
+        sign, middle = (
+            (1 if line.higher_is == "safer" else -1),
+            np.nanquantile(factor.values, 0.5, method="nearest"),
+        )
+        return lambda other: sign * np.where(np.isnan(other.values), middle, other.values)
+    _, size = binning_of(factor)
+    means = mean_coding(bins_of(factor.values, None, size), cases, size)
+    return lambda other: -means[bins_of(other.values, None, size)]
+
+
+def gini_of(values: Array, cases: Cases) -> float:
+    """Where higher is safer, on the cases that have a value. For an amount it is the C index."""
+    present = ~np.isnan(values)
+    if not present.any():
+        return math.nan
+    return Concordance(Outcomes(cases.take(present)), rank(values[present])).c_index
+
+
+@dataclass(frozen=True)
+class Validated:
+    """A factor's Gini on the validation rows that have it, as it is and as used."""
+
+    as_is: float = math.nan
+    as_used: float = math.nan
+    # One-sided, that the use gains nothing.
+    p_value: float = math.nan
+
+
+def validated_coding(held: Sample, line: Line, coding: Coding) -> Validated:
+    factor = factor_of(held, line.name)
+    if not line.higher_is:
+        return Validated(math.nan, gini_of(coding(factor), held.cases))
+    present = ~np.isnan(factor.values)
+    raw = factor.values[present] * (1 if line.higher_is == "safer" else -1)
+    cases, used = held.cases.take(present), coding(factor)[present]
+    if not (held.binary and cases.outcome.any() and not cases.outcome.all()):
+        return Validated(gini_of(raw, cases), gini_of(raw, cases))
+    gain = paired_delong(cases, rank(used), rank(raw))
+    return Validated(
+        gini_of(raw, cases),
+        gini_of(used, cases),
+        math.nan if gain.undefined else float(ndtr(-gain.z)),
+    )
+
+
+@per_sample
+def validated(sample: Sample, line: Line) -> Validated:
+    if (held := held_out_cases(sample)) is None:
+        return Validated()
+    if line.higher_is and not (isinstance(line, Screened) and line.fold):
+        gini = gini_of(
+            factor_of(held, line.name).values * (1 if line.higher_is == "safer" else -1), held.cases
+        )
+        return Validated(gini, gini)
+    return validated_coding(held, line, coding_of(sample, line))
+
+
+def fitting_note(sample: Sample) -> list[Finding]:
+    if held_out_cases(sample):
+        text = "This is measured and fitted on the development sample. The validation rows only check it."
+        return [note("data.development_fit", text)]
+    text = (
+        "The development sample holds no factor, so this is measured and fitted on the validation "
+        "rows, which then cannot test it."
+    )
+    return [note("data.validation_rows", text)] if sample.roles.split else []

@@ -1,0 +1,164 @@
+"""Which factors to go on with: none that may leak, and no two that say the same."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from scorelab.analyses.factors.long_list import (
+    Line,
+    coding_of,
+    factor_cases,
+    has_power,
+    lines_of,
+    strongest_first,
+)
+from scorelab.analyses.factors.screening_charts import VERDICTS, correlation_plot
+from scorelab.errors import Remedy, quoted
+from scorelab.models.factors import factor_of, model_outputs
+from scorelab.models.overlap import as_quantiles, rank_correlations, variance_inflation
+from scorelab.models.screening import Screened
+from scorelab.review.counts import count_bads
+from scorelab.review.findings import Finding, offering
+from scorelab.review.formats import PERCENT, TEXT, TWO
+from scorelab.review.levels import doubt
+from scorelab.review.results import per_sample
+from scorelab.review.section import Exhibit, Grid
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+from scorelab.stats.inputs import Array
+
+SHORT_LIST_SIZE, LONGEST_SHORT_LIST = 10, 25
+_IMPLAUSIBLE, _STRONG, _FAR_AHEAD, _MOST_LEADERS = 0.8, 0.55, 0.25, 5
+_CERTAIN_SHARE, _FEWEST_CERTAIN = 0.2, 20
+_NEAR_DUPLICATE, _CONSIDERED, _PROBED_ROWS = 0.9, 40, 50_000
+
+
+def inputs_of(sample: Sample, settings: Settings) -> list[Line]:
+    """The factors that are not the model's own output, strongest first."""
+    outputs = model_outputs(sample.roles)
+    return strongest_first(
+        line for line in lines_of(sample, settings).values() if line.name not in outputs
+    )
+
+
+def _suspicions(sample: Sample, settings: Settings) -> dict[str, str]:
+    lines, found = inputs_of(sample, settings), {}
+    ginis = [line.whole_gini for line in lines]
+    leads = pairwise(ginis[: _MOST_LEADERS + 1])
+    leaders = max(
+        (
+            at
+            for at, (own, below) in enumerate(leads, 1)
+            if own >= _STRONG and own - below >= _FAR_AHEAD
+        ),
+        default=0,
+    )
+    # Half the factors cannot all stand out.
+    for line in lines[:leaders] if leaders <= len(lines) / 2 else ():
+        found[line.name] = "far stronger than the others"
+    bads, cases = count_bads(factor_cases(sample)) if sample.binary else (0, 0)
+    for line in lines:
+        if line.whole_gini >= _IMPLAUSIBLE:
+            found[line.name] = "stronger than is plausible"
+        elif (
+            isinstance(line, Screened)
+            and bads < cases / 2
+            and line.certain_share >= max(_CERTAIN_SHARE, _FEWEST_CERTAIN / bads)
+        ):
+            found[line.name] = f"certain of {line.certain_share:.0%} of the defaults"
+    return found
+
+
+def suspected_leaks(sample: Sample, settings: Settings) -> dict[str, str]:
+    """With the reason for each, until the user accepts it."""
+    accepted = {*settings.accepted_factors, *(settings.short_list or ())}
+    return {
+        name: why for name, why in _suspicions(sample, settings).items() if name not in accepted
+    }
+
+
+@per_sample
+def coded_values(sample: Sample, lines: tuple[Line, ...]) -> tuple[Array, Array | None]:
+    """One row a factor, as it would be used, with the cases' weights. A large sample is thinned."""
+    cases = factor_cases(sample)
+    rows = np.arange(0, len(cases.rows), max(1, len(cases.rows) // _PROBED_ROWS))
+    coded = [coding_of(sample, line)(factor_of(cases, line.name).take(rows)) for line in lines]
+    return np.array(coded), cases.cases.take(rows).mass
+
+
+@per_sample
+def _without_duplicates(sample: Sample, lines: tuple[Line, ...]) -> dict[str, list[str]]:
+    if len(lines) < 2:
+        return {line.name: [] for line in lines}
+    alike = np.abs(rank_correlations(*coded_values(sample, lines))) >= _NEAR_DUPLICATE
+    kept: dict[int, list[str]] = {}
+    for at, line in enumerate(lines):
+        if (twin := next((other for other in kept if alike[at, other]), None)) is not None:
+            kept[twin].append(line.name)
+        elif len(kept) < SHORT_LIST_SIZE:
+            kept[at] = []
+    return {lines[at].name: others for at, others in kept.items()}
+
+
+def short_list(sample: Sample, settings: Settings) -> dict[str, list[str]]:
+    """The user's, or else the strongest sound factors. Each has the near duplicates that it stands for."""
+    if settings.short_list is not None:
+        return {name: [] for name in settings.short_list if name in lines_of(sample, settings)}
+    leaks = suspected_leaks(sample, settings)
+    sound = [
+        line
+        for line in inputs_of(sample, settings)
+        if line.name not in leaks
+        and has_power(line, settings)
+        and getattr(line, "verdict", "") != "reject"
+    ]
+    return _without_duplicates(sample, tuple(sound[:_CONSIDERED]))
+
+
+def leak_findings(sample: Sample, settings: Settings) -> list[Finding]:
+    if not (leaks := suspected_leaks(sample, settings)):
+        return []
+    told = "; ".join(
+        f"{quoted(name)} is {why}" for name, why in list(leaks.items())[:_MOST_LEADERS]
+    )
+    more = f"; and {len(leaks) - _MOST_LEADERS} more" * (len(leaks) > _MOST_LEADERS)
+    text = (
+        f"A factor may leak the outcome: {told}{more}. If it was known when the "
+        "case was scored, accept it (--accept); until then it stays off the short list."
+    )
+    remedies = (
+        Remedy(f"Accept {name}", "accepted_factors", (name,), adds=True)
+        for name in list(leaks)[:_MOST_LEADERS]
+    )
+    return [offering(doubt("data.leaking_factors", text), *remedies)]
+
+
+def short_list_exhibits(sample: Sample, settings: Settings) -> list[Exhibit]:
+    chosen, every = short_list(sample, settings), lines_of(sample, settings)
+    lines, inflation = tuple(every[name] for name in chosen), np.full(len(chosen), np.nan)
+    charts: list[Exhibit] = []
+    if len(lines) > 1:
+        values, mass = coded_values(sample, lines)
+        inflation = variance_inflation(
+            values if sample.binary else as_quantiles(values, mass), mass
+        )
+        charts.append(correlation_plot(list(chosen), rank_correlations(values, mass)))
+    measure = "Gini as used" if sample.binary else "C index"
+    rows = [
+        (
+            line.name,
+            VERDICTS[getattr(line, "verdict", "keep")],
+            line.whole_gini,
+            vif if len(lines) > 1 else None,
+            ", ".join(chosen[line.name]),
+        )
+        for line, vif in zip(lines, inflation, strict=True)
+    ]
+    caption = (
+        "VIF is measured on the healed, normalised values. A factor stands for those whose rank correlation "
+        f"with it is {_NEAR_DUPLICATE} or more."
+    )
+    columns = {"Factor": TEXT, "Verdict": TEXT, measure: PERCENT, "VIF": TWO, "Stands for": TEXT}
+    return [*charts, Grid("Short list", columns, rows, caption if rows else "No factor qualifies.")]

@@ -2,42 +2,55 @@ from functools import partial
 
 import streamlit as st
 
+from scorelab.analyses.data.quality import data_section
 from scorelab.export.documents import FORMATS, document
-from scorelab.report.pack import available_sections, build_pack, chosen_sections
+from scorelab.export.json_text import to_json
+from scorelab.report.pack import available_sections, chosen_sections
+from scorelab.report.records import review_record, whole_record
 from scorelab.report.review_file import save_review
+from scorelab.report.summary import with_verdict
 from scorelab.ui.frame import page
-from scorelab.ui.loading import review_uploader
+from scorelab.ui.loading import review_uploader, template_uploader
 from scorelab.ui.menu import TITLES
+from scorelab.ui.presenting import present_button
 from scorelab.ui.show import caption
-from scorelab.ui.widgets import bound, downloads, pick_many, setting
+from scorelab.ui.widgets import bound, downloads, keep_as_typed, pick_many, setting
 
-with page("pack") as workspace:
+with page("pack", action=present_button) as workspace:
     table, settings = workspace.loaded(), workspace.settings
-
     sample, chosen = workspace.sample(), chosen_sections(settings)
 
     def pack_as(ending: str) -> bytes:
-        return document(build_pack(table, settings, sample, chosen), ending)
+        _, template = workspace.templates.get(ending, ("", None))
+        return document(workspace.pack(chosen), ending, template)
+
+    def result() -> str:
+        notes = [*workspace.guesses, *(found.text for found in data_section(sample).findings)]
+        record = whole_record(sample, notes, review_record(sample, settings, lenient=True))
+        return to_json(with_verdict(record, workspace.story()))
 
     def comment_on(name: str, text: str) -> None:
         workspace.change("pack.comments", workspace.settings.pack.comments | {name: text})
 
-    st.write(
-        "Each format is written from the same sections as the pages, with your current settings."
-    )
+    st.write("Each format tells the same story as the Summary, with your current settings.")
     packs = {
         label: (f"pack{ending}", partial(pack_as, ending))
         for ending, (label, *_) in FORMATS.items()
     }
-    downloads({**packs, "Review file": ("review.json", lambda: save_review(table, settings))})
+    saved = {
+        "Review file": ("review.json", lambda: save_review(table, settings)),
+        "Result": ("result.json", result),
+    }
+    downloads({**packs, **saved})
     caption(
-        "The review file holds the settings and comments, and no data. Text is kept once you leave its box."
+        "Keep the last two for next year. The review file repeats these settings on a new sample, "
+        "and the result is what that review is compared with. Neither holds a row of your data."
     )
     for column, label, name in zip(
         st.columns(3), ("Title", "Model name", "Author"), ("title", "model", "author"), strict=True
     ):
-        setting(workspace, column.text_input, label, f"pack.{name}")
-    setting(workspace, st.text_area, "Overall conclusion", "pack.conclusion")
+        setting(workspace, column.text_input, label, f"pack.{name}", live=True)
+    setting(workspace, st.text_area, "Overall conclusion", "pack.conclusion", height=80)
     pick_many(
         "Sections",
         available_sections(settings),
@@ -45,6 +58,13 @@ with page("pack") as workspace:
         partial(workspace.change, "pack.sections"),
         format_func=TITLES.get,
     )
+    setting(
+        workspace,
+        st.checkbox,
+        "Add their full evidence to the slides, as an appendix",
+        "pack.appendix",
+    )
+    template_uploader(workspace)
     columns = st.columns(2)
     for at, name in enumerate(chosen):
         comment = settings.pack.comments.get(name, "")
@@ -53,6 +73,7 @@ with page("pack") as workspace:
             f"Comment on {TITLES[name]}",
             comment,
             partial(comment_on, name),
-            height=80,
+            height=68,
         )
     review_uploader(workspace)
+    keep_as_typed()

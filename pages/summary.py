@@ -1,21 +1,35 @@
+from functools import partial
+
 import streamlit as st
 
-from scorelab.report.summary import summary_section
-from scorelab.ui import show
+from scorelab.ui import judgement_controls, story_view
 from scorelab.ui.frame import page
+from scorelab.ui.presenting import present_button
 from scorelab.ui.threshold_controls import edit_thresholds
+from scorelab.ui.widgets import bound
 
-BESIDE_THE_CHART = 8
-
-with page("summary") as workspace:
-    section = summary_section(workspace.sample(fitted=False).table, workspace.settings)
-    show.answer(section)
-    beside = st.container()
-    if section.chart:
-        left, beside = st.columns([4, 5], gap="medium")
-        with left:
-            show.chart(section.chart, "summary")
-    with beside:
-        show.linked_findings(section.findings[:BESIDE_THE_CHART])
-    show.linked_findings(section.findings[BESIDE_THE_CHART:])
-    edit_thresholds(workspace)
+with page("summary", action=present_button) as workspace:
+    story = workspace.story()
+    story_view.overview(story)
+    panels = {
+        "Every test": partial(story_view.every_test, story),
+        "Overrule a light": partial(judgement_controls.overrule, workspace, story),
+        "Recommendations": partial(judgement_controls.recommend, workspace, story),
+        "Since the last review": partial(story_view.since_last_review, workspace, story),
+        "Edit the thresholds, the confidence level and the seed": partial(
+            edit_thresholds, workspace
+        ),
+    }
+    opened = workspace.drafts.get("panel")
+    keep = partial(workspace.drafts.__setitem__, "panel")
+    bound(
+        st.pills,
+        "More",
+        opened,
+        keep,
+        options=list(panels),
+        default=opened,
+        label_visibility="collapsed",
+    )
+    if opened:
+        panels[opened]()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, TypeVar
 
 import msgspec
@@ -17,29 +18,52 @@ def dumps(kind: str, version: int, content: object) -> str:
     return msgspec.json.format(msgspec.json.encode(record), indent=2).decode() + "\n"
 
 
-def loads(text: str | bytes, kind: str, version: int, shape: type[T]) -> T:
-    """A new format version must bring a migration from each older one here."""
+def plain(value: Any) -> Any:
+    """As JSON can hold it: numpy's types become Python's, and what is not finite becomes None."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def decoded(text: str | bytes, kind: str) -> Any:
     if len(text) > _MOST_BYTES:
         raise InputError(f"This is too large to be a saved {kind}.")
     try:
-        # Notepad adds a byte-order mark.
-        decoded = text if isinstance(text, str) else text.decode()
-        record: Any = msgspec.json.decode(decoded.removeprefix("\ufeff"))
+        if isinstance(text, bytes):  # Windows PowerShell's > writes UTF-16
+            text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
+        return msgspec.json.decode(text.removeprefix("\ufeff"))  # Notepad adds that mark
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"This is not a saved {kind}: it is not JSON in UTF-8 ({error})."
         ) from error
-    if not isinstance(record, dict) or record.pop("scorelab", None) != kind:
-        raise InputError(f"This is not a {kind} saved by scorelab.")
-    if (found := record.pop("format", None)) != version:
+
+
+def check_format(found: object, kind: str, version: int) -> None:
+    """A new format version must bring a migration from each older one here."""
+    if found != version:
         raise InputError(
             f"This {kind} has format {str(found)[:20]}, and this release reads format {version}. "
             "Upgrade scorelab."
         )
+
+
+def converted(record: object, kind: str, shape: type[T]) -> T:
     try:
-        loaded = msgspec.convert(record, shape)
+        return msgspec.convert(record, shape)
     except msgspec.ValidationError as error:
         raise InputError(f"The saved {kind} is damaged: {error}.") from error
+
+
+def loads(text: str | bytes, kind: str, version: int, shape: type[T]) -> T:
+    record = decoded(text, kind)
+    if not isinstance(record, dict) or record.pop("scorelab", None) != kind:
+        raise InputError(f"This is not a {kind} saved by scorelab.")
+    check_format(record.pop("format", None), kind, version)
+    loaded = converted(record, kind, shape)
     if unknown := _unknown_key(record, msgspec.to_builtins(loaded)):
         raise InputError(
             f"The saved {kind} has an entry that this release does not know: {unknown}."

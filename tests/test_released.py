@@ -10,8 +10,9 @@ from pytest import approx
 
 import scorelab
 from scorelab.commands.arguments import command_parser, dashboard_parser
+from scorelab.sample.demo import independent_book
 from scorelab.ui.menu import MENU, script_of
-from tests.samples import PORTFOLIO, ROOT
+from tests.samples import ROOT
 
 STORED = ROOT / "tests/stored"
 INTERFACE = json.loads((STORED / "interface-1.json").read_text())
@@ -107,7 +108,7 @@ def key_paths(record, path=""):
 @pytest.mark.parametrize("name", RESULTS)
 def test_json_keeps_its_keys(command, name):
     released = RESULTS[name]
-    now = command(name, PORTFOLIO.build(), *released["flags"], "--json").json
+    now = command(name, independent_book(), *released["flags"], "--json").json
     # The keys of these two are the sample's own reasons and columns.
     lost = key_paths(released["result"]) - key_paths(now)
     assert [path for path in lost if not path.startswith((".rows.dropped.", ".set_aside."))] == []

@@ -112,7 +112,25 @@ _OTHERS = (
         values=2,
     ),
     Option(
-        "path", OUTPUT, "also write a .pdf, .pptx, .html, .xlsx, .json or .txt file", name="out"
+        "path",
+        OUTPUT,
+        "also write a .pdf, .docx, .pptx, .html, .xlsx, .json or .txt file",
+        name="out",
+    ),
+    Option(
+        "path",
+        OUTPUT,
+        "the organisation's .pptx or .docx, for --out",
+        name="template",
+        metavar="FILE",
+    ),
+    Option(
+        "path",
+        OUTPUT,
+        "the last review's --json, to compare with",
+        name="earlier",
+        metavar="RESULT.json",
+        commands=("review",),
     ),
     Option("path", OUTPUT, "also write a review file", name="save_settings", metavar="REVIEW"),
 )

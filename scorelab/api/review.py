@@ -31,6 +31,7 @@ _FINDING_COLUMNS = [
     "subject",
     "theme",
     "level",
+    "computed_level",
     "value",
     "p_value",
     "adjusted_p",
@@ -103,14 +104,21 @@ class Review:
         return json.loads(self._run.written(as_json=True))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .pdf, .pptx, .html, .xlsx, .json or .txt file."""
+        """Write a .pdf, .docx, .pptx, .html, .xlsx, .json or .txt file."""
         with _naming_keywords():
             self._run.save(Path(path))
 
     def __repr__(self) -> str:
         lead = self._run.summary or self._run.sections[-1]
         guesses = map(with_keywords, self._run.guesses)
-        return "\n".join([with_keywords(to_text([replace(lead, parts=())])).rstrip(), *guesses])
+        return "\n".join(
+            [
+                with_keywords(
+                    to_text([replace(lead, parts=lead.parts[:1] if self._run.summary else ())])
+                ).rstrip(),
+                *guesses,
+            ]
+        )
 
     def _repr_html_(self) -> str:
         from scorelab.export.notebook import to_notebook  # slow to load

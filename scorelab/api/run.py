@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from scorelab.analyses.data.quality import data_section
 from scorelab.analyses.factors.records import screen_record
@@ -18,15 +18,21 @@ from scorelab.export.documents import FORMATS, document
 from scorelab.export.files import write_whole
 from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
+from scorelab.export.templates import TEMPLATE_KINDS, load_template
+from scorelab.reading.reader import file_bytes
 from scorelab.reading.sources import is_path
 from scorelab.report.catalogue import ANALYSES, has_nothing_to_show, judging, section_of
 from scorelab.report.pack import Pack, build_pack, chosen_sections
 from scorelab.report.records import review_record, whole_record
+from scorelab.report.result import load_result
 from scorelab.report.review_file import save_review
-from scorelab.report.summary import summary_section
+from scorelab.report.story import story_of
+from scorelab.report.summary import summary_section, with_verdict
+from scorelab.report.verdict import verdict_of
 from scorelab.review.samples import reviewed_sample
 from scorelab.review.section import Section
 
+T = TypeVar("T")
 _RECORDS = {"review": review_record, "screen": screen_record, "vus": vus_record}
 _OWN_SECTIONS = {"screen": ["data", "screening"], "vus": ["data", "surface"]}
 _OWN_PACKS = {"screen": ["data", "screening", "healing"], "vus": ["surface"]}
@@ -45,6 +51,16 @@ def _check_not_among(path: Path, inputs: Iterable[Path]) -> None:
         )
 
 
+def _loaded(path: Path | None, load: Callable[[bytes], T]) -> T | None:
+    if path is None:
+        return None
+    content = file_bytes(path)
+    try:
+        return load(content)
+    except InputError as error:
+        raise InputError(f"{quoted(path.name)} cannot be used. {error}") from error
+
+
 class Run:
     """Whatever can be wrong with the input is raised here, and not on first use."""
 
@@ -53,11 +69,18 @@ class Run:
         samples = [
             Path(each).resolve() for each in (source, given.get("development")) if is_path(each)
         ]
-        self._inputs = [*samples, *([given["settings"].resolve()] if "settings" in given else [])]
+        others = [given[name].resolve() for name in ("template", "earlier") if name in given]
+        self._inputs = [
+            *samples,
+            *others,
+            *([given["settings"].resolve()] if "settings" in given else []),
+        ]
+        self._template = _loaded(given.get("template"), load_template)
+        self._earlier = _loaded(given.get("earlier"), load_result)
         if out := given.get("out"):
             self._check_output(out)
         if review_file := given.get("save_settings"):
-            _check_not_among(review_file, samples)
+            _check_not_among(review_file, [*samples, *others])
         self.command = command
         self.table, self.settings, self.guesses = load(command, source, given)
         self.sample = (class_sample if command == "vus" else reviewed_sample)(
@@ -66,8 +89,15 @@ class Run:
         self._data = data_section(self.sample, every_column=command == "screen")
         self.notes = [*self.guesses, *(finding.text for finding in self._data.findings)]
         figures = _RECORDS[command](self.sample, self.settings)
-        self.summary = summary_section(self.table, self.settings) if command == "review" else None
-        self.record = whole_record(self.sample, self.notes, figures, self.summary)
+        self.record, self.summary = whole_record(self.sample, self.notes, figures), None
+        self._built: dict[str, Section] = {"data": self._data}
+        if command == "review":
+            verdict = verdict_of(self.table, self.settings)
+            story, self._built = story_of(verdict, self.settings, self._earlier), verdict.sections
+            self.record, self.summary = (
+                with_verdict(self.record, story),
+                summary_section(story, self.settings),
+            )
         if out:
             self.save(out)
         if review_file:
@@ -76,6 +106,10 @@ class Run:
     def _check_output(self, path: Path) -> None:
         _check_ending(path)
         _check_not_among(path, self._inputs)
+        if self._template and path.suffix.lower() in {*TEMPLATE_KINDS} - {self._template.ending}:
+            raise InputError(
+                f"The template is for {self._template.ending} files, and not for {quoted(path.name)}."
+            )
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -83,11 +117,9 @@ class Run:
         shown = (*judging(self.settings), "concordance")
         names = _OWN_SECTIONS.get(self.command) or [name for name in ANALYSES if name in shown]
         built = (
-            self._data
-            if name == "data" and not self.summary
-            else section_of(name, self.table, self.settings)
+            self._built.get(name) or section_of(name, self.table, self.settings)
             for name in names
-            if not has_nothing_to_show(name, self.table, self.settings)
+            if name in self._built or not has_nothing_to_show(name, self.table, self.settings)
         )
         return [*filter(None, [self.summary]), *built]
 
@@ -97,7 +129,12 @@ class Run:
         if self.command == "screen":
             names = [name for name in names if ANALYSES[name].applies(self.settings)]
         return build_pack(
-            self.table, self.settings, self.sample, names, verdict=self.command == "review"
+            self.table,
+            self.settings,
+            self.sample,
+            names,
+            verdict=self.command == "review",
+            earlier=self._earlier,
         )
 
     def written(self, *, as_json: bool) -> str:
@@ -106,6 +143,6 @@ class Run:
     def save(self, path: Path) -> None:
         self._check_output(path)
         if (ending := path.suffix.lower()) in FORMATS:
-            write_whole(path, document(self.pack, ending))
+            write_whole(path, document(self.pack, ending, self._template))
         else:
             write_whole(path, self.written(as_json=ending == ".json").encode())

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scorelab.charts.scored import score_text
-from scorelab.charts.spec import Axis, Bars, Plot
+from scorelab.charts.spec import Axis, Histogram, Plot
 from scorelab.stats.curves import running_share
 from scorelab.stats.inputs import Array
 
@@ -38,7 +38,7 @@ def histogram(
         x, bins = (edges[1:] + edges[:-1]) / 2, np.searchsorted(edges[1:-1], scores)
         axis, caption = Axis(name), "The outer bars also hold the scores beyond them."
     bars = [
-        Bars(group, x, np.bincount(bins, share, len(x)), colour)
+        Histogram(group, x, np.bincount(bins, share, len(x)), colour)
         for (group, _, colour), share in zip(groups, shares, strict=True)
     ]
     return Plot(

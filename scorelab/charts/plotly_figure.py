@@ -17,6 +17,7 @@ from scorelab.charts.spec import (
     Boxes,
     Contour,
     Heatmap,
+    Histogram,
     Line,
     Plot,
     Points,
@@ -114,6 +115,7 @@ def _look(series: Series) -> Spec:
             return {
                 "mode": "lines+markers" if series.markers else "lines",
                 "line": {"color": colour, "dash": series.dash, "width": series.width},
+                "marker": {"size": 6} if series.width else {"size": 11, "symbol": "diamond"},
             }
         case Area():
             return {"mode": "none", "fill": "toself", "fillcolor": _translucent(colour, 0.15)}
@@ -131,6 +133,12 @@ def _look(series: Series) -> Spec:
             }
         case Bars():
             return {"type": "bar", "textposition": "none", "marker": {"color": colour}}
+        case Histogram():
+            return {
+                "type": "bar",
+                "textposition": "none",
+                "marker": {"color": _translucent(colour, 0.5)},
+            }
         case Boxes():
             return {
                 "type": "box",
@@ -199,7 +207,11 @@ def _layout(plot: Plot) -> Spec:
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "modebar": {"orientation": "v"},
-        "bargap": 0.2,
+        **(
+            {"barmode": "overlay", "bargap": 0}
+            if isinstance(plot.series[0], Histogram)
+            else {"bargap": 0.2}
+        ),
         "boxmode": "group",
         "boxgap": 0.15,
         "xaxis": x | {"showgrid": not plot.x.labels},
@@ -283,7 +295,18 @@ def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
     )
 
 
-def figure(plot: Plot) -> go.Figure:
+def _enlarged(spec: Any, scale: float) -> Any:
+    if not isinstance(spec, dict) or "start" in spec:  # a contour's size is its step
+        return spec
+    return {
+        key: value * scale if key in ("size", "width", "thickness") else _enlarged(value, scale)
+        for key, value in spec.items()
+    }
+
+
+def figure(plot: Plot, scale: float = 1) -> go.Figure:
+    """`scale` enlarges the lettering, lines and markers, as for a projector."""
     if plot.z and isinstance(surface := plot.series[0], Surface):
         return _in_three_dimensions(surface, plot, plot.z)
-    return go.Figure([_trace(series, plot) for series in plot.series], _layout(plot))
+    traces = [_enlarged(_trace(series, plot), scale) for series in plot.series]
+    return go.Figure(traces, _enlarged(_layout(plot), scale))

@@ -75,6 +75,11 @@ class Bars(Series):
     """Bars of several series stand side by side."""
 
 
+@dataclass(frozen=True, eq=False)
+class Histogram(Series):
+    """Even bins that touch. Those of several series lie over each other."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Boxes(Series):
     """`y` holds the medians. Boxes of several series stand side by side."""

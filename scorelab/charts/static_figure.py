@@ -22,6 +22,7 @@ from scorelab.charts.spec import (
     Boxes,
     Contour,
     Heatmap,
+    Histogram,
     Line,
     Plot,
     Points,
@@ -68,9 +69,9 @@ def _draw(axes: Any, series: Series, plot: Plot) -> Any:
             look = {
                 "ls": _DASHES[series.dash],
                 "lw": 0.65 * series.width,
-                "marker": "o" * series.markers,
+                "marker": ("o" if series.width else "D") * series.markers,
             }
-            return axes.plot(x, y, color=colour, ms=3, **look)[0]
+            return axes.plot(x, y, color=colour, ms=3 if series.width else 4.5, **look)[0]
         case Area():
             return axes.fill(x, y, color=colour, alpha=0.15, lw=0)[0]
         case Points():
@@ -82,6 +83,11 @@ def _draw(axes: Any, series: Series, plot: Plot) -> Any:
         case Bars():
             at, width = _side_by_side(series, plot)
             return axes.bar(at, y, width, color=colour)
+        case Histogram():
+            half = (x[1] - x[0] if len(x) > 1 else 1) / 2
+            edges = np.append(np.subtract(x, half), x[-1] + half)
+            axes.stairs(y, edges, color=colour, lw=1)
+            return axes.stairs(y, edges, color=colour, fill=True, alpha=0.4)
         case Boxes():
             (at, width), (first, third) = _side_by_side(series, plot), series.box
             axes.vlines(at, *series.whiskers, color=colour, lw=0.8)

@@ -1,6 +1,6 @@
 """The one palette: Okabe and Ito's colour-blind-safe hues, and greys."""
 
-INK, MUTED, GUIDE, GRID = "#1f2933", "#5f6b7a", "#9aa5b1", "#e8ebef"
+INK, MUTED, GUIDE, GRID, PALE = "#1f2933", "#5f6b7a", "#9aa5b1", "#e8ebef", "#f3f5f8"
 BLUE, ORANGE, GREEN, PURPLE, SKY, RUST = (
     "#0b6aa8",
     "#e08e00",
@@ -18,6 +18,8 @@ LIGHTS = {
     "green": ("#dcf2e9", "#00654a"),
     "note": ("#eceff3", "#52606d"),
 }
+# A word and a shape as well as a colour. None is a theme that no test has judged.
+BADGES = {"red": "■ Red", "amber": "▲ Amber", "green": "● Green", "note": "Note", None: "No light"}
 GOOD, BAD = SKY, RUST
 _MODELS = BLUE, ORANGE, GREEN, PURPLE, SKY, RUST, INK
 
@@ -29,3 +31,11 @@ def model_colour(position: int) -> str:
 def rgb(colour: str) -> tuple[int, int, int]:
     red, green, blue = bytes.fromhex(colour[1:])
     return red, green, blue
+
+
+def level_named(text: str) -> str | None:
+    """The light of a table's cell that holds a badge, so that the cell can take its colours."""
+    return next(
+        (level or "note" for level, badge in BADGES.items() if text.partition(" (")[0] == badge),
+        None,
+    )

@@ -8,12 +8,16 @@ from argparse import Namespace
 from scorelab.api.options import options_for
 from scorelab.api.run import Run
 from scorelab.commands.terminal import say
+from scorelab.errors import InputError
+from scorelab.export.templates import TEMPLATE_KINDS
 from scorelab.review.findings import WORST_FIRST
 
 FINDING_STATUS = 1
 
 
 def run(command: str, flags: Namespace) -> int:
+    if flags.template and not (flags.out and flags.out.suffix.lower() in TEMPLATE_KINDS):
+        raise InputError("--template also needs --out with a .pptx or .docx file.")
     done = Run(command, flags.file, {name: getattr(flags, name) for name in options_for(command)})
     output = done.written(as_json=flags.json)
     for note in done.notes:

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.spec import Line, Plot
-from scorelab.export import html_parts
+from scorelab.export import html_parts, html_story
 from scorelab.export.html_parts import tag
 from scorelab.report.pack import Pack
 from scorelab.review.section import Exhibit, Grid, Section
@@ -42,9 +42,11 @@ def _exhibit(shown: Exhibit, numbers: Iterator[int]) -> str:
     return f"<div>{tag('p', shown.title, 'title')}{drawn}{tag('p', shown.caption, 'caption')}</div>"
 
 
-def _section(
-    section: Section, at: int, remark: str, exhibits: list[Exhibit], numbers: Iterator[int]
-) -> str:
+def _remark(label: str, text: str) -> str:
+    return tag("p", text and f"{label}: {text}", "remark")
+
+
+def _section(section: Section, remark: str, exhibits: list[Exhibit], numbers: Iterator[int]) -> str:
     findings = html_parts.findings(section.findings)
     lead = (
         _exhibit(section.chart, numbers) + findings
@@ -56,26 +58,27 @@ def _section(
         if section.method
         else ""
     )
-    heading = f'<h2 id="section-{at}">{escape(section.title)}</h2>'
     evidence = lead + "".join(_exhibit(shown, numbers) for shown in exhibits)
-    opening = html_parts.answer(section) + tag(
-        "p", remark and f"{'Comment' if at else 'Conclusion'}: {remark}", "remark"
-    )
-    return f'{heading}{opening}<div class="sl-pair">{evidence}</div>{method}'
+    return f'{html_parts.answer(section)}{remark}<div class="sl-pair">{evidence}</div>{method}'
 
 
 def to_html(pack: Pack) -> bytes:
-    numbers = count(1)
-    shown = [
-        (pack.summary, pack.choice.conclusion, []),
-        *((c.section, c.comment, c.exhibits) for c in pack.chapters),
+    numbers, conclusion = count(1), _remark("Conclusion", pack.choice.conclusion)
+    summary = (
+        conclusion + html_story.whole(pack.story)
+        if pack.story
+        else _section(pack.summary, conclusion, [], numbers)
+    )
+    shown = [("Summary", summary)] + [
+        (c.section.title, _section(c.section, _remark("Comment", c.comment), c.exhibits, numbers))
+        for c in pack.chapters
     ]
     links = " ".join(
-        f'<a href="#section-{at}">{escape(each[0].title)}</a>' for at, each in enumerate(shown)
+        f'<a href="#section-{at}">{escape(title)}</a>' for at, (title, _) in enumerate(shown)
     )
     body = "".join(
-        _section(section, at, remark, exhibits, numbers)
-        for at, (section, remark, exhibits) in enumerate(shown)
+        f'<h2 id="section-{at}">{escape(title)}</h2>{inner}'
+        for at, (title, inner) in enumerate(shown)
     )
     return (
         f'<!doctype html><html lang="en"><head><meta charset="utf-8">'

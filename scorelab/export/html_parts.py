@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
-from scorelab.charts.theme import GUIDE, LIGHTS
+from scorelab.charts.theme import BADGES, GUIDE, LIGHTS, level_named
 from scorelab.review.findings import Finding, Level, worst_first
 from scorelab.review.section import Grid, KeyFigure, Section
 
@@ -15,8 +15,6 @@ STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8") +
     f".sl-{level} {{ background: {back}; color: {front}; }}\n"
     for level, (back, front) in LIGHTS.items()
 )
-# A word and a shape as well as a colour.
-BADGES: dict[Level, str] = {"red": "■ Red", "amber": "▲ Amber", "green": "● Green", "note": "Note"}
 
 
 _P_VALUE = re.compile(r"\bp (=|&lt;) (?=\d)")
@@ -45,20 +43,28 @@ def answer(section: Section) -> str:
     return tag("p", section.headline, "headline") + key_figures(section.figures)
 
 
+def badge(level: Level | None) -> str:
+    return f'<span class="sl-badge sl-{level or "note"}">{BADGES[level]}</span>'
+
+
 def finding(found: Finding) -> str:
-    badge = f'<span class="sl-badge sl-{found.level}">{BADGES[found.level]}</span>'
-    return f'<div class="sl-finding">{badge}{tag("span", found.text)}</div>'
+    return f'<div class="sl-finding">{badge(found.level)}{tag("span", found.told)}</div>'
 
 
 def findings(found: Sequence[Finding]) -> str:
     return f"<div>{''.join(map(finding, worst_first(found)))}</div>"
 
 
+def _cell(text: str) -> str:
+    level = level_named(text)
+    return tag("span", text, f"lit sl-{level}") if level else escape(text)
+
+
 def table(grid: Grid) -> str:
     def row(cell_tag: str, cells: Sequence[str]) -> str:
         aligned = zip(cells, grid.numeric, strict=True)
         inner = (
-            f"<{cell_tag}{' class=sl-number' * right}>{escape(cell)}</{cell_tag}>"
+            f"<{cell_tag}{' class=sl-number' * right}>{_cell(cell)}</{cell_tag}>"
             for cell, right in aligned
         )
         return f"<tr>{''.join(inner)}</tr>"

@@ -9,7 +9,7 @@ from html import escape
 from scorelab.charts import theme
 from scorelab.charts.spec import Plot
 from scorelab.charts.static_figure import picture
-from scorelab.export import html_parts
+from scorelab.export import html_parts, html_story
 from scorelab.export.html_parts import tag
 from scorelab.report.pack import Pack
 
@@ -30,9 +30,11 @@ def to_notebook(pack: Pack, guesses: Sequence[str]) -> str:
     sections = [chapter.section for chapter in pack.chapters]
     pictures = "".join(_picture(each.title, each.chart) for each in sections if each.chart)
     said = "".join(tag("p", guess, "caption") for guess in guesses)
+    overview = html_parts.answer(pack.summary) + html_parts.findings(pack.summary.findings)
+    summary = html_story.whole(pack.story) if pack.story else overview
     # The classes tell MathJax to leave users' dollar signs alone.
     return (
         f'<style>{html_parts.STYLE}</style><div class="tex2jax_ignore mathjax_ignore" style="{_FRAME}">'
-        f"{html_parts.answer(pack.summary)}{html_parts.findings(pack.summary.findings)}{said}"
+        f"{summary}{said}"
         f'<div style="{_ABREAST}">{pictures}</div></div>'
     )

@@ -38,15 +38,19 @@
   )
 }
 
+#let badge(lit, width: auto) = {
+  let (back, front) = pack.lights.at(lit.level).map(rgb)
+  let words = text(size: 0.8em, weight: "bold", fill: front, lit.badge)
+  box(width: width, fill: back, radius: 2pt, inset: (x: 3pt), outset: (y: 2.5pt), align(center, words))
+}
+
 #let findings(found) = grid(
   columns: (5.2em, 1fr),
   column-gutter: 0.7em,
   row-gutter: 0.95em,
   ..found
-    .map(finding => {
-      let (back, front) = pack.lights.at(finding.level).map(rgb)
-      let badge = text(size: 0.8em, weight: "bold", fill: front, finding.badge)
-      (box(width: 100%, fill: back, radius: 2pt, outset: (y: 2.5pt), align(center, badge)), plain(finding.text))
+    .map(finding => if finding.level == none { grid.cell(colspan: 2, plain(finding.text)) } else {
+      (badge(finding, width: 100%), plain(finding.text))
     })
     .flatten(),
 )
@@ -57,18 +61,19 @@
   small(found.caption)
 })
 
-#let data-table(found) = block(above: 1.4em, breakable: found.rows.len() > 14 or found.header.len() == 2, {
+#let data-table(found) = block(above: 1.4em, breakable: found.breakable, {
   title(found.title)
   if found.rows.len() > 0 {
     set text(size: 7.3pt)
-    set table.cell(breakable: found.header.len() == 2)
     table(
       columns: found.widths.map(width => width * 1fr),
       align: found.numeric.map(numeric => if numeric { right } else { left }),
       inset: (at, _) => (left: if at > 0 and not found.numeric.at(at) { 8pt } else { 3pt }, right: 3pt, y: 4pt),
       stroke: (_, row) => (bottom: if row == 0 { 0.7pt + muted } else { 0.4pt + rule }),
       table.header(..found.header.map(name => table.cell(align: bottom, strong(plain(name))))),
-      ..found.rows.flatten().map(plain),
+      ..found.rows.flatten().zip(found.levels.flatten()).map(((words, level)) => if level == none { plain(words) } else {
+        text(weight: "bold", fill: rgb(pack.lights.at(level).last()), words)
+      }),
     )
   }
   block(above: 0.6em, small(found.caption))
@@ -97,11 +102,50 @@
   if section.more > 0 { block(small(str(section.more) + " more findings, none worse than these, stand in their sections.")) }
 }
 
+#let verdict(story, body) = {
+  let (back, front) = pack.lights.at(story.level).map(rgb)
+  block(width: 100%, fill: back, inset: 1.1em, radius: 3pt, text(fill: front, body))
+}
+
+#let themes(found) = table(
+  columns: (9em, 7em, 1fr, 14em),
+  align: horizon,
+  inset: (x: 3pt, y: 0.75em),
+  stroke: (_, _) => (bottom: 0.4pt + rule),
+  ..found
+    .map(theme => (
+      strong(theme.title),
+      stack(spacing: 0.7em, badge(theme, width: 5.2em), ..(small(theme.beside),).filter(each => each != none)),
+      [#plain(theme.sentence) #if theme.then != "" [\ #small(theme.then)]],
+      if theme.figure == none [] else [
+        #text(size: 1.3em, weight: "bold", theme.figure.value) \
+        #small((theme.figure.label, theme.figure.detail).filter(words => words != "").join(" · "))
+      ],
+    ))
+    .flatten(),
+)
+
+#let told(story) = {
+  verdict(story, [#text(size: 1.25em, weight: "bold", plain(story.headline)) \ #text(fill: ink, plain(story.basis))])
+  remark("The validator's reason", story.reason)
+  remark("Conclusion", pack.conclusion)
+  themes(story.themes)
+  for each in story.lists {
+    block(above: 1.8em, below: 1em, sticky: true, text(size: 1.1em, strong(each.title)))
+    findings(each.points)
+  }
+  block(above: 1.4em, small(story.passed))
+}
+
 #page({
   v(28%)
   text(size: if pack.title.len() > 120 { 16pt } else { 26pt }, weight: "bold", fill: blue, plain(pack.title))
   line(length: 100%, stroke: 1pt + rule)
   for words in pack.cover { block(text(size: 12pt, plain(words))) }
+  if pack.story != none {
+    v(1cm)
+    verdict(pack.story, [#text(size: 16pt, weight: "bold")[Verdict: #pack.story.badge] #h(1em) #text(size: 11pt, pack.story.beside)])
+  }
 })
 
 #set page(footer: context {
@@ -114,17 +158,23 @@
 = Summary
 // The type shrinks a little, if that is what keeps the summary to one page.
 #layout(size => {
-  let summary(points) = text(size: points, opening(pack.summary, remark("Conclusion", pack.conclusion)))
-  let fits = (8.5pt, 8pt, 7.5pt, 7pt).find(points => measure(summary(points), width: size.width).height < size.height - 34pt)
+  let summary(points) = text(size: points, if pack.story != none { told(pack.story) } else {
+    opening(pack.summary, remark("Conclusion", pack.conclusion))
+  })
+  let fits = (9.5pt, 8.5pt, 8pt, 7.5pt, 7pt).find(points => measure(summary(points), width: size.width).height < size.height - 34pt)
   summary(if fits == none { 7.5pt } else { fits })
 })
 
-#pagebreak(weak: true)
-#{
+#if pack.story != none and pack.story.decisions.tables.len() > 0 {
+  block(above: 2.4em, sticky: true, heading(pack.story.decisions.title))
+  for each in pack.story.decisions.tables { data-table(each) }
+}
+
+#block(above: 3.2em, breakable: false, {
   set text(size: 10pt)
   show outline.entry: set block(above: 1.1em)
   outline(title: "Contents", depth: 1)
-}
+})
 
 #for chapter in pack.chapters {
   // A section's opening stays on one page, unless it is too long for that.

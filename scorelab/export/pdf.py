@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
@@ -15,14 +15,17 @@ import typst
 
 from scorelab.charts.spec import Heatmap, Plot
 from scorelab.charts.static_figure import picture
-from scorelab.charts.theme import LIGHTS
-from scorelab.export.html_parts import BADGES
-from scorelab.export.table_layout import column_widths, pieces
+from scorelab.charts.theme import BADGES, LIGHTS, level_named
+from scorelab.errors import counted
+from scorelab.export.table_layout import column_shares, pages, pieces, row_lines
+from scorelab.report.judgements import Light
 from scorelab.report.pack import Chapter, Pack
+from scorelab.report.story import Point, Story
+from scorelab.report.summary import DECISIONS, decision_grids
 from scorelab.review.findings import worst_first
 from scorelab.review.section import Exhibit, Grid, Section
 
-_PAGE_CHARACTERS = 112
+_PAGE_CHARACTERS, _TABLE_LINES = 112, 26
 _HALF_WIDTH, _FULL_WIDTH, _HEIGHT = 3.4, 6.9, 3.1
 _SUMMARY_FINDINGS = 28
 
@@ -43,7 +46,50 @@ def _table(grid: Grid) -> dict[str, Any]:
         "header": list(grid.columns),
         "rows": grid.texts(),
         "numeric": grid.numeric,
-        "widths": column_widths(grid),
+        "widths": column_shares(grid, _PAGE_CHARACTERS),
+        "levels": [list(map(level_named, row)) for row in grid.texts()],
+        "breakable": sum(row_lines(grid, _PAGE_CHARACTERS)) > 2 * _TABLE_LINES,
+    }
+
+
+def _tables(grid: Grid) -> list[dict[str, Any]]:
+    """Parts of even length, each kept on one page, so that no scrap of a table stands alone."""
+    return [
+        _table(replace(page, title=page.title + " (continued)" * bool(at)))
+        for piece in pieces(grid, _PAGE_CHARACTERS)
+        for at, page in enumerate(pages(piece, _PAGE_CHARACTERS, _TABLE_LINES))
+    ]
+
+
+def _story(story: Story) -> dict[str, Any]:
+    def lit(light: Light) -> dict[str, str]:
+        return {
+            "level": light.level or "note",
+            "badge": BADGES[light.level],
+            "beside": light.beside,
+        }
+
+    def line(point: Point) -> dict[str, str | None]:
+        return {"level": point.level, "badge": BADGES[point.level], "text": point.told}
+
+    return lit(story.light) | {
+        "headline": story.headline,
+        "basis": f"{story.basis} {story.trend}",
+        "reason": story.light.reason,
+        "themes": [
+            lit(each.light)
+            | {"title": each.title, "sentence": each.sentence, "then": each.then}
+            | {"figure": each.figure and asdict(each.figure)}
+            for each in story.themes
+        ],
+        "lists": [
+            {"title": title, "points": list(map(line, points))} for title, points in story.lists
+        ],
+        "passed": f"{counted(len(story.passed), 'test')} passed. Each stands in its own section.",
+        "decisions": {
+            "title": DECISIONS,
+            "tables": [t for grid in decision_grids(story) for t in _tables(grid)],
+        },
     }
 
 
@@ -52,10 +98,7 @@ def _blocks(exhibits: Sequence[Exhibit]) -> list[dict[str, Any]]:
     for _, group in groupby(exhibits, type):
         shown = list(group)
         blocks += [
-            {"table": _table(p)}
-            for g in shown
-            if isinstance(g, Grid)
-            for p in pieces(g, _PAGE_CHARACTERS)
+            {"table": part} for grid in shown if isinstance(grid, Grid) for part in _tables(grid)
         ]
         plots = [plot for plot in shown if isinstance(plot, Plot)]
         wide = [
@@ -80,7 +123,7 @@ def _section(section: Section, most_findings: int | None = None) -> dict[str, An
         "figures": list(map(asdict, section.figures)),
         "chart": _chart(section.chart),
         "findings": [
-            {"level": f.level, "badge": BADGES[f.level], "text": f.text}
+            {"level": f.level, "badge": BADGES[f.level], "text": f.told}
             for f in findings[:most_findings]
         ],
         "more": len(findings) - len(findings[:most_findings]),
@@ -103,9 +146,11 @@ def to_pdf(pack: Pack) -> bytes:
         "lights": LIGHTS,
         "cover": pack.cover,
         "conclusion": pack.choice.conclusion,
+        "story": pack.story and _story(pack.story),
         "summary": _section(pack.summary, _SUMMARY_FINDINGS),
         "chapters": list(map(_chapter, pack.chapters)),
-        "provenance": _table(pack.provenance) | {"widths": [1, 5]},
+        "provenance": _table(pack.provenance)
+        | {"widths": [1, 5], "breakable": len(str(pack.provenance.rows)) > 5000},
     }
     compile_pack: Any = typst.compile
     return compile_pack(

@@ -37,7 +37,7 @@ def _section(section: Section) -> Iterator[str]:
         for figure in section.figures
     )
     yield "\n".join(
-        _wrapped(f"{finding.level.upper():6}{finding.text}", " " * 6)
+        _wrapped(f"{finding.level.upper():6}{finding.told}", " " * 6)
         for finding in worst_first(section.findings)
     )
     if section.beside:

@@ -106,13 +106,15 @@ def _style(drawn: Any, series: Series, as_bars: bool) -> None:
     marked = isinstance(series, Points) or (isinstance(series, Line) and series.markers)
     marker.style = XL_MARKER_STYLE.CIRCLE if marked else XL_MARKER_STYLE.NONE
     if marked:
-        marker.size = 8 if isinstance(series, Points) else 5
+        marker.size = 5 if isinstance(series, Line) and series.width else 9
         _fill(marker.format, series.colour, _is_hollow(series))
     if isinstance(series, Points):
         line.fill.background()
     else:
         line.color.rgb = colour(series.colour)
         line.width = Pt(series.width if isinstance(series, Line) else 0.5)
+        if not line.width:
+            line.fill.background()
         line.dash_style = _DASHES[series.dash if isinstance(series, Line) else "dot"]
 
 
@@ -123,7 +125,7 @@ def _label(drawn: Any, axis: Axis, of_values: bool) -> None:
     if axis.title:
         drawn.axis_title.text_frame.text = shortened(axis.title, 60)
         font = drawn.axis_title.text_frame.paragraphs[0].runs[0].font
-        font.size, font.bold = Pt(13), False
+        font.bold = False
     if of_values:
         drawn.major_gridlines.format.line.color.rgb = colour(theme.GRID)
         drawn.tick_labels.number_format_is_linked = False
@@ -170,7 +172,7 @@ def _reach(shown: list[Series], sideways: bool) -> tuple[float, float]:
 
 
 def _keep_square(chart: Any, width: float, height: float) -> None:
-    side = 0.82
+    side = min(0.82, 0.58 * width / height)
     layout = (
         f'<c:layout {nsdecls("c")}><c:manualLayout><c:layoutTarget val="inner"/>'
         '<c:xMode val="edge"/><c:yMode val="edge"/><c:x val="0.13"/><c:y val="0.03"/>'
@@ -258,7 +260,7 @@ def _legend(chart: Any, shown: list[Series]) -> None:
             chart.legend._element.insert(1, parse_xml(entry))
 
 
-def add_chart(shapes: Any, plot: Plot, inches: Box) -> None:
+def add_chart(shapes: Any, plot: Plot, inches: Box, points: float) -> None:
     width, height = inches[2:]
     box: list[int] = [Inches(value) for value in inches]
     by_category = bool(plot.x.labels or plot.y.labels)
@@ -268,11 +270,17 @@ def add_chart(shapes: Any, plot: Plot, inches: Box) -> None:
         or not all(isinstance(series, native) for series in plot.series)
         or all(isinstance(s, Line) and by_category for s in plot.series)
     ):
-        shapes.add_picture(io.BytesIO(picture(plot, "png", (width, height), 12)), *box)
+        drawn = shapes.add_picture(
+            io.BytesIO(picture(plot, "png", (width, height), 0.9 * points)), *box
+        )
+        drawn.element.xpath(".//p:cNvPr")[0].set("descr", plot.title)
         return
     chart, shown = (_by_categories if by_category else _scatter)(shapes, plot, box)
     chart.has_title = False
-    chart.font.size, chart.font.color.rgb = Pt(12), colour(theme.INK)
+    chart.font.size, chart.font.color.rgb = Pt(points), colour(theme.INK)
+    # Its dark lettering needs white behind it, whatever the template's background.
+    white = '<a:solidFill><a:srgbClr val="FFFFFF"/></a:solidFill><a:ln><a:noFill/></a:ln>'
+    chart._chartSpace.chart.addnext(parse_xml(f"<c:spPr {nsdecls('c', 'a')}>{white}</c:spPr>"))
     chart.plots[0].vary_by_categories = False
     _legend(chart, shown)
     if plot.square:

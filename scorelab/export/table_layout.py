@@ -2,9 +2,21 @@
 
 from __future__ import annotations
 
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from scorelab.charts.theme import level_named
 from scorelab.review.section import Grid
 
+T = TypeVar("T")
 _WRAPPED_AT, _PADDING = 34, 2
+
+
+def _width(cell: str) -> int:
+    return len(cell) + 3 * bool(level_named(cell))  # a badge is bold
 
 
 def column_widths(grid: Grid) -> list[int]:
@@ -12,7 +24,7 @@ def column_widths(grid: Grid) -> list[int]:
     columns = zip(*grid.texts(), strict=True) if grid.rows else ([] for _ in grid.columns)
     return [
         min(
-            max(3, *(len(word) + 1 for word in name.split()), *map(len, cells), len(name) // 3),
+            max(3, *(len(word) + 1 for word in name.split()), *map(_width, cells), len(name) // 3),
             _WRAPPED_AT,
         )
         + _PADDING
@@ -24,7 +36,7 @@ def pieces(grid: Grid, most_width: int) -> list[Grid]:
     """Each piece repeats the first column."""
     widths, names = column_widths(grid), list(grid.columns)
     count = -(-sum(widths[1:]) // max(most_width - widths[0], 1))
-    if count <= 1:
+    if count <= 1 or not any(grid.numeric):  # text wraps instead
         return [grid]
     groups: list[list[int]] = [[] for _ in range(count)]
     for at in range(1, len(names)):
@@ -39,3 +51,48 @@ def pieces(grid: Grid, most_width: int) -> list[Grid]:
         )
         for number, group in enumerate(groups, 1)
     ]
+
+
+def column_shares(grid: Grid, characters: float) -> list[float]:
+    """Of a table that many characters wide. Spare room goes to the columns that would wrap."""
+    widths = column_widths(grid)
+    longest = [max(map(len, cells)) for cells in zip(grid.columns, *grid.texts(), strict=True)]
+    wants = [
+        max(min(length, 200) - width, 0) * (width > _WRAPPED_AT)
+        for length, width in zip(longest, widths, strict=True)
+    ]
+    spare = min(max(characters - sum(widths), 0) / max(sum(wants), 1), 1)
+    given = [width + spare * want for width, want in zip(widths, wants, strict=True)]
+    return [each / sum(given) for each in given]
+
+
+def line_count(text: str, characters: float) -> int:
+    width = max(int(characters), 1)
+    return sum(len(textwrap.wrap(line, width)) or 1 for line in text.splitlines()) or 1
+
+
+def row_lines(grid: Grid, characters: float) -> list[int]:
+    """How many lines each row takes, the headings first."""
+    rooms = [share * characters - 1 for share in column_shares(grid, characters)]
+    return [max(map(line_count, row, rooms)) for row in (list(grid.columns), *grid.texts())]
+
+
+def filled(items: Sequence[T], costs: Sequence[float], room: float) -> Iterator[list[T]]:
+    """Pages of about the same cost, so that the last is no scrap."""
+    count = max(math.ceil(sum(costs) / room), 1)
+    page: list[T] = []
+    used, even = 0.0, sum(costs) / count
+    for item, cost in zip(items, costs, strict=True):
+        if page and (used + cost > room or used >= even):
+            yield page
+            page, used = [], 0
+        page.append(item)
+        used += cost
+    yield from [page] * bool(page)
+
+
+def pages(grid: Grid, characters: float, lines: float) -> list[Grid]:
+    """A long table, cut between its rows. A row costs its lines and some padding."""
+    costs = [0.7 * each + 0.3 for each in row_lines(grid, characters)[1:]]
+    *before, last = list(filled(grid.rows, costs, lines - 1)) or [[]]
+    return [*(replace(grid, rows=rows, caption="") for rows in before), replace(grid, rows=last)]

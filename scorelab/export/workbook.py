@@ -13,6 +13,7 @@ import xlsxwriter
 from scorelab.charts import theme
 from scorelab.export.table_layout import column_widths
 from scorelab.report.pack import Pack
+from scorelab.report.summary import decision_grids, themes_grid
 from scorelab.review.findings import worst_first
 from scorelab.review.formats import FOUR, P_VALUE, TEXT
 from scorelab.review.section import Grid, Section
@@ -23,7 +24,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "caption": {"font_color": theme.MUTED},
     "plain": {},
 }
-_HEADER = {"bold": True, "bottom": 1, "bg_color": "#f3f5f8", "text_wrap": True}
+_HEADER = {"bold": True, "bottom": 1, "bg_color": theme.PALE, "text_wrap": True}
 
 
 class _Writer:
@@ -82,8 +83,10 @@ class _Writer:
         self.sheet.autofilter(0, 0, len(grid.rows), len(grid.columns) - 1)
         self.sheet.freeze_panes(1, 0)
 
-    def section(self, section: Section, remark: str, grids: Sequence[Grid]) -> None:
-        self.start(section.title, grids)
+    def section(
+        self, section: Section, remark: str, grids: Sequence[Grid], first: Sequence[Grid] = ()
+    ) -> None:
+        self.start(section.title, [*first, *grids])
         self.line(section.title, "heading")
         self.line(section.headline)
         self.line(remark)
@@ -92,9 +95,11 @@ class _Writer:
                 f"{figure.label}: {figure.value}{figure.detail and f' ({figure.detail})'}",
                 "caption",
             )
+        for grid in first:
+            self.grid(grid)
         if section.findings:
             rows = [
-                (finding.level.title(), finding.text) for finding in worst_first(section.findings)
+                (finding.level.title(), finding.told) for finding in worst_first(section.findings)
             ]
             self.grid(Grid("Findings", {"Level": TEXT, "Finding": TEXT}, rows))
         for grid in grids:
@@ -109,7 +114,7 @@ def _findings_grid(summary: Section) -> Grid:
             f.theme,
             f.level,
             *(None if math.isnan(x) else x for x in (f.value, f.p_value, f.adjusted_p)),
-            f.text,
+            f.told,
         )
         for f in summary.findings
     ]
@@ -127,7 +132,8 @@ def to_workbook(pack: Pack) -> bytes:
         writer.line(pack.choice.title, "heading")
         writer.line("\n".join(pack.cover))
         writer.grid(pack.provenance)
-        writer.section(pack.summary, pack.choice.conclusion, [])
+        tables = [themes_grid(pack.story), *decision_grids(pack.story)] if pack.story else []
+        writer.section(pack.summary, pack.choice.conclusion, [], tables)
         writer.list_sheet("Findings", _findings_grid(pack.summary))
         for chapter in pack.chapters:
             grids = [shown for shown in chapter.exhibits if isinstance(shown, Grid)]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from scorelab.analyses.calibration.section import CALIBRATION
 from scorelab.analyses.data.quality import DATA
 from scorelab.analyses.discrimination.concordance import CONCORDANCE
@@ -19,6 +21,7 @@ from scorelab.analyses.three_classes.surface import SURFACE
 from scorelab.errors import InputError
 from scorelab.reading.table import Table
 from scorelab.report.cautions import with_cautions
+from scorelab.report.judgements import judgements_of
 from scorelab.review.judge import Judge
 from scorelab.review.samples import has_one_class_to_test, reviewed_sample
 from scorelab.review.section import Section
@@ -71,6 +74,9 @@ def judge_of(settings: Settings) -> Judge:
 def section_of(name: str, table: Table, settings: Settings) -> Section:
     analysis = ANALYSES[name]
     section = analysis.build(table, settings, judge_of(settings))
-    if not (analysis.rests_on or section.columns):
+    if analysis.rests_on or section.columns:
+        section = with_cautions(section, reviewed_sample(table, settings), analysis)
+    if not settings.pack.judgements:
         return section
-    return with_cautions(section, reviewed_sample(table, settings), analysis)
+    judged = map(judgements_of(table, settings).applied, section.findings)
+    return replace(section, findings=list(judged))

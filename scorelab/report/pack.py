@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import datetime
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from scorelab.errors import InputError, without_flags
+from scorelab.progress import tracked
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES, has_nothing_to_show, judging, section_of
 from scorelab.report.provenance import provenance
+from scorelab.report.result import Result
+from scorelab.report.story import Story, story_of
 from scorelab.report.summary import summary_section
+from scorelab.report.verdict import verdict_of
+from scorelab.review.committee import PackChoice
 from scorelab.review.findings import Finding, worst_first
 from scorelab.review.scope import scope_words
 from scorelab.review.section import Exhibit, Grid, Section
-from scorelab.review.settings import PackChoice, Settings
+from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 
 
@@ -23,6 +29,7 @@ class Chapter:
     comment: str
     # Each part's exhibits, by its title.
     parts: dict[str, list[Exhibit]]
+    name: str
 
     @property
     def exhibits(self) -> list[Exhibit]:
@@ -41,6 +48,10 @@ class Pack:
     summary: Section
     chapters: list[Chapter]
     provenance: Grid
+    # None where there is no verdict, as in a screening.
+    story: Story | None
+    # The sections that the story draws on, by name, whether or not they are among the chapters.
+    evidence: dict[str, Chapter]
 
 
 def available_sections(settings: Settings) -> list[str]:
@@ -60,14 +71,14 @@ def _for_a_committee(section: Section) -> Section:
     return replace(section, headline=without_flags(section.headline), findings=findings)
 
 
-def _chapter(table: Table, settings: Settings, name: str) -> Chapter:
+def _chapter(table: Table, settings: Settings, name: str, section: Section | None) -> Chapter:
     comment = settings.pack.comments.get(name, "")
     try:
-        section = section_of(name, table, settings)
+        section = section or section_of(name, table, settings)
         parts = {part.title: list(part.exhibits()) for part in section.parts}
     except InputError as error:
         section, parts = Section(ANALYSES[name].title, f"This section has no result. {error}"), {}
-    return Chapter(_for_a_committee(section), comment, parts)
+    return Chapter(_for_a_committee(section), comment, parts, name)
 
 
 def _overview(chapters: dict[str, Chapter]) -> Section:
@@ -82,26 +93,46 @@ def _overview(chapters: dict[str, Chapter]) -> Section:
     return Section("Summary", lead.headline, lead.figures, None, worst_first(findings))
 
 
+def _cover(table: Table, settings: Settings, story: Story | None) -> list[str]:
+    choice, scope = settings.pack, scope_words(settings.scope)
+    model = story.model if story else choice.model
+    period = story.period if story else ""
+    lines = [model and f"Model: {model}", period and f"Period: {period}", f"Sample: {table.name}"]
+    lines += [scope and f"Filtered to {scope}", choice.author]
+    return [*filter(None, lines), datetime.date.today().isoformat()]
+
+
 def build_pack(
-    table: Table, settings: Settings, sample: Sample, sections: list[str], *, verdict: bool = True
+    table: Table,
+    settings: Settings,
+    sample: Sample,
+    sections: list[str],
+    *,
+    verdict: bool = True,
+    earlier: Result | None = None,
 ) -> Pack:
     """`sample` gives the row counts. The verdict covers every section, also those left out."""
-    chapters = {
-        name: _chapter(table, settings, name)
-        for name in sections
-        if not has_nothing_to_show(name, table, settings)
+    story, built = None, {}
+    with suppress(InputError):  # the chapters say why there is none
+        if verdict:
+            found = verdict_of(table, settings)
+            story, built = story_of(found, settings, earlier), found.sections
+    shown = [
+        name for name in sections if name in built or not has_nothing_to_show(name, table, settings)
+    ]
+    names = dict.fromkeys([*shown, *built, *["cutoffs"] * bool(story and story.strengths)])
+    evidence = {
+        name: _chapter(table, settings, name, built.get(name))
+        for name in tracked(list(names), "Gathering the evidence")
     }
-    try:
-        summary = summary_section(table, settings) if verdict else _overview(chapters)
-    except InputError:
-        summary = _overview(chapters)
-    choice, scope = settings.pack, scope_words(settings.scope)
-    cover = [choice.model, choice.author, f"Sample: {table.name}", scope and f"Filtered to {scope}"]
-    cover.append(datetime.date.today().isoformat())
+    chapters = {name: evidence[name] for name in shown}
+    summary = _for_a_committee(summary_section(story, settings) if story else _overview(chapters))
     return Pack(
-        choice,
-        list(filter(None, cover)),
-        _for_a_committee(summary),
+        settings.pack,
+        _cover(table, settings, story),
+        summary,
         list(chapters.values()),
         provenance(sample, settings, sections),
+        story and replace(story, findings=list(summary.findings)),
+        evidence,
     )

@@ -1,81 +1,118 @@
-"""The Summary section: the verdict, from the findings of the others."""
+"""The story's tables, and the story as a section and as JSON."""
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import fields, replace
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from functools import partial
 
-from scorelab.errors import InputError, counted, joined
-from scorelab.progress import tracked
-from scorelab.reading.table import Table
-from scorelab.report.catalogue import ANALYSES, judging, section_of
-from scorelab.review.analysis import Analysis
-from scorelab.review.findings import Finding, coloured, light_of, theme_lights, worst_first
-from scorelab.review.formats import SIGNIFICANT, TEXT
-from scorelab.review.levels import doubt, untested
-from scorelab.review.samples import need_something_to_test, reviewed_sample
-from scorelab.review.section import Grid, KeyFigure, Part, Section
+from scorelab.charts.theme import BADGES
+from scorelab.report.judgements import Light
+from scorelab.report.plain_words import capitalised, topic_of
+from scorelab.report.records import finding_record
+from scorelab.report.story import Story, figure_words
+from scorelab.review.analysis import Record
+from scorelab.review.committee import VERDICT
+from scorelab.review.findings import THEMES, coloured
+from scorelab.review.formats import SIGNIFICANT, TEXT, Cell
+from scorelab.review.section import Grid, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.review.thresholds import SMALLEST_SIZES, TITLES, Thresholds
 
-
-def _headline(findings: list[Finding], settings: Settings) -> str:
-    levels, lights = Counter(finding.level for finding in findings), theme_lights(findings)
-    whose = "scorelab's default" if settings.thresholds == Thresholds() else "the edited"
-    text = (
-        f"Overall {light_of(findings)}: {counted(len(coloured(findings)), 'finding')}, "
-        f"of which {levels['red']} red, "
-        f"{levels['amber']} amber and {levels['green']} green, on {whose} thresholds."
-    )
-    tried = {finding.theme for finding in findings}
-    if unlit := [theme for theme, light in lights.items() if theme in tried and not light]:
-        text += f" No test of {joined(unlit)} was conclusive."
-    return text
+DECISIONS = "Judgements and follow-up"
+_STATUSES = {
+    "in force": "In force",
+    "last time's": "Last time's: made on another sample, and changes no light",
+    "lapsed": "Lapsed: that light has gone or got worse",
+}
 
 
-def _without_result(analysis: Analysis, error: InputError, settings: Settings) -> Finding:
-    found = doubt if analysis.asked(settings) else untested
-    return found(f"{analysis.theme}.no_{analysis.name}", f"{analysis.title} has no result. {error}")
+def _texts(
+    title: str, headings: Sequence[str], rows: Sequence[Sequence[Cell]], caption: str = ""
+) -> Grid:
+    return Grid(title, dict.fromkeys(headings, TEXT), rows, caption)
 
 
-def summary_section(table: Table, settings: Settings) -> Section:
-    """Its findings are those with a light, and then the tests that earned none."""
-    need_something_to_test(sample := reviewed_sample(table, settings))
-    sections, findings = {}, []
-    for name in tracked(judging(settings), "Working out the sections"):
-        try:
-            sections[name] = section_of(name, table, settings)
-            found = list(sections[name].findings)
-        except InputError as error:
-            unasked = ANALYSES[name].optional and not ANALYSES[name].asked(settings)
-            found = [] if unasked else [_without_result(ANALYSES[name], error, settings)]
-        findings += [replace(f, page=name) for f in found if f.level != "note" or f.inconclusive]
-    # A doubt about the data stands in several sections, and first under Data.
-    firsts = {(found.id, found.subject): found for found in reversed(findings)}
-    findings = worst_first(found for found in findings if firsts[found.id, found.subject] is found)
-    if not sections.keys() - {"data"} or not coloured(findings):
-        failures = (f.text for f in findings if f.page not in sections)
-        raise InputError(next(failures, "A summary needs a score, a PD or an LGD to judge."))
-    figures = [
-        figure
-        for name, section in sections.items()
-        for figure in section.figures[: ANALYSES[name].summary_figures]
+def _light_words(light: Light | None) -> str:
+    return light.words if light else ""
+
+
+def themes_grid(story: Story) -> Grid:
+    rows = [
+        (
+            each.title,
+            each.light.words,
+            f"{each.figure.label} {figure_words(each.figure)}" if each.figure else "",
+            each.sentence,
+        )
+        for each in story.themes
     ]
-    return Section(
-        "Summary",
-        _headline(findings, settings),
-        [
-            *figures,
-            KeyFigure(
-                "Cases",
-                f"{sample.cases.size:,}",
-                counted(sample.cases.obligors, "obligor") if sample.cases.clustered else "",
-            ),
-        ],
-        next((section.chart for section in sections.values() if section.chart), None),
-        findings,
-        [Part("Thresholds", lambda: [thresholds_grid(settings.thresholds)])],
+    return _texts("Themes", ("Theme", "Light", "Key figure", "In short"), rows)
+
+
+def judgement_grids(story: Story) -> list[Grid]:
+    rows = [
+        (
+            capitalised(topic_of(each.judgement.target, each.judgement.subject)),
+            BADGES[each.computed],
+            BADGES[each.judgement.level],
+            each.judgement.reason,
+            _STATUSES[each.status],
+        )
+        for each in story.judged
+    ]
+    grid = _texts(
+        "The validator's judgements", ("Light", "Computed", "Judged", "Reason", "Status"), rows
     )
+    return (
+        [grid.without("Status") if all(j.status == "in force" for j in story.judged) else grid]
+        if rows
+        else []
+    )
+
+
+def recommendation_grids(story: Story) -> list[Grid]:
+    rows = [
+        (each.text, each.owner, each.due.isoformat(), "This review" if own else "Last time's")
+        for each, own in story.recommendations
+    ]
+    grid = _texts("Recommendations", ("What will be done", "Owner", "Due", "From"), rows)
+    return (
+        [grid.without("From") if all(own for _, own in story.recommendations) else grid]
+        if rows
+        else []
+    )
+
+
+def since_grids(story: Story) -> list[Grid]:
+    if (since := story.since) is None:
+        return []
+    before = since.earlier.key_figures()
+    rows = [("Overall", _light_words(since.light(VERDICT)), _light_words(story.light), "", "", "")]
+    for each in story.themes:
+        then = before.get(each.name)
+        label = " / ".join(dict.fromkeys(figure.label for figure in (then, each.figure) if figure))
+        lights = _light_words(since.light(each.name)), _light_words(each.light)
+        rows.append((each.title, *lights, label, figure_words(then), figure_words(each.figure)))
+    headings = "Theme", "Light then", "Light now", "Key figure", "Then", "Now"
+    changes = [
+        (
+            capitalised(each.status),
+            each.then and BADGES[each.then],
+            each.now and BADGES[each.now],
+            each.text,
+        )
+        for each in since.changes
+    ]
+    grids = [_texts("Since the last review", headings, rows, " ".join(since.cautions))]
+    return grids + [
+        _texts("Findings then and now", ("Status", "Then", "Now", "Finding"), changes)
+    ] * bool(changes)
+
+
+def decision_grids(story: Story) -> list[Grid]:
+    """What follows the summary in every document."""
+    return [*judgement_grids(story), *recommendation_grids(story), *since_grids(story)]
 
 
 def thresholds_grid(thresholds: Thresholds) -> Grid:
@@ -94,3 +131,54 @@ def thresholds_grid(thresholds: Thresholds) -> Grid:
         rows,
         caption,
     )
+
+
+def summary_section(story: Story, settings: Settings) -> Section:
+    """For the formats that list every finding: the terminal and the workbook."""
+    said = story.headline, story.basis, story.trend, *story.strengths, story.untested
+    return Section(
+        "Summary",
+        " ".join(filter(None, said)),
+        findings=story.findings,
+        parts=[
+            Part("Decisions", partial(decision_grids, story)),
+            Part("Thresholds", lambda: [thresholds_grid(settings.thresholds)]),
+        ],
+        beside=themes_grid(story),
+    )
+
+
+def with_verdict(record: Record, story: Story) -> Record:
+    lights = dict.fromkeys(THEMES, Light(None, None)) | {
+        each.name: each.light for each in story.themes
+    }
+    judgements = [
+        {name: getattr(each.judgement, name) for name in ("target", "subject", "level", "reason")}
+        | {"computed_level": each.computed, "status": each.status}
+        for each in story.judged
+    ]
+    recommendations = [
+        {"text": each.text, "owner": each.owner, "due": each.due.isoformat(), "this_sample": own}
+        for each, own in story.recommendations
+    ]
+    since = story.since and {
+        "verdict": story.since.earlier.verdict,
+        "themes": story.since.earlier.themes,
+        "figures": {
+            name: figure_words(figure) for name, figure in story.since.earlier.key_figures().items()
+        },
+        "findings": list(map(asdict, story.since.changes)),
+    }
+    return record | {
+        "notes": [*record["notes"], *(finding.text for finding in story.inconclusive)],
+        "period": story.period or None,
+        "verdict": story.light.level,
+        "computed_verdict": story.light.computed,
+        "themes": {name: light.level for name, light in lights.items()},
+        "computed_themes": {name: light.computed for name, light in lights.items()},
+        "findings": list(map(finding_record, coloured(story.findings))),
+        "inconclusive": list(map(finding_record, story.inconclusive)),
+        "judgements": judgements,
+        "recommendations": recommendations,
+        "since": since,
+    }

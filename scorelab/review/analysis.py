@@ -56,8 +56,8 @@ class Analysis:
     own_settings: tuple[str, ...] = ()
     # The options that ask for it, each with what else it then needs.
     asked_for_by: Mapping[str, str] = field(default_factory=dict)
-    # How many of its key figures the summary repeats.
-    summary_figures: int = 0
+    # What the summary names as not tested where it does not apply.
+    wanting: str = ""
 
 
 def on_sample(section: Callable[[Sample, Settings], Section]) -> Builder:

@@ -92,6 +92,8 @@ class Test(Evidence):
     fails: str
     holds: str
     untested: str = ""
+    # `fails` for a committee, where that is too technical.
+    plain: str = ""
     # The test's name, which stands before its p-value; None leaves the p-value out of the sentence.
     named: str | None = ""
     headline: bool = False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -34,6 +34,21 @@ class Finding:
     # The part that holds the evidence, if the main chart does not.
     part: str | None = None
     remedies: tuple[Remedy, ...] = ()
+    # The same point for a committee, without the statistics. Empty if `text` will do.
+    plain: str = ""
+    # Where the validator has overruled it: the computed level, and their reason.
+    overruled: tuple[Level, str] | None = None
+
+    @property
+    def computed(self) -> Level:
+        return self.overruled[0] if self.overruled else self.level
+
+    @property
+    def told(self) -> str:
+        """The sentence, with the validator's judgement if there is one."""
+        if self.overruled is None:
+            return self.text
+        return f"{self.text} Computed {self.computed}, overruled: {self.overruled[1]}"
 
     @property
     def theme(self) -> str:
@@ -46,6 +61,10 @@ def worst_first(findings: Iterable[Finding]) -> list[Finding]:
 
 def coloured(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.level != "note"]
+
+
+def problems(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.level in ("red", "amber")]
 
 
 def shown_in(part: str, findings: Iterable[Finding]) -> list[Finding]:
@@ -65,14 +84,6 @@ def one_of_each(findings: Iterable[Finding]) -> list[Finding]:
         )
         for group in alike.values()
     ]
-
-
-def light_of(findings: Iterable[Finding]) -> Level | None:
-    return next((finding.level for finding in worst_first(coloured(findings))), None)
-
-
-def theme_lights(findings: Sequence[Finding]) -> dict[str, Level | None]:
-    return {theme: light_of(f for f in findings if f.theme == theme) for theme in THEMES}
 
 
 def offering(finding: Finding, *remedies: Remedy) -> Finding:

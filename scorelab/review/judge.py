@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 from scorelab.review.evidence import Drift, Evidence, Skill, Test
-from scorelab.review.findings import Finding, Level
+from scorelab.review.findings import Finding
 from scorelab.review.formats import TWO, p_is, share, span
 from scorelab.review.levels import Outcome, Rules, Ruling, uncounted
 
 
-def _finding(evidence: Evidence, ruling: Ruling, text: str, p_value: float = math.nan) -> Finding:
+def _finding(
+    evidence: Evidence, ruling: Ruling, text: str, p_value: float = math.nan, plain: str = ""
+) -> Finding:
     found = Finding(
         evidence.id,
         ruling.level,
@@ -21,6 +22,7 @@ def _finding(evidence: Evidence, ruling: Ruling, text: str, p_value: float = mat
         float(p_value),
         float(ruling.adjusted_p),
         inconclusive=ruling.level == "note",
+        plain=plain,
     )
     return found if evidence.counts else uncounted(found)
 
@@ -28,7 +30,14 @@ def _finding(evidence: Evidence, ruling: Ruling, text: str, p_value: float = mat
 class Judge(Rules):
     def test(self, test: Test) -> Finding:
         ruling = self.of_test(test)
-        return _finding(test, ruling, self._test_words(test, ruling), test.p_value)
+        failed = test.plain or test.fails
+        plain = {
+            "fails": f"{failed}.",
+            "small": f"{failed}, though not by much.",
+            "holds": f"{test.holds}.",
+        }
+        words = self._test_words(test, ruling)
+        return _finding(test, ruling, words, test.p_value, plain.get(ruling.outcome, ""))
 
     def _test_words(self, test: Test, ruling: Ruling) -> str:
         def p_words(p_value: float, how: str = "") -> str:
@@ -66,15 +75,17 @@ class Judge(Rules):
                 return f"{held}, but with {test.basis}, {shown}."
         return f"{held}."
 
-    def drift(self, drift: Drift, fails: Callable[[Level], str], holds: str) -> Finding:
+    def drift(self, drift: Drift, fails: str, holds: str, plain: str) -> Finding:
         ruling = self.of_drift(drift)
         if ruling.outcome == "fails":
-            text = f"{fails(ruling.level)}."
+            text = f"{fails}."
         elif ruling.outcome == "blind":
             text = f"{holds}, but in samples this small, only a PSI of {TWO(ruling.visible)} would show."
         else:
             text = f"{holds}."
-        return _finding(drift, ruling, text, drift.p_value)
+        return _finding(
+            drift, ruling, text, drift.p_value, f"{plain}." * (ruling.outcome == "fails")
+        )
 
     def skill(self, skill: Skill) -> Finding:
         ruling = self.of_skill(skill)
@@ -97,4 +108,6 @@ class Judge(Rules):
             else ", clearly better than chance.",
         }
         stated = f"{skill.stated} ({span(skill.interval, skill.form)})"
-        return _finding(skill, ruling, stated + endings[ruling.outcome])
+        ending = endings[ruling.outcome]
+        plain = "" if ruling.outcome == "rough" else skill.stated + ending
+        return _finding(skill, ruling, stated + ending, plain=plain)

@@ -192,4 +192,6 @@ def shaken(finding: Finding, reason: str) -> Finding:
     """A figure that rests on a broken feed is not green."""
     if finding.level != "green":
         return finding
-    return replace(finding, level="note", inconclusive=True, text=f"{finding.text} But {reason}.")
+    return replace(
+        finding, level="note", inconclusive=True, text=f"{finding.text} But {reason}.", plain=""
+    )

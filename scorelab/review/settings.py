@@ -9,6 +9,7 @@ from scorelab.choices import Fold, LgdModel, Unit, check_fraction
 from scorelab.declared import BACKTESTS, OUTPUT, SAMPLE, SLICES, declared
 from scorelab.errors import InputError
 from scorelab.reading.options import DevelopmentFile, ReadOptions
+from scorelab.review.committee import PackChoice
 from scorelab.review.thresholds import Thresholds
 from scorelab.sample.roles import Roles, Score
 
@@ -135,17 +136,6 @@ class Initial:
         ):
             if value is not None and not low <= value <= high:
                 raise InputError(f"The initial {name} must be from {low} to {high}, not {value:g}.")
-
-
-@dataclass(frozen=True)
-class PackChoice:
-    title: str = "Model validation"
-    model: str = ""
-    author: str = ""
-    conclusion: str = ""
-    # By page name. None is the usual choice for the sample.
-    sections: tuple[str, ...] | None = None
-    comments: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from scorelab.charts.spec import shortened
+from scorelab.errors import counted, joined
 from scorelab.review.findings import Finding, worst_first
 from scorelab.review.formats import share
 from scorelab.review.settings import Settings
@@ -30,3 +32,10 @@ def lead_of(findings: Sequence[Finding]) -> str:
     """A section's answer: its worst finding, or its first if nothing is wrong."""
     worst = worst_first(findings)[0]
     return (worst if worst.level in ("red", "amber") else findings[0]).text
+
+
+def named_parts(noun: str, names: list[str]) -> str:
+    """Such as "grades BB and B"."""
+    if len(names) > 3:
+        return counted(len(names), noun)
+    return f"{noun}{'s' * (len(names) > 1)} {joined([shortened(name, 40) for name in names])}"

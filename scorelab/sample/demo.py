@@ -24,6 +24,7 @@ _SEGMENTS = {
     "Construction": (0.165, 1.55),
     "Agriculture": (0.015, 0.7),
 }
+_STAYING, _RISE_IN_DEBT = 0.88, {"2023": 1.3, "2024": 1.6}
 _GRADES = ("AA", "A", "BBB", "BB", "B", "CCC", "CC")
 _GRADE_FLOORS = np.array([1.2, 0.55, -0.1, -0.7, -1.3, -1.9])
 
@@ -81,7 +82,8 @@ def _losses(rng: np.random.Generator, bad: Array) -> dict[str, Array]:
     }
 
 
-def _portfolio() -> pd.DataFrame:
+def independent_book() -> pd.DataFrame:
+    """Each firm once. The PD ignores the segment, so it is too low in Construction."""
     rng = np.random.default_rng(_SEED)
     shares, relative_risk = np.array(list(_SEGMENTS.values())).T
     segment = rng.choice(len(shares), _ROWS, p=shares)
@@ -111,6 +113,33 @@ def _portfolio() -> pd.DataFrame:
     ).round(4)
 
 
+def _followed(rng: np.random.Generator, book: pd.DataFrame) -> Array:
+    """Each row's obligor. Most survivors are rated again a year later, near their old rank."""
+    obligor, days = np.arange(len(book)), pd.DatetimeIndex(book["Rating date"])
+    survives = (book.Default == 0).to_numpy() & (rng.random(len(book)) < _STAYING)
+    cohorts = book.groupby([days.year, days.month, "Segment"]).indices
+    for (year, month, segment), rows in cohorts.items():
+        later = rng.permutation(cohorts.get((year + 1, month, segment), []))
+        stayers = rng.permutation(rows[survives[rows]])[: len(later)]
+        if len(stayers):
+            later, scores = later[: len(stayers)], book.Champion.to_numpy()
+            drifted = scores[stayers] + rng.normal(0, 22, len(stayers))
+            obligor[later[np.argsort(scores[later], kind="stable")]] = obligor[
+                stayers[np.argsort(drifted)]
+            ]
+    return pd.factorize(obligor)[0] + 1
+
+
+def _portfolio() -> pd.DataFrame:
+    rng, book = np.random.default_rng([_SEED, 1]), independent_book()
+    book["Obligor ID"] = [f"SIM-{number:05d}" for number in _followed(rng, book)]
+    notches = rng.choice([-1, 0, 1], len(book), p=[0.05, 0.92, 0.03])
+    proposed = pd.Index(_GRADES).get_indexer(book.Grade) + notches
+    book["Model grade"] = np.array(_GRADES)[proposed.clip(0, len(_GRADES) - 1)]
+    rise = book["Rating date"].str[:4].map(_RISE_IN_DEBT).fillna(1)
+    return book.assign(**{"Debt / EBITDA": (book["Debt / EBITDA"] * rise).round(4)})
+
+
 def _zeng() -> pd.DataFrame:
     bads, goods = [150, 190, 200, 250, 260], [150, 180, 200, 205, 230, 260, 280, 300]
     return pd.DataFrame({"Score": bads + goods, "Bad": [1] * len(bads) + [0] * len(goods)})
@@ -126,7 +155,8 @@ class Demo:
 
 PORTFOLIO = Demo(
     "Simulated SME portfolio",
-    "20,000 simulated firms over five years: two scorecards, grades, financial ratios and LGD.",
+    "20,000 simulated ratings of firms, year after year, with two scorecards, ratios and LGD. "
+    "Planted in it: a segment whose PD is too low, an input that has drifted, and some overrides.",
     Roles(
         outcome="Default",
         kind="labels",
@@ -142,6 +172,7 @@ PORTFOLIO = Demo(
         lgd_realised="Realised LGD",
         id="Obligor ID",
         exposure="Exposure",
+        model_grade="Model grade",
         pd_unit="fraction",
     ),
     _portfolio,

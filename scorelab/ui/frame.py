@@ -17,11 +17,11 @@ from scorelab.errors import InputError
 from scorelab.export import html_parts
 from scorelab.progress import reporting_to
 from scorelab.ui.fitted_models import fitted_models_notice
-from scorelab.ui.menu import MENU, TITLES, link, script_of
+from scorelab.ui.menu import MENU, TITLES, UNLISTED, link, script_of
 from scorelab.ui.scope_controls import filter_button, narrowing_notice
 from scorelab.ui.server import APP, keep_private
 from scorelab.ui.session import current_workspace, forget
-from scorelab.ui.show import caption, message, progress_bar, refusal
+from scorelab.ui.show import Controls, caption, message, progress_bar, refusal
 from scorelab.ui.workspace import Workspace
 
 _STYLE, _ICON, _LOGO = (
@@ -49,6 +49,10 @@ def route() -> None:
         ]
         for group, names in MENU.items()
     }
+    pages["Committee"] += [
+        st.Page(APP.parent / script_of(name), title=title, url_path=name, visibility="hidden")
+        for name, title in UNLISTED.items()
+    ]
     chosen = st.navigation(pages, expanded=True)
     st.html(f"<style>{html_parts.STYLE}{_STYLE}</style>")
     mark = _routed.set(True)
@@ -65,10 +69,12 @@ def _warm_up() -> None:
     figure(roc_axes("", [])).to_json()
 
 
-def _heading(name: str, workspace: Workspace) -> None:
+def _heading(name: str, workspace: Workspace, action: Controls | None) -> None:
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.title(TITLES[name], anchor=False)
+            st.title((TITLES | UNLISTED)[name], anchor=False)
+            if action and workspace.table is not None:
+                action()
             if name != "what_if":
                 filter_button(workspace)
         if name != "what_if":
@@ -79,7 +85,7 @@ def _heading(name: str, workspace: Workspace) -> None:
 
 
 @contextmanager
-def page(name: str) -> Iterator[Workspace]:
+def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
     if not _routed.get():
         # A deep link to a cold server runs the page's script without app.py.
         route()
@@ -91,7 +97,7 @@ def page(name: str) -> Iterator[Workspace]:
             with st.popover("Forget this sample"):
                 st.write("This removes the sample, its settings and your comments from memory.")
                 st.button("Yes, forget it", on_click=forget, type="primary")
-    _heading(name, workspace)
+    _heading(name, workspace, action)
     try:
         with reporting_to(progress_bar()):
             yield workspace

@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from scorelab.export import html_parts
+from scorelab.export.templates import TEMPLATE_KINDS
 from scorelab.sample.demo import DEMOS, sample_file
 from scorelab.ui.menu import go_to
 from scorelab.ui.show import caption, message
@@ -81,3 +82,11 @@ def review_uploader(workspace: Workspace) -> None:
             message("The review file is ready. Now upload its sample.")
         for note in workspace.review_notes:
             message(note)
+
+
+def template_uploader(workspace: Workspace) -> None:
+    with st.expander("Use your organisation's templates", expanded=bool(workspace.templates)):
+        uploader("A PowerPoint or Word template", "template", workspace.open_template)
+        for ending, (name, _) in workspace.templates.items():
+            label = f"Stop using {as_label(name)} for {TEMPLATE_KINDS[ending]}"
+            st.button(label, on_click=workspace.templates.__delitem__, args=[ending])

@@ -19,6 +19,10 @@ TITLES = {name: analysis.title for name, analysis in ANALYSES.items()} | {
 }
 
 
+# Reached by a button, and not from the menu.
+UNLISTED = {"present": "Presentation"}
+
+
 def script_of(name: str) -> str:
     return f"pages/{name}.py"
 

@@ -20,11 +20,10 @@ from scorelab.progress import Listener
 from scorelab.review.findings import Finding, worst_first
 from scorelab.review.formats import PROFILE, Format
 from scorelab.review.section import Exhibit, Grid, Section
-from scorelab.ui.menu import TITLES, script_of
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
 
-_PROGRESS_SECONDS = 0.2
+_PROGRESS_SECONDS, _ROWS_IN_ANY_WINDOW = 0.2, 15
 Controls = Callable[[], object]
 
 
@@ -72,26 +71,20 @@ def refusal(workspace: Workspace, error: InputError) -> None:
             remedies(workspace, error.remedies, "refusal")
 
 
-def linked_findings(found: Sequence[Finding]) -> None:
-    with st.container(gap=None):
-        for finding in found:
-            with st.container(
-                horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"
-            ):
-                st.html(html_parts.finding(replace(finding, text=without_flags(finding.text))))
-                if finding.page:
-                    st.page_link(
-                        script_of(finding.page),
-                        label=":blue[Evidence]",
-                        help=TITLES[finding.page],
-                        width=90,
-                    )
-
-
 def chart(plot: Plot, key: str) -> None:
     with st.container(gap=None):
         st.html(html_parts.tag("p", plot.title, "title"))
-        st.plotly_chart(figure(plot), theme=None, config=CONFIG, key=key, alt=plot.title)
+        # The style sheet sets this box's height by the window's, unless the chart has many rows.
+        grows = len(plot.y.ticks) <= _ROWS_IN_ANY_WINDOW
+        with st.container(key=f"{'grows' if grows else 'tall'}-{key}"):
+            st.plotly_chart(
+                figure(plot),
+                theme=None,
+                config=CONFIG,
+                key=key,
+                alt=plot.title,
+                height="stretch" if grows else "content",
+            )
         caption(plot.caption)
 
 

@@ -23,28 +23,27 @@ def _limits(workspace: Workspace, names: Sequence[str]) -> None:
 
 
 def edit_thresholds(workspace: Workspace) -> None:
-    with st.expander("Edit the thresholds, the confidence level and the seed"):
-        with st.container(horizontal=True):
-            _limits(workspace, [name for name in TITLES if name not in SMALLEST_SIZES])
-            levels = sorted({*_LEVELS, level := workspace.settings.confidence_level})
-            names = {each: share(each) for each in levels}
-            pick_one(
-                "Confidence level",
-                levels,
-                level,
-                partial(workspace.change, "confidence_level"),
-                names=names,
-                width=230,
-            )
-            setting(workspace, st.number_input, "Seed", "seed", min_value=0, step=1, width=230)
-        caption(
-            "The smallest sizes that matter, as fractions. Under its size, a headline test is at most "
-            "amber, and any other is a note."
+    with st.container(horizontal=True):
+        _limits(workspace, [name for name in TITLES if name not in SMALLEST_SIZES])
+        levels = sorted({*_LEVELS, level := workspace.settings.confidence_level})
+        names = {each: share(each) for each in levels}
+        pick_one(
+            "Confidence level",
+            levels,
+            level,
+            partial(workspace.change, "confidence_level"),
+            names=names,
+            width=230,
         )
-        with st.container(horizontal=True):
-            _limits(workspace, SMALLEST_SIZES)
-        st.button(
-            "Back to the default thresholds",
-            on_click=workspace.change,
-            args=["thresholds", Thresholds()],
-        )
+        setting(workspace, st.number_input, "Seed", "seed", min_value=0, step=1, width=230)
+    caption(
+        "The smallest sizes that matter, as fractions. Under its size, a headline test is at most "
+        "amber, and any other is a note."
+    )
+    with st.container(horizontal=True):
+        _limits(workspace, SMALLEST_SIZES)
+    st.button(
+        "Back to the default thresholds",
+        on_click=workspace.change,
+        args=["thresholds", Thresholds()],
+    )

@@ -18,6 +18,12 @@ _CLICK_WHEN_DRAWN = """<script>(function click(tries) {
   const button = document.querySelector(".st-key-KEY button");
   if (button) button.click(); else if (tries) setTimeout(click, 100, tries - 1);
 })(100)</script>"""
+_COMMIT_ON_PAUSE = """<script>document.oninput = ({target}) => {
+  if (target.tagName !== "TEXTAREA") return;
+  clearTimeout(target.pause);
+  const commit = new KeyboardEvent("keydown", {key: "Enter", ctrlKey: true, bubbles: true});
+  target.pause = setTimeout(() => target.dispatchEvent(commit), 500);
+}</script>"""
 _MARKDOWN = re.compile(r"[^\w\s]|_")
 
 
@@ -154,3 +160,8 @@ def number_box(
         lambda typed: workspace.change(path, None if typed is None else typed / scale),
         **options,
     )
+
+
+def keep_as_typed() -> None:
+    """A text area reports its text only when it is left, so a refresh would lose the last of it."""
+    st.html(_COMMIT_ON_PAUSE, unsafe_allow_javascript=True)

@@ -5,19 +5,25 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import attrgetter
-from typing import cast
+from typing import Any, cast
 
 from scorelab.errors import InputError, Remedy, mendable, quoted
+from scorelab.export.templates import Template, load_template
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.reading.reader import read_bytes
 from scorelab.reading.spared import spared
 from scorelab.reading.stack import DEVELOPMENT_LABEL, with_development
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import section_of
+from scorelab.report.pack import Pack, build_pack
+from scorelab.report.result import Result, load_result
 from scorelab.report.review_file import fitted_to, load_review, sample_note, save_review
+from scorelab.report.story import Story, story_of
+from scorelab.report.verdict import verdict_of
+from scorelab.review.committee import PackChoice
 from scorelab.review.samples import main_sample, with_fitted_models
 from scorelab.review.section import Section
-from scorelab.review.settings import PackChoice, Scope, Settings, changed
+from scorelab.review.settings import Scope, Settings, changed
 from scorelab.sample.demo import Demo, demo_file
 from scorelab.sample.periods import suitable_unit
 from scorelab.sample.roles import Roles, columns_in_use
@@ -50,6 +56,11 @@ class Workspace:
     # What the user wrote about the sample before this one.
     previous_review: File | None = None
     review_notes: list[str] = field(default_factory=list)
+    # The last review's result and the organisation's templates, each with its file's name.
+    earlier: tuple[str, Result] | None = None
+    templates: dict[str, tuple[str, Template]] = field(default_factory=dict)
+    # What is typed or chosen but is no setting yet. It is here so that a refresh keeps it.
+    drafts: dict[str, Any] = field(default_factory=dict)
     # The table before the outcome, counts and weights got their shared codes back.
     _as_read: Table | None = None
     _unsettled: InputError | None = None
@@ -65,8 +76,11 @@ class Workspace:
         waiting = (refused[0] for refused in (self.refused, self.refused_development) if refused)
         files = self.file, self.development, self.waiting_review, *waiting
         rows, columns = (0, 0) if self.table is None else self.table.frame.shape
-        return sum(len(file.content) for file in files if file) + rows * (
-            8 * columns + _CACHED_BYTES_A_ROW
+        templates = sum(len(template.content) for _, template in self.templates.values())
+        return (
+            templates
+            + sum(len(file.content) for file in files if file)
+            + rows * (8 * columns + _CACHED_BYTES_A_ROW)
         )
 
     def loaded(self) -> Table:
@@ -83,6 +97,27 @@ class Workspace:
 
     def section(self, name: str) -> Section:
         return section_of(name, self.sample(fitted=False).table, self.settings)
+
+    def story(self) -> Story:
+        verdict = verdict_of(self.sample(fitted=False).table, self.settings)
+        return story_of(verdict, self.settings, self.earlier[1] if self.earlier else None)
+
+    def pack(self, sections: list[str]) -> Pack:
+        earlier = self.earlier[1] if self.earlier else None
+        return build_pack(self.loaded(), self.settings, self.sample(), sections, earlier=earlier)
+
+    def open_earlier(self, file: File) -> None:
+        try:
+            self.earlier = file.name, load_result(file.content)
+        except InputError as error:
+            self._refusal = f"{quoted(file.name)} was not loaded. {error}"
+
+    def open_template(self, file: File) -> None:
+        try:
+            template = load_template(file.content)
+            self.templates[template.ending] = file.name, template
+        except InputError as error:
+            self._refusal = f"{quoted(file.name)} cannot be used. {error}"
 
     def change(self, path: str, value: object) -> None:
         try:
@@ -177,6 +212,7 @@ class Workspace:
                 self.table.name, save_review(self.table, self.settings).encode()
             )
         self.file, self.development, self._displaced_roles = file, None, None
+        self.earlier, self.drafts = None, {}
         self._suggestions = []
         self._take(
             table,

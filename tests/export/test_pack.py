@@ -17,8 +17,9 @@ import scorelab
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.factors import likely_predictors
 from scorelab.report.pack import available_sections, build_pack
+from scorelab.review.committee import PackChoice
 from scorelab.review.section import Grid
-from scorelab.review.settings import PackChoice, Selection
+from scorelab.review.settings import Selection
 from scorelab.sample.demo import PORTFOLIO, demo_file
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import GRADE_TABLE, HOSTILE, hostile_book, reference

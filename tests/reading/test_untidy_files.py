@@ -208,7 +208,7 @@ def test_a_stray_byte_leaves_utf_8_as_it_is(row, byte):
     ("content", "named"),
     [
         ((CASES / "plain.arff").read_bytes(), "ARFF"),
-        (gzip.compress(b"X\n\0\0\0\3\0\4\3\1"), "R data file"),
+        (gzip.compress(b"X\n\0\0\0\3\0\4\3\1", mtime=0), "R data file"),
         (b"\xc1\xe2\xc3\xc9\xc9@" * 8 + b"ASCII SPSS PORT FILE", "SPSS portable"),
     ],
 )

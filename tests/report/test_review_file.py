@@ -3,12 +3,14 @@ import json
 import pytest
 
 from scorelab.report.review_file import save_review
-from scorelab.report.summary import summary_section
-from scorelab.sample.demo import PORTFOLIO, demo_file
+from scorelab.sample.demo import independent_book
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import ROOT
 
 STORED = ROOT / "tests/stored/review-1.json"
+
+# The sample that the stored review was saved with.
+BOOK = independent_book().to_csv(index=False, lineterminator="\n").encode()
 
 
 def restored(content, review=None):
@@ -27,23 +29,21 @@ def is_within(old, new):
 
 
 def test_format_one_opens_whole_and_the_command_line_agrees(command):
-    workspace = restored(demo_file(PORTFOLIO))
+    workspace = restored(BOOK)
     saved_again = json.loads(save_review(workspace.table, workspace.settings))
     assert is_within(json.loads(STORED.read_text())["settings"], saved_again["settings"])
-    record = command("review", demo_file(PORTFOLIO).decode(), "--settings", STORED, "--json").json
-    on_screen = summary_section(workspace.table, workspace.settings).findings
+    record = command("review", BOOK.decode(), "--settings", STORED, "--json").json
+    on_screen = workspace.story().findings
     assert [finding["text"] for finding in record["findings"] + record["inconclusive"]] == [
         finding.text for finding in on_screen
     ]
     assert [score["name"] for score in record["scores"]][-1] == "Model 1 (fitted here)"
-    volume = command("vus", demo_file(PORTFOLIO).decode(), "--settings", STORED, "--json").json[
-        "vus"
-    ]
+    volume = command("vus", BOOK.decode(), "--settings", STORED, "--json").json["vus"]
     assert f"{volume['mann_whitney']:.3f}" == workspace.section("surface").figures[0].value
 
 
 def test_next_quarter_names_what_is_missing(command):
-    later = PORTFOLIO.build().iloc[::2].drop(columns=["Challenger", "PD", "Current ratio"])
+    later = independent_book().iloc[::2].drop(columns=["Challenger", "PD", "Current ratio"])
     workspace = restored(later.to_csv(index=False).encode())
     assert 'lacks: "Challenger", "Current ratio", "PD"' in workspace.review_notes[1]
     assert "another sample" in workspace.review_notes[0]
@@ -55,12 +55,12 @@ def test_next_quarter_names_what_is_missing(command):
 def test_a_review_may_come_before_its_sample():
     workspace = Workspace()
     workspace.open_review(File("review.json", STORED.read_bytes()))
-    workspace.open(File("book.csv", demo_file(PORTFOLIO)))
-    assert workspace.settings == restored(demo_file(PORTFOLIO)).settings
+    workspace.open(File("book.csv", BOOK))
+    assert workspace.settings == restored(BOOK).settings
 
 
 def test_flags_are_saved_and_overrule(command, tmp_path):
-    book, review = PORTFOLIO.build().head(3000), tmp_path / "review.json"
+    book, review = independent_book().head(3000), tmp_path / "review.json"
     first = command(
         "review",
         book,

@@ -8,7 +8,6 @@ import pytest
 
 import scorelab
 from scorelab.report.catalogue import judge_of, section_of
-from scorelab.report.summary import summary_section
 from scorelab.review.settings import Settings
 from scorelab.sample.demo import PORTFOLIO
 from scorelab.ui.workspace import Workspace
@@ -28,7 +27,7 @@ def rng():
 def test_the_family_is_no_smaller_than_its_tests_and_pages_agree_with_the_summary():
     workspace = Workspace()
     workspace.open_demo(PORTFOLIO)
-    findings = summary_section(workspace.table, workspace.settings).findings
+    findings = workspace.story().findings
     adjusted = {f.id for f in findings if f.adjusted_p > f.p_value} - {"stability.psi_others"}
     alone = {f.id for f in findings if f.adjusted_p == f.p_value < 1}
     assert alone == {"calibration.portfolio", "discrimination.fall", "losses.mean"}

@@ -5,7 +5,6 @@ import pytest
 
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.report.review_file import save_review
-from scorelab.report.summary import summary_section
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.sample.roles import Score
 from scorelab.ui.workspace import File, Workspace
@@ -50,7 +49,7 @@ def test_a_poor_trial_model_does_not_colour_the_verdict():
         pd.DataFrame({"bad": bad, "score": score, "noise": score[::-1]}).to_parquet()
     )
     workspace.change("fitted", (FittedModel("Trial", Selection(("noise",)), ("noise",), 0.95, 0),))
-    assert summary_section(workspace.table, workspace.settings).headline.startswith("Overall green")
+    assert workspace.story().headline.startswith("Overall green")
 
 
 def test_a_refused_development_file_waits_for_its_own_options():

@@ -18,6 +18,7 @@ from scorelab.review.groups import Groups
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, note, untested
 from scorelab.review.samples import every_case
+from scorelab.review.words import named_parts
 from scorelab.sample.grading import is_rated
 from scorelab.sample.periods import MONTHS
 from scorelab.sample.sample import Sample
@@ -134,6 +135,7 @@ def parts_finding(cycle: Cycle, noun: str, groups: Groups, column: str, judge: J
             std_error=errors.min(),
             basis=f"at most {counted(math.ceil(rates.expected.max()), 'default')} expected in a {noun}",
             fails=f"The PD is too low in {counted(len(named), noun)}{allowing}: {listed(named)}{where}",
+            plain=f"The PD is too low in {named_parts(noun, list(named))}{where}",
             holds=f"No {noun} has clearly more defaults than its PD allows",
         )
     )
@@ -165,6 +167,7 @@ def slope_findings(found: Calibration, column: str, judge: Judge) -> Iterator[Fi
             basis=basis_of(found.sample),
             at_worst="amber",
             fails=fails,
+            plain=f"The PD is too low for the {end} cases",
             holds=f"{stated}, but no grade's PD is too low for it"
             if prudent
             else f"{stated}, not clearly other than 1",

@@ -167,5 +167,5 @@ CALIBRATION = Analysis(
     applies=lambda settings: is_binary(settings) and settings.roles.pd,
     records={"calibration": _record},
     asked_for_by={"pd": "an outcome with bads and goods"},
-    summary_figures=2,
+    wanting="calibration (no PD)",
 )

@@ -216,5 +216,4 @@ CONCORDANCE = Analysis(
     in_pack=always,
     records={"scores": score_records, "comparisons": comparison_records},
     own_settings=("concordance_of_lgd",),
-    summary_figures=2,
 )

@@ -226,5 +226,4 @@ ROC = Analysis(
     tests=has_challenger,
     rests_on=("rows", "marked"),
     own_settings=("roc_band",),
-    summary_figures=2,
 )

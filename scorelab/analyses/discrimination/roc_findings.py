@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def gini_finding(sample: Sample, score: Score, settings: Settings, judge: Judge)
     if len(sample.tally(score).scores) == 1:
         text = f"{score.column} is the same for every case, so it ranks nothing."
         return (fault if counts else note)("discrimination.gini", text, score.column, 0.0)
-    return judge.skill(
+    found = judge.skill(
         Skill(
             id="discrimination.gini",
             subject=score.column,
@@ -67,6 +68,9 @@ def gini_finding(sample: Sample, score: Score, settings: Settings, judge: Judge)
             flawless=result.value == 1,
             is_gini=True,
         )
+    )
+    return (
+        replace(found, plain=found.plain.replace(score.column, "The model", 1)) if counts else found
     )
 
 

@@ -19,6 +19,7 @@ from scorelab.review.judge import Judge
 from scorelab.review.levels import note, untested
 from scorelab.review.samples import NOT_A_DEFAULT
 from scorelab.review.settings import Settings
+from scorelab.review.words import named_parts
 from scorelab.sample.periods import MONTHS
 from scorelab.sample.sample import DEVELOPMENT, Sample, by_reason
 from scorelab.stats.backtests import decline_p
@@ -94,6 +95,7 @@ def ranking_findings(
             basis=counted(tests.sample.cases.obligors, "default"),
             named="two-sample" if initial.std_error else "ECB",
             fails=f"The generalised AUC of LGD has fallen {since}",
+            plain="The LGD estimates rank losses less well than at development",
             holds=f"The generalised AUC of LGD has not fallen clearly {since}",
         )
     )
@@ -140,6 +142,7 @@ def pools_finding(
             basis=f"at most {counted(round(sizes.max()), 'default')} in a {noun}",
             named="t-test",
             fails=f"The estimated LGD is too low in {counted(len(named), noun)}: {listed(named)}{where}",
+            plain=f"The estimated LGD is too low in {named_parts(noun, named)}{where}",
             holds=f"No {noun} has clearly higher losses than its estimates",
         )
     )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from scorelab.analyses.stability.charts import shares_plot
 from scorelab.analyses.stability.development_findings import (
+    MOST_NAMED_SHIFTS,
     amount_fall_findings,
     concentration_finding,
     fall_finding,
@@ -30,7 +31,7 @@ from scorelab.charts.spec import Axis, Plot
 from scorelab.errors import InputError, counted
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, Record, judged
-from scorelab.review.findings import Finding, shown_in
+from scorelab.review.findings import Finding, problems, shown_in
 from scorelab.review.formats import FOUR, P_VALUE, PERCENT, TEXT, THREE, TWO
 from scorelab.review.judge import Judge
 from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
@@ -67,6 +68,12 @@ def _auc_grid(changes: list[AucChange], settings: Settings) -> list[Exhibit]:
     return [Grid("Discrimination against development", columns, rows, UNADJUSTED)]
 
 
+def _shift_plot(shift: Shift) -> Plot:
+    used = (shift.before + shift.now > 0).nonzero()[0][:_MOST_BARS]
+    bins = Axis(shift.name, labels=tuple(shift.bins[at] for at in used))
+    return shares_plot(f"{shift.name} then and now", bins, shift.before[used], shift.now[used])
+
+
 def _shift_exhibits(
     found: list[Shift], findings: dict[str, Finding], settings: Settings
 ) -> list[Exhibit]:
@@ -80,13 +87,10 @@ def _shift_exhibits(
         {"Column": TEXT, "PSI": FOUR, "p-value": P_VALUE, "Level": TEXT},
         rows,
     )
-    first = found[0]
-    used = (first.before + first.now > 0).nonzero()[0][:_MOST_BARS]
-    bins = Axis(first.name, labels=tuple(first.bins[at] for at in used))
-    return [
-        grid,
-        shares_plot(f"{first.name} then and now", bins, first.before[used], first.now[used]),
-    ]
+    moved = sorted(
+        (each for each in found if problems([findings[each.name]])), key=lambda each: -each.psi
+    )
+    return [*map(_shift_plot, dict.fromkeys([found[0], *moved[:MOST_NAMED_SHIFTS]])), grid]
 
 
 def _concentration_exhibits(found: Concentration) -> list[Exhibit]:
@@ -133,7 +137,7 @@ def _chart(change: AucChange) -> Plot | None:
         curve_line(Scored(name, colour, part.tally(change.score), change.score.order))
         for name, colour, part in parts
     ]
-    return roc_axes(f"{change.score.column} then and now", lines)
+    return roc_axes(f"ROC curve of {change.score.column}, then and now", lines)
 
 
 def _figures(
@@ -243,6 +247,7 @@ AGAINST_DEVELOPMENT = Analysis(
     judged(development_section),
     theme="stability",
     rests_on=("rows", "marked", "development"),
+    wanting="the change since development (no development sample)",
     tests=_tests,
     applies=_has_initial,
     records={"development": _record},

@@ -12,7 +12,7 @@ from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.review.counts import basis_of
 from scorelab.review.evidence import CROWDING, FALL, SHAPE_CHANGE, Test
 from scorelab.review.feeds import development_of, reading_findings, with_first_score
-from scorelab.review.findings import Finding, Level, coloured, worst_first
+from scorelab.review.findings import Finding, coloured, problems, worst_first
 from scorelab.review.formats import PERCENT, THREE, TWO
 from scorelab.review.judge import Judge
 from scorelab.review.levels import doubt, fault, note
@@ -23,7 +23,7 @@ from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import decline_p
 
 _CLEARLY_BACKWARDS = 0.1
-_MOST_NAMED_SHIFTS = 5
+MOST_NAMED_SHIFTS = 5
 
 
 def fall_finding(change: AucChange, under_review: bool, judge: Judge) -> Finding:
@@ -100,23 +100,19 @@ def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[s
         name, psi = shift.name, f"(PSI {THREE(shift.psi)})"
         drift = drift_of(shift, "stability.psi", sample, len(shifted))
 
-        def fails(level: Level) -> str:
-            if name in scores:
-                return f"The distribution of {name} has moved since development {psi}"
-            return f"The PSI is past its {level} threshold for {quoted(name)} {psi}"
-
+        moved = f"The distribution of {name if name in scores else quoted(name)} has moved since development"
         beyond = f"; {shift.beyond:.0%} of its values lie beyond the development range" * bool(
             shift.beyond
         )
         holds = f"The distribution of {name} has not moved clearly since development {psi}"
-        found = judge.drift(drift, lambda level: fails(level) + beyond, holds + beyond)
+        found = judge.drift(drift, f"{moved} {psi}{beyond}", holds + beyond, moved + beyond)
         doubts = [
             each.text
             for each in coloured(reading_findings(sample.table, {name}))
             if each.subject == name
         ]
         if found.level in ("red", "amber") and doubts and name not in columns_in_use(sample.roles):
-            return replace(found, text=f"{found.text} {doubts[0]}")
+            return replace(found, text=f"{found.text} {doubts[0]}", plain="")
         return found
 
     return {shift.name: finding(shift) for shift in shifted}
@@ -129,11 +125,11 @@ def told_shifts(findings: dict[str, Finding], sample: Sample) -> Iterator[Findin
     others = sorted(
         (f for name, f in findings.items() if name not in scores), key=lambda f: -f.value
     )
-    moved = [found for found in worst_first(others) if found.level in ("red", "amber")]
-    yield from moved[:_MOST_NAMED_SHIFTS]
-    if more := moved[_MOST_NAMED_SHIFTS:]:
+    moved = problems(worst_first(others))
+    yield from moved[:MOST_NAMED_SHIFTS]
+    if more := moved[MOST_NAMED_SHIFTS:]:
         text = f"The distributions of {listed(found.subject for found in more)} have moved too."
-        yield replace(more[0], id="stability.psi_others", subject=None, text=text)
+        yield replace(more[0], id="stability.psi_others", subject=None, text=text, plain="")
     elif others and not moved:
         stated = f"The distributions of the other {counted(len(others), 'column')} have not moved clearly"
         lead = worst_first(others)[0]
@@ -172,6 +168,7 @@ def concentration_finding(found: Concentration, settings: Settings, judge: Judge
             basis=counted(round(found.sizes[0]), "case"),
             at_worst="red" if ecb_level == "red" else "amber",
             fails=f"The cases have crowded into fewer grades: {variation}",
+            plain="The cases have crowded into fewer grades since development",
             holds=f"The cases have not crowded clearly into fewer grades: {variation}",
             untested="Concentration cannot be tested: no two cases share a grade.",
         )

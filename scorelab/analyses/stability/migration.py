@@ -221,6 +221,7 @@ MIGRATION = Analysis(
     theme="stability",
     asked=_is_asked_for,
     optional=True,
+    wanting="migration (no later grade)",
     rests_on=("rows",),
     tests=lambda settings: _has_later_grade(settings.roles) + bool(settings.roles.model_grade),
     records={

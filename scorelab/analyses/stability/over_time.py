@@ -12,7 +12,7 @@ from scorelab.analyses.stability.drift import herfindahls
 from scorelab.analyses.stability.shifts import drift_of, psi_by_period
 from scorelab.charts.spec import Axis, heat_map
 from scorelab.choices import Unit
-from scorelab.errors import InputError, listed
+from scorelab.errors import InputError, listed, quoted
 from scorelab.models.factors import model_outputs
 from scorelab.review.findings import WORST_FIRST, Finding
 from scorelab.review.formats import TEXT, THREE, TWO
@@ -61,7 +61,10 @@ def drift_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Finding
         f"most for {drift.subject} in {period} (PSI {THREE(drift.value)})"
     )
     holds = f"In no {unit} has any column's distribution moved clearly since {baseline}"
-    yield judge.drift(replace(drift, subject=None), lambda _: fails, holds)
+    plain = (
+        f"The book was furthest from {baseline} in {period}, most of all in {quoted(drift.subject)}"
+    )
+    yield judge.drift(replace(drift, subject=None), fails, holds, plain)
 
 
 def _psi_exhibits(sample: Sample, unit: Unit, settings: Settings) -> list[Exhibit]:

@@ -216,6 +216,7 @@ SEGMENTS = Analysis(
     judged(partial(slices_section, unit=None)),
     tests=lambda _: 1,
     rests_on=("rows", "segment"),
+    wanting="segments (no segment column)",
     applies=lambda settings: is_scored(settings) and settings.roles.segment,
     records={"segments": lambda sample, settings: _record(sample, settings, None)},
     asked_for_by={"segment": "a score"},
@@ -231,6 +232,7 @@ PERIODS = Analysis(
     # The PSI is one test, counted with the development sample if there is one.
     tests=lambda settings: 2 + (not settings.roles.split),
     rests_on=("rows", "date"),
+    wanting="the trend over time (no date)",
     applies=lambda settings: is_scored(settings) and settings.roles.date,
     records={"periods": lambda sample, settings: _record(sample, settings, settings.period)},
     own_settings=("period",),

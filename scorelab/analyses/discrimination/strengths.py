@@ -1,0 +1,54 @@
+"""What the model under review is better at, and what that is worth at the cut-off."""
+
+from __future__ import annotations
+
+from scorelab.analyses.discrimination.roc_findings import strength
+from scorelab.analyses.discrimination.swaps import amount_avoided
+from scorelab.errors import joined
+from scorelab.review.counts import has_few_cases
+from scorelab.review.formats import COUNT, RATE, share
+from scorelab.review.results import auc_of, gini_interval
+from scorelab.review.settings import Settings
+from scorelab.review.shape import why_shape_says_nothing
+from scorelab.sample.sample import Sample
+from scorelab.stats.binormal import Binormal
+from scorelab.stats.cutoffs import cut_off
+
+_LEANS = "is better at finding"
+
+
+def _amount(value: float) -> str:
+    return f"{value / 1e6:,.1f} million" if value >= 1e6 else COUNT(value)
+
+
+def strengths(sample: Sample, settings: Settings) -> list[str]:
+    """The first sentence can title a slide. A model that is not shown to rank has no strengths."""
+    if not (sample.binary and sample.roles.scores) or has_few_cases(sample):
+        return []
+    score, *challengers = sample.roles.scores
+    if not gini_interval(area := auc_of(sample, score), settings.confidence_level).low > 0:
+        return []
+    tally, rate = sample.tally(score), settings.rejection_rate
+    worth = (
+        f"Rejecting the riskiest {share(rate)} takes the bad rate from {RATE(tally.bad_rate)} "
+        f"to {RATE(cut_off(tally, rate).approved_bad_rate)}"
+    )
+    if avoided := amount_avoided(sample, score, rate):
+        worth += f", and avoids {_amount(avoided)} of exposure that defaulted"
+    said, lean = [f"{worth}."], strength(sample, score, settings)
+    if lean.startswith(_LEANS):
+        even = Binormal(area.gini, 1).approved_bad_rate(rate, tally.bad_rate)
+        said = [
+            f"The model {lean}.",
+            *said,
+            f"One with the same Gini and no such lean would leave {RATE(even)}.",
+        ]
+    elif not why_shape_says_nothing(sample, score, settings):
+        said.append(f"The model {lean}.")
+    if challengers:
+        leaves = [
+            f"{other.column} leaves {RATE(cut_off(sample.tally(other), rate).approved_bad_rate)}"
+            for other in challengers
+        ]
+        said.append(f"At that cut-off, {joined(leaves)}.")
+    return said

@@ -1,0 +1,237 @@
+"""The pack as a Word report, with real headings, contents, captions and tables."""
+
+from __future__ import annotations
+
+import io
+from collections import Counter
+from typing import Any
+
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml.ns import qn
+from docx.shared import Inches
+from docx.table import _Cell
+
+from scorelab.charts import theme
+from scorelab.charts.spec import Plot
+from scorelab.charts.static_figure import picture
+from scorelab.charts.theme import BADGES, LIGHTS, level_named
+from scorelab.export.table_layout import column_shares, pieces
+from scorelab.export.templates import sign
+from scorelab.export.word_styles import Report, add_field, element, field_mark, tint
+from scorelab.report.pack import Chapter, Pack
+from scorelab.report.story import Story
+from scorelab.report.summary import DECISIONS, decision_grids, themes_grid
+from scorelab.review.findings import Level, worst_first
+from scorelab.review.formats import TEXT
+from scorelab.review.section import Grid, Section
+
+_CHARACTERS_AN_INCH, _ROWS_KEPT_TOGETHER = 17, 7
+_RULES = "".join(
+    f'<w:{side} w:val="single" w:sz="4" w:color="D9DEE5"/>' for side in ("bottom", "insideH")
+)
+_MARGINS = '<w:left w:w="50" w:type="dxa"/><w:right w:w="50" w:type="dxa"/>'
+_AFTER_UPDATE_FIELDS = (
+    "hdrShapeDefaults",
+    "footnotePr",
+    "endnotePr",
+    "compat",
+    "docVars",
+    "rsids",
+    "mathPr",
+    "themeFontLang",
+    "clrSchemeMapping",
+    "decimalSymbol",
+    "listSeparator",
+)
+
+
+class _Writer:
+    def __init__(self, report: Report) -> None:
+        self.report, self.paragraph = report, report.paragraph
+        self.numbers: Counter[str] = Counter()
+        self.headings: list[str] = []
+
+    def heading(self, text: str, *, new_page: bool = False) -> None:
+        paragraph, number = self.paragraph(text, "Heading 1"), len(self.headings)
+        paragraph.paragraph_format.page_break_before = new_page or None
+        paragraph.runs[0].element.addprevious(
+            element("bookmarkStart", id=9000 + number, name=_anchor(number))
+        )
+        paragraph.runs[0].element.addnext(element("bookmarkEnd", id=9000 + number))
+        self.headings.append(text)
+
+    def contents(self, before: Any) -> None:
+        """Only Word can know the page numbers, so it is asked to fill them in."""
+        title = before.insert_paragraph_before("Contents", self.report.styles["TOC Heading"])
+        title.paragraph_format.page_break_before = True
+        for number, text in enumerate(self.headings):
+            entry = before.insert_paragraph_before("", self.report.styles["toc 1"])
+            if not number:
+                field_mark(entry, "begin", r'TOC \o "1-1" \h \z')
+            run, link = entry.add_run(text).element, element("hyperlink", anchor=_anchor(number))
+            run.addprevious(link)
+            link.append(run)
+        field_mark(entry, "end")
+        settings, update = self.report.file.settings.element, element("updateFields", val="true")
+        for old in settings.findall(qn("w:updateFields")):
+            settings.remove(old)
+        later = [each for each in settings if each.tag.rpartition("}")[2] in _AFTER_UPDATE_FIELDS]
+        settings.insert(settings.index(later[0]) if later else len(settings), update)
+
+    def caption(self, kind: str, title: str) -> None:
+        self.numbers[kind] += 1
+        paragraph = self.paragraph(f"{kind} ", "Caption")
+        paragraph.paragraph_format.keep_with_next = True
+        add_field(paragraph, rf"SEQ {kind} \* ARABIC", str(self.numbers[kind]))
+        paragraph.add_run(f". {title}")
+
+    def lit(self, text: str, level: Level | None) -> None:
+        paragraph = self.paragraph("", "Finding")
+        badge = paragraph.add_run(f"{BADGES[level]}\t")
+        badge.bold = True
+        tint(badge.font, LIGHTS[level or "note"][1])
+        paragraph.add_run(text)
+
+    def remark(self, label: str, text: str) -> None:
+        if text.strip():
+            paragraph = self.paragraph()
+            paragraph.add_run(f"{label}: ").bold = True
+            paragraph.add_run(text)
+
+    def _cell(self, cell: Any, text: str, *, numeric: bool, heads: bool, stays: bool) -> None:
+        paragraph, level = cell.paragraphs[0], level_named(text)
+        # Setting it by name would look through all the styles for every cell.
+        paragraph._p.style = self.report.styles["Table Text"].style_id
+        if numeric:
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        if stays:
+            paragraph.paragraph_format.keep_with_next = True
+        run = paragraph.add_run(text)
+        if heads or level:
+            back, front = LIGHTS[level] if level else (theme.PALE, theme.INK)
+            run.bold = True
+            tint(run.font, front)
+            cell._tc.get_or_add_tcPr().append(element("shd", val="clear", fill=back[1:]))
+
+    def _rows(self, grid: Grid) -> None:
+        rows, inches = [list(grid.columns), *grid.texts()], self.report.inches
+        table = self.report.file.add_table(len(rows), len(grid.columns))
+        table._tbl.tblPr.append(element("tblBorders", _RULES))
+        table._tbl.tblPr.append(element("tblLayout", type="fixed"))
+        table._tbl.tblPr.append(element("tblCellMar", _MARGINS))
+        table._tbl.tblPr.append(table._tbl.tblPr.find(qn("w:tblLook")))  # the schema wants it last
+        widths = [
+            Inches(inches * share) for share in column_shares(grid, inches * _CHARACTERS_AN_INCH)
+        ]
+        for column, width in zip(table.columns, widths, strict=True):
+            column.width = width
+        for at, (row, texts) in enumerate(zip(table._tbl.tr_lst, rows, strict=True)):
+            row.get_or_add_trPr().extend(map(element, ["cantSplit", *["tblHeader"] * (not at)]))
+            near_an_end = min(at, len(rows) - 1 - at) < _ROWS_KEPT_TOGETHER
+            stays = near_an_end and (at < len(rows) - 1 or bool(grid.caption))
+            for place, text, width, numeric in zip(
+                row.tc_lst, texts, widths, grid.numeric, strict=True
+            ):
+                place.width = width
+                self._cell(_Cell(place, table), text, numeric=numeric, heads=not at, stays=stays)
+
+    def table(self, whole: Grid) -> None:
+        for grid in pieces(whole, int(self.report.inches * _CHARACTERS_AN_INCH)):
+            self.caption("Table", grid.title)
+            if grid.rows:
+                self._rows(grid)
+            self.paragraph(grid.caption, "Source Note")
+
+    def chart(self, plot: Plot) -> None:
+        self.caption("Figure", plot.title)
+        size = (
+            min(self.report.inches, 4.4 if plot.square else 6.5),
+            3.9 if plot.square else max(3, 0.16 * len(plot.y.ticks) + 1),
+        )
+        paragraph = self.paragraph()
+        paragraph.paragraph_format.keep_with_next = bool(plot.caption)
+        drawn = paragraph.add_run().add_picture(
+            io.BytesIO(picture(plot, "png", size, 8)), Inches(size[0])
+        )
+        drawn._inline.docPr.set("descr", plot.title)
+        if plot.caption:
+            self.paragraph(plot.caption, "Source Note")
+
+    def section(self, section: Section, label: str, remark: str) -> None:
+        self.paragraph(section.headline)
+        self.remark(label, remark)
+        for found in worst_first(section.findings):
+            self.lit(found.told, found.level)
+        if rows := [(figure.label, figure.value, figure.detail) for figure in section.figures]:
+            self.table(
+                Grid(
+                    f"Key figures: {section.title}",
+                    dict.fromkeys(("Figure", "Value", "Detail"), TEXT),
+                    rows,
+                )
+            )
+        if section.chart:
+            self.chart(section.chart)
+
+    def story(self, story: Story, conclusion: str) -> None:
+        self.paragraph().add_run(story.headline).bold = True
+        self.paragraph(f"{story.basis} {story.trend}".strip())
+        self.remark("The validator's reason", story.light.reason)
+        self.remark("Conclusion", conclusion)
+        self.table(themes_grid(story))
+        for title, points in story.lists:
+            self.paragraph(title, "Heading 2")
+            for point in points:
+                if point.level:
+                    self.lit(point.told, point.level)
+                else:
+                    self.paragraph(point.told)
+        if grids := decision_grids(story):
+            self.heading(DECISIONS)
+            for grid in grids:
+                self.table(grid)
+
+    def chapter(self, chapter: Chapter) -> None:
+        self.section(chapter.section, "Comment", chapter.comment)
+        for title, shown in (
+            ("", chapter.exhibits[: bool(chapter.section.beside)]),
+            *chapter.parts.items(),
+        ):
+            if title and shown:
+                self.paragraph(title, "Heading 2")
+            for each in shown:
+                self.chart(each) if isinstance(each, Plot) else self.table(each)
+
+
+def _anchor(number: int) -> str:
+    return f"_Toc9{number:05d}"
+
+
+def to_word(pack: Pack, template: bytes | None = None) -> bytes:
+    writer, content = _Writer(report := Report(template)), io.BytesIO()
+    writer.paragraph(pack.choice.title, "Title")
+    for line in [f"Verdict: {pack.story.light.words}", *pack.cover] if pack.story else pack.cover:
+        writer.paragraph(line, "Subtitle")
+    writer.heading("Summary", new_page=True)
+    first = report.file.paragraphs[-1]
+    if pack.story:
+        writer.story(pack.story, pack.choice.conclusion)
+    else:
+        writer.section(pack.summary, "Conclusion", pack.choice.conclusion)
+    for at, chapter in enumerate(pack.chapters):
+        writer.heading(chapter.section.title, new_page=not at)
+        writer.chapter(chapter)
+    writer.heading("Appendix: methods and sources", new_page=True)
+    for section in (chapter.section for chapter in pack.chapters if chapter.section.method):
+        writer.paragraph(section.title, "Heading 2")
+        for text, style in [
+            *((each, None) for each in section.method),
+            *((each, "Source Note") for each in section.sources),
+        ]:
+            writer.paragraph(text, style)
+    writer.heading("Appendix: how to reproduce this report")
+    writer.table(pack.provenance)
+    writer.contents(before=first)
+    sign(report.file.core_properties, pack.choice)
+    report.file.save(content)
+    return content.getvalue()

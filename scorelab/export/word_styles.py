@@ -1,0 +1,120 @@
+"""An empty Word document, scorelab's or an organisation's, with every style that a report needs."""
+
+from __future__ import annotations
+
+import io
+from typing import Any
+from xml.sax.saxutils import quoteattr
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT, WD_TAB_LEADER
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
+from docx.shared import Cm, Pt, RGBColor
+
+from scorelab.charts import theme
+from scorelab.errors import InputError
+
+# Size in points, colour, whether bold, and points before and after.
+_LOOKS = {
+    "Title": (28, theme.BLUE, True, 150, 14),
+    "Subtitle": (13, theme.INK, False, 0, 5),
+    "Heading 1": (17, theme.BLUE, True, 22, 6),
+    "Heading 2": (12, theme.INK, True, 12, 4),
+    "TOC Heading": (17, theme.BLUE, True, 0, 6),
+    "toc 1": (10.5, theme.INK, False, 0, 5),
+    "Caption": (9.5, theme.INK, True, 10, 3),
+    "Table Text": (8.5, theme.INK, False, 1.5, 1.5),
+    "Source Note": (8, theme.MUTED, False, 2, 8),
+    "Finding": (10, theme.INK, False, 0, 4),
+}
+
+
+def element(name: str, inner: str = "", /, **attributes: object) -> Any:
+    given = " ".join(f"w:{key}={quoteattr(str(value))}" for key, value in attributes.items())
+    return parse_xml(f"<w:{name} {nsdecls('w')} {given}>{inner}</w:{name}>")
+
+
+def tint(font: Any, tone: str) -> None:
+    font.color.rgb = RGBColor(*theme.rgb(tone))
+
+
+def field_mark(paragraph: Any, kind: str, code: str = "") -> None:
+    paragraph.add_run().element.append(element("fldChar", fldCharType=kind))
+    if code:
+        paragraph.add_run().element.append(element("instrText", code))
+        field_mark(paragraph, "separate")
+
+
+def add_field(paragraph: Any, code: str, shown: str) -> None:
+    field_mark(paragraph, "begin", code)
+    paragraph.add_run(shown)
+    field_mark(paragraph, "end")
+
+
+class Report:
+    """A template gives its styles, page layout, headers and footers. Its own text is left out."""
+
+    def __init__(self, template: bytes | None = None) -> None:
+        self.file: Any = docx.Document(io.BytesIO(template) if template else None)
+        if template:
+            self._empty()
+        else:
+            self._own_page()
+        page = self.file.sections[-1]
+        margins = (page.left_margin or Cm(2)) + (page.right_margin or Cm(2))
+        self.inches = ((page.page_width or Cm(21)) - margins) / Cm(2.54)
+        if self.inches < 2:
+            raise InputError("Its pages leave less than 5 cm between their margins.")
+        self.styles = {name: self._style(name, restyle=not template) for name in _LOOKS}
+
+    def _empty(self) -> None:
+        body = self.file.element.body
+        last = body.get_or_add_sectPr()
+        # A later section inherits its headers and footers from the one before.
+        for earlier in reversed(
+            body.xpath("w:p/w:pPr/w:sectPr/*[contains(local-name(), 'Reference')]")
+        ):
+            if not any(each.tag == earlier.tag and each.type_ == earlier.type_ for each in last):
+                last.insert(0, earlier)
+        body.clear_content()
+
+    def _own_page(self) -> None:
+        page, normal = self.file.sections[0], self.file.styles["Normal"]
+        page.page_width, page.page_height = Cm(21), Cm(29.7)
+        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm(2)
+        page.different_first_page_header_footer = True
+        normal.font.name, normal.font.size = "Calibri", Pt(10.5)
+        normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(6), 1.05
+        footer = page.footer.paragraphs[0]
+        footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        add_field(footer, "PAGE", "1")
+
+    def _style(self, name: str, *, restyle: bool) -> Any:
+        style = next(
+            (each for each in self.file.styles if (each.name or "").lower() == name.lower()), None
+        )
+        if style is not None and not restyle:
+            return style
+        if style is None:
+            style = self.file.styles.add_style(
+                name, WD_STYLE_TYPE.PARAGRAPH, builtin=" " not in name or "Heading" in name
+            )
+            style.base_style = self.file.styles.default(WD_STYLE_TYPE.PARAGRAPH)
+            if name.startswith("Heading"):
+                style.element.get_or_add_pPr().append(element("outlineLvl", val=int(name[-1]) - 1))
+        (size, tone, bold, before, after), form = _LOOKS[name], style.paragraph_format
+        style.font.size, style.font.bold, style.font.italic = Pt(size), bold, False
+        tint(style.font, tone)
+        form.space_before, form.space_after, form.keep_with_next = Pt(before), Pt(after), bold
+        if name == "Finding":
+            form.left_indent, form.first_line_indent = Cm(1.8), Cm(-1.8)
+        if name == "toc 1":
+            form.tab_stops.add_tab_stop(
+                Cm(2.54 * self.inches), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS
+            )
+        return style
+
+    def paragraph(self, text: str = "", style: str | None = None) -> Any:
+        return self.file.add_paragraph(text, style and self.styles[style])

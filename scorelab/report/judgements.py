@@ -1,0 +1,97 @@
+"""The validator's judgements laid over the computed lights. They hold for one sample alone."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from scorelab.charts.theme import BADGES
+from scorelab.reading.table import Table
+from scorelab.review.committee import VERDICT, Judgement
+from scorelab.review.findings import THEMES, WORST_FIRST, Finding, Level
+from scorelab.review.settings import Settings
+
+
+def sample_key(table: Table, settings: Settings) -> str:
+    """The files, the part of them that is reviewed, and the model under review."""
+    roles, scope = settings.roles, settings.scope
+    parts = (
+        [source.sha256 for source in table.sources],
+        table.detected.sheet,
+        sorted(scope.segments),
+        sorted(scope.periods),
+        roles.outcome,
+        [score.column for score in roles.scores[:1]],
+    )
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+
+
+def _severity(level: Level | None) -> int:
+    return -WORST_FIRST.index(level or "note")
+
+
+@dataclass(frozen=True)
+class Judgements:
+    """Those made on this sample, by their target and subject."""
+
+    own: dict[tuple[str, str | None], Judgement]
+
+    def on(self, target: str, subject: str | None, computed: Level | None) -> Judgement | None:
+        """A reason given for an amber says nothing about a red, so a judgement lapses if things get worse."""
+        found = self.own.get((target, subject))
+        return found if found and _severity(computed) <= _severity(found.computed) else None
+
+    def applied(self, finding: Finding) -> Finding:
+        found = self.on(finding.id, finding.subject, finding.level)
+        if found is None or finding.level == "note":
+            return finding
+        return replace(finding, level=found.level, overruled=(finding.level, found.reason))
+
+
+def judgements_of(table: Table, settings: Settings) -> Judgements:
+    key = sample_key(table, settings)
+    return Judgements(
+        {(j.target, j.subject): j for j in settings.pack.judgements if j.sample == key}
+    )
+
+
+@dataclass(frozen=True)
+class Light:
+    level: Level | None
+    computed: Level | None
+    # The validator's, if they overruled this very light.
+    reason: str = ""
+
+    @property
+    def beside(self) -> str:
+        """What stands beside the light wherever it is not simply the computed one."""
+        judged = self.reason or self.level != self.computed
+        return f"Computed: {self.computed or 'no light'}" if judged else ""
+
+    @property
+    def words(self) -> str:
+        return BADGES[self.level] + (self.beside and f" ({self.beside.lower()})")
+
+
+def _worst(levels: Iterable[Level | None]) -> Level | None:
+    return max((each for each in levels if each and each != "note"), key=_severity, default=None)
+
+
+def _light(target: str, parts: Sequence[Light], judgements: Judgements) -> Light:
+    computed = _worst(part.computed for part in parts)
+    if found := judgements.on(target, None, computed):
+        return Light(found.level, computed, found.reason)
+    return Light(_worst(part.level for part in parts), computed)
+
+
+def lights_of(findings: Sequence[Finding], judgements: Judgements) -> dict[str, Light]:
+    """The verdict's and each theme's: the worst of its parts, unless it is overruled itself."""
+    themes = {
+        theme: _light(
+            theme, [Light(f.level, f.computed) for f in findings if f.theme == theme], judgements
+        )
+        for theme in THEMES
+    }
+    return {VERDICT: _light(VERDICT, list(themes.values()), judgements)} | themes

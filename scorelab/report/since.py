@@ -1,0 +1,121 @@
+"""What has changed since an earlier result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from scorelab.errors import quoted, without_flags
+from scorelab.report.judgements import Light
+from scorelab.report.plain_words import first_sentence, plainly
+from scorelab.report.result import PastFinding, Result
+from scorelab.report.verdict import Verdict
+from scorelab.review.committee import VERDICT
+from scorelab.review.findings import Finding, Level, problems
+from scorelab.review.settings import Settings
+
+Status = Literal["new", "still open", "closed", "not settled"]
+
+
+@dataclass(frozen=True)
+class Change:
+    """A problem of either review. "not settled" is an old one that no test of this review decides."""
+
+    status: Status
+    id: str
+    subject: str | None
+    then: Level | None
+    now: Level | None
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Since:
+    earlier: Result
+    changes: list[Change]
+    cautions: list[str]
+
+    def light(self, target: str) -> Light | None:
+        """None where the earlier result does not say."""
+        then = self.earlier
+        if target == VERDICT:
+            return Light(then.verdict, then.computed_verdict or then.verdict)
+        if then.themes is None:
+            return None
+        return Light(then.themes.get(target), (then.computed_themes or then.themes).get(target))
+
+    def status(self, finding: Finding) -> str:
+        key = finding.id, finding.subject
+        return next((each.status for each in self.changes if (each.id, each.subject) == key), "")
+
+
+def _counterpart(past: PastFinding, findings: Sequence[Finding]) -> Finding | None:
+    """A test that is made once is the same test, though its column has a new name."""
+    alike = [found for found in findings if found.id == past.id]
+    per_column = (
+        str(past.id).startswith("data.")
+        or past.id == "stability.psi"
+        or str(past.id).endswith("challenger")
+    )
+    same = [found for found in alike if found.subject == past.subject or not per_column]
+    return same[0] if same else None
+
+
+def _has_gone(past: PastFinding, verdict: Verdict, now: Result, settings: Settings) -> bool:
+    """Whether a problem with no finding today was looked for. Only such a one is closed."""
+    if past.id == "stability.psi":
+        return now.psis.get(str(past.subject), math.inf) <= settings.thresholds.psi_amber
+    if past.p_value is not None or past.section not in verdict.sections:
+        return False
+    if str(past.id).startswith("data."):
+        return past.subject is None or past.subject in verdict.sample.table.frame
+    return not any(found.inconclusive and found.page == past.section for found in verdict.findings)
+
+
+def _changes(
+    earlier: Result, verdict: Verdict, now: Result, settings: Settings
+) -> Iterator[Change]:
+    matched = []
+    for past in earlier.findings:
+        if past.id is None or past.level not in ("red", "amber"):
+            continue
+        found = _counterpart(past, verdict.findings)
+        if found and problems([found]):
+            matched.append(found)
+            yield Change(
+                "still open", found.id, found.subject, past.level, found.level, plainly(found)
+            )
+            continue
+        closed = found.level == "green" if found else _has_gone(past, verdict, now, settings)
+        status: Status = "closed" if closed else "not settled"
+        level = found.level if found else None
+        yield Change(
+            status,
+            past.id,
+            past.subject,
+            past.level,
+            level,
+            first_sentence(without_flags(past.text)),
+        )
+    for found in problems(verdict.findings):
+        if found not in matched:
+            yield Change("new", found.id, found.subject, None, found.level, plainly(found))
+
+
+def since(earlier: Result, verdict: Verdict, now: Result, settings: Settings) -> Since:
+    cautions = []
+    if earlier.model and now.model and earlier.model != now.model:
+        cautions.append(
+            f"The earlier result is of {quoted(earlier.model)}, and this one of {quoted(now.model)}."
+        )
+    if earlier.themes is None:
+        cautions.append(
+            "The earlier result is from a release without themes, so its findings are not compared."
+        )
+        return Since(earlier, [], cautions)
+    changes = _changes(earlier, verdict, now, settings)
+    return Since(
+        earlier, sorted(changes, key=lambda each: get_args(Status).index(each.status)), cautions
+    )

@@ -1,0 +1,57 @@
+"""The verdict, from the findings of all the sections that judge."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from scorelab.errors import InputError
+from scorelab.progress import tracked
+from scorelab.reading.table import Table
+from scorelab.report.catalogue import ANALYSES, judging, section_of
+from scorelab.report.judgements import Light, judgements_of, lights_of
+from scorelab.review.analysis import Analysis
+from scorelab.review.findings import Finding, coloured, worst_first
+from scorelab.review.levels import doubt, untested
+from scorelab.review.samples import need_something_to_test, reviewed_sample
+from scorelab.review.section import Section
+from scorelab.review.settings import Settings
+from scorelab.sample.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    sample: Sample
+    sections: dict[str, Section]
+    # Those with a light, worst first, and then the tests that earned none.
+    findings: list[Finding]
+    # The overall light under `VERDICT`, and each theme's.
+    lights: dict[str, Light]
+
+
+def _without_result(analysis: Analysis, error: InputError, settings: Settings) -> Finding:
+    found = doubt if analysis.asked(settings) else untested
+    return found(f"{analysis.theme}.no_{analysis.name}", f"{analysis.title} has no result. {error}")
+
+
+def verdict_of(table: Table, settings: Settings) -> Verdict:
+    need_something_to_test(sample := reviewed_sample(table, settings))
+    sections, findings, judgements = {}, [], judgements_of(table, settings)
+    for name in tracked(judging(settings), "Working out the sections"):
+        try:
+            sections[name] = section_of(name, table, settings)
+            found = list(sections[name].findings)
+        except InputError as error:
+            unasked = ANALYSES[name].optional and not ANALYSES[name].asked(settings)
+            found = (
+                []
+                if unasked
+                else [judgements.applied(_without_result(ANALYSES[name], error, settings))]
+            )
+        findings += [replace(f, page=name) for f in found if f.level != "note" or f.inconclusive]
+    # A doubt about the data stands in several sections, and first under Data.
+    firsts = {(found.id, found.subject): found for found in reversed(findings)}
+    findings = worst_first(found for found in findings if firsts[found.id, found.subject] is found)
+    if not sections.keys() - {"data"} or not coloured(findings):
+        failures = (f.text for f in findings if f.page not in sections)
+        raise InputError(next(failures, "A summary needs a score, a PD or an LGD to judge."))
+    return Verdict(sample, sections, findings, lights_of(findings, judgements))

@@ -1,0 +1,34 @@
+// Runs once a tab, and then serves the Present button and the presentation.
+if (!window.scorelabPresents) {
+  window.scorelabPresents = true;
+  const style = document.head.appendChild(document.createElement("style"));
+  const count = () => document.querySelectorAll("[class*=st-key-slide-]").length;
+  let shown = 0;
+  const show = (slide) => {
+    shown = Math.max(0, Math.min(slide, count() - 1));
+    const hidden = shown ? ".st-key-slide-0 { visibility: hidden !important; }" : "";
+    style.textContent = `${hidden} .st-key-slide-${shown} { visibility: visible !important; z-index: 1000002; }`;
+  };
+  const leave = () => {
+    document.querySelector(".st-key-leave a")?.click();
+    if (document.fullscreenElement) document.exitFullscreen();
+  };
+  const steps = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, " ": 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1, Home: -999, End: 999 };
+  document.addEventListener("keydown", (event) => {
+    if (!count() || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (event.key === "Escape") leave();
+    if (Object.hasOwn(steps, event.key)) {
+      event.preventDefault();
+      show(shown + steps[event.key]);
+    }
+  }, true);
+  document.addEventListener("click", (event) => {
+    if (!event.target.closest?.(".st-key-present button")) return;
+    show(0);
+    document.documentElement.requestFullscreen?.().catch(() => {});
+  }, true);
+  // In full screen the browser keeps Esc to itself.
+  document.addEventListener("fullscreenchange", () => {
+    if (!document.fullscreenElement && count()) leave();
+  });
+}

@@ -107,6 +107,7 @@ def hostile_book():
         outcome=new["Default"],
         bad=(HOSTILE[3],),
         id=None,
+        model_grade=None,
         scores=tuple(Score(new[name], "safer") for name in names[:2]),
         segment=new["Segment"],
         pd=new["PD"],

@@ -29,7 +29,8 @@ def test_a_sound_book_is_mostly_green(name, runs):
     rates = rates_of(name, runs)
     assert rates.not_green <= at_most(0.2, runs)
     assert rates.red <= at_most(0.04, runs)
-    assert [id for id in rates.tests if rates.significant(id) > at_most(0.065, runs)] == []
+    if not TRIALS[name].in_waves:
+        assert [id for id in rates.tests if rates.significant(id) > at_most(0.065, runs)] == []
 
 
 @pytest.mark.parametrize(

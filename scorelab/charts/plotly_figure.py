@@ -36,7 +36,10 @@ CONFIG = {
 FONT = '"Source Sans", "Segoe UI", Helvetica, Arial, sans-serif'
 _HEIGHT = 470
 Spec = dict[str, Any]
-_RISING: Spec = {"colorscale": list(enumerate(theme.RISING)), "showscale": False}
+_RISING: Spec = {
+    "colorscale": list(zip(np.linspace(0, 1, len(theme.RISING)), theme.RISING, strict=True)),
+    "showscale": False,
+}
 
 
 def _text(text: str) -> str:
@@ -249,8 +252,10 @@ def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
             "type": "surface",
             "x": surface.x,
             "y": surface.y,
-            "z": surface.z,
-            "opacity": 0.7,
+            "z": surface.above_the_floor,
+            "opacity": 0.88,
+            "cmin": 0,
+            "cmax": 1,
             "lighting": {"ambient": 0.95, "diffuse": 0.15, "specular": 0},
             **_RISING,
         }
@@ -260,9 +265,7 @@ def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
         }
         | {"hovertemplate": f"%{{text}}<br>{hover}<extra></extra>"}
         | {
-            "contours": {
-                "z": {"show": True, "start": 0.1, "end": 1, "size": 0.1, "color": theme.BLUE}
-            }
+            "contours": {"z": {"show": True, "start": 0.1, "end": 1, "size": 0.1, "color": "white"}}
         },
         {
             "type": "scatter3d",
@@ -270,7 +273,7 @@ def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
         }
         | {
             "mode": "markers",
-            "marker": {"color": theme.ORANGE, "size": 7},
+            "marker": {"color": theme.RUST, "size": 7},
             "name": "Chosen cut-offs",
         }
         | {"hovertemplate": f"Chosen cut-offs<br>{hover}<extra></extra>"},
@@ -286,7 +289,7 @@ def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
         | {"title": {"text": _text(shortened(axis.title, 36)), "font": {"size": 12}}}
         for letter, axis in axes.items()
     }
-    camera = {"eye": {"x": 1.95, "y": 0.95, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.18}}
+    camera = {"eye": {"x": 2.15, "y": 1.05, "z": 0.75}, "center": {"x": 0, "y": 0, "z": -0.18}}
     layout = {key: value for key, value in _layout(plot).items() if not key.endswith("axis")}
     margin = dict.fromkeys("lrtb", 0)
     return go.Figure(

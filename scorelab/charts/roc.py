@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from scorelab.charts.scored import Scored
 from scorelab.charts.spec import Line, Plot, Series, guide, share_axis
+from scorelab.charts.theme import darker
 from scorelab.stats.binormal import Binormal, binormal_curve
 from scorelab.stats.curves import Curve, points_to_draw, roc_curve
 from scorelab.stats.inputs import Array
@@ -35,7 +36,7 @@ def curve_line(model: Scored, curve_of: Callable[[Tally], Curve] = roc_curve) ->
 def binormal_line(name: str, model: Binormal, colour: str, *, overlay: bool = False) -> Line:
     curve = binormal_curve(model)
     if overlay:
-        return Line(name, curve.x, curve.y, colour, dash="dash", width=1.4)
+        return Line(name, curve.x, curve.y, darker(colour), dash="dash", width=1.3)
     return Line(name, curve.x, curve.y, colour)
 
 

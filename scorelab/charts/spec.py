@@ -114,6 +114,13 @@ class Surface(Series):
     z: Array
     mark: tuple[float, float, float]
 
+    @property
+    def above_the_floor(self) -> Array:
+        """Undefined beyond its foot, where no cut-offs reach."""
+        padded = np.pad(self.z, 1, "edge")
+        neighbours = np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).max(axis=(2, 3))
+        return np.where(neighbours > 0, self.z, np.nan)
+
 
 @dataclass(frozen=True, eq=False)
 class Plot:

@@ -165,15 +165,17 @@ def _in_three_dimensions(figure: Figure, plot: Plot, surface: Surface, z: Axis) 
     grid = np.meshgrid(surface.x, surface.y)
     axes.plot_surface(
         *grid,
-        surface.z,
+        surface.above_the_floor,
         cmap=_RISING,
-        alpha=0.7,
+        vmin=0,
+        vmax=1,
+        alpha=0.85,
         rstride=2,
         cstride=2,
         lw=0.15,
-        edgecolor=theme.BLUE,
+        edgecolor="white",
     )
-    axes.scatter(*surface.mark, color=theme.ORANGE, s=40, zorder=10)
+    axes.scatter(*surface.mark, color=theme.RUST, s=40, zorder=10)
     for letter, axis in zip("xyz", (plot.x, plot.y, z), strict=True):
         _label(axes, letter, axis)
         getattr(axes, f"{letter}axis").set_ticks([0, 0.4, 0.8] if letter != "z" else [0.2, 0.6, 1])

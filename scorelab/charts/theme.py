@@ -10,7 +10,7 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, RUST = (
     "#c8500a",
 )
 DIVERGING = "#eab04d", "#ffffff", "#6aa9d2"
-RISING = "#eef5fa", "#4f9bcb"
+RISING = "#f3d98b", "#7cc4a4", "#3d97c4", "#1f4e8c"
 # Each light's background and lettering, for the pages and every export.
 LIGHTS = {
     "red": ("#fbe3dc", "#a3260b"),
@@ -39,3 +39,7 @@ def level_named(text: str) -> str | None:
         (level or "note" for level, badge in BADGES.items() if text.partition(" (")[0] == badge),
         None,
     )
+
+
+def darker(colour: str) -> str:
+    return "#" + bytes(round(0.5 * each) for each in rgb(colour)).hex()

@@ -9,6 +9,7 @@ from importlib.resources import files
 
 from scorelab.charts.theme import BADGES, GUIDE, LIGHTS, level_named
 from scorelab.review.findings import Finding, Level, worst_first
+from scorelab.review.glossary import GLOSSARY
 from scorelab.review.section import Grid, KeyFigure, Section
 
 STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8") + "".join(
@@ -17,6 +18,7 @@ STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8") +
 )
 
 
+_TERM = re.compile(rf"\b({'|'.join(map(re.escape, sorted(GLOSSARY, key=len, reverse=True)))})\b")
 _P_VALUE = re.compile(r"\bp (=|&lt;) (?=\d)")
 
 
@@ -29,10 +31,21 @@ def tag(name: str, text: str, style: str = "") -> str:
     return f"<{opening}>{_P_VALUE.sub(_unbroken, escape(text))}</{name}>" if text else ""
 
 
+def explained(text: str) -> str:
+    """Escaped, with each term of the glossary explaining itself on hover."""
+    pieces = _TERM.split(text)
+    return "".join(
+        f'<abbr title="{escape(GLOSSARY[piece])}">{escape(piece)}</abbr>'
+        if at % 2
+        else escape(piece)
+        for at, piece in enumerate(pieces)
+    )
+
+
 def key_figures(figures: Sequence[KeyFigure]) -> str:
     cards = (
         f'<div class="sl-figure" style="border-top-color:{figure.colour or GUIDE}">'
-        f"{tag('div', figure.label, 'label')}{tag('div', figure.value, 'value')}"
+        f"<div class='sl-label'>{explained(figure.label)}</div>{tag('div', figure.value, 'value')}"
         f"{tag('div', figure.detail, 'detail')}</div>"
         for figure in figures
     )
@@ -62,9 +75,10 @@ def _cell(text: str) -> str:
 
 def table(grid: Grid) -> str:
     def row(cell_tag: str, cells: Sequence[str]) -> str:
+        written = explained if cell_tag == "th" else _cell
         aligned = zip(cells, grid.numeric, strict=True)
         inner = (
-            f"<{cell_tag}{' class=sl-number' * right}>{_cell(cell)}</{cell_tag}>"
+            f"<{cell_tag}{' class=sl-number' * right}>{written(cell)}</{cell_tag}>"
             for cell, right in aligned
         )
         return f"<tr>{''.join(inner)}</tr>"

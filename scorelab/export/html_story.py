@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from scorelab.charts.spec import shortened
 from scorelab.charts.theme import LIGHTS
-from scorelab.export.html_parts import badge, findings, table, tag
+from scorelab.export.html_parts import badge, explained, findings, table, tag
 from scorelab.report.story import Point, Story, Theme
 from scorelab.report.summary import decision_grids
 
@@ -26,7 +26,9 @@ def _card(theme: Theme) -> str:
     numbers = ""
     if figure:
         label = " · ".join(filter(None, (figure.label, figure.detail)))
-        numbers = tag("div", figure.value, "value") + tag("div", label, "detail")
+        numbers = (
+            tag("div", figure.value, "value") + f'<div class="sl-detail">{explained(label)}</div>'
+        )
     asides = tag("div", " · ".join(filter(None, (theme.light.beside, theme.then))), "aside")
     return (
         f'<div class="sl-figure" style="border-top-color:{LIGHTS[level][1]}">'

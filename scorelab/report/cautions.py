@@ -46,7 +46,10 @@ def with_cautions(section: Section, sample: Sample, analysis: Analysis) -> Secti
     if flaws:
         reason = joined([flaw.reason for flaw in flaws])
         findings = [shaken(found, reason) for found in findings]
-        reworded = {old.text: new.text for old, new in zip(section.findings, findings, strict=True)}
+        reworded = {
+            old.plain or old.text: new.plain or new.text
+            for old, new in zip(section.findings, findings, strict=True)
+        }
         headline = reworded.get(headline, headline)
     findings += [flaw.finding for flaw in flaws] + _reader_doubts(section, sample, analysis)
     return replace(section, headline=headline, findings=findings)

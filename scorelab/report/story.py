@@ -137,7 +137,10 @@ def _headline(light: Light, findings: list[Finding], model: str) -> str:
     if light.beside:
         return f"{overall} by the validator's judgement: the computed light for {name} is {light.computed}."
     if not wrong:
-        return f"{overall}: nothing that was tested speaks against {name}."
+        tried = ([found for found in findings if found.theme == theme] for theme in THEMES)
+        unlit = [each[0].theme for each in tried if each and not coloured(each)]
+        but = f", but no test of {joined(unlit)} was conclusive" * bool(unlit)
+        return f"{overall}: nothing that was tested speaks against {name}{but}."
     serious = sum(found.level == "red" for found in wrong)
     if len(wrong) == 1:
         return f"{overall}: {name} has one {'serious ' * serious}finding that needs attention."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from scorelab.charts.spec import shortened
 from scorelab.errors import counted, joined
-from scorelab.review.findings import Finding, worst_first
+from scorelab.review.findings import Finding, problems, worst_first
 from scorelab.review.formats import share
 from scorelab.review.settings import Settings
 from scorelab.sample.roles import Score
@@ -29,9 +29,9 @@ UNADJUSTED = "The p-values in this table are not adjusted for the number of test
 
 
 def lead_of(findings: Sequence[Finding]) -> str:
-    """A section's answer: its worst finding, or its first if nothing is wrong."""
-    worst = worst_first(findings)[0]
-    return (worst if worst.level in ("red", "amber") else findings[0]).text
+    """A section's answer in plain words: its worst finding, or its first if nothing is wrong."""
+    lead = (problems(worst_first(findings)) or findings)[0]
+    return lead.plain or lead.text
 
 
 def named_parts(noun: str, names: list[str]) -> str:

@@ -17,8 +17,9 @@ from scorelab.charts.spec import Plot
 from scorelab.errors import InputError, Remedy, without_flags
 from scorelab.export import html_parts
 from scorelab.progress import Listener
-from scorelab.review.findings import Finding, worst_first
+from scorelab.review.findings import Finding, problems, worst_first
 from scorelab.review.formats import PROFILE, Format
+from scorelab.review.glossary import GLOSSARY
 from scorelab.review.section import Exhibit, Grid, Section
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
@@ -88,12 +89,14 @@ def chart(plot: Plot, key: str) -> None:
         caption(plot.caption)
 
 
-def _column(form: Format) -> Any:
+def _column(name: str, form: Format) -> Any:
     if form is PROFILE:
         return st.column_config.BarChartColumn(y_min=0, color=theme.BLUE, width=110)
     if not form.spec:
         return st.column_config.TextColumn()
-    return st.column_config.NumberColumn(format=f"%{form.spec.lstrip('z,').replace('%', 'f%%')}")
+    return st.column_config.NumberColumn(
+        help=GLOSSARY.get(name), format=f"%{form.spec.lstrip('z,').replace('%', 'f%%')}"
+    )
 
 
 def long_list(grid: Grid, key: str, on_pick: Callable[[str | None], object]) -> None:
@@ -107,7 +110,7 @@ def long_list(grid: Grid, key: str, on_pick: Callable[[str | None], object]) -> 
     for name, form in grid.columns.items():
         if form.spec:
             frame[name] = frame[name].astype(float) * (100 if "%" in form.spec else 1)
-    config = {name: _column(form) for name, form in grid.columns.items()}
+    config = {name: _column(name, form) for name, form in grid.columns.items()}
     config[frame.columns[0]] = st.column_config.TextColumn(pinned=True)
     st.dataframe(
         frame,
@@ -161,7 +164,9 @@ def evidence(section: Section) -> None:
     if len(titles) == 1:
         exhibits(section.parts[0].exhibits(), section.title)
     elif titles:
-        tabs = st.tabs(titles, key=f"tabs-{section.title}", on_change="rerun")
+        wanted = (found.part for found in problems(worst_first(section.findings)))
+        first = next((title for title in wanted if title in titles), None)
+        tabs = st.tabs(titles, key=f"tabs-{section.title}", on_change="rerun", default=first)
         for tab, part in zip(tabs, section.parts, strict=True):
             if tab.open:
                 with tab, st.spinner("Working…"):

@@ -65,7 +65,7 @@ class User:
     def settle(self):
         app, calm = self.page.get_by_test_id("stApp"), 0
         for _ in range(1200):
-            self.page.wait_for_timeout(100)
+            self.page.wait_for_timeout(80)
             calm = calm + 1 if app.get_attribute("data-test-script-state") == "notRunning" else 0
             if calm == 5:
                 break
@@ -109,6 +109,11 @@ class User:
             self.page.keyboard.press("Escape")
             self.settle()
         return self
+
+    def choose_like(self, label, words):
+        self._widget(label).locator("input").click()
+        self.page.get_by_role("option").filter(has_text=words).first.click()
+        return self.settle()
 
     def clear(self, label):
         self._widget(label).get_by_label("Clear all").click()

@@ -1,6 +1,7 @@
 import pandas as pd
 from playwright.sync_api import expect
 
+from scorelab.review.glossary import GLOSSARY
 from tests.reading.test_reader import workbook
 from tests.samples import reference, simulated
 
@@ -27,6 +28,10 @@ def test_from_upload_to_roc_curve(user):
 def test_the_demo_is_one_click_and_choices_hold_across_pages(user):
     user.click("Simulated SME portfolio").reads("better at finding the worst", "cross where")
     user.click_text("Show the confidence band").reads("95% pointwise band")
+    user.click_text("Probit axes").reads("a straight line").click_text("Gap to the fit").reads(
+        "Above 0"
+    ).click_text("ROC curve")
+    expect(user.main.locator("th abbr", has_text="LAR")).to_have_attribute("title", GLOSSARY["LAR"])
     user.click("AUC three ways", "tab").reads("By trapezoids")
     user.visit("Cut-offs").slide("Rejection rate", 2).reads("Rejecting the riskiest 12%")
     user.visit("ROC and shape").reads("95% pointwise band")

@@ -23,6 +23,7 @@ def test_a_refresh_keeps_the_review_and_a_link_does_not_share_it(user, browser):
     colleague.page.goto(address)
     colleague.reads("No sample is loaded yet").page.context.close()
     user.page.get_by_role("button", name="Forget this sample").first.click()
+    user.page.get_by_role("button", name="Yes, forget it").click()
     user.reads("No sample is loaded yet").page.goto(address)
     user.reads("No sample is loaded yet")
 
@@ -105,6 +106,11 @@ def test_users_text_stays_text_on_every_page_and_no_request_leaves(user, tmp_pat
             user.settle()
             assert user.page.evaluate(MARKUP) == [], title
         assert user.page.evaluate(MARKUP) == [], title
+    user.visit("Summary").click_text("Overrule a light").choose("Your light", "● Green")
+    user.choose_like("Light", "overall").type("Reason", " ".join(HOSTILE)).click_text("Overrule")
+    assert user.reads("overruled to").page.evaluate(MARKUP) == []
+    assert user.click("Present").page.evaluate(MARKUP) == []
+    user.page.keyboard.press("Escape")
     user.visit("Segments")
     assert {"*a*_b_", "<script>alert(1)</script>"} <= set(
         user.main.locator(".ytick").all_text_contents()

@@ -12,6 +12,7 @@ from tests.samples import reference
 def test_from_upload_to_a_healed_ratio(user):
     user.upload(reference("polish_5year.csv")).visit("Screening").reads("Of 64 factors")
     user.main.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 50})
+    user.settle().click("Heal this factor")
     expect(user.main.locator("h1")).to_have_text("Healing")
     user.settle().choose("Factor", "Attr9").reads("Gini of Attr9 from 5.5% to 31.6%")
     healed = pd.read_csv(io.BytesIO(user.download("Sample with healed columns")))

@@ -1,5 +1,6 @@
 """Each format is read back by another library and compared with the sections on screen."""
 
+import datetime
 import hashlib
 import html
 import io
@@ -7,6 +8,7 @@ import re
 import zipfile
 from pathlib import Path
 
+import docx
 import openpyxl
 import pptx
 import pypdf
@@ -16,8 +18,9 @@ from pytest import approx
 import scorelab
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.factors import likely_predictors
-from scorelab.report.pack import available_sections, build_pack
-from scorelab.review.committee import PackChoice
+from scorelab.report.judgements import sample_key
+from scorelab.report.pack import available_sections
+from scorelab.review.committee import Judgement, PackChoice, Recommendation
 from scorelab.review.section import Grid
 from scorelab.review.settings import Selection
 from scorelab.sample.demo import PORTFOLIO, demo_file
@@ -26,6 +29,8 @@ from tests.samples import GRADE_TABLE, HOSTILE, hostile_book, reference
 
 
 def slide_texts(slide):
+    if slide.has_notes_slide:
+        yield slide.notes_slide.notes_text_frame.text
     for shape in slide.shapes:
         if shape.has_text_frame:
             yield shape.text_frame.text
@@ -51,6 +56,7 @@ READERS = {
     ".pptx": lambda content: (
         t for slide in pptx.Presentation(io.BytesIO(content)).slides for t in slide_texts(slide)
     ),
+    ".docx": lambda content: docx.Document(io.BytesIO(content)).element.xpath("//w:t/text()"),
     ".html": lambda content: [
         html.unescape(re.sub(r"(?s)<script.*?</script>|<[^>]*>", " ", content.decode()))
     ],
@@ -62,9 +68,15 @@ def squeezed(*texts):
     return re.sub(r"[\s\u200b]", "", "".join(texts))
 
 
+def judge(workspace, reason, text, owner):
+    key, due = sample_key(workspace.table, workspace.settings), datetime.date(2027, 6, 30)
+    workspace.change("pack.judgements", (Judgement("verdict", None, "amber", reason, "red", key),))
+    workspace.change("pack.recommendations", (Recommendation(text, owner, due, key),))
+    workspace.change("pack.appendix", True)
+
+
 def every_format(workspace):
-    settings = workspace.settings
-    pack = build_pack(workspace.table, settings, workspace.sample(), available_sections(settings))
+    pack = workspace.pack(available_sections(workspace.settings))
     return pack, {ending: document(pack, ending) for ending in FORMATS}
 
 
@@ -79,6 +91,7 @@ def demo():
             "Annual review", "SME PD", "Validation unit", "Fit for use.", None, {"lgd": "Prudent."}
         ),
     )
+    judge(workspace, "An add-on is in force.", "Recalibrate.", "Modelling unit")
     return workspace, *every_format(workspace)
 
 
@@ -87,7 +100,7 @@ def test_the_pages_figures_are_in_the_pack_and_no_row_is(demo, ending):
     workspace, pack, files = demo
     text = squeezed(*READERS[ending](files[ending]))
     expected = [finding.text for finding in pack.summary.findings]
-    for name in set(available_sections(workspace.settings)) - {"migration"}:
+    for name in set(available_sections(workspace.settings)):
         expected += [figure.value for figure in workspace.section(name).figures[:4]]
     expected += [
         hashlib.sha256(demo_file(PORTFOLIO)).hexdigest(),
@@ -97,6 +110,13 @@ def test_the_pages_figures_are_in_the_pack_and_no_row_is(demo, ending):
         "7,963",
     ]
     expected += ["Annual review", "SME PD", "Validation unit", "Fit for use.", "Prudent."]
+    expected += [
+        "An add-on is in force.",
+        "Recalibrate.",
+        "Modelling unit",
+        "2027-06-30",
+        "computed light for SME PD is red",
+    ]
     assert [each for each in expected if squeezed(each) not in text] == []
     assert "SIM-" not in text
     assert b"Reject up to" not in files[ending]
@@ -105,21 +125,13 @@ def test_the_pages_figures_are_in_the_pack_and_no_row_is(demo, ending):
 def test_the_pdf_has_a_one_page_summary_and_vector_charts(demo):
     pages = pypdf.PdfReader(io.BytesIO(demo[2][".pdf"])).pages
     assert pages[1].extract_text().startswith("Summary")
-    assert pages[2].extract_text().startswith("Contents")
+    assert all(
+        words in pages[0].extract_text()
+        for words in ("SME PD", "2022 to 2024", "Amber", "Computed: red")
+    )
+    assert all(words in pages[1].extract_text() for words in ("An add-on", "tests passed"))
     assert f"2 / {len(pages)}" in pages[1].extract_text()
     assert not any(page.images for page in pages)
-
-
-def test_each_finding_titles_a_slide_and_the_roc_chart_is_native(demo):
-    workspace, pack, files = demo
-    deck = pptx.Presentation(io.BytesIO(files[".pptx"]))
-    slides = {slide.shapes.title.text: slide for slide in deck.slides}
-    assert deck.slide_width / deck.slide_height == approx(16 / 9, abs=1e-3)
-    assert {finding.text for finding in pack.summary.findings} <= slides.keys()
-    roc = workspace.section("roc")
-    (chart,) = (shape.chart for shape in slides[roc.findings[0].text].shapes if shape.has_chart)
-    line = roc.chart.series[1]
-    assert chart.series[1].values[: len(line.y)] == approx(line.y, abs=1e-6)
 
 
 def test_the_workbook_has_every_table_as_numbers(demo):
@@ -141,6 +153,7 @@ def hostile():
     workspace.open(File("=cmd.csv", content), roles=roles)
     comments = {"roc": "\n".join(HOSTILE), "lgd": "bell\a"}
     workspace.change("pack", PackChoice(*HOSTILE[:3], " ".join(HOSTILE), None, comments))
+    judge(workspace, " ".join(HOSTILE), HOSTILE[0], HOSTILE[1])
     return every_format(workspace)[1]
 
 

@@ -82,7 +82,7 @@ def test_a_small_book_earns_no_green_for_what_it_could_not_see():
         r"with \d\d defaults, only a fall of \d\d points would show", str(review.to_dict()["notes"])
     )
     assert review.themes["calibration"] is None
-    assert "No test of calibration" in " ".join(repr(review).split())
+    assert "but no test of calibration" in " ".join(repr(review).split())
 
 
 def test_the_two_sample_test_colours_and_the_ecbs_is_shown():

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 from sklearn.metrics import brier_score_loss, roc_auc_score
 
-from scorelab.sample.demo import PORTFOLIO
+from scorelab.sample.demo import independent_book
 from scorelab.stats import cases
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import GRADE_TABLE, GROUPED, simulated
@@ -29,7 +29,7 @@ SLICES = "--segment", "Segment", "--date", "Rating date"
 
 @pytest.fixture(scope="module")
 def book():
-    return PORTFOLIO.build()
+    return independent_book()
 
 
 def test_the_whole_review_equals_plain_pandas(command, book):

@@ -13,7 +13,7 @@ from scorelab.report.pack import available_sections, build_pack
 from scorelab.review.settings import Initial, Selection
 from scorelab.sample.roles import Roles, Score
 from scorelab.ui import frame as page_frame
-from scorelab.ui.menu import TITLES, script_of
+from scorelab.ui.menu import TITLES, UNLISTED, script_of
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import ROOT
 
@@ -94,7 +94,7 @@ def test_every_page_and_export(sample, monkeypatch):
     workspace = workspace_of(sample)
     monkeypatch.setattr(page_frame, "current_workspace", lambda: workspace)
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
-    for name, title in TITLES.items():
+    for name, title in (TITLES | UNLISTED).items():
         app.switch_page(script_of(name)).run()
         assert not app.exception, (name, app.exception[0].stack_trace)
         assert app.title[0].value == title

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scorelab.charts import theme
-from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis
+from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis, shortened
 from scorelab.stats.concordance import Concordance
 from scorelab.stats.curves import DRAWING_TOLERANCE, Curve, points_to_draw
 from scorelab.stats.inputs import Array
@@ -34,16 +34,18 @@ def concordance_plot(models: Sequence[tuple[str, str, Concordance]], outcome: st
             width=1.3,
         ),
     ]
-    for name, colour, result in models:
-        points = _thinned(result.curve())
-        series += [between(name, points, (bisector, bisector), colour), Line(name, *points, colour)]
+    curves = [(name, _thinned(result.curve()), colour) for name, colour, result in models]
+    name, points, colour = curves[0]  # two shades over each other would mix
+    series.append(between(name, points, (bisector, bisector), colour))
+    series += [Line(name, *points, colour) for name, points, colour in curves]
     return Plot(
         "Concordance curves",
         share_axis("Share of cases, predicted safest first"),
         Axis(f"Share of {outcome}", percent=True, limits=_span(series)),
         series,
         square=_span(series) == (0, 1),
-        caption="The C index is the shaded area over the area between the bisector and the Lorenz curve.",
+        caption=f"The C index of {shortened(name, 40)} is the shaded area, as a share of the area "
+        "between the diagonal and the Lorenz curve, which a perfect order would give.",
     )
 
 

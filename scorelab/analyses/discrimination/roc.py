@@ -7,6 +7,7 @@ from functools import partial
 from scorelab.analyses.discrimination.roc_charts import (
     cap_plot,
     distribution_plot,
+    fit_plots,
     ks_plot,
     roc_plot,
 )
@@ -54,6 +55,7 @@ from scorelab.stats.bootstrap import roc_band, roc_band_of_obligors
 from scorelab.stats.curves import Curve, ks, lift
 from scorelab.stats.h_measure import h_measure
 
+BINORMAL_FIT = "Binormal fit"
 _EIGHT = Format(".8f", "0.00000000")
 _METHOD = (
     "The AUC is the share of good–bad pairs that the score ranks correctly, with tied pairs "
@@ -208,6 +210,7 @@ def roc_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
         ],
         [
             Part("Measures", lambda: [_measures(sample), *_paired_tests(sample, settings)]),
+            Part(BINORMAL_FIT, lambda: fit_plots(models, fitted_models(sample))),
             Part("CAP and KS", lambda: [cap_plot(models), ks_plot(models)]),
             Part("Score distributions", lambda: [distribution_plot(model) for model in models]),
             Part("AUC three ways", lambda: _three_routes(sample)),

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+from scipy.special import ndtri
 
 from scorelab.charts import theme
 from scorelab.charts.distribution import histogram
 from scorelab.charts.roc import (
     BADS_REJECTED,
     DIAGONAL,
+    GOODS_REJECTED,
     binormal_line,
     curve_line,
     roc_axes,
@@ -16,9 +22,10 @@ from scorelab.charts.roc import (
 )
 from scorelab.charts.scored import Scored
 from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis
-from scorelab.stats.binormal import Binormal
+from scorelab.stats.binormal import Binormal, intercept
 from scorelab.stats.curves import Curve, cap_curve, roc_curve
 
+_PROBIT_ENDS = np.array([-3.0, 3.0])
 CASES_REJECTED = share_axis("Share of all cases rejected, riskiest first")
 
 
@@ -37,6 +44,58 @@ def roc_plot(
         if fit:
             series.append(binormal_line(f"{model.name}, binormal", fit, model.colour, overlay=True))
     return roc_axes("ROC curve", series, caption)
+
+
+def fit_plots(models: Sequence[Scored], fits: Sequence[Binormal | None]) -> list[Plot]:
+    """Two views in which the binormal curve cannot hide under the observed one."""
+    gaps: list[Series] = [guide("No gap", [0, 1], [0, 0])]
+    probits: list[Series] = [guide("No discrimination", _PROBIT_ENDS, _PROBIT_ENDS)]
+    for model, fit in zip(models, fits, strict=True):
+        if fit is None:
+            continue
+        line = curve_line(model)
+        x, y = np.asarray(line.x), np.asarray(line.y)
+        gaps.append(replace(line, y=y - fit.roc(x)))
+        inside = (np.minimum(x, y) > 0) & (np.maximum(x, y) < 1)
+        probits.append(
+            replace(
+                line,
+                x=ndtri(x[inside]),
+                y=ndtri(y[inside]),
+                notes=list(compress(line.notes, inside)),
+            )
+        )
+        straight = intercept(fit.gini, fit.shape) + fit.shape * _PROBIT_ENDS
+        probits.append(
+            replace(
+                binormal_line(f"{model.name}, binormal", fit, model.colour, overlay=True),
+                x=_PROBIT_ENDS,
+                y=straight,
+            )
+        )
+    if len(gaps) == 1:
+        return []
+    gap = Axis("Bads rejected: observed less binormal", percent=True)
+    goods, bads = (
+        Axis(f"Probit of the {each} rejected", limits=(-3, 3)) for each in ("goods", "bads")
+    )
+    return [
+        Plot(
+            "Gap to the binormal curve",
+            GOODS_REJECTED,
+            gap,
+            gaps,
+            caption="Above 0, the model catches more bads than its binormal curve says.",
+        ),
+        Plot(
+            "ROC curve on probit axes",
+            goods,
+            bads,
+            probits,
+            True,
+            "Here a binormal curve is a straight line, and its slope is the shape.",
+        ),
+    ]
 
 
 def cap_plot(models: Sequence[Scored]) -> Plot:

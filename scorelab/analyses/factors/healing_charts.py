@@ -7,7 +7,7 @@ import numpy as np
 from scorelab.charts import theme
 from scorelab.charts.roc import curve_line, roc_axes
 from scorelab.charts.scored import Scored
-from scorelab.charts.spec import Axis, Line, Plot, Points, guide, share_axis
+from scorelab.charts.spec import Axis, Line, Plot, Points, between, guide, share_axis
 from scorelab.choices import Fold
 from scorelab.models.healed_factor import HealedFactor
 from scorelab.models.screening import in_bands
@@ -24,9 +24,11 @@ def _both(before: Tally, after: Tally) -> list[Scored]:
 
 
 def roc_before_and_after(before: Tally, after: Tally) -> Plot:
-    return roc_axes(
-        "ROC curve before and after", [curve_line(model) for model in _both(before, after)]
-    )
+    raw, healed = map(curve_line, _both(before, after))
+    lower, upper = ((np.asarray(line.x), np.asarray(line.y)) for line in (raw, healed))
+    gain = between("Gain", lower, upper, theme.GREEN)
+    caption = "The shaded area is what the healing changes. A dent in the curve is power unused."
+    return roc_axes("ROC curve before and after", [gain, raw, healed], caption)
 
 
 def bad_rate_by_quantile(before: Tally, after: Tally) -> Plot:

@@ -39,7 +39,10 @@ def surface_plot(
         z=found.middle,
         mark=(low, high, middle),
     )
-    caption = "The grey triangle is a useless model, and the orange dot the chosen cut-offs."
+    caption = (
+        "Each point is a pair of cut-offs, and the red dot is the chosen pair. The more the surface "
+        "bulges over the triangle of a useless model, the better."
+    )
     return Plot(
         "ROC surface",
         _rate_axis(names[0]),
@@ -54,10 +57,10 @@ def contour_plot(tally: ClassTally, names: Sequence[str], cuts: CutOffPair) -> P
     found, (low, _, high) = roc_surface(tally), cuts.true_class_rates
     series = [
         Contour(
-            _rate_axis(names[1]).title, found.rates, found.rates, theme.BLUE, False, z=found.middle
+            _rate_axis(names[1]).title, found.rates, found.rates, theme.INK, False, z=found.middle
         ),
         guide("A useless model reaches 0% here", [0, 1], [1, 0], in_legend=True),
-        Points("Chosen cut-offs", [low], [high], theme.ORANGE, size=11),
+        Points("Chosen cut-offs", [low], [high], theme.RUST, size=11),
     ]
     caption = f"The lines give the share right in the class {names[1]}."
     return Plot(

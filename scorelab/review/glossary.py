@@ -1,0 +1,35 @@
+"""What each term means, for a reader who has not read the papers."""
+
+from __future__ import annotations
+
+GLOSSARY = {
+    "AUC": "The chance that a bad case is ranked as riskier than a good one. 0.5 is chance and 1 is perfect.",
+    "AUROC": "The area under the ROC curve, which is the AUC.",
+    "Partial AUC": "The area under the start of the ROC curve, where the cut-off lies.",
+    "Generalised AUC": "The ECB's measure of how well the estimates order the losses. 0.5 is chance.",
+    "gAUC": "The generalised AUC: how well the estimates order the losses. 0.5 is chance.",
+    "Gini": "How well the score tells bads from goods: 0% is chance and 100% is perfect. It is 2·AUC − 1.",
+    "Shape": "Under 1, the model is better at finding the worst cases. Over 1, it is better at the best.",
+    "Fit error": "How far the ROC curve lies from its binormal curve, on average.",
+    "KS": "The widest gap between the share of bads and the share of goods that a cut-off rejects.",
+    "Lift": "The bad rate of the riskiest cases, as a multiple of the whole sample's.",
+    "H-measure": "The share of the cost of wrong decisions that the score saves, over a range of costs.",
+    "LAR": "The left accuracy ratio: how well the score ranks among the riskiest cases.",
+    "RAR": "The right accuracy ratio: how well the score ranks among the safest cases.",
+    "C index": "How well the score orders an amount, such as a loss: 0 is chance and 1 is perfect.",
+    "RGA": "Rank Graduation Accuracy: the squared gap between the concordance curve and the diagonal.",
+    "Normalised RGA": "RGA as a share of what a perfect order would give. It has no sign.",
+    "Somers' D": "The share of pairs in the right order, less the share in the wrong order.",
+    "VUS": "The volume under the ROC surface: how often three cases, one a class, are ranked rightly.",
+    "PSI": "The population stability index: how far a distribution has moved. 0 is not at all.",
+    "Brier score": "The mean squared gap between the PD and the outcome. Lower is better.",
+    "Jeffreys": "The ECB's test of the PD. A small p-value means that the PD is too low.",
+    "Herfindahl": "How crowded the grades are: 0 for an even spread, and 1 for a single grade.",
+    "CV": "The coefficient of variation of the grades' shares. It rises as cases crowd into few grades.",
+    "bandwidth": "How far the moves between grades go, from 0 to 1.",
+    "Loss shortfall": "The share of the realised loss that the estimates did not foresee.",
+    "Loss less LGD": "The mean realised LGD less the mean estimate. Under 0, the estimates are prudent.",
+    "WoE": "The weight of evidence: a bin's log-odds of being good, less those of the whole sample.",
+    "out of fold": "Measured on cases that were held out when it was fitted, so that it is not flattered.",
+    "Information value": "How much a factor's bins tell about the outcome. Under 0.02 is nearly nothing.",
+}

@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import library, product
+from benchmarks import library, product, whole_review
 
 BENCHMARKS = {
     run.__name__: run
@@ -27,6 +27,7 @@ BENCHMARKS = {
             product.hundred_million,
             product.pack,
         ),
+        *(whole_review.small, whole_review.large, whole_review.first_visits),
     )
 }
 

@@ -12,12 +12,10 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import StratifiedKFold
 
 import scorelab
-from benchmarks.measure import Line, agree, faster, race, scored, within
+from benchmarks.measure import MILLION, Line, agree, faster, race, scored, within
 from scorelab.models.factors import Factor
 from scorelab.models.screening import screen
 from scorelab.stats.cases import Cases
-
-MILLION = 1_000_000
 
 
 def _auc(bad: np.ndarray, score: np.ndarray) -> float:
@@ -97,7 +95,7 @@ def concordance() -> Iterator[Line]:
 
     (mine, theirs), answers = race(both, lambda: rga(outcome, predicted), rounds=3)
     agree(answers[0][0], answers[1])
-    yield faster("C index and RGA, 1M rows", mine, "safeaipackage", theirs, 5)
+    yield faster("C index and RGA, 1M rows", mine, "safeaipackage", theirs, 8)
 
 
 def _optbinning_out_of_fold(values: np.ndarray, bad: np.ndarray) -> float:
@@ -129,7 +127,7 @@ def screening() -> Iterator[Line]:
     # The two bin differently, so they can agree only on which factors are strong.
     values = pd.Series([found.information_value for found in results])
     agree(values.corr(process.summary()["iv"].astype(float), method="spearman"), 1, 0.1)
-    yield faster(work, mine, "optbinning", theirs, 8)
+    yield faster(work, mine, "optbinning", theirs, 20)
     for found in filter(lambda found: found.fold, results):
         binned = _optbinning_out_of_fold(frame[found.name].to_numpy(), bad)
         yield Line(

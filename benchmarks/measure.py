@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import math
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-BAD_RATE = 0.05
+from tests.browser.harness import SCORELAB
+
+BAD_RATE, MILLION, GIGABYTE = 0.05, 1_000_000, 10**9
 
 
 @dataclass(frozen=True)
@@ -67,3 +74,23 @@ def within(work: str, mine: float, yardstick: str, theirs: float, target: float 
 
 def under(work: str, mine: float, target: float) -> Line:
     return Line(work, seconds(mine), f"≤ {target:g} s", mine <= target)
+
+
+_GO_BETWEEN = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as name:
+        yield Path(name)
+
+
+def run_scorelab(*arguments: object) -> tuple[float, float, str]:
+    """A command's seconds, peak memory in GB, and output."""
+    start = time.perf_counter()
+    # Through a small go-between, since a child starts with its parent's peak memory on record.
+    command = [sys.executable, "-c", _GO_BETWEEN, SCORELAB, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return time.perf_counter() - start, int(done.stderr.split()[-1]) * 1024 / GIGABYTE, done.stdout

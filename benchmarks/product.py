@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 import json
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -19,7 +15,19 @@ import pyarrow.csv
 from playwright.sync_api import expect, sync_playwright
 
 import scorelab
-from benchmarks.measure import BAD_RATE, Line, agree, race, scored, seconds, under, within
+from benchmarks.measure import (
+    BAD_RATE,
+    MILLION,
+    Line,
+    agree,
+    race,
+    run_scorelab,
+    scored,
+    scratch,
+    seconds,
+    under,
+    within,
+)
 from scorelab.export.documents import FORMATS, document
 from scorelab.models.selection import Modeller
 from scorelab.models.splitting import split
@@ -28,18 +36,7 @@ from scorelab.reading.reader import file_bytes, read_bytes
 from scorelab.report.pack import available_sections, build_pack
 from scorelab.sample.demo import PORTFOLIO
 from scorelab.ui.workspace import File, Workspace
-from tests.browser.harness import SCORELAB, User, launch, server
-
-MILLION, GIGABYTE = 1_000_000, 10**9
-_GO_BETWEEN = """import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
-
-
-@contextmanager
-def _folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as name:
-        yield Path(name)
+from tests.browser.harness import User, launch, server
 
 
 def _book(folder: Path, rows: int, ratios: int) -> Path:
@@ -59,15 +56,6 @@ def _book(folder: Path, rows: int, ratios: int) -> Path:
     return path
 
 
-def _run(*arguments: object) -> tuple[float, float, str]:
-    """A command's seconds, peak memory in GB, and output."""
-    start = time.perf_counter()
-    # Through a small go-between, since a child starts with its parent's peak memory on record.
-    command = [sys.executable, "-c", _GO_BETWEEN, SCORELAB, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    return time.perf_counter() - start, int(done.stderr.split()[-1]) * 1024 / GIGABYTE, done.stdout
-
-
 def _reading(work: str, path: Path, target: float | None) -> Line:
     (mine, bare), (table, frame) = race(
         lambda: scorelab.read_table(path), lambda: pd.read_csv(path), rounds=15
@@ -78,7 +66,7 @@ def _reading(work: str, path: Path, target: float | None) -> Line:
 
 
 def reading() -> Iterator[Line]:
-    with _folder() as folder:
+    with scratch() as folder:
         path = _book(folder, MILLION, 15)
         yield _reading("Reading a 1M-row, 20-column CSV", path, 1.5)
         (mine, bare), _ = race(
@@ -101,7 +89,7 @@ def reading() -> Iterator[Line]:
 
 
 def browser() -> Iterator[Line]:
-    with _folder() as folder, sync_playwright() as playwright, server() as address:
+    with scratch() as folder, sync_playwright() as playwright, server() as address:
         path, user = _book(folder, MILLION, 15), User(launch(playwright), address).open()
         menu = user.page.get_by_test_id("stSidebarNav")
 
@@ -151,9 +139,10 @@ def scaling() -> Iterator[Line]:
         "--date",
         "date",
     )
-    with _folder() as folder:
+    with scratch() as folder:
         small, large = (
-            _run("review", _book(folder, rows, 0), *flags) for rows in (MILLION, 10 * MILLION)
+            run_scorelab("review", _book(folder, rows, 0), *flags)
+            for rows in (MILLION, 10 * MILLION)
         )
     work = "`scorelab review` of a 10M-row CSV with score, PD, segment and date"
     yield within(work, large[0], "1M rows", small[0], 13)
@@ -167,7 +156,7 @@ def hundred_million() -> Iterator[Line]:
         FROM (SELECT (random() < {BAD_RATE})::INT AS bad,
                      ['Retail', 'SME', 'Corporate'][1 + range % 3] AS segment,
                      DATE '2022-01-01' + (range // 100000)::INT AS day FROM range({100 * MILLION}))"""
-    with _folder() as folder:
+    with scratch() as folder:
         source = folder / "book.parquet"
         duckdb.execute(f"COPY ({rows}) TO ?", [str(source)])
         flags = (
@@ -182,11 +171,11 @@ def hundred_million() -> Iterator[Line]:
             "--date",
             "day",
         )
-        took, memory, _ = _run(
+        took, memory, _ = run_scorelab(
             "group", source, *flags, "--memory", "1GB", "--out", out := folder / "small.parquet"
         )
         record = json.loads(
-            _run(
+            run_scorelab(
                 "review",
                 out,
                 "--outcome",
@@ -230,6 +219,6 @@ def subsets() -> Iterator[Line]:
     frame["bad"] = (rng.logistic(size=15_000) < 0.4 * frame.sum(axis=1) - 3).astype(int)
     workspace.open(File("book", frame.to_parquet()))
     (took,), _ = race(
-        lambda: Modeller(*split(workspace.sample(), 0, False), names).subsets(names), rounds=1
+        lambda: Modeller(*split(workspace.sample(), 0, False), names).subsets(names, 0), rounds=1
     )
     yield Line("All 511 subsets of 9 predictors, 15,000 rows", seconds(took))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -19,8 +21,13 @@ def _run(arguments: list[str]) -> int:
             from scorelab.commands.group import group
 
             return group(options)
+        # The work is shared out by task, so BLAS's own threads would only wait, busily.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.disable()  # loading makes no garbage, and looking for some takes a fifth of its time
         from scorelab.commands.run import run
 
+        gc.freeze()
+        gc.enable()
         return run(arguments[0], options)
     options = dashboard_parser().parse_args(arguments)
     from scorelab.ui.server import serve

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
+from operator import call
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from scorelab.analyses.data.quality import data_section
 from scorelab.analyses.factors.records import screen_record
@@ -13,6 +14,7 @@ from scorelab.analyses.three_classes.classes import class_sample
 from scorelab.analyses.three_classes.records import vus_record
 from scorelab.api.inputs import load
 from scorelab.api.options import given_options
+from scorelab.cores import shared_out
 from scorelab.errors import InputError, listed, quoted
 from scorelab.export.documents import FORMATS, document
 from scorelab.export.files import write_whole
@@ -29,6 +31,7 @@ from scorelab.report.review_file import save_review
 from scorelab.report.story import story_of
 from scorelab.report.summary import summary_section, with_verdict
 from scorelab.report.verdict import verdict_of
+from scorelab.review.analysis import Record
 from scorelab.review.samples import reviewed_sample
 from scorelab.review.section import Section
 
@@ -86,9 +89,14 @@ class Run:
         self.sample = (class_sample if command == "vus" else reviewed_sample)(
             self.table, self.settings
         )
-        self._data = data_section(self.sample, every_column=command == "screen")
+        steps = (
+            partial(data_section, self.sample, every_column=command == "screen"),
+            partial(_RECORDS[command], self.sample, self.settings),
+        )
+        self._data, figures = cast(
+            tuple[Section, Record], shared_out(call, steps, len(self.sample.rows))
+        )
         self.notes = [*self.guesses, *(finding.text for finding in self._data.findings)]
-        figures = _RECORDS[command](self.sample, self.settings)
         self.record, self.summary = whole_record(self.sample, self.notes, figures), None
         self._built: dict[str, Section] = {"data": self._data}
         if command == "review":
@@ -138,7 +146,7 @@ class Run:
         )
 
     def written(self, *, as_json: bool) -> str:
-        return to_json(self.record) if as_json else to_text(self.sections)
+        return to_json(self.record) if as_json else to_text(self.sections, len(self.sample.rows))
 
     def save(self, path: Path) -> None:
         self._check_output(path)

@@ -43,8 +43,10 @@ _STYLE: Any = {
     **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), theme.GUIDE),
     **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
     "axes.axisbelow": True,
+    "axes.titley": 1,  # or it measures everything, to place a title that no chart has
     "grid.color": theme.GRID,
 }
+_LETTER = 0.62  # in ems
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 _RISING = LinearSegmentedColormap.from_list("rising", theme.RISING)
 _PERCENT = FuncFormatter(lambda value, _: f"{round(100 * value, 6):zg}%".replace("-", "−"))
@@ -118,11 +120,15 @@ def _draw(axes: Any, series: Series, plot: Plot) -> Any:
     raise TypeError(f"No drawing for {type(series).__name__}")
 
 
+def _is_crowded(axis: Axis) -> bool:
+    return sum(len(text) + 2 for text in axis.ticks.values()) > 44
+
+
 def _label(axes: Any, letter: str, axis: Axis) -> None:
     drawn = getattr(axes, f"{letter}axis")
     drawn.set_label_text(shortened(axis.title, 46))
     if axis.labels:
-        crowded = letter == "x" and sum(len(text) + 2 for text in axis.ticks.values()) > 44
+        crowded = letter == "x" and _is_crowded(axis)
         slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()), **slant)
     elif axis.log:
@@ -140,21 +146,48 @@ def _label(axes: Any, letter: str, axis: Axis) -> None:
         axes.set(**{f"{letter}lim": (limits[0] - margin, limits[1] + margin)})
 
 
+def _leave_room(figure: Figure, axes: Any, plot: Plot, legend_rows: int) -> None:
+    """Margins in ems, from the texts' lengths. matplotlib's own layout would draw the chart twice."""
+    width, height = 72 * figure.get_size_inches() / matplotlib.rcParams["font.size"]
+    ticks = plot.y.ticks.values() or axes.yaxis.get_major_formatter().format_ticks(
+        axes.get_yticks()
+    )
+    left = _LETTER * max(map(len, ticks), default=1) + 1.2 + 1.6 * bool(plot.y.title)
+    below = 2.2
+    if _is_crowded(plot.x):
+        slanted = 0.71 * _LETTER * max(map(len, plot.x.ticks.values()))
+        below, left = below + slanted, max(left, slanted - 1)
+    left, below = min(left, 0.6 * width), min(below + 1.6 * bool(plot.x.title), 0.6 * height)
+    across = width - left - 1.8
+    up = max(height - below - 0.8 - 1.35 * legend_rows - 0.5 * bool(legend_rows), 1)
+    spare = max(across - up, 0) / 2 * plot.square
+    if plot.square:
+        across = up = min(across, up)
+    axes.set_position(((left + spare) / width, below / height, across / width, up / height))
+    axes.xaxis.set_label_coords(0.5, (1.35 - below) / up)
+    axes.yaxis.set_label_coords((1.3 - left) / across, 0.5)
+
+
 def _flat(figure: Figure, plot: Plot) -> None:
     axes = figure.subplots()
     drawn = [(_draw(axes, series, plot), series) for series in plot.series]
     _label(axes, "x", plot.x)
     _label(axes, "y", plot.y)
-    if plot.square:
-        axes.set_box_aspect(1)
+    legend_rows = 0
     if listed := [
         (handle, shortened(series.name, 30)) for handle, series in drawn if series.in_legend
     ]:
         longest = max(len(name) for _, name in listed)
         columns = 3 if longest < 16 else 2 if longest < 25 else 1
         figure.legend(
-            *zip(*listed, strict=True), loc="outside upper center", ncols=columns, fontsize="small"
+            *zip(*listed, strict=True),
+            loc="upper center",
+            ncols=columns,
+            fontsize="small",
+            borderaxespad=0,
         )
+        legend_rows = -(-len(listed) // columns)
+    _leave_room(figure, axes, plot, legend_rows)
 
 
 def _in_three_dimensions(figure: Figure, plot: Plot, surface: Surface, z: Axis) -> None:
@@ -179,6 +212,7 @@ def _in_three_dimensions(figure: Figure, plot: Plot, surface: Surface, z: Axis) 
     for letter, axis in zip("xyz", (plot.x, plot.y, z), strict=True):
         _label(axes, letter, axis)
         getattr(axes, f"{letter}axis").set_ticks([0, 0.4, 0.8] if letter != "z" else [0.2, 0.6, 1])
+    figure.subplots_adjust(0, 0, 1, 1)
     axes.tick_params(pad=0)
     axes.view_init(elev=18, azim=28)
     axes.set_box_aspect((1, 1, 0.95), zoom=0.86)
@@ -191,8 +225,8 @@ def picture(plot: Plot, kind: str, inches: tuple[float, float], font_size: float
         matplotlib.rc_context(_STYLE | {"font.size": font_size}),
         warnings.catch_warnings(),
     ):
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout|No contour")
-        figure, content = Figure(inches, layout="constrained"), io.BytesIO()
+        warnings.filterwarnings("ignore", "Glyph|No contour")
+        figure, content = Figure(inches), io.BytesIO()
         if plot.z and isinstance(surface := plot.series[0], Surface):
             _in_three_dimensions(figure, plot, surface, plot.z)
         else:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
+from scorelab.cores import shared_out
 from scorelab.review.findings import worst_first
 from scorelab.review.section import Grid, Section
 
@@ -46,5 +48,7 @@ def _section(section: Section) -> Iterator[str]:
         yield from ("\n".join(_grid(grid)) for grid in part.exhibits() if isinstance(grid, Grid))
 
 
-def to_text(sections: Sequence[Section]) -> str:
-    return "\n\n".join(block for section in sections for block in _section(section) if block) + "\n"
+def to_text(sections: Sequence[Section], rows: int = 0) -> str:
+    """`rows` is the size of the sample behind their tables."""
+    blocks = shared_out(lambda section: list(_section(section)), sections, rows)
+    return "\n\n".join(filter(None, chain(*blocks))) + "\n"

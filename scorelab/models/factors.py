@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from scorelab.cores import shared_out
 from scorelab.errors import InputError, quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.numbers import number_text
@@ -95,8 +97,8 @@ def _is_identifier(factor: Factor, values: Array, distinct: int) -> bool:
         )
     if (
         not (mostly_distinct or distinct > _MANY_IDS)
+        or any((part != np.floor(part)).any() for part in (values[:_PROBED_ROWS], values))
         or not np.isfinite(values).all()
-        or (values % 1).any()
     ):
         return False
     # An amount spans magnitudes; an account number keeps its length.
@@ -147,9 +149,11 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
     if numbers_the_rows(table.frame[name]) and sample.cases.count is None:
         return "an identifier"
     factor = whole_factor(sample, name)
-    present = ~np.isnan(factor.values[sample.rows])
-    rows = sample.rows[present]
-    values = factor.values[pd.unique(rows) if roles.kind == "grouped" else rows]
+    present = ~np.isnan(values := factor.values[sample.rows])
+    if roles.kind == "grouped":
+        values = factor.values[pd.unique(sample.rows[present])]
+    elif not present.all():
+        values = values[present]
     distinct = _distinct_enough(factor, values)
     if distinct == 1 and not present.all():
         return None if factor.categories else "one value and gaps"
@@ -174,12 +178,18 @@ def candidates(sample: Sample) -> dict[str, str | None]:
     """Each column that does not define the sample, with the reason if it cannot be a factor."""
     roles = sample.roles
     taken = {roles.outcome, roles.obligors, roles.goods, roles.count, roles.weight, roles.split}
-    return sample.memo.get(
-        "candidates",
-        lambda: {
-            name: why_no_factor(sample, name) for name in sample.table.frame if name not in taken
-        },
-    )
+
+    def reasons() -> dict[str, str | None]:
+        names = [name for name in sample.table.frame if name not in taken]
+        return dict(
+            zip(
+                names,
+                shared_out(partial(why_no_factor, sample), names, len(sample.rows)),
+                strict=True,
+            )
+        )
+
+    return sample.memo.get("candidates", reasons)
 
 
 def usable_factors(sample: Sample) -> list[str]:

@@ -18,6 +18,7 @@ from scorelab.models.screening import class_mass, gap_groups, in_bands, measured
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, check_parameter, healed, mid_quantiles, pivot_of
+from scorelab.stats.search import falling_blocks
 from scorelab.stats.tally import tally_ranked
 
 Transformation = Literal["keep", "phi", "psi"]
@@ -119,18 +120,16 @@ class HealedFactor:
 
 def _matching_scores(scores: Array, cases: Cases, groups: list[tuple[float, float]]) -> Array:
     """For each group's bads and goods, the healed score that has the same bad rate."""
-    from scipy.optimize import isotonic_regression  # slow to load, and seldom needed
-
     bands = in_bands(tally_ranked(cases, rank(scores)))
     mass = bands.bads + bands.goods
-    falling = isotonic_regression(bands.bads / mass, weights=mass, increasing=False)
-    starts = falling.blocks[:-1]
+    starts = falling_blocks(bands.bads, bands.goods)
+    falling = np.add.reduceat(bands.bads, starts) / np.add.reduceat(mass, starts)
     bads, goods = np.transpose(groups)
     # Half a bad at the sample's rate, so that a tiny group stays near the average.
     rates = (bads + 0.5) / (bads + goods + 0.5 / bands.bad_rate)
     middles = mid_quantiles(np.add.reduceat(mass, starts))
     return (
-        np.interp(-rates, -falling.x[starts], middles, left=0, right=1)
+        np.interp(-rates, -falling, middles, left=0, right=1)
         if len(starts) > 1
         else rates * 0 + NEUTRAL
     )

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import get_args
 
 import numpy as np
 
 from scorelab.choices import Direction, Fold
+from scorelab.cores import shared_out
 from scorelab.models.factors import Factor
 from scorelab.models.woe import BINS, fit_woe, information_value, woe_out_of_fold
-from scorelab.stats.auc import AUC, auc_of_cases
+from scorelab.stats.auc import AUC, auc_of_cases, row_placements
 from scorelab.stats.backtests import excess_rate_p
 from scorelab.stats.binormal_fit import fit_binormal
 from scorelab.stats.cases import Cases, Ranking, rank
@@ -39,9 +40,10 @@ class Measured:
 
 
 def measured(factor: Factor, cases: Cases) -> Measured:
-    present = ~np.isnan(factor.values)
-    cases = cases.take(present)
-    return Measured(cases, *turned(cases, rank(factor.values[present])))
+    values = factor.values
+    if (absent := np.isnan(values)).any():
+        cases, values = cases.take(~absent), values[~absent]
+    return Measured(cases, *turned(cases, rank(values)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,16 +154,19 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
     tally, bands = found.tally, in_bands(found.tally)
     groups = [class_mass(cases, rows) for code, rows in gap_groups(factor)]
     # The tally's weights average 1 over its own cases, and the groups' over all cases.
-    scale = sum(class_mass(cases, ~np.isnan(factor.values))) / (
-        bands.bads.sum() + bands.goods.sum()
+    own = (
+        len(found.cases.outcome)
+        if cases.mass is None
+        else cases.mass[~np.isnan(factor.values)].sum()
     )
+    scale = own / (bands.bads.sum() + bands.goods.sum())
     bins = np.vstack((np.column_stack((bands.bads, bands.goods)) * scale, *groups))
     rates = (bands.bads / (bands.bads + bands.goods))[:: 1 if tally.higher_is == "safer" else -1]
     order = second_order(tally)
     paper = order.verdict(confidence_level)
     result = Screened(
         factor.name,
-        auc_of_cases(tally, found.cases, lambda: found.ranking),
+        auc_of_cases(tally, found.cases, partial(row_placements, found.cases, found.ranking)),
         information_value(*bins.T),
         _share_missing(factor, cases),
         tuple(rates.tolist()),
@@ -196,11 +201,11 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
 
 def _screen_categories(factor: Factor, cases: Cases, seed: int) -> Screened:
     woe = fit_woe(factor, cases)
-    tally = tally_ranked(cases, ranking := rank(woe(factor)))
+    tally = tally_ranked(cases, ranking := woe.ranking(factor))
     bands = in_bands(tally)
     return Screened(
         factor.name,
-        auc_of_cases(tally, cases, lambda: ranking),
+        auc_of_cases(tally, cases, partial(row_placements, cases, ranking)),
         woe.information_value,
         _share_missing(factor, cases),
         tuple((bands.bads / (bands.bads + bands.goods)).tolist()),
@@ -215,12 +220,13 @@ def screen(
     factors: Iterable[Factor], cases: Cases, confidence_level: float, seed: int
 ) -> list[Screened]:
     """Each factor needs bads and goods among its values. One row is one case."""
-    results = [
-        _screen_numbers(factor, cases, confidence_level, seed)
-        if factor.categories is None
-        else _screen_categories(factor, cases, seed)
-        for factor in factors
-    ]
+
+    def screened(factor: Factor) -> Screened:
+        if factor.categories is None:
+            return _screen_numbers(factor, cases, confidence_level, seed)
+        return _screen_categories(factor, cases, seed)
+
+    results = shared_out(screened, list(factors), len(cases.outcome), "Screening factors")
     adjusted = adjusted_for_many(np.array([result.p_value for result in results]))
     for at, (result, p_value) in enumerate(zip(results, adjusted.tolist(), strict=True)):
         if result.paper_verdict and not math.isnan(result.p_value):

@@ -9,7 +9,7 @@ import numpy as np
 
 from scorelab.models.factors import Factor
 from scorelab.stats.auc import auc
-from scorelab.stats.cases import Cases, Ranking, rank
+from scorelab.stats.cases import Cases, Ranking, bin_numbers, rank
 from scorelab.stats.cross_fit import held_out
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inputs import Array
@@ -54,9 +54,12 @@ class Woe:
     def __call__(self, factor: Factor) -> Array:
         return self.weights[bins_of(factor.values, self.edges, len(self.weights))]
 
+    def ranking(self, factor: Factor) -> Ranking:
+        return rank(self.weights).take(bins_of(factor.values, self.edges, len(self.weights)))
+
 
 def bins_of(values: Array, edges: Array | None, size: int) -> Array:
-    bins = values if edges is None else np.searchsorted(edges, values, side="right")
+    bins = values if edges is None else bin_numbers(edges, values)
     return np.where(np.isnan(values), size - 1, bins).astype(np.intp)
 
 
@@ -80,6 +83,7 @@ def woe_out_of_fold(factor: Factor, cases: Cases, seed: int) -> float:
     """The mean of the folds' Ginis. Pooling their codings would punish a weak factor unfairly."""
     ginis = []
     for test in held_out(cases, factor.values, seed):
-        coded = fit_woe(factor.take(~test), cases.take(~test))(factor.take(test))
-        ginis.append(auc(tally_ranked(cases.take(test), rank(coded))).gini)
+        fitted, tested = np.flatnonzero(~test), np.flatnonzero(test)
+        woe = fit_woe(factor.take(fitted), cases.take(fitted))
+        ginis.append(auc(tally_ranked(cases.take(tested), woe.ranking(factor.take(tested)))).gini)
     return float(np.mean(ginis)) if ginis else math.nan

@@ -6,6 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from threading import RLock
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 T = TypeVar("T")
 
@@ -15,18 +16,23 @@ class Memo:
         self._most = most
         self._results: OrderedDict[Hashable, Any] = OrderedDict()
         self._lock = RLock()
+        self._turns: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A thread that wants what another is working out waits for it."""
         with self._lock:
-            if key in self._results:
-                self._results.move_to_end(key)
-                return self._results[key]
-        result = compute()
-        with self._lock:
-            self._results[key] = result
-            while len(self._results) > self._most:
-                self._results.popitem(last=False)
-        return result
+            turn = self._turns.setdefault(key, RLock())
+        with turn:
+            with self._lock:
+                if key in self._results:
+                    self._results.move_to_end(key)
+                    return self._results[key]
+            result = compute()
+            with self._lock:
+                self._results[key] = result
+                while len(self._results) > self._most:
+                    self._results.popitem(last=False)
+            return result
 
     def __reduce__(self) -> tuple[type, tuple[int]]:
         return Memo, (self._most,)

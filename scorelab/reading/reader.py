@@ -17,6 +17,7 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
+from scorelab.cores import on_all_cores
 from scorelab.errors import InputError, counted, quoted
 from scorelab.reading import limits, special
 from scorelab.reading.binary.typed_formats import read_typed
@@ -24,7 +25,6 @@ from scorelab.reading.binary.workbook import read_workbook
 from scorelab.reading.cells import cell_value, normalised
 from scorelab.reading.columns import TypedColumns, type_columns
 from scorelab.reading.container import WORKBOOKS, unpack
-from scorelab.reading.cores import on_all_cores
 from scorelab.reading.header import unique_names
 from scorelab.reading.notes import Note
 from scorelab.reading.numbers import number_text

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from scorelab.reading.cores import CORES, on_all_cores
+from scorelab.cores import CORES, on_all_cores
 
 # A view is of bytes or of a mapped file.
 Content = bytes | memoryview

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container
 from contextlib import suppress
 
+from scorelab.cores import shared_out
 from scorelab.errors import InputError
 from scorelab.report.catalogue import ANALYSES
 from scorelab.review.analysis import Record
@@ -21,16 +22,24 @@ def review_record(
 ) -> Record:
     """With `lenient`, an analysis that has no result is null, where otherwise it stops the run."""
     need_something_to_test(sample)
-    record: Record = {}
     # The summary says which analyses one class alone leaves without a result.
     excused = (InputError,) if lenient or has_one_class_to_test(sample) else ()
-    for analysis in ANALYSES.values():
-        for key, write in analysis.records.items():
-            if only is None or key in only:
-                record[key] = None
-                with suppress(*excused):
-                    record[key] = write(sample, settings) if analysis.applies(settings) else None
-    return record
+    owners = {
+        key: each
+        for each in ANALYSES.values()
+        for key in each.records
+        if only is None or key in only
+    }
+
+    def entry(key: str) -> object:
+        with suppress(*excused):
+            return (
+                owners[key].records[key](sample, settings)
+                if owners[key].applies(settings)
+                else None
+            )
+
+    return dict(zip(owners, shared_out(entry, list(owners), len(sample.rows)), strict=True))
 
 
 def finding_record(finding: Finding) -> Record:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from scorelab.cores import shared_out
 from scorelab.errors import InputError
-from scorelab.progress import tracked
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES, judging, section_of
 from scorelab.report.judgements import Light, judgements_of, lights_of
@@ -35,17 +35,26 @@ def _without_result(analysis: Analysis, error: InputError, settings: Settings) -
 
 def verdict_of(table: Table, settings: Settings) -> Verdict:
     need_something_to_test(sample := reviewed_sample(table, settings))
-    sections, findings, judgements = {}, [], judgements_of(table, settings)
-    for name in tracked(judging(settings), "Working out the sections"):
+    names, judgements = judging(settings), judgements_of(table, settings)
+
+    def attempt(name: str) -> Section | InputError:
         try:
-            sections[name] = section_of(name, table, settings)
-            found = list(sections[name].findings)
+            return section_of(name, table, settings)
         except InputError as error:
+            return error
+
+    sections, findings = {}, []
+    for name, outcome in zip(
+        names, shared_out(attempt, names, len(sample.rows), "Working out the sections"), strict=True
+    ):
+        if isinstance(outcome, Section):
+            sections[name], found = outcome, list(outcome.findings)
+        else:
             unasked = ANALYSES[name].optional and not ANALYSES[name].asked(settings)
             found = (
                 []
                 if unasked
-                else [judgements.applied(_without_result(ANALYSES[name], error, settings))]
+                else [judgements.applied(_without_result(ANALYSES[name], outcome, settings))]
             )
         findings += [replace(f, page=name) for f in found if f.level != "note" or f.inconclusive]
     # A doubt about the data stands in several sections, and first under Data.

@@ -14,11 +14,11 @@ from scorelab.charts.theme import model_colour
 from scorelab.errors import InputError
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, need_both_classes
-from scorelab.stats.auc import AUC, auc_influence, auc_of_cases
+from scorelab.stats.auc import AUC, auc_of_cases, row_placements
 from scorelab.stats.binormal import Binormal
 from scorelab.stats.binormal_fit import BinormalFit, fit_binormal
-from scorelab.stats.clusters import correlations_between
-from scorelab.stats.comparison import paired_delong
+from scorelab.stats.clusters import correlations_between, influence_on_means
+from scorelab.stats.comparison import paired_delong, paired_test_of
 from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
 from scorelab.stats.inference import Comparison, Interval
 from scorelab.stats.inputs import Array
@@ -63,8 +63,13 @@ def scored_models(sample: Sample) -> list[Scored]:
 
 
 @per_sample
+def _placements(sample: Sample, score: Score) -> Array:
+    return row_placements(sample.cases, sample.ranking(score))
+
+
+@per_sample
 def auc_of(sample: Sample, score: Score) -> AUC:
-    return auc_of_cases(sample.tally(score), sample.cases, partial(sample.ranking, score))
+    return auc_of_cases(sample.tally(score), sample.cases, partial(_placements, sample, score))
 
 
 @per_sample
@@ -79,7 +84,11 @@ def fitted_models(sample: Sample) -> list[Binormal | None]:
 
 @per_sample
 def paired_test(sample: Sample, first: Score, second: Score) -> Comparison:
-    return paired_delong(sample.cases, sample.ranking(first), sample.ranking(second))
+    cases = sample.cases
+    if not cases.clustered or sample.tally(first).undefined:
+        return paired_delong(cases, sample.ranking(first), sample.ranking(second))
+    differences = _placements(sample, first) - _placements(sample, second)
+    return paired_test_of(cases, (cases.outcome, ~cases.outcome), differences)
 
 
 @per_sample
@@ -122,5 +131,11 @@ def auc_correlations(samples: Sequence[Sample], score: Score) -> Array:
     ):
         return np.eye(len(samples))
     return correlations_between(
-        [(each.cases, auc_influence(each.cases, each.ranking(score))) for each in samples]
+        [
+            (
+                each.cases,
+                influence_on_means(each.cases, _placements(each, score), each.cases.outcome),
+            )
+            for each in samples
+        ]
     )

@@ -36,7 +36,8 @@ def periods_of(table: Table, column: str, unit: Unit) -> Labels:
     def label() -> Labels:
         dates = dates_of(table, column)[0]
         dated = ~np.isnat(dates)
-        steps = dates.astype("datetime64[M]").astype(np.int64) // MONTHS[unit]
+        codes, days = pd.factorize(dates, use_na_sentinel=False)  # finding a day's month is slow
+        steps = (days.astype("datetime64[M]").astype(np.int64) // MONTHS[unit])[codes]
         first, last = (int(steps[dated].min()), int(steps[dated].max())) if dated.any() else (0, -1)
         names = [_name(step * MONTHS[unit], unit) for step in range(first, last + 1)]
         return Labels(column, np.where(dated, steps - first, -1), names)

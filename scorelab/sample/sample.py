@@ -23,7 +23,7 @@ from scorelab.stats.three_classes import classes_by_cuts
 DEVELOPMENT = "development sample, kept for comparison"
 VALIDATION = "validation sample"
 ALREADY_IN_DEFAULT, UNFINISHED = "already in default", "unfinished outcome"
-_MOST_RESULTS = 128
+_MOST_RESULTS, _ROWS_KEPT_RANKED = 128, 3_000_000
 Exclusions = dict[str, Array]
 
 
@@ -78,7 +78,15 @@ class Sample:
         return replace(self.cases, weight=None)
 
     def ranking(self, score: Score) -> Ranking:
-        return ranking_of(self.table, score).take(self.rows).facing(score.higher_is or "safer")
+        def of_rows() -> Ranking:
+            whole = ranking_of(self.table, score)
+            return whole.take(self.rows).compacted().facing(score.higher_is or "safer")
+
+        return (
+            self.memo.get(("ranking", score), of_rows)
+            if len(self.table.frame) < _ROWS_KEPT_RANKED
+            else of_rows()
+        )
 
     def tally(self, score: Score) -> Tally:
         return self.memo.get(
@@ -90,6 +98,7 @@ class Sample:
 
     def subset(self, chosen: Array) -> Sample:
         """Some of the cases. The row count stays that of the whole sample."""
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return replace(
             self, rows=self.rows[chosen], cases=self.cases.take(chosen), memo=Memo(_MOST_RESULTS)
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from scorelab.choices import check_choice
 from scorelab.stats.cases import Cases, Ranking
-from scorelab.stats.clusters import influence_on_means, variance_over_classes
+from scorelab.stats.clusters import variance_over_classes
 from scorelab.stats.curves import roc_curve
 from scorelab.stats.inference import Interval, normal_interval, variance_of_mean
 from scorelab.stats.inputs import Array
@@ -177,19 +177,20 @@ def row_placements(cases: Cases, ranking: Ranking) -> Array:
     of_bads, of_goods = placements(
         *(ranking.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))
     )
-    return np.where(cases.outcome, of_bads[ranking.place], of_goods[ranking.place])
+    won, bads = of_goods[ranking.place], np.flatnonzero(cases.outcome)
+    won[bads] = of_bads[ranking.place[bads]]
+    return won
 
 
-def auc_influence(cases: Cases, ranking: Ranking) -> Array:
-    return influence_on_means(cases, row_placements(cases, ranking), cases.outcome)
+def auc_of_cases(tally: Tally, cases: Cases, placed: Callable[[], Array]) -> AUC:
+    """The AUC of the cases' tally, with an error that allows for obligors with several rows.
 
-
-def auc_of_cases(tally: Tally, cases: Cases, ranking: Callable[[], Ranking]) -> AUC:
-    """The AUC of the cases' tally, with an error that allows for obligors with several rows."""
+    `placed` gives the rows' placements, which only such obligors make necessary.
+    """
     area = auc(tally)
     if tally.undefined or not cases.clustered:
         return area
-    error = math.sqrt(variance_over_classes(cases, row_placements(cases, ranking())))
+    error = math.sqrt(variance_over_classes(cases, placed()))
     bads, goods = cases.classes
     reason = "a standard error needs two obligors in each class" if math.isnan(error) else None
     return replace(

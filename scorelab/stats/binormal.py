@@ -27,6 +27,10 @@ def probit_grid(cells: int) -> Array:
     return np.concatenate(([0.0], ndtr(np.linspace(-5, 5, cells - 1)), [1.0]))
 
 
+def _above(z: float) -> float:
+    return math.erfc(z / math.sqrt(2)) / 2
+
+
 def _check_shape(shape: float) -> None:
     if not 0 < shape < math.inf:
         raise InputError(f"shape must be above 0, not {shape}.")
@@ -63,18 +67,18 @@ class Binormal:
             )
         if rejection_rate == 0:
             return bad_rate
-        from scipy.optimize import brentq  # slow to load, and a plain review does not need it
-
         a, approved = float(intercept(self.gini, self.shape)), 1 - rejection_rate
 
         def bads_approved(z: float) -> float:
-            return float(bad_rate * ndtr(-a - self.shape * z))
+            return bad_rate * _above(a + self.shape * z)
 
         reach = 40 + (40 + abs(a)) / self.shape
-        cut = brentq(
-            lambda z: bads_approved(z) + (1 - bad_rate) * ndtr(-z) - approved, -reach, reach
-        )
-        return bads_approved(cut) / approved
+        low, high = -reach, reach
+        while high - low > 1e-14 * reach:
+            cut = (low + high) / 2
+            too_many = bads_approved(cut) + (1 - bad_rate) * _above(cut) > approved
+            low, high = (cut, high) if too_many else (low, cut)
+        return bads_approved(low) / approved
 
 
 def binormal_curve(model: Binormal, cells: int = 400) -> Curve:

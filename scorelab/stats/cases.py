@@ -22,7 +22,7 @@ from scorelab.stats.inputs import (
     complete_rows,
 )
 
-_PACKED_FROM = 50_000
+_PACKED_FROM, _FEW_LEVELS = 50_000, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +93,9 @@ class Cases:
         return self.take(self.outcome), self.take(~self.outcome)
 
     def take(self, rows: Array) -> Cases:
+        rows = (
+            np.flatnonzero(rows) if rows.dtype == bool else rows
+        )  # quicker, where they are scattered
         return Cases(
             self.outcome[rows],
             None if self.count is None else self.count[rows],
@@ -114,6 +117,16 @@ class Ranking:
 
     def take(self, rows: Array) -> Ranking:
         return Ranking(self.levels, self.place[rows], self.higher_is)
+
+    def compacted(self) -> Ranking:
+        """Without the levels that no row has, if those are most. Later work then follows the rows."""
+        if len(self.levels) < max(1.5 * len(self.place), _PACKED_FROM):
+            return self
+        held = np.zeros(len(self.levels), bool)
+        held[self.place] = True
+        kept, position = np.flatnonzero(held), np.empty(len(self.levels), np.int32)
+        position[kept] = np.arange(len(kept))
+        return Ranking(self.levels[kept], position[self.place].astype(np.intp), self.higher_is)
 
     def facing(self, higher_is: Direction) -> Ranking:
         check_choice(higher_is, Direction, "higher_is")
@@ -159,9 +172,32 @@ def sorted_rows(score: Array) -> tuple[Array, Array]:
     return order, ordered
 
 
+def bin_numbers(edges: Array, values: Array) -> Array:
+    """How many of the rising edges each value has reached; a gap's number means nothing."""
+    if len(edges) > _FEW_LEVELS or len(values) < _PACKED_FROM:
+        return np.searchsorted(edges, values, side="right")
+    reached = np.zeros(len(values), np.int8)  # several times quicker than a binary search
+    for edge in edges:
+        reached += values >= edge
+    return reached.astype(np.intp)
+
+
+def _rank_few(score: Array) -> Ranking | None:
+    """Grades need no sort."""
+    if (
+        len(score) < _PACKED_FROM
+        or len(levels := np.unique(score[:: len(score) // 2000])) > _FEW_LEVELS
+    ):
+        return None
+    place = bin_numbers(levels[1:], score)
+    return Ranking(levels, place) if (levels[place] == score).all() else None
+
+
 def rank(score: Array, higher_is: Direction = "safer") -> Ranking:
     """Sort a score that has no gaps."""
     check_choice(higher_is, Direction, "higher_is")
+    if (few := _rank_few(score)) is not None:
+        return few.facing(higher_is)
     order, ordered = sorted_rows(score)
     if higher_is == "riskier":
         order, ordered = order[::-1], ordered[::-1]

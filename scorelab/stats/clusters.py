@@ -13,14 +13,17 @@ import numpy as np
 from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 
+_CELLS_AT_ONCE = 10_000_000
+
 
 def influence_on_means(cases: Cases, values: Array, classes: Array | None = None) -> Array:
     """Each row's pull on the mean of the values in its class, or in all the cases."""
     classes = np.zeros(len(values), np.intp) if classes is None else classes.astype(np.intp)
-    mass = np.ones(len(values)) if cases.mass is None else cases.mass
+    mass = cases.mass
     totals = np.maximum(np.bincount(classes, mass), 1e-300)
-    means = np.bincount(classes, mass * values) / totals
-    return mass * (values - means[classes]) / totals[classes]
+    means = np.bincount(classes, values if mass is None else mass * values) / totals
+    pulls = (values - means[classes]) / totals[classes]
+    return pulls if mass is None else mass * pulls
 
 
 def clustered_variance(cases: Cases, influence: Array) -> float:
@@ -41,12 +44,15 @@ def correlations_between(estimates: Sequence[tuple[Cases, Array]]) -> Array:
     """Between estimates whose cases may share obligors. Each comes with its rows' influences."""
     if any(cases.obligor is None for cases, _ in estimates):
         return np.eye(len(estimates))
-    from scipy.sparse import csr_array  # slow to load
-
-    which = np.repeat(np.arange(len(estimates)), [len(pulls) for _, pulls in estimates])
-    obligors = np.concatenate([np.asarray(cases.obligor) for cases, _ in estimates])
-    sums = csr_array((np.concatenate([pulls for _, pulls in estimates]), (which, obligors)))
-    products = (sums @ sums.T).toarray()
+    codes = [np.asarray(cases.obligor) for cases, _ in estimates]
+    products, step = np.zeros((len(estimates),) * 2), max(_CELLS_AT_ONCE // len(estimates), 1)
+    size = max(each.max() for each in codes) + 1
+    for first in range(0, size, step):
+        sums = np.zeros((len(estimates), min(step, size - first)))
+        for row, owner, (_, pulls) in zip(sums, codes, estimates, strict=True):
+            inside = slice(None) if size <= step else (first <= owner) & (owner < first + step)
+            row += np.bincount(owner[inside] - first, pulls[inside], len(row))
+        products += sums @ sums.T
     spread = np.sqrt(np.maximum(np.diag(products), 1e-300))
     found = products / np.outer(spread, spread)
     np.fill_diagonal(found, 1)

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
+from operator import call
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scorelab.choices import Direction, check_choice
+from scorelab.cores import shared_out
 from scorelab.errors import InputError
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
 from scorelab.stats.clusters import clustered_variance
@@ -26,7 +29,7 @@ _CONSTANT = "the outcome is the same for every case"
 
 def _rga(sizes: Array, sums: Array) -> float:
     """Equation (5) over groups of tied predictions, safest first."""
-    ends = np.cumsum(sizes, dtype=float)
+    ends = np.cumsum(sizes).astype(float, copy=False)
     n = ends[-1]
     gap = np.cumsum(sums)
     gap *= n / gap[-1]
@@ -47,7 +50,7 @@ def _rga(sizes: Array, sums: Array) -> float:
 
 def _safer_less_riskier(totals: Array) -> Array:
     """For each level, the total at the safer levels less that at the riskier ones."""
-    difference = np.cumsum(totals, dtype=float)
+    difference = np.cumsum(totals).astype(float, copy=False)
     whole = difference[-1]
     difference *= -2
     difference += totals
@@ -93,7 +96,7 @@ class _Ordering:
         return float((self.sums - self.mean * self.sizes) @ _safer_less_riskier(self.sizes))
 
     def _safest_first(self) -> tuple[Array, Array]:
-        present = slice(None) if self.sizes.all() else self.sizes > 0
+        present = slice(None) if self.sizes.all() else np.flatnonzero(self.sizes)
         return self.sizes[present][::-1], self.sums[present][::-1]
 
     @cached_property
@@ -282,7 +285,8 @@ def concordance(
     cases, (values,), _ = checked_cases(
         outcome, {"score": score}, encode, count=count, weight=weight, missing=missing
     )
-    return Concordance(Outcomes(cases), rank(values, higher_is))
+    sorts = partial(Outcomes, cases), partial(rank, values, higher_is)
+    return Concordance(*cast(tuple[Outcomes, Ranking], shared_out(call, sorts, len(values))))
 
 
 def compare_concordance(

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from scorelab.choices import Direction, Fold
 from scorelab.stats.auc import auc
-from scorelab.stats.cases import Cases, Ranking, rank
+from scorelab.stats.cases import Cases, Ranking, rank, sorted_rows
 from scorelab.stats.clusters import dealt_by_obligor
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.inputs import Array
@@ -19,6 +19,16 @@ from scorelab.stats.tally import Tally, tally_ranked
 
 FOLDS = 5
 FEWEST_IN_A_CLASS = 2 * FOLDS
+
+
+def _in_order(values: Array) -> Array:
+    if len(values) and -1 <= np.fmin.reduce(values) <= np.fmax.reduce(values) < 2**15 - 1:
+        small = np.nan_to_num(values, nan=2**15 - 1)
+        if ((whole := small.astype(np.int16)) == small).all():
+            return np.argsort(whole, kind="stable")  # a radix sort
+    return (
+        sorted_rows(values.astype(float))[0] if not np.isnan(values).any() else np.argsort(values)
+    )
 
 
 def held_out(cases: Cases, place: Array, seed: int) -> Iterator[Array]:
@@ -34,8 +44,11 @@ def held_out(cases: Cases, place: Array, seed: int) -> Iterator[Array]:
         return
     for rows in classes:
         # Dealt out in the order of the values, so that the order of the file makes no difference.
-        keys = place[rows] if cases.weight is None else (cases.weight[rows], place[rows])
-        order = np.argsort(keys) if isinstance(keys, np.ndarray) else np.lexsort(keys)
+        order = (
+            _in_order(place[rows])
+            if cases.weight is None
+            else np.lexsort((cases.weight[rows], place[rows]))
+        )
         fold[rows[order]] = generator.permutation(len(rows)) % FOLDS
     yield from (fold == each for each in range(FOLDS))
 

@@ -35,7 +35,7 @@ class KS:
 def running_share(mass: Array) -> Array:
     """The share of the mass up to each level, from 0 to exactly 1, along the last axis."""
     share = np.zeros((*mass.shape[:-1], mass.shape[-1] + 1))
-    np.cumsum(mass, axis=-1, out=share[..., 1:])
+    share[..., 1:] = np.cumsum(mass, axis=-1)  # with `out`, whole numbers take a slow path
     share /= share[..., -1:].copy()
     return share
 

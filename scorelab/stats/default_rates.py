@@ -115,16 +115,16 @@ def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups:
     place = np.zeros(len(pds), np.intp) if group is None else group
     bad = cases.outcome.astype(float)
 
-    def total(values: Array | float, by: Array | None) -> Array:
-        return np.bincount(
-            place, np.broadcast_to(values if by is None else values * by, bad.shape), groups
-        )
+    def total(values: Array, by: Array | None) -> Array:
+        return np.bincount(place, values if by is None else values * by, groups)
 
-    size, bads, mass = total(1, cases.count), total(bad, cases.count), total(1, cases.mass)
+    size, bads = np.bincount(place, cases.count, groups).astype(float), total(bad, cases.count)
+    mass = size if cases.weight is None else np.bincount(place, cases.mass, groups)
     rates, mean_pds = (
         np.minimum(_ratio(total(each, cases.mass), mass, 0), 1) for each in (bad, pds)
     )
-    residuals = bad - pds - (rates - mean_pds)[place]
+    plain = cases.weight is None and not cases.clustered
+    residuals = bad if plain else bad - pds - (rates - mean_pds)[place]
     tested_bads, tested_goods, tilt, effect = bads, size - bads, np.ones(groups), np.ones(groups)
     if cases.weight is not None:
         # Each class's typical weight: its own in the group, or else the whole sample's.

@@ -11,6 +11,7 @@ from scorelab.choices import check_fraction
 from scorelab.errors import InputError
 from scorelab.stats.binormal import Binormal, binormal_curve
 from scorelab.stats.inputs import Array
+from scorelab.stats.search import falling_blocks
 from scorelab.stats.tally import Tally, runs
 
 
@@ -23,12 +24,10 @@ def _least_loss(bads: Array, goods: Array, alpha: float, beta: float) -> float:
 
 
 def _h_measure(bads: Array, goods: Array) -> float:
-    from scipy.optimize import isotonic_regression  # slow to load, and seldom needed
-
     present = bads + goods > 0
     bads, goods = bads[present], goods[present]
     both = bads + goods
-    hull = isotonic_regression(bads / both, weights=both, increasing=False).blocks[:-1]
+    hull = falling_blocks(bads, goods)
     bad_rate = bads.sum() / both.sum()
     costs = 1 + bad_rate, 2 - bad_rate
     with_score = _least_loss(np.add.reduceat(bads, hull), np.add.reduceat(goods, hull), *costs)

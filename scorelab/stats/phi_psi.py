@@ -97,14 +97,15 @@ def root_of_8(tally: Tally, fold: Fold) -> float:
 def ginis_reached(tally: Tally, fold: Fold, parameters: Array) -> Array:
     """The Gini of the healed factor for each parameter, ties and all."""
     x, goods = mid_quantiles(tally.bads + tally.goods), running_share(tally.goods)
-    with_bads = np.flatnonzero(tally.bads)
+    with_bads = np.flatnonzero(tally.bads)[::-1]  # so that the mirror images rise
     own, shares = x[with_bads], tally.bads[with_bads] / tally.bads.sum()
     level_with = (goods[with_bads] + goods[with_bads + 1]) / 2
-    ginis = []
+    ginis, beyond = [], np.append(x, np.inf)
     for block in np.array_split(parameters, 1 + len(parameters) * len(own) // _CELLS_AT_ONCE):
         mirror = 2 * pivot_of(fold, block)[:, None] - own
         # The goods nearer the pivot than a bad are those between it and its mirror image.
-        across = sum(goods[np.searchsorted(x, mirror + nudge)] for nudge in (-1e-13, 1e-13)) / 2
+        below = np.searchsorted(x, mirror - 1e-13)
+        across = (goods[below] + goods[below + (beyond[below] < mirror + 1e-13)]) / 2
         # At the pivot itself a level is its own mirror image, and ties with its own goods.
         nearer = np.maximum(np.abs(across - level_with), level_with - goods[with_bads])
         ginis.append(1 - 2 * nearer @ shares)

@@ -99,9 +99,15 @@ def merged(tally: Tally, starts: Array) -> Tally:
 def tally_ranked(cases: Cases, ranking: Ranking) -> Tally:
     """Tally rows whose score is already sorted. Their outcome is true for a bad."""
     is_bad, is_good = cases.outcome, ~cases.outcome
-    bads, goods = ranking.totals(cases.mass, is_bad), ranking.totals(cases.mass, is_good)
+    bads = ranking.totals(cases.mass, is_bad)
+    # Whole numbers can be subtracted exactly, which spares a copy of nearly every row.
+    goods = (
+        ranking.totals(cases.mass) - bads
+        if cases.weight is None
+        else ranking.totals(cases.mass, is_good)
+    )
     present = (bads > 0) | (goods > 0)
-    used = slice(None) if present.all() else present
+    used = slice(None) if present.all() else np.flatnonzero(present)
     squares = None
     if cases.weight is not None:
         squares = (

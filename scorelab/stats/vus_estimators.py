@@ -14,6 +14,7 @@ from scorelab.stats.curves import running_share
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inference import effective_size
 from scorelab.stats.inputs import Array
+from scorelab.stats.search import lowest_point
 from scorelab.stats.surface import vus_from_confusion, youden
 from scorelab.stats.three_classes import ClassTally, class_squares
 from scorelab.stats.vus import vus
@@ -78,18 +79,18 @@ def class_scores(tally: ClassTally) -> list[ClassScores]:
 
 def _trinormal(low: ClassScores, middle: ClassScores, high: ClassScores) -> float:
     """Equation (8)."""
-    from scipy.integrate import quad  # slow to load
-
     if not min(low.deviation, middle.deviation, high.deviation) > 0:
         return math.nan
     a, b = middle.deviation / low.deviation, (low.mean - middle.mean) / low.deviation
     c, d = middle.deviation / high.deviation, (high.mean - middle.mean) / high.deviation
 
-    def integrand(s: float) -> float:
-        return ndtr(a * s - b) * ndtr(d - c * s) * math.exp(-s * s / 2) / math.sqrt(2 * math.pi)
-
-    steps = np.clip([(b + z) / a for z in (-5, 5)] + [(d + z) / c for z in (-5, 5)], -9, 9)
-    return float(quad(integrand, -9, 9, points=steps, limit=200, full_output=True)[0])
+    # Gauss-Legendre between points that follow each of the three factors, however steep it is.
+    z, (nodes, weights) = np.arange(-9.0, 10), np.polynomial.legendre.leggauss(8)
+    edges = np.unique(np.clip([z, (b + z) / a, (d + z) / c], -9, 9))
+    halves = np.diff(edges) / 2
+    s = (edges[:-1] + halves)[:, None] + halves[:, None] * nodes
+    heights = ndtr(a * s - b) * ndtr(d - c * s) * np.exp(-s * s / 2) / math.sqrt(2 * math.pi)
+    return float(halves @ heights @ weights)
 
 
 def _lowest_first(tally: ClassTally) -> list[ClassScores]:
@@ -103,8 +104,6 @@ def trinormal_vus(tally: ClassTally) -> float:
 
 def box_cox_transformed(classes: list[ClassScores]) -> list[ClassScores]:
     """One power for all three classes, by maximum likelihood, with a mean and variance for each."""
-    from scipy.optimize import minimize_scalar  # slow to load
-
     lowest, highest = min(c.values[0] for c in classes), max(c.values[-1] for c in classes)
     if lowest <= 0:
         classes = [c.with_values(c.values - lowest + (highest - lowest) / 100) for c in classes]
@@ -122,7 +121,7 @@ def box_cox_transformed(classes: list[ClassScores]) -> list[ClassScores]:
         return total if np.isfinite(total) else 1e300
 
     with np.errstate(all="ignore"):
-        return transformed(minimize_scalar(misfit, bounds=_LAMBDA_BOUNDS).x)
+        return transformed(lowest_point(misfit, *_LAMBDA_BOUNDS))
 
 
 def bandwidth(scores: ClassScores) -> float:

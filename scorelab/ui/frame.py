@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from importlib import import_module
 from importlib.resources import files
 
 import streamlit as st
@@ -65,7 +64,6 @@ def route() -> None:
 @cache
 def _warm_up() -> None:
     """Load what the first chart needs while the user is still choosing a file."""
-    import_module("scipy.optimize")
     figure(roc_axes("", [])).to_json()
 
 

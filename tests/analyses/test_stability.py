@@ -85,7 +85,7 @@ def then_and_now(seed, squeeze=1.0, **flaw):
     )
     frame["grade"] = np.digitize(-frame.score, [-1.2, -0.7, -0.2, 0.2, 0.7, 1.2])
     sample = sample_of(frame, "bad", "score", split="part", grade="grade")
-    change = auc_changes(sample, Settings())[0]
+    change = auc_changes(sample, None)[0]
     return (
         shape_change(change, Settings()).p_value,
         shifts(sample)[0].p_value,

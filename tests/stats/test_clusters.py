@@ -12,7 +12,7 @@ from scipy import stats
 import scorelab
 from scorelab.models.logistic import Design, stepwise
 from scorelab.models.regression import regress
-from scorelab.stats.auc import auc_of_cases
+from scorelab.stats.auc import auc_of_cases, row_placements
 from scorelab.stats.bootstrap import roc_band, roc_band_of_obligors
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.comparison import paired_delong
@@ -50,7 +50,9 @@ def error_of(cases, pulls):
 
 
 def area_of(cases, score):
-    return auc_of_cases(tally_ranked(cases, rank(score)), cases, lambda: rank(score))
+    return auc_of_cases(
+        tally_ranked(cases, rank(score)), cases, lambda: row_placements(cases, rank(score))
+    )
 
 
 def test_the_auc_and_its_paired_test_pair_by_pair():

@@ -11,8 +11,8 @@ import numpy as np
 from scorelab.analyses.calibration.figures import Calibration, calibration_of
 from scorelab.review.groups import Groups, groupings
 from scorelab.review.results import per_sample
+from scorelab.sample.periods import periods_of
 from scorelab.sample.sample import Sample
-from scorelab.sample.values import dates_of
 from scorelab.stats.cases import Cases
 from scorelab.stats.correlated import common_variance
 from scorelab.stats.default_rates import Rates, rates_by_group
@@ -89,10 +89,10 @@ def _counts_as_a_year(years: Groups, rates: Rates) -> Array:
 
 def _effective_years(found: Calibration) -> float:
     """Counted in twelve-month stretches from the first date, by their expected defaults."""
-    months = dates_of(found.sample.table, str(found.sample.roles.date))[0][
+    months = periods_of(found.sample.table, str(found.sample.roles.date), "month").codes[
         found.sample.rows
-    ].astype("datetime64[M]")
-    if not (dated := ~np.isnat(months)).any():
+    ]
+    if not (dated := months >= 0).any():
         return 1
     mass = found.sample.population.mass
     expected = np.bincount(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Calibration:
     place: Array
     without_pd: int
 
-    @property
+    @cached_property
     def as_groups(self) -> Groups:
         return Groups(self.grades, self.place, np.arange(len(self.grades)))
 
@@ -63,7 +63,10 @@ class Calibration:
         return "weighted z-test" if self.sample.roles.sampling_weight else "Jeffreys"
 
     def by(self, groups: Groups) -> Rates:
-        return rates_by_group(self.sample.population, self.pds, groups.place, len(groups.names))
+        rates = partial(
+            rates_by_group, self.sample.population, self.pds, groups.place, len(groups.names)
+        )
+        return self.sample.memo.get(("rates", groups), rates)
 
     @cached_property
     def line(self) -> CalibrationLine:

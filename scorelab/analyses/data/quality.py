@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from scorelab.analyses.data.real_books import (
     prediction_findings,
     weight_findings,
 )
+from scorelab.cores import shared_out
 from scorelab.errors import Remedy, counted, listed, quoted
 from scorelab.reading import vocabulary
 from scorelab.review.analysis import Analysis, Record, on_sample
@@ -139,7 +141,11 @@ def sample_findings(sample: Sample) -> list[Finding]:
     findings = list(_gap_findings(sample))
     if sample.binary:
         findings += _label_findings(sample)
-        findings += [found for score in sample.roles.scores for found in _leak(sample, score)]
+        findings += chain(
+            *shared_out(
+                lambda score: list(_leak(sample, score)), sample.roles.scores, len(sample.rows)
+            )
+        )
     findings += _unused_counts(sample)
     for found in (
         weight_findings,

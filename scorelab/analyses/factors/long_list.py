@@ -6,11 +6,13 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 from scipy.special import ndtr
 
+from scorelab.cores import shared_out
 from scorelab.errors import InputError, quoted
 from scorelab.models.amount_screening import AmountScreened, mean_coding, screen_amount
 from scorelab.models.factors import Factor, candidates, factor_of, likely_predictors
@@ -19,7 +21,6 @@ from scorelab.models.preparation import Coding
 from scorelab.models.screening import Screened, screen
 from scorelab.models.splitting import one_row_a_case
 from scorelab.models.woe import binning_of, bins_of, fit_woe
-from scorelab.progress import tracked
 from scorelab.review.counts import count_bads
 from scorelab.review.feeds import development_of
 from scorelab.review.findings import Finding
@@ -105,7 +106,7 @@ def _factors(sample: Sample) -> Iterator[Factor]:
         raise InputError(
             f"The sample has no column that can be a factor ({told or 'it has no other'})."
         )
-    return (factor_of(_single_cases(sample), name) for name in tracked(names, "Screening factors"))
+    return (factor_of(_single_cases(sample), name) for name in names)
 
 
 @per_sample
@@ -122,7 +123,13 @@ def screened(sample: Sample, settings: Settings) -> dict[str, Screened]:
 @per_sample
 def _screened_amounts(sample: Sample, seed: int) -> dict[str, AmountScreened]:
     cases = _single_cases(sample).cases
-    return {factor.name: screen_amount(factor, cases, seed) for factor in _factors(sample)}
+    found = shared_out(
+        partial(screen_amount, cases=cases, seed=seed),
+        list(_factors(sample)),
+        len(cases.outcome),
+        "Screening factors",
+    )
+    return {each.name: each for each in found}
 
 
 def screened_amounts(sample: Sample, settings: Settings) -> dict[str, AmountScreened]:

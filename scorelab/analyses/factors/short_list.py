@@ -15,9 +15,11 @@ from scorelab.analyses.factors.long_list import (
     strongest_first,
 )
 from scorelab.analyses.factors.screening_charts import VERDICTS, correlation_plot
+from scorelab.cores import shared_out
 from scorelab.errors import Remedy, quoted
 from scorelab.models.factors import factor_of, model_outputs
 from scorelab.models.overlap import as_quantiles, rank_correlations, variance_inflation
+from scorelab.models.preparation import Coding
 from scorelab.models.screening import Screened
 from scorelab.review.counts import count_bads
 from scorelab.review.findings import Finding, offering
@@ -84,8 +86,25 @@ def coded_values(sample: Sample, lines: tuple[Line, ...]) -> tuple[Array, Array 
     """One row a factor, as it would be used, with the cases' weights. A large sample is thinned."""
     cases = factor_cases(sample)
     rows = np.arange(0, len(cases.rows), max(1, len(cases.rows) // _PROBED_ROWS))
-    coded = [coding_of(sample, line)(factor_of(cases, line.name).take(rows)) for line in lines]
-    return np.array(coded), cases.cases.take(rows).mass
+    thinned = cases.subset(rows)
+
+    def coding(line: Line) -> Coding:
+        """A factor's quantiles need no more rows than its correlations do."""
+        factor = factor_of(thinned, line.name)
+        if (
+            len(rows) < len(cases.rows)
+            and isinstance(line, Screened)
+            and line.higher_is
+            and not (line.fold or len(line.gaps))
+        ):
+            sign = 1 if line.higher_is == "safer" else -1
+            return lambda _: as_quantiles(sign * factor.values[None], thinned.cases.mass)[0]
+        return coding_of(sample, line)
+
+    coded = shared_out(
+        lambda line: coding(line)(factor_of(thinned, line.name)), lines, len(cases.rows)
+    )
+    return np.array(coded), thinned.cases.mass
 
 
 @per_sample

@@ -16,7 +16,7 @@ from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Sample
-from scorelab.stats.cases import first_of_each, rank
+from scorelab.stats.cases import bin_numbers, first_of_each, rank
 from scorelab.stats.inputs import Array
 
 _FEW_VALUES, _MOST_VALUES = 20, 60
@@ -63,7 +63,7 @@ def _by_value(first: Array, columns: list[Array]) -> tuple[list[str], list[Array
             "Lower",
             *(name for value in first for name in (number_text(value), f"> {value:.4g}")),
         ]
-        return names, [np.searchsorted(edges, values, side="right") for values in columns]
+        return names, [bin_numbers(edges, values) for values in columns]
     every = np.union1d(first, later)
     return list(map(number_text, every)), [
         np.searchsorted(every[:-1], values) for values in columns
@@ -109,11 +109,11 @@ def _of_numbers(samples: Sequence[Sample], name: str, periods: Array | None) -> 
     values, counts = columns[0][known], None if cases.count is None else cases.count[known]
     edges, span = _edges(values, None if cases.mass is None else cases.mass[known])
     if cases.weight is not None:  # one large loan must not have a bin to itself
-        sizes = np.bincount(np.searchsorted(edges, values, side="right"), counts)
+        sizes = np.bincount(bin_numbers(edges, values), counts)
         if sizes.min() < _THINNEST_BIN * sizes.sum():
             edges, span = _edges(values, counts)
     names = [f"< {edges[0]:.4g}" if len(edges) else "Any", *(f"≥ {edge:.4g}" for edge in edges)]
-    places = [np.searchsorted(edges, values, side="right") for values in columns]
+    places = [bin_numbers(edges, values) for values in columns]
     return Bins(names, places, len(names), span)
 
 

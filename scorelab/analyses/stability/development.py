@@ -164,7 +164,7 @@ def _figures(
 
 
 def development_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
-    changes, moved = auc_changes(sample, settings), shifts(sample, settings.period)
+    changes, moved = auc_changes(sample, settings.initial.gini), shifts(sample, settings.period)
     grades = concentration_of(sample, settings.initial)
     if not (changes or moved or grades):
         raise InputError("This needs a development sample, or the initial Gini typed in above.")
@@ -212,7 +212,10 @@ def _change_record(change: AucChange, settings: Settings) -> Record:
 def _record(sample: Sample, settings: Settings) -> Record:
     grades = concentration_of(sample, settings.initial)
     return {
-        "scores": [_change_record(change, settings) for change in auc_changes(sample, settings)],
+        "scores": [
+            _change_record(change, settings)
+            for change in auc_changes(sample, settings.initial.gini)
+        ],
         "psi": [
             {"name": s.name, "psi": s.psi, "p_value": s.p_value}
             for s in shifts(sample, settings.period)

@@ -90,9 +90,11 @@ def _grade_as_score(sample: Sample) -> list[Score]:
     return list(settle(sample.table, replace(sample.roles, scores=(Score(grade),)))[0].scores)
 
 
-def auc_changes(scored: Sample, settings: Settings) -> list[AucChange]:
+@per_sample
+def auc_changes(scored: Sample, typed: float | None) -> list[AucChange]:
+    """`typed` is the first score's initial Gini, if the user gave it."""
     # A model fitted here has no initial validation: its development figure would be in-sample.
-    sample, typed, changes = scored.base or scored, settings.initial.gini, []
+    sample, changes = scored.base or scored, []
     scores = [*sample.roles.scores, *_grade_as_score(sample)] if sample.binary else []
     for at, score in enumerate(scores):
         now = _with_score(scored, score)

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from scorelab.errors import InputError, quoted
 from scorelab.review.results import per_sample
 from scorelab.review.samples import unscored
 from scorelab.sample.common_scale import DEFAULT, LEFT, common_scale
+from scorelab.sample.periods import periods_of
 from scorelab.sample.sample import Sample
-from scorelab.sample.values import dates_of, obligor_codes
+from scorelab.sample.values import obligor_codes
 from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.comparison import paired_delong
@@ -67,49 +67,45 @@ def _graded(sample: Sample) -> Sample:
     return replace(unscored(sample), roles=(sample.base or sample).roles)
 
 
+def _nearest(keys: Array, wanted: Array, tolerance: int) -> Array:
+    """The place among rising keys of the one nearest to each wanted, or −1. The earlier wins a tie."""
+    after = np.searchsorted(keys, wanted).clip(1, len(keys) - 1)
+    at = np.where(wanted - keys[after - 1] <= np.abs(keys[after] - wanted), after - 1, after)
+    return np.where(np.abs(keys[at] - wanted) <= tolerance, at, -1)
+
+
 def _successors(sample: Sample) -> tuple[Array, Array, int]:
     """The cases whose next year is in the file, the row of each that ends it or -1, and its months."""
     table, roles = sample.table, sample.roles
-    dates = dates_of(table, str(roles.date))[0].astype("datetime64[M]")
-    rows = pd.DataFrame(
-        {
-            "id": obligor_codes(table, str(roles.id)),
-            "month": dates.astype(np.int64),
-            "row": np.arange(len(dates)),
-        }
+    month, owner = (
+        periods_of(table, str(roles.date), "month").codes,
+        obligor_codes(table, str(roles.id)),
     )
-    known = (
-        rows[~np.isnat(dates)].drop_duplicates(["id", "month"], keep="last").sort_values("month")
-    )
-    if not known.id.duplicated().any():
+    last = int(month.max())
+    # One number for an obligor and a month, with room enough that no search reaches the next obligor.
+    key = owner * np.int64(2 * last + 2 * _YEAR_TOLERANCE + 2) + month
+    rows = np.flatnonzero(month >= 0)[::-1]
+    keys, latest = np.unique(key[rows], return_index=True)
+    rows = rows[latest]
+    if not (np.diff(owner[rows]) == 0).any():
         raise InputError(
             "No obligor has a grade at two dates. Name the grade a year later (--next-grade)."
         )
-    months, starts = (
-        min(roles.months, int(np.ptp(known.month))),
-        rows.iloc[sample.rows].reset_index(drop=True),
-    )
+    months, dated = min(roles.months, last), np.flatnonzero(month[sample.rows] >= 0)
     # One row stands for all an obligor's loans at a date: a defaulted one, if there is one.
-    by_outcome = np.argsort(-sample.cases.outcome.astype(float), kind="stable")
-    once = ~starts.iloc[by_outcome].duplicated(["id", "month"]).sort_index().to_numpy() & ~np.isnat(
-        dates[sample.rows]
-    )
-    wanted = (
-        starts[once]
-        .assign(month=lambda rows: rows.month + months)
-        .drop(columns="row")
-        .reset_index()
-        .sort_values("month")
-    )
+    dated = dated[
+        np.argsort(
+            -sample.cases.outcome[dated].astype(np.int8 if sample.binary else float), kind="stable"
+        )
+    ]
+    starts = dated[np.unique(key[sample.rows[dated]], return_index=True)[1]]
     # Ratings that are renewed about once a year seldom meet the very month.
     for tolerance in 0, min(_YEAR_TOLERANCE, (months - 1) // 2):
-        covered = wanted[wanted.month + tolerance <= known.month.max()]
-        found = pd.merge_asof(
-            covered, known, on="month", by="id", direction="nearest", tolerance=tolerance
-        )
-        if not len(found) or found.row.notna().mean() >= _MOSTLY_EXACT:
+        covered = starts[month[sample.rows[starts]] + months + tolerance <= last]
+        found = _nearest(keys, key[sample.rows[covered]] + months, tolerance)
+        if not len(found) or (found >= 0).mean() >= _MOSTLY_EXACT:
             break
-    return found["index"].to_numpy(), found.row.fillna(-1).to_numpy(np.intp), months
+    return covered, np.where(found < 0, -1, rows[found]), months
 
 
 @per_sample

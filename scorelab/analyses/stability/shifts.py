@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from scorelab.analyses.stability.binning import binned
 from scorelab.choices import Unit
+from scorelab.cores import shared_out
 from scorelab.errors import InputError
 from scorelab.models.factors import usable_factors
 from scorelab.review.evidence import Drift
@@ -91,33 +92,30 @@ def _movement(sample: Sample, unit: Unit | None) -> Movement:
     dated = [at for at in range(len(names)) if groups and groups.positions[at] >= 0]
     sizes = [now.cases.take(place == at).effective_size for at in dated]
     before = development_of(now) if sample.roles.split else now.subset(place == 0)
-    found = Movement([], {names[at]: [] for at in dated[0 if sample.roles.split else 1 :]})
-    for name in _columns(sample, (now, before) if sample.roles.split else (now,)):
+    compared, earlier = dated[0 if sample.roles.split else 1 :], before.cases.effective_size
+
+    def shifts_of(name: str) -> list[Shift]:
+        """Of the whole sample, and then of each period."""
         bins = binned((before, now), name, place if groups else None)
-        width, earlier = len(bins.names), before.cases.effective_size
+        width = len(bins.names)
         first = np.bincount(bins.places[0], before.cases.mass, width)
         if not first[: bins.valued].any():
-            continue
-        mass = np.bincount(
-            place * width + bins.places[1], now.cases.mass, width * len(names)
-        ).reshape(-1, width)
+            return []
+        cells = place * width + bins.places[1]
+        mass = np.bincount(cells, now.cases.mass, width * len(names)).reshape(-1, width)
         beyond = _beyond(before, now, name, bins.span) if bins.span else 0
-        found.whole.append(
-            Shift(
-                name,
-                bins.names,
-                first,
-                mass.sum(axis=0),
-                (earlier, now.cases.effective_size),
-                beyond,
-            )
-        )
-        for at in dated:
-            if names[at] in found.by_period:
-                found.by_period[names[at]].append(
-                    Shift(name, bins.names, first, mass[at], (earlier, sizes[at]))
-                )
-    return found
+        shift = partial(Shift, name, bins.names, first)
+        whole = shift(mass.sum(axis=0), (earlier, now.cases.effective_size), beyond)
+        return [whole, *(shift(mass[at], (earlier, sizes[at])) for at in compared)]
+
+    columns = _columns(sample, (now, before) if sample.roles.split else (now,))
+    found = list(
+        filter(None, shared_out(shifts_of, columns, len(now.rows), "Comparing the columns"))
+    )
+    by_period = {
+        names[at]: [each[number] for each in found] for number, at in enumerate(compared, 1)
+    }
+    return Movement([each[0] for each in found], by_period)
 
 
 def shifts(sample: Sample, unit: Unit = "year") -> list[Shift]:

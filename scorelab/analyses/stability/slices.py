@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,8 +21,8 @@ from scorelab.analyses.stability.slice_findings import slice_findings
 from scorelab.analyses.stability.slicing import Slice, slices_of
 from scorelab.charts.spec import Axis, Plot
 from scorelab.choices import Unit
+from scorelab.cores import shared_out
 from scorelab.errors import counted
-from scorelab.progress import tracked
 from scorelab.review.analysis import Analysis, Record, is_scored, judged
 from scorelab.review.findings import shown_in
 from scorelab.review.formats import COUNT, RATE, TEXT, THREE, TWO, share
@@ -47,9 +49,13 @@ _METHOD = (
 
 def _measured(sample: Sample, unit: Unit | None) -> list[Slice]:
     need_varying_outcome(sample)
-    return [
-        each for each in tracked(slices_of(sample, unit), "Measuring the slices") if each.powers
-    ]
+    slices = slices_of(sample, unit)
+    return list(
+        compress(
+            slices,
+            shared_out(attrgetter("powers"), slices, len(sample.rows), "Measuring the slices"),
+        )
+    )
 
 
 def _grid(sample: Sample, at: int, slices: list[Slice], title: str, settings: Settings) -> Grid:

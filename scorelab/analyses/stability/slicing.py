@@ -38,9 +38,11 @@ class Slice:
     def mean_outcome(self) -> float:
         return float(np.average(self.sample.cases.outcome, weights=self.sample.cases.mass))
 
-    @cached_property
+    @property
     def powers(self) -> list[Power]:
-        return [power_of(self.sample, score) for score in scores_of(self.sample)]
+        return self.sample.memo.get(
+            "powers", lambda: [power_of(self.sample, score) for score in scores_of(self.sample)]
+        )
 
     def shape(self, score: Score) -> float | None:
         return fit_of(self.sample, score).shape if self.sample.binary else None

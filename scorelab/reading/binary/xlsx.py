@@ -13,8 +13,8 @@ import zipfile
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from html import escape
 from xml.etree import ElementTree
-from xml.sax.saxutils import quoteattr
 
 from scorelab.reading import limits
 from scorelab.reading.binary.sheet_facts import SheetFacts, packed
@@ -153,8 +153,8 @@ def prepared_xlsx(content: bytes) -> tuple[bytes, dict[str, SheetFacts]]:
                 )
             parts[path] = part
             relations.append(
-                f"<Relationship Id={quoteattr(relation.get('Id', ''))} "
-                f'Type={quoteattr(relation.get("Type", ""))} Target="{path[3:]}"/>'
+                f'<Relationship Id="{escape(relation.get("Id", ""))}" '
+                f'Type="{escape(relation.get("Type", ""))}" Target="{path[3:]}"/>'
             )
     if as_it_is:
         return content, facts

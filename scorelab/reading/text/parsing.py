@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from scorelab.cores import CORES, on_all_cores
 from scorelab.reading import scan
-from scorelab.reading.cores import CORES, on_all_cores
 
 PARSER_ERRORS = (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError)
 _GAP_SPELLINGS = ["", ".", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "#N/A", "#DIV/0!"]

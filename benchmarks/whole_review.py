@@ -1,0 +1,140 @@
+"""What a user waits for: the whole review, with every back-test switched on."""
+
+from __future__ import annotations
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.csv
+from scipy.special import expit, logit
+
+from benchmarks.measure import BAD_RATE, MILLION, race, scored, scratch, within
+from scorelab.api.inputs import load
+from scorelab.api.options import given_options, options_for
+from scorelab.charts.plotly_figure import figure
+from scorelab.charts.spec import Line, Plot
+from scorelab.commands.arguments import command_parser
+from scorelab.reading.table import Table, with_columns
+from scorelab.report.pack import available_sections
+from scorelab.review.settings import Settings
+from scorelab.ui.menu import TITLES
+from scorelab.ui.workspace import Workspace
+from tests.browser.harness import SCORELAB
+
+ROLES = shlex.split(
+    "--outcome default --bad 1 --score score challenger --higher-is safer --pd pd --grade grade "
+    "--model-grade model_grade --segment segment --date date --split sample --exposure exposure "
+    "--lgd-estimate lgd_estimate --lgd-realised lgd_realised"
+)
+_GRADES = np.array(["CC", "CCC", "B", "BB", "BBB", "A", "AA"])
+_FLOORS, _YEARS = [-2, -1.3, -0.7, 0, 0.6, 1.3], 5
+
+
+def book(folder: Path, rows: int) -> Path:
+    """20 simulated columns. Each obligor has ten rows, half a year apart; two years are for development."""
+    rng, (bad, risk), at = np.random.default_rng(2), scored(rows), np.arange(rows)
+    half_year, grade = at % (2 * _YEARS), np.digitize(-risk, _FLOORS)
+    estimate = np.where(bad, rng.beta(2.5, 3, rows), np.nan)
+    columns = {
+        "default": bad.astype(int),
+        "score": -risk,
+        "challenger": -risk + 0.5 * rng.normal(size=rows),
+        "pd": expit(logit(BAD_RATE) + 1.2 * risk - 0.72).round(5),
+        "grade": _GRADES[grade],
+        "model_grade": _GRADES[
+            np.clip(grade + rng.choice([-1, 0, 1], rows, p=[0.04, 0.92, 0.04]), 0, 6)
+        ],
+        "segment": np.array(["Retail", "SME", "Corporate"])[at // (2 * _YEARS) % 3],
+        "date": (np.datetime64("2020-01") + 6 * half_year).astype("datetime64[D]"),
+        "sample": np.where(half_year < 4, "Development", "Validation"),
+        "obligor_id": 10_000_000 + at // (2 * _YEARS),
+        "exposure": rng.lognormal(11, 1, rows).round(),
+        "lgd_estimate": estimate.round(4),
+        "lgd_realised": np.clip(estimate + 0.25 * rng.normal(size=rows), 0, 1).round(4),
+    }
+    for number in range(7):  # some rank, some are noise, and one needs healing
+        spread = np.where(bad & (number == 6), 1.6, 1)
+        columns[f"ratio {number}"] = (
+            spread * rng.normal(size=rows) - 0.15 * (number % 3) * bad
+        ).round(4)
+    table = pyarrow.table(
+        {name: pyarrow.array(values, from_pandas=True) for name, values in columns.items()}
+    )
+    pyarrow.csv.write_csv(
+        table, path := folder / f"whole-{rows}.csv", pyarrow.csv.WriteOptions(quoting_style="none")
+    )
+    return path
+
+
+def _process(*command: object) -> Callable[[], object]:
+    return lambda: subprocess.run(list(map(str, command)), capture_output=True, check=True)
+
+
+def small() -> Iterator[Line]:
+    with scratch() as folder:
+        review = SCORELAB, "review", book(folder, 2000), *ROLES, "--id", "obligor_id"
+        (imports, plain, with_pdf), _ = race(
+            _process(sys.executable, "-c", "import pandas, scipy.special"),
+            _process(*review),
+            _process(*review, "--out", folder / "pack.pdf"),
+        )
+    yardstick = "importing pandas and scipy.special"
+    yield within("`scorelab review`, 2,000 rows, whole process", plain, yardstick, imports, 2)
+    yield within("The same with its PDF", with_pdf, "those imports", imports, 6)
+
+
+def large() -> Iterator[Line]:
+    with scratch() as folder:
+        path = book(folder, MILLION)
+        (bare, plain, with_id, screen), _ = race(
+            _process(sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})"),
+            _process(SCORELAB, "review", path, *ROLES, "--no-id"),
+            _process(SCORELAB, "review", path, *ROLES, "--id", "obligor_id"),
+            _process(SCORELAB, "screen", path, "--outcome", "default", "--no-id"),
+            rounds=3,
+        )
+    yield within(
+        "`scorelab review`, 1M rows, 20 columns", plain, "a `pandas.read_csv` process", bare, 3.5
+    )
+    yield within("The same with an ID, 100,000 obligors", with_id, "without one", plain, 1.5)
+    yield within("`scorelab screen`, 1M rows, 20 columns", screen, "that process", bare, 4)
+
+
+def _first_visit(table: Table, settings: Settings, name: str) -> None:
+    """With nothing worked out by another page, and with the charts made ready for the browser."""
+    workspace = Workspace(table=with_columns(table, {}), settings=settings)
+    if name == "summary":
+        workspace.story()
+        return
+    section = workspace.section(name)
+    for shown in section.chart, *(section.parts[0].exhibits() if section.parts else ()):
+        if isinstance(shown, Plot):
+            figure(shown).to_json()
+
+
+def first_visits() -> Iterator[Line]:
+    with scratch() as folder:
+        path = book(folder, MILLION)
+        table, settings, _ = load(
+            "review", path, given_options("review", _keywords([*ROLES, "--id", "obligor_id"]))
+        )
+        names = [name for name in available_sections(settings) if name != "model_selection"]
+        visits = (partial(_first_visit, table, settings, name) for name in [*names, "summary"])
+        (bare, *times, summary), _ = race(lambda: pd.read_csv(path), *visits, rounds=2)
+    by_time = sorted(zip(times, names, strict=True), reverse=True)
+    for took, name in [(summary, "summary"), *by_time[:4]]:
+        yield within(
+            f"First visit to {TITLES[name]}, 1M rows with an ID", took, "`read_csv`", bare, 3
+        )
+
+
+def _keywords(flags: list[str]) -> dict[str, Any]:
+    parsed = command_parser("review").parse_args(["FILE", *flags])
+    return {name: getattr(parsed, name) for name in options_for("review")}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shlex
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -150,27 +151,20 @@ def scaling() -> Iterator[Line]:
 
 
 def hundred_million() -> Iterator[Line]:
+    normal = "sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random())"
     rows = f"""
-        SELECT bad, sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random()) - 1.2 * bad AS score,
-               segment, day
-        FROM (SELECT (random() < {BAD_RATE})::INT AS bad,
-                     ['Retail', 'SME', 'Corporate'][1 + range % 3] AS segment,
-                     DATE '2022-01-01' + (range // 100000)::INT AS day FROM range({100 * MILLION}))"""
+        SELECT bad, score, score + 0.5 * {normal} AS challenger, 1 / (1 + exp(3.664 + 1.2 * score)) AS pd,
+               segment, day, CASE WHEN year(day) = 2022 THEN 'Development' ELSE 'Validation' END AS part
+        FROM (SELECT *, {normal} - 1.2 * bad AS score
+              FROM (SELECT (random() < {BAD_RATE})::INT AS bad,
+                           ['Retail', 'SME', 'Corporate'][1 + range % 3] AS segment,
+                           DATE '2022-01-01' + (range // 100000)::INT AS day FROM range({100 * MILLION})))"""
     with scratch() as folder:
         source = folder / "book.parquet"
         duckdb.execute(f"COPY ({rows}) TO ?", [str(source)])
-        flags = (
-            "--outcome",
-            "bad",
-            "--bad",
-            "1",
-            "--score",
-            "score",
-            "--segment",
-            "segment",
-            "--date",
-            "day",
-        )
+        flags = shlex.split("--outcome bad --bad 1 --score score --segment segment --date day")
+        more = shlex.split("--score challenger --pd pd --split part --higher-is safer --json")
+        whole, peak, printed = run_scorelab("review", source, *flags, *more)
         took, memory, _ = run_scorelab(
             "group", source, *flags, "--memory", "1GB", "--out", out := folder / "small.parquet"
         )
@@ -193,6 +187,14 @@ def hundred_million() -> Iterator[Line]:
     )  # Φ(1.2/√2)
     measured = f"{seconds(took)}; peak memory {memory:.2f} GB; AUC within {bound:.1e}"
     yield Line("`scorelab group` of 100M Parquet rows", measured, "< 2 GB", memory < 2)
+    first = json.loads(printed)["scores"][0]
+    agree(first["auc"], 0.801928, first["error_bound"] + 5 * first["std_error"])
+    yield Line(
+        "`scorelab review` of those rows, with two scores, PD, segment, date and development",
+        f"{seconds(whole)}; peak memory {peak:.2f} GB; AUC within {first['error_bound']:.1e}",
+        "< 2 GB",
+        peak < 2,
+    )
 
 
 def pack() -> Iterator[Line]:

@@ -15,11 +15,11 @@ import pandas as pd
 import pyarrow.csv
 from scipy.special import expit, logit
 
-from benchmarks.measure import BAD_RATE, MILLION, race, scored, scratch, within
+from benchmarks.measure import BAD_RATE, MILLION, Line, race, scored, scratch, within
 from scorelab.api.inputs import load
 from scorelab.api.options import given_options, options_for
 from scorelab.charts.plotly_figure import figure
-from scorelab.charts.spec import Line, Plot
+from scorelab.charts.spec import Plot
 from scorelab.commands.arguments import command_parser
 from scorelab.reading.table import Table, with_columns
 from scorelab.report.pack import available_sections

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from scorelab.progress import tracked
 
@@ -36,3 +36,9 @@ def shared_out(
         return [result for _, result in zip(steps, pool.map(work, items), strict=True)]
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def both(first: Callable[[], Item], second: Callable[[], Result], rows: int) -> tuple[Item, Result]:
+    steps: list[Callable[[], Any]] = [first, second]
+    one, other = shared_out(lambda step: step(), steps, rows)
+    return one, other

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from scorelab.api.options import OPTIONS, Given, options_for
 from scorelab.api.score_inputs import given_scores, with_classes
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.frames import is_on_an_engine
 from scorelab.reading.options import split_codes
 from scorelab.reading.reader import file_bytes
-from scorelab.reading.sources import Reader, is_path, reader_of
+from scorelab.reading.sources import Reader, is_parquet, is_path, reader_of
 from scorelab.reading.spared import spared
 from scorelab.reading.stack import DEVELOPMENT_LABEL, check_development_column, with_development
 from scorelab.reading.table import Table, find_column
 from scorelab.report.catalogue import ANALYSES
 from scorelab.report.review_file import fitted_to, load_review, missing_roles, sample_note
-from scorelab.review.settings import Settings, changed
+from scorelab.review.settings import NEEDING_ROWS, Settings, changed, without_row_roles
 from scorelab.review.thresholds import TITLES, Thresholds
 from scorelab.sample.periods import suitable_unit
 from scorelab.sample.roles import COLUMN_ROLES, Roles, Score
@@ -79,17 +81,34 @@ def _settings(base: Settings, given: Given) -> Settings:
     return replace(settings, thresholds=replace(settings.thresholds, **limits))
 
 
-def _reader(source: object, given: Given, prefix: str = "") -> Reader:
-    read = reader_of(source)
+def _reader(
+    command: str, source: object, given: Given, settings: Settings, prefix: str = ""
+) -> Reader:
     if not is_path(source) and (unused := [prefix + n for n in _OF_FILES if prefix + n in given]):
         raise InputError(
             f"{OPTIONS[unused[0]].flag} is for reading a file, but this sample is read already."
         )
-    return read
+    if (
+        Path(source).is_dir() or is_parquet(Path(source))
+        if is_path(source)
+        else is_on_an_engine(source)
+    ):
+        from scorelab.api.engine_source import engine_reader  # slow to load
+
+        scores = tuple(map(Score, given["score"])) if "score" in given else settings.roles.scores
+        asked = changed(_overruled(settings, given, ["outcome"]), "roles.scores", scores)
+        if read := engine_reader(
+            source,
+            asked if command == "review" else None,
+            development=bool(prefix),
+            compared="development" in given,
+        ):
+            return read
+    return reader_of(source)
 
 
 def _with_development_file(
-    given: Given, table: Table, settings: Settings
+    command: str, given: Given, table: Table, settings: Settings
 ) -> tuple[Table, Settings]:
     if "development" not in given:
         if any(
@@ -104,7 +123,13 @@ def _with_development_file(
         raise InputError("Give the development sample by --development or by --split, not both.")
     matched = {find_column(table, name): its for name, its in given.get("development_column", ())}
     own = replace(settings.development_file, columns=settings.development_file.columns | matched)
-    read = _reader(given["development"], given, "development_")
+    read = _reader(
+        command,
+        given["development"],
+        given,
+        replace(settings, development_file=own),
+        "development_",
+    )
     table, split = with_development(table, read, settings.reading, own)
     for name in matched.values():
         check_development_column(table, name)
@@ -247,10 +272,17 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
     if saved and saved.needs_development_file and not given.keys() & {"development", "split"}:
         raise InputError("The review used a development file. Give one with --development.")
     settings = _settings(saved.settings if saved else Settings(), given)
-    table = _reader(source, given)(settings.reading)
+    table = _reader(command, source, given, settings)(settings.reading)
     if isinstance(source, Table):
         settings = replace(settings, reading=replace(table.detected, encoding=None))
-    table, settings = _with_development_file(given, table, settings)
+    table, settings = _with_development_file(command, given, table, settings)
+    if table.groups:
+        settings = without_row_roles(settings)
+        given = {
+            name: value
+            for name, value in given.items()
+            if name not in (*NEEDING_ROWS, "initial_gauc", "lgd_model")
+        }
     notes: list[str] = []
     if saved:
         settings, notes = _checked(given, table, settings)

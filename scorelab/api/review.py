@@ -132,7 +132,8 @@ def validate(source: Any, **options: Any) -> Review:
     Parameters
     ----------
     source
-        A pandas or polars frame, a path, or a table from `read_table`.
+        A pandas or polars frame, a path, or a table from `read_table`. A DuckDB, Dask, Spark or lazy
+        polars frame is grouped by its own engine, and needs its columns named.
     **options
         The command's flags with underscores, such as ``outcome``, ``score``, ``higher_is`` and
         ``pd``. Each takes one value or a list. With no column named, the columns are guessed, and

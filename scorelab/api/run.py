@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
-from operator import call
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from scorelab.analyses.data.quality import data_section
 from scorelab.analyses.factors.records import screen_record
@@ -14,7 +13,7 @@ from scorelab.analyses.three_classes.classes import class_sample
 from scorelab.analyses.three_classes.records import vus_record
 from scorelab.api.inputs import load
 from scorelab.api.options import given_options
-from scorelab.cores import shared_out
+from scorelab.cores import both
 from scorelab.errors import InputError, listed, quoted
 from scorelab.export.documents import FORMATS, document
 from scorelab.export.files import write_whole
@@ -31,7 +30,6 @@ from scorelab.report.review_file import save_review
 from scorelab.report.story import story_of
 from scorelab.report.summary import summary_section, with_verdict
 from scorelab.report.verdict import verdict_of
-from scorelab.review.analysis import Record
 from scorelab.review.samples import reviewed_sample
 from scorelab.review.section import Section
 
@@ -89,12 +87,10 @@ class Run:
         self.sample = (class_sample if command == "vus" else reviewed_sample)(
             self.table, self.settings
         )
-        steps = (
+        self._data, figures = both(
             partial(data_section, self.sample, every_column=command == "screen"),
             partial(_RECORDS[command], self.sample, self.settings),
-        )
-        self._data, figures = cast(
-            tuple[Section, Record], shared_out(call, steps, len(self.sample.rows))
+            len(self.sample.rows),
         )
         self.notes = [*self.guesses, *(finding.text for finding in self._data.findings)]
         self.record, self.summary = whole_record(self.sample, self.notes, figures), None

@@ -41,14 +41,27 @@ def dashboard_parser() -> ArgumentParser:
 
 def _add_grouping(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", type=Path, metavar="PATH", help="a Parquet file, or a folder of them")
+    add(
+        "source",
+        type=Path,
+        metavar="PATH",
+        help="a Parquet file, a folder of them or a Delta table",
+    )
     add("--outcome", required=True, metavar="COL")
     add("--bad", required=True, action="extend", nargs="+", metavar="VALUE", help="a bad label ...")
     add("--leave-out", **_SEVERAL, metavar="VALUE", help="a label to drop ...")
-    add("--score", required=True, metavar="COL")
+    add("--score", required=True, action="append", metavar="COL", help="a score or a grade ...")
+    for role in "pd", "grade", "next-grade", "model-grade", "external-grade":
+        add(f"--{role}", metavar="COL")
+    add(
+        "--split",
+        metavar="COL",
+        help="the column that marks the development sample; implies --inputs",
+    )
+    add("--inputs", action="store_true", help="keep every other column too, for its PSI")
     add("--segment", metavar="COL")
     add("--date", metavar="COL", help="kept by month")
-    add("--keep", **_REPEATED, metavar="COL", help="a further column, such as the grade ...")
+    add("--keep", **_REPEATED, metavar="COL", help="a further column that divides the rows ...")
     add("--memory", default="1GB", metavar="SIZE", help="DuckDB's limit; default: 1GB")
     add("--out", required=True, type=Path, metavar="PATH", help="a .parquet file")
 

@@ -6,9 +6,11 @@ import sys
 from argparse import Namespace
 
 from scorelab.commands.terminal import say
-from scorelab.engines.grouping import Grouping, group_parquet
+from scorelab.engines.aggregate import Plan
+from scorelab.engines.grouping import group_parquet
 from scorelab.errors import InputError, quoted
 from scorelab.export.files import write_whole
+from scorelab.sample.roles import Roles
 
 
 def group(flags: Namespace) -> int:
@@ -18,11 +20,21 @@ def group(flags: Namespace) -> int:
         raise InputError(
             "Write the grouped sample outside its source, or the next run would read it too."
         )
-    kept = tuple(dict.fromkeys(filter(None, [flags.segment, *flags.keep])))
-    plan = Grouping(
-        flags.outcome, flags.score, tuple(flags.bad), tuple(flags.leave_out), flags.date, kept
+
+    def named(*names: str | None) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, names)))
+
+    plan = Plan(
+        flags.outcome,
+        named(*flags.score),
+        named(flags.segment, flags.split, *flags.keep),
+        flags.date,
+        flags.pd,
+        named(flags.grade, flags.next_grade, flags.model_grade, flags.external_grade),
+        inputs=bool(flags.split or flags.inputs),
     )
-    content, notes = group_parquet(flags.source, plan, flags.memory)
+    labels = Roles(bad=tuple(flags.bad), leave_out=tuple(flags.leave_out), split=flags.split)
+    content, notes = group_parquet(flags.source, plan, labels, flags.memory)
     write_whole(flags.out, content)
     for note in notes:
         say(note, sys.stderr)

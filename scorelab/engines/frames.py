@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
-from itertools import pairwise
-from operator import add
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -14,110 +10,29 @@ import numpy as np
 import pandas as pd
 
 from scorelab.choices import Direction, check_choice
-from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.engines.grid import has_too_many, quantile_cell
+from scorelab.engines.lazy import Lazy, collected
+from scorelab.errors import InputError, counted
 from scorelab.stats.cases import rank
-from scorelab.stats.curves import running_share
 from scorelab.stats.inputs import LARGEST_COUNT, Array, Missing, as_vector, bad_flags
-from scorelab.stats.tally import Tally
+from scorelab.stats.tally import Tally, error_bound
 
 MOST_SCORES, GRID_CELLS = 1_000_000, 65_536
-_KNOTS, _PROBE_STEPS, _MOST_PROBES = 12, 8192, 6
 _MOST_LABELS = 100
 
 
-def lazy_frame(frame: Any, columns: Sequence[str]) -> nw.LazyFrame:
-    try:
-        lazy = nw.from_native(frame).lazy()
-    except TypeError as error:
-        raise InputError(
-            f"A {type(frame).__name__} is not a pandas, polars, DuckDB, Dask or Spark frame."
-        ) from error
-    names = lazy.collect_schema().names()
-    if absent := [name for name in columns if name not in names]:
-        raise InputError(
-            f"No column is named {listed(absent)}. The columns are {listed(names, 12)}."
-        )
-    return lazy
-
-
-def collected(frame: nw.LazyFrame) -> pd.DataFrame:
-    return frame.collect().to_pandas()
-
-
-def with_null_gaps(frame: nw.LazyFrame, name: str, *, numeric: bool = True) -> nw.Expr:
-    """Some engines tell NaN from null, and rank it above every number."""
-    kind, column = frame.collect_schema()[name], nw.col(name)
-    if kind.is_float() or kind.is_decimal():
-        column = column.cast(nw.Float64)
-        return nw.when(~column.is_nan()).then(column)
-    if numeric and not kind.is_integer():
-        raise InputError(f"{quoted(name)} must hold numbers, but its type is {kind}.")
-    return column
-
-
-def has_too_many(frame: nw.LazyFrame, name: str, most: int) -> bool:
-    values = frame.select(name).drop_nulls()
-    # The first rows usually settle it, which spares the engine a GROUP BY on every distinct value.
-    return any(
-        len(collected(part.unique().head(most + 1))) > most
-        for part in (values.head(2 * most), values)
-    )
-
-
-def _cell(name: str, knots: Array, steps: int) -> nw.Expr:
-    """A whole number that never falls as the score rises: equal steps from each knot to the next."""
-    score = nw.col(name).cast(nw.Float64)
-    terms = [
-        ((score.clip(low, high) * 0.5 - low / 2) / (high / 2 - low / 2) * steps).floor()
-        for low, high in pairwise(knots.tolist())
-        if high / 2 > low / 2
-    ]
-    ends = (score == np.inf).cast(nw.Float64) - (score == -np.inf).cast(nw.Float64)
-    return nw.when(~score.is_null()).then(reduce(add, terms, ends))
-
-
-def _refined(found: pd.DataFrame) -> tuple[Array, bool]:
-    """Knots at the quantiles of a histogram, and whether no cell of it is crowded."""
-    low, high, share = (
-        found["low"].to_numpy(float),
-        found["high"].to_numpy(float),
-        running_share(found["n"].to_numpy()),
-    )
-    at = np.searchsorted(share, np.arange(1, _KNOTS) / _KNOTS) - 1
-    crowded = np.flatnonzero((np.diff(share) > 0.02) & (high > low))
-    return np.unique([low[0], *low[at], *low[crowded], *high[crowded], high[-1]]), not len(crowded)
-
-
-def quantile_cell(frame: nw.LazyFrame, name: str, cells: int) -> nw.Expr:
-    """Each row's cell in a grid of about equal shares, found by GROUP BYs that any engine runs."""
-    score = nw.col(name)
-    finite = frame.select(score.cast(nw.Float64)).filter((score > -np.inf) & (score < np.inf))
-    knots = collected(finite.select(low=score.min(), high=score.max())).to_numpy(float)[0]
-    for _ in range(_MOST_PROBES):
-        probe = finite.with_columns(_cell(name, knots, _PROBE_STEPS).alias(cell := f"{name} cell"))
-        found = collected(probe.group_by(cell).agg(n=nw.len(), low=score.min(), high=score.max()))
-        knots, even = _refined(found.sort_values(cell))
-        if even:
-            break
-    return _cell(name, knots, max(cells // max(len(knots) - 1, 1), 1))
-
-
-def error_bound(bads: Array, goods: Array, mixed: Array) -> float:
-    """Half the share of good–bad pairs that lie in one cell with different scores in it."""
-    pairs = float(bads.sum()) * float(goods.sum())
-    return float(bads[mixed].astype(float) @ goods[mixed]) / (2 * pairs) if pairs else 0.0
-
-
 def _amounts(
-    frame: nw.LazyFrame, outcome: str, score: str, count: str | None, weight: str | None
+    lazy: Lazy, outcome: str, score: str, count: str | None, weight: str | None
 ) -> nw.LazyFrame:
     given = {"count": count, "weight": weight}
     amounts = {
-        role: with_null_gaps(frame, name).cast(nw.Float64) for role, name in given.items() if name
+        role: lazy.column(lazy.named(name), numeric=True).cast(nw.Float64)
+        for role, name in given.items()
+        if name
     }
-    frame = frame.select(
-        outcome=with_null_gaps(frame, outcome, numeric=False),
-        score=with_null_gaps(frame, score),
+    frame = lazy.frame.select(
+        outcome=lazy.column(lazy.named(outcome)),
+        score=lazy.column(lazy.named(score), numeric=True),
         **amounts,
     )
     if not amounts:
@@ -178,8 +93,7 @@ def tally_frame(
     check_choice(missing, Missing, "missing")
     if most_scores < 100:
         raise InputError(f"most_scores must be 100 or more, not {most_scores}.")
-    lazy = lazy_frame(frame, [name for name in (outcome, score, count, weight) if name])
-    groups, gridded = _groups(_amounts(lazy, outcome, score, count, weight), most_scores)
+    groups, gridded = _groups(_amounts(Lazy(frame), outcome, score, count, weight), most_scores)
     incomplete = groups["outcome"].isna() | groups["cell"].isna() | (groups["gap"] > 0)
     dropped, groups = int(groups["rows"][incomplete].sum()), groups[~incomplete]
     if dropped and missing == "raise":

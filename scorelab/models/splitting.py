@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from scorelab.errors import InputError
+from scorelab.reading.table import known_together
 from scorelab.sample.sample import Sample, rebuilt
 from scorelab.stats.cases import Cases
 from scorelab.stats.clusters import dealt_by_obligor
@@ -19,6 +20,10 @@ MOST_UNFOLDED_CASES = 5_000_000
 def one_row_a_case(sample: Sample) -> Sample:
     """Repeat the rows by their counts, so that a split can part the cases of one row."""
     cases = sample.cases
+    if not known_together(sample.table, *sample.table.frame):
+        raise InputError(
+            "This needs the rows, but the sample's columns were grouped apart from each other."
+        )
     if cases.count is None:
         return sample
     if cases.size > MOST_UNFOLDED_CASES:

@@ -72,3 +72,12 @@ def fingerprint(frame: pd.DataFrame) -> str:
     digest = hashlib.sha256("\0".join(frame.columns).encode(errors="replace"))
     digest.update(pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
     return digest.hexdigest()
+
+
+_ENGINES = "duckdb", "_duckdb", "pyspark", "dask", "dask_expr"
+
+
+def is_on_an_engine(source: object) -> bool:
+    """Whether it is a frame whose rows are not in memory."""
+    package = type(source).__module__.partition(".")[0]
+    return package in _ENGINES or (package, type(source).__name__) == ("polars", "LazyFrame")

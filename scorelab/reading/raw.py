@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.grouped import Layout
 from scorelab.reading.notes import Note, choices_of
 from scorelab.reading.options import Decimal, ReadOptions
 
@@ -27,6 +28,7 @@ class RawTable:
     # By a column's position: what its codes stand for, and how many of its formulas have no value.
     meanings: dict[int, dict[float, str]] = field(default_factory=dict)
     uncalculated: dict[int, int] = field(default_factory=dict)
+    layout: Layout | None = None
 
 
 def check_sheet(wanted: str, names: list[str]) -> None:

@@ -161,6 +161,7 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
         frozenset(typed.percentages),
         _stored_orders(raw),
         {names[at]: labels for at, labels in raw.meanings.items()},
+        layout=raw.layout,
     )
     for name, _ in options.special_in:
         find_column(table, name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,7 @@ from scorelab.reading.reader import build_table, file_bytes, read_bytes
 from scorelab.reading.table import Source, Table
 
 # The formats of samples that came as no file.
-FRAME, TABLE = "frame", "table"
+FRAME, TABLE, ENGINE = "frame", "table", "engine"
 Reader = Callable[[ReadOptions], Table]
 
 
@@ -30,11 +31,11 @@ def _fingerprinted(table: Table, kind: str) -> Table:
     return replace(table, sources=(Source(table.name, fingerprint(table.frame), kind),))
 
 
-def _from_frame(frame: pd.DataFrame, options: ReadOptions) -> Table:
+def from_frame(frame: pd.DataFrame, options: ReadOptions, name: str = "Data frame") -> Table:
     if frame.empty:
         raise InputError("The frame has no rows, or no columns.")
     options = replace(options, sheet=None, encoding=None, delimiter=None, header_row=None)
-    table = build_table(raw_frame(frame, options), Source("Data frame", "", FRAME), options)
+    table = build_table(raw_frame(frame, options), Source(name, "", FRAME), options)
     return _fingerprinted(table, FRAME)
 
 
@@ -75,6 +76,7 @@ def _from_table(table: Table, options: ReadOptions) -> Table:
         dropped=table.dropped,
         column_notes=notes,
         meanings=table.meanings,
+        layout=table.layout,
         unsettled=table.unsettled | again.unsettled,
         detected=detected,
         orders=table.orders | again.orders,
@@ -91,8 +93,11 @@ def reader_of(source: object) -> Reader:
     if isinstance(source, Table):
         return partial(_from_table, source)
     if is_frame(source):
-        return partial(_from_frame, as_pandas(source))
-    advice = " Collect it first." if hasattr(source, "collect") else ""
-    raise InputError(
-        f"A sample is a path, a pandas or polars frame, or a Table, not a {type(source).__name__}.{advice}"
-    )
+        return partial(from_frame, as_pandas(source))
+    raise InputError(f"A sample is a path, a frame or a Table, not a {type(source).__name__}.")
+
+
+def is_parquet(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(4) == b"PAR1"
+    return False

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.grouped import EngineGroups, Layout
 from scorelab.reading.header import tidy_name, unique_names
 from scorelab.reading.joined_columns import column_in, joined_column
 from scorelab.reading.notes import Note
@@ -102,6 +103,25 @@ def with_development(
     return _together(validation, development, own)
 
 
+def _joined_layout(validation: Table, development: Table, twin: dict[str, str]) -> Layout | None:
+    theirs = development.layout and development.layout.renamed(
+        {its: name for name, its in twin.items()}
+    )
+    return validation.layout or theirs
+
+
+def _joined_groups(*tables: Table) -> EngineGroups | None:
+    if (first := tables[0].groups or tables[1].groups) is None:
+        return None
+    sizes = [
+        table.groups.sizes if table.groups else np.ones(len(table.frame), np.int64)
+        for table in tables
+    ]
+    return replace(
+        first, sizes=np.concatenate(sizes), mixed=first.mixed if tables[0].groups else {}
+    )
+
+
 def _together(validation: Table, development: Table, own: DevelopmentFile) -> tuple[Table, str]:
     mine, theirs = validation.frame, development.frame
     columns, absent, twin = {}, [], twins(list(mine), development, own)
@@ -147,6 +167,10 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> tu
         validation.percentages,
         validation.orders,
         validation.meanings,
-        development=replace(development, frame=theirs.iloc[:0].copy(), special={}, words={}),
+        development=replace(
+            development, frame=theirs.iloc[:0].copy(), special={}, words={}, groups=None
+        ),
+        layout=_joined_layout(validation, development, twin),
+        groups=_joined_groups(validation, development),
     )
     return table, split

@@ -6,10 +6,12 @@ import difflib
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from scorelab.errors import InputError, listed, mendable, quoted
 from scorelab.reading.cells import is_text
+from scorelab.reading.grouped import EngineGroups, Layout
 from scorelab.reading.header import tidy_name
 from scorelab.reading.memo import Memo
 from scorelab.reading.notes import Note, merged_notes
@@ -60,6 +62,9 @@ class Table:
     meanings: dict[str, dict[float, str]] = field(default_factory=dict, repr=False)
     # How the development file was read, if its rows are among these. It keeps no rows itself.
     development: Table | None = field(default=None, repr=False)
+    # Set where the rows are groups: by `scorelab group`, or with `groups` too by an engine.
+    layout: Layout | None = field(default=None, repr=False)
+    groups: EngineGroups | None = field(default=None, repr=False)
     memo: Memo = field(default_factory=lambda: Memo(48), repr=False)
     samples: Memo = field(default_factory=lambda: Memo(4), repr=False)
 
@@ -70,6 +75,19 @@ class Table:
     @property
     def name(self) -> str:
         return " and ".join(dict.fromkeys(source.name for source in self.sources))
+
+
+def known_together(table: Table, *names: str | None) -> bool:
+    """Whether a row's values in these columns are those of the same cases."""
+    return table.layout is None or table.layout.together(*names)
+
+
+def source_rows(table: Table, chosen: Array) -> int:
+    """How many source rows these stand for. `chosen` is a mask, or row numbers that may repeat."""
+    rows = chosen if chosen.dtype == bool else np.unique(chosen)
+    if table.groups:
+        return int(table.groups.sizes[rows].sum())
+    return int(np.count_nonzero(rows)) if rows.dtype == bool else len(rows)
 
 
 def find_column(table: Table, name: str) -> str:

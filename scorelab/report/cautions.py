@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -40,6 +41,14 @@ def _reader_doubts(section: Section, sample: Sample, analysis: Analysis) -> list
     return own + others
 
 
+def _without_its_light(found: Finding) -> Finding:
+    """A test that takes an obligor's rows as independent is too quick both to fail and to pass."""
+    if math.isnan(found.p_value) or found.level == "note":
+        return found
+    text = f"{found.text} But IDs repeat, and grouped rows cannot allow for that."
+    return replace(found, level="note", inconclusive=True, text=text, plain="")
+
+
 def with_cautions(section: Section, sample: Sample, analysis: Analysis) -> Section:
     flaws = [flaw for feed, flaw in flaws_of(sample).items() if feed in analysis.rests_on]
     findings, headline = list(section.findings), section.headline
@@ -51,5 +60,7 @@ def with_cautions(section: Section, sample: Sample, analysis: Analysis) -> Secti
             for old, new in zip(section.findings, findings, strict=True)
         }
         headline = reworded.get(headline, headline)
+    if sample.table.groups and sample.table.groups.repeated_id:
+        findings = list(map(_without_its_light, findings))
     findings += [flaw.finding for flaw in flaws] + _reader_doubts(section, sample, analysis)
     return replace(section, headline=headline, findings=findings)

@@ -9,7 +9,7 @@ from typing import Any
 from scorelab._version import __version__
 from scorelab.reading.numbers import number_text
 from scorelab.reading.options import DECIMALS, DevelopmentFile
-from scorelab.reading.sources import FRAME, TABLE
+from scorelab.reading.sources import ENGINE, FRAME, TABLE
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES
 from scorelab.review.formats import TEXT
@@ -20,7 +20,9 @@ from scorelab.sample.sample import Sample, by_reason
 
 _OF_SECTION = {setting: name for name, each in ANALYSES.items() for setting in each.own_settings}
 _TITLES = {"development_file": "development file's settings"}
-_DIGESTS = dict.fromkeys((FRAME, TABLE), "SHA-256 of its values")
+_DIGESTS = dict.fromkeys((FRAME, TABLE), "SHA-256 of its values") | {
+    ENGINE: "SHA-256 of its groups"
+}
 _STATED_ELSEWHERE = "seed", "scope", "pack"
 _ACRONYMS = {
     "pd": "PD",

@@ -33,11 +33,9 @@ def review_record(
 
     def entry(key: str) -> object:
         with suppress(*excused):
-            return (
-                owners[key].records[key](sample, settings)
-                if owners[key].applies(settings)
-                else None
-            )
+            if owners[key].applies(settings):
+                return owners[key].records[key](sample, settings)
+        return None
 
     return dict(zip(owners, shared_out(entry, list(owners), len(sample.rows)), strict=True))
 

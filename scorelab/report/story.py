@@ -19,7 +19,7 @@ from scorelab.report.since import Since, Status, since
 from scorelab.report.verdict import Verdict
 from scorelab.review.committee import VERDICT, Judgement, Recommendation
 from scorelab.review.counts import count_bads
-from scorelab.review.findings import THEMES, Finding, Level, coloured, problems
+from scorelab.review.findings import NEEDS_ROWS_ID, THEMES, Finding, Level, coloured, problems
 from scorelab.review.groups import groupings
 from scorelab.review.section import KeyFigure
 from scorelab.review.settings import Settings
@@ -192,13 +192,17 @@ def _untested(verdict: Verdict) -> str:
         for name, analysis in ANALYSES.items()
         if analysis.wanting
         and name not in verdict.sections
+        and not (verdict.sample.table.groups and name in ("lgd", "migration"))
         and not any(found.page == name for found in verdict.findings)
         and (verdict.sample.binary or name not in ("calibration", "migration"))
     ]
+    of_rows = [found.text for found in verdict.findings if found.id == NEEDS_ROWS_ID]
     unsettled = dict.fromkeys(
-        topic_of(f.id, f.subject) for f in verdict.findings if f.level == "note"
+        topic_of(f.id, f.subject)
+        for f in verdict.findings
+        if f.level == "note" and f.id != NEEDS_ROWS_ID
     )
-    said = [f"Not tested: {joined(wanting)}."] * bool(wanting)
+    said = [f"Not tested: {joined(wanting)}."] * bool(wanting) + of_rows
     return " ".join(said + [f"Not conclusive: {joined(list(unsettled))}."] * bool(unsettled))
 
 

@@ -141,7 +141,12 @@ def _few_recent_defaults(sample: Sample) -> Flaw | None:
     if not (known := ~np.isnat(months) & (pds > 0) & (pds <= 1)).any():
         return None
     order = months[known].astype(int)
-    first, last = np.quantile(order, (_STRAY_DATES, 1 - _STRAY_DATES), method="nearest")
+    first, last = np.quantile(
+        order,
+        (_STRAY_DATES, 1 - _STRAY_DATES),
+        method="inverted_cdf",
+        weights=sample.cases.take(known).count,
+    )
     age = last - order
     recent = roles.months if last - first >= roles.months else (last - first + 1) // 2
     if not recent:

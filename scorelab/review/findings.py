@@ -11,6 +11,8 @@ from scorelab.errors import Remedy
 
 Level = Literal["red", "amber", "green", "note"]
 WORST_FIRST: tuple[Level, ...] = get_args(Level)
+# The finding that lists what a grouped sample could not test.
+NEEDS_ROWS_ID = "data.needs_rows"
 THEMES = "data", "discrimination", "calibration", "stability", "losses"
 
 

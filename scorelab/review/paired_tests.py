@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from scorelab.reading.table import known_together
 from scorelab.review.analysis import Record
 from scorelab.review.counts import basis_of
 from scorelab.review.evidence import LEAD, Test
@@ -60,6 +61,7 @@ def paired_findings(
         ahead, behind = (other, first) if lead > 0 else (first, other)
         better = f"{ahead.column} ranks better than {behind.column}, by its {measure}"
         p_value = min(test.p_value * len(challengers), 1)
+        paired = known_together(sample.table, first.column, other.column)
         is_clear = lead < 0 and judge.of_p(p_value) != "green"
         yield judge.test(
             Test(
@@ -74,7 +76,7 @@ def paired_findings(
                 std_error=scale * test.std_error,
                 basis=basis_of(sample),
                 at_worst="amber",
-                named=f"a gap of {points(lead)}, paired test",
+                named=f"a gap of {points(lead)}, {'paired' if paired else 'cautious unpaired'} test",
                 fails=better,
                 holds=better if is_clear else f"{both} do not differ clearly in {measure}",
                 untested=f"{both} have no paired test: {test.undefined}.",

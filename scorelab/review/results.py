@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial, wraps
 from itertools import combinations
@@ -12,6 +13,7 @@ import numpy as np
 from scorelab.charts.scored import Scored
 from scorelab.charts.theme import model_colour
 from scorelab.errors import InputError
+from scorelab.reading.table import known_together
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample, need_both_classes
 from scorelab.stats.auc import AUC, auc_of_cases, row_placements
@@ -20,12 +22,14 @@ from scorelab.stats.binormal_fit import BinormalFit, fit_binormal
 from scorelab.stats.clusters import correlations_between, influence_on_means
 from scorelab.stats.comparison import paired_delong, paired_test_of
 from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
-from scorelab.stats.inference import Comparison, Interval
+from scorelab.stats.inference import Comparison, Interval, z_test
 from scorelab.stats.inputs import Array
 from scorelab.stats.second_order import SecondOrder, second_order
+from scorelab.stats.tally import error_bound
 
 P = ParamSpec("P")
 T = TypeVar("T")
+NEEDS_ROWS = z_test(math.nan, math.nan, "that needs the rows, and the scores were grouped apart")
 
 
 def per_sample(compute: Callable[Concatenate[Sample, P], T]) -> Callable[Concatenate[Sample, P], T]:
@@ -85,6 +89,8 @@ def fitted_models(sample: Sample) -> list[Binormal | None]:
 @per_sample
 def paired_test(sample: Sample, first: Score, second: Score) -> Comparison:
     cases = sample.cases
+    if not known_together(sample.table, first.column, second.column):
+        return NEEDS_ROWS
     if not cases.clustered or sample.tally(first).undefined:
         return paired_delong(cases, sample.ranking(first), sample.ranking(second))
     differences = _placements(sample, first) - _placements(sample, second)
@@ -103,6 +109,8 @@ def concordance_of(sample: Sample, score: Score) -> Concordance:
 
 @per_sample
 def concordance_test(sample: Sample, first: Score, second: Score) -> Comparison:
+    if not known_together(sample.table, first.column, second.column):
+        return NEEDS_ROWS
     return paired_jackknife(concordance_of(sample, first), concordance_of(sample, second))
 
 
@@ -139,3 +147,11 @@ def auc_correlations(samples: Sequence[Sample], score: Score) -> Array:
             for each in samples
         ]
     )
+
+
+def grid_error(sample: Sample, score: Score) -> float:
+    """The most that an engine's grid has moved the AUC."""
+    if (groups := sample.table.groups) is None or (mixed := groups.mixed.get(score.column)) is None:
+        return 0
+    tally = sample.tally(score)
+    return error_bound(tally.bads, tally.goods, np.isin(tally.scores, mixed))

@@ -217,3 +217,17 @@ def changed(settings: Any, path: str, value: object) -> Any:
     return replace(
         settings, **{name: changed(getattr(settings, name), rest, value) if rest else value}
     )
+
+
+# The roles that need the rows, and what is lost without them.
+NEEDING_ROWS = {
+    "lgd_estimate": "the LGD",
+    "lgd_realised": "the LGD",
+    "exposure": "the figures by exposure",
+    "id": "migration by ID",
+}
+
+
+def without_row_roles(settings: Settings) -> Settings:
+    unset: dict[str, Any] = dict.fromkeys(NEEDING_ROWS)
+    return replace(settings, roles=replace(settings.roles, no_id=True, **unset), fitted=())

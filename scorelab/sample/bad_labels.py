@@ -67,7 +67,7 @@ def guess_bad(labels: Labels, leave_out: tuple[str, ...] = ()) -> tuple[tuple[st
 
 def _by_row(labels: Labels) -> bool:
     """Whether there are enough rows for the rarer label to be a fair sign of the bad one."""
-    return len(labels.codes) >= 100 and labels.counts.min() < 0.4 * labels.counts.sum()
+    return labels.counts.sum() >= 100 and labels.counts.min() < 0.4 * labels.counts.sum()
 
 
 def labels_by_file(table: Table, roles: Roles, outcome: str) -> tuple[Labels, Labels | None]:

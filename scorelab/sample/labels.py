@@ -29,6 +29,8 @@ class Labels:
     numeric: bool = False
     # What an SPSS or Stata file says that each stands for.
     meanings: Mapping[str, str] = field(default_factory=dict)
+    # How many rows each stands for, where they are an engine's groups.
+    sizes: Array | None = None
 
     def key(self, label: object) -> str:
         """True and 1 are one label, in a column that holds either kind."""
@@ -49,14 +51,16 @@ class Labels:
 
     @property
     def counts(self) -> Array:
-        return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
+        return np.bincount(self.codes + 1, self.sizes, len(self.names) + 1)[1:].astype(np.int64)
 
     def of_rows(self, rows: Array) -> Labels:
         """The labels of some rows, less those that occur only in the others."""
-        part = replace(self, codes=self.codes[rows])
+        part = replace(
+            self, codes=self.codes[rows], sizes=None if self.sizes is None else self.sizes[rows]
+        )
         kept = part.counts > 0
         codes = np.append(np.cumsum(kept) - 1, -1)[part.codes]
-        return replace(self, codes=codes, names=list(compress(self.names, kept)))
+        return replace(part, codes=codes, names=list(compress(self.names, kept)))
 
     def spelled(self, wanted: Iterable[object]) -> tuple[str, ...]:
         """The wanted labels as the file spells them. Each must be there."""
@@ -110,6 +114,8 @@ def labels_of(table: Table, name: str) -> Labels:
     meanings = {
         number_text(code): meaning for code, meaning in table.meanings.get(name, {}).items()
     }
+    sizes = table.groups.sizes if table.groups else None
     return table.memo.get(
-        ("labels", name), lambda: replace(_labels(name, column_of(table, name)), meanings=meanings)
+        ("labels", name),
+        lambda: replace(_labels(name, column_of(table, name)), meanings=meanings, sizes=sizes),
     )

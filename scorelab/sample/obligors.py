@@ -50,7 +50,7 @@ def _repeats(table: Table, roles: Roles, name: str) -> bool:
 
 
 def settle_id(table: Table, roles: Roles, guesses: list[str]) -> Roles:
-    if roles.id or roles.no_id or roles.obligors or roles.goods or roles.count:
+    if roles.id or roles.no_id or roles.obligors or roles.goods or roles.count or table.groups:
         return roles
     free = (name for name in id_columns(table) if name not in columns_in_use(roles))
     if (name := next((name for name in free if _repeats(table, roles, name)), None)) is None:
@@ -85,3 +85,9 @@ def settle_weights(table: Table, roles: Roles, guesses: list[str]) -> Roles:
         f"because {reason} (set with --weights-are)."
     )
     return replace(roles, weights_are=kind)
+
+
+def is_named_as_id(name: str) -> bool:
+    return any(
+        pattern.fullmatch(words.as_words(name).replace("-", " ")) for pattern in words.OBLIGOR_IDS
+    )

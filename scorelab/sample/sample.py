@@ -11,7 +11,7 @@ import numpy as np
 
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.reading.memo import Memo
-from scorelab.reading.table import Table
+from scorelab.reading.table import Table, source_rows
 from scorelab.sample.labels import Labels, labels_of
 from scorelab.sample.roles import Roles, Score
 from scorelab.sample.values import numbers_of, obligor_codes, ranking_of, score_values
@@ -218,29 +218,55 @@ def _check_distinct(roles: Roles) -> None:
         raise InputError("The same column is given as a score twice.")
 
 
+def _check_layout(table: Table, roles: Roles) -> None:
+    if table.layout is None:
+        return
+    dividing = (
+        roles.outcome,
+        roles.split,
+        roles.segment,
+        roles.date,
+        roles.weight,
+        roles.count,
+        roles.lgd_realised,
+    )
+    grading = list(
+        filter(
+            None, (roles.pd, roles.grade, roles.next_grade, roles.model_grade, roles.external_grade)
+        )
+    )
+    apart = [name for name in filter(None, dividing) if not table.layout.is_shared(name)]
+    if apart := apart or grading * (not table.layout.together(*grading)):
+        raise InputError(
+            f"This sample was grouped with {listed(apart)} apart from the other columns, so that role "
+            "cannot be given now. Group it again with that role (scorelab group)."
+        )
+
+
 def build_sample(
     table: Table, roles: Roles, exclusions: Exclusions | None = None, *, development: bool = False
 ) -> Sample:
     """The validation rows, or the development rows, that have an outcome and every score."""
     outcome, without_outcome = _outcome(table, roles)
     _check_distinct(roles)
+    _check_layout(table, roles)
     exclusions = exclusions or {}
     usable, dropped = np.ones(len(outcome), bool), dict(table.dropped)
     for reason, excluded in _exclusions(table, roles, exclusions | without_outcome, development):
-        if lost := int(np.count_nonzero(usable & excluded)):
+        if lost := source_rows(table, usable & excluded):
             dropped[reason] = dropped.get(reason, 0) + lost
             usable &= ~excluded
     rows = np.flatnonzero(usable)
     if not len(rows):
         raise InputError(f"No row can be used ({by_reason(dropped)}).")
-    row_count = RowCount(len(rows), dropped)
+    row_count = RowCount(source_rows(table, usable), dropped)
     if roles.kind == "grouped":
         rows, cases = _ungrouped(table, roles, rows, outcome[rows])
     elif roles.count:
         counts = checked_counts(numbers_of(table, roles.count)[rows], quoted(roles.count))
         cases = Cases(outcome[rows], counts)
     else:
-        cases = Cases(outcome[rows])
+        cases = Cases(outcome[rows], table.groups.sizes[rows] if table.groups else None)
     if roles.weight:
         weights = checked_weights(numbers_of(table, roles.weight)[rows], quoted(roles.weight))
         cases = replace(cases, weight=weights)
@@ -305,4 +331,5 @@ def outcome_counts(table: Table, roles: Roles) -> tuple[Array, Array]:
         return outcome, others - outcome if roles.obligors else others
     known = ~np.logical_or.reduce(list(unknown.values()))
     cases = known * (np.nan_to_num(numbers_of(table, roles.count)) if roles.count else 1)
+    cases = cases * table.groups.sizes if table.groups else cases
     return cases * outcome, cases * ~outcome

@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from operator import call
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scorelab.choices import Direction, check_choice
-from scorelab.cores import shared_out
+from scorelab.cores import both
 from scorelab.errors import InputError
 from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
 from scorelab.stats.clusters import clustered_variance
@@ -285,8 +283,7 @@ def concordance(
     cases, (values,), _ = checked_cases(
         outcome, {"score": score}, encode, count=count, weight=weight, missing=missing
     )
-    sorts = partial(Outcomes, cases), partial(rank, values, higher_is)
-    return Concordance(*cast(tuple[Outcomes, Ranking], shared_out(call, sorts, len(values))))
+    return Concordance(*both(lambda: Outcomes(cases), lambda: rank(values, higher_is), len(values)))
 
 
 def compare_concordance(

@@ -194,3 +194,9 @@ def tally(
     else:
         result = tally_ranked(cases, rank(values, higher_is))
     return replace(result, dropped=dropped)
+
+
+def error_bound(bads: Array, goods: Array, mixed: Array) -> float:
+    """Half the share of good–bad pairs that lie in one cell with different scores in it."""
+    pairs = float(bads.sum()) * float(goods.sum())
+    return float(bads[mixed].astype(float) @ goods[mixed]) / (2 * pairs) if pairs else 0.0

@@ -138,6 +138,7 @@ def test_a_folder_becomes_a_grouped_sample(command, tmp_path, score):
 
 
 def test_without_duckdb(command, tmp_path, monkeypatch):
+    book(99).to_parquet(tmp_path / "book")
     monkeypatch.setitem(sys.modules, "duckdb", None)
     run = command(
         "group", tmp_path / "book", *GROUP, "--score", "fine", "--out", tmp_path / "out.parquet"

@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from scorelab.analyses.data.grouping import grouping_findings
 from scorelab.analyses.data.real_books import (
     date_findings,
     exposure_findings,
@@ -153,6 +154,7 @@ def sample_findings(sample: Sample) -> list[Finding]:
         obligor_findings,
         prediction_findings,
         date_findings,
+        grouping_findings,
     ):
         findings += found(sample)
     findings += [flaw.finding for flaw in flaws_of(sample).values()]

@@ -11,6 +11,7 @@ import pandas as pd
 from scorelab.charts.scored import score_text
 from scorelab.errors import InputError, Remedy, counted, joined, quoted
 from scorelab.reading import vocabulary as words
+from scorelab.reading.table import source_rows
 from scorelab.review.counts import FEW_CASES, count_bads, distinct_cases, gaps_follow_outcome
 from scorelab.review.feeds import absent_cases, mark_on_goods
 from scorelab.review.findings import Finding, offering, one_of_each
@@ -232,7 +233,7 @@ def date_findings(sample: Sample) -> Iterator[Finding]:
     if (name := sample.roles.date) is None:
         return
     try:
-        absent = len(np.unique(sample.rows[absent_cases(sample, "date")]))
+        absent = source_rows(sample.table, sample.rows[absent_cases(sample, "date")])
     except InputError as error:
         if name not in sample.table.unsettled:  # else the reader has said so
             yield offering(note("data.unread_dates", str(error), name), *error.remedies)

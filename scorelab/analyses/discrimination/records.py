@@ -12,6 +12,7 @@ from scorelab.review.results import (
     concordance_test,
     fit_of,
     gini_interval,
+    grid_error,
     paired_test,
     score_pairs,
     scores_of,
@@ -31,6 +32,7 @@ def _binary_record(sample: Sample, score: Score, settings: Settings) -> Record:
         "gini": result.gini,
         "gini_interval": gini_interval(result, settings.confidence_level),
         "std_error": result.std_error,
+        "error_bound": grid_error(sample, score),
         "ks": ks(sample.tally(score)).value,
         "pairs": asdict(result.pairs),
         "binormal": {"shape": fit.shape, "rms": fit.rms},
@@ -42,7 +44,17 @@ def _binary_record(sample: Sample, score: Score, settings: Settings) -> Record:
 
 # An amount has no ROC curve, but its record keeps the same keys.
 _NO_BINARY_RECORD = dict.fromkeys(
-    ("auc", "gini", "gini_interval", "std_error", "ks", "ordinal_shape", "lar", "rar")
+    (
+        "auc",
+        "gini",
+        "gini_interval",
+        "std_error",
+        "error_bound",
+        "ks",
+        "ordinal_shape",
+        "lar",
+        "rar",
+    )
 ) | {
     "pairs": dict.fromkeys(("concordant", "discordant", "tied")),
     "binormal": dict.fromkeys(("shape", "rms")),

@@ -35,6 +35,7 @@ from scorelab.review.formats import (
 from scorelab.review.judge import Judge
 from scorelab.review.paired_tests import paired_findings, paired_grids
 from scorelab.review.results import (
+    NEEDS_ROWS,
     auc_of,
     colour_of,
     fit_of,
@@ -54,6 +55,7 @@ from scorelab.sample.sample import Sample
 from scorelab.stats.bootstrap import roc_band, roc_band_of_obligors
 from scorelab.stats.curves import Curve, ks, lift
 from scorelab.stats.h_measure import h_measure
+from scorelab.stats.inference import Comparison, z_test
 
 BINORMAL_FIT = "Binormal fit"
 _EIGHT = Format(".8f", "0.00000000")
@@ -183,6 +185,15 @@ def _three_routes(sample: Sample) -> list[Grid]:
     ]
 
 
+def _against_the_first(sample: Sample, other: Score) -> Comparison:
+    """Without the rows, the errors are added: no correlation between the scores could give more."""
+    first = sample.roles.scores[0]
+    if (test := paired_test(sample, first, other)) is not NEEDS_ROWS:
+        return test
+    one, two = auc_of(sample, first), auc_of(sample, other)
+    return z_test(one.value - two.value, (one.std_error + two.std_error) ** 2)
+
+
 def roc_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
     models, scores, pairs = scored_models(sample), sample.roles.scores, score_pairs(sample)
     sentences = [
@@ -200,7 +211,7 @@ def roc_section(sample: Sample, settings: Settings, judge: Judge) -> Section:
             *(gini_finding(sample, score, settings, judge) for score in scores),
             *paired_findings(
                 sample,
-                partial(paired_test, sample, scores[0]),
+                partial(_against_the_first, sample),
                 judge,
                 id="discrimination.challenger",
                 measure="Gini",

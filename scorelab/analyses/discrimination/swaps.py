@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from scorelab.reading.table import known_together
 from scorelab.review.analysis import Record
 from scorelab.review.counts import basis_of, exposures_of
 from scorelab.review.evidence import LEAD, Test
@@ -12,7 +15,7 @@ from scorelab.review.findings import Finding
 from scorelab.review.formats import HALVES, RATE, TEXT, share
 from scorelab.review.judge import Judge
 from scorelab.review.paired_tests import paired_record
-from scorelab.review.results import is_under_review, per_sample
+from scorelab.review.results import NEEDS_ROWS, is_under_review, per_sample
 from scorelab.review.section import Exhibit, Grid
 from scorelab.review.settings import Settings
 from scorelab.sample.roles import Score
@@ -58,6 +61,8 @@ def swaps_of(sample: Sample, rate: float) -> list[Swap]:
     }
     return [
         Swap(other, swap_sets(sample.cases, *pair), paired_at_cut_off(sample.cases, *pair))
+        if known_together(sample.table, first.column, other.column)
+        else Swap(other, np.full((len(_SETS), 2), np.nan), NEEDS_ROWS)
         for other, pair in pairs.items()
     ]
 
@@ -120,6 +125,7 @@ def swap_grids(sample: Sample, rate: float) -> list[Exhibit]:
             ),
         )
         for swap in swaps_of(sample, rate)
+        if swap.test is not NEEDS_ROWS
     ]
 
 

@@ -28,7 +28,7 @@ from scorelab.analyses.three_classes.classes import (
     views_of,
 )
 from scorelab.errors import InputError, counted, joined
-from scorelab.reading.table import Table
+from scorelab.reading.table import Table, known_together
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, has_lgd
 from scorelab.review.counts import FEW_CASES
@@ -38,7 +38,7 @@ from scorelab.review.formats import COUNT, FOUR, PERCENT, TEXT, THREE, p_is, spa
 from scorelab.review.judge import Judge
 from scorelab.review.levels import note
 from scorelab.review.paired_tests import paired_findings
-from scorelab.review.results import per_sample
+from scorelab.review.results import NEEDS_ROWS, per_sample
 from scorelab.review.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.review.words import LOGIT_INTERVAL, direction_words, interval_words
@@ -119,6 +119,8 @@ def chosen_cuts(sample: Sample, view: ClassView, shares: tuple[float, float] | N
 
 @per_sample
 def volume_test(sample: Sample, first: ClassView, second: ClassView) -> Comparison:
+    if not known_together(sample.table, first.score.column, second.score.column):
+        return NEEDS_ROWS
     return paired_vus(sample.cases, sample.ranking(first.score), sample.ranking(second.score))
 
 

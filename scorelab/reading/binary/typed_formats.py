@@ -9,16 +9,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from scorelab import stored
 from scorelab.reading import limits
 from scorelab.reading.binary import transport
 from scorelab.reading.binary.stored_dates import stored_dates
 from scorelab.reading.frames import from_arrow, raw_frame
+from scorelab.reading.grouped import LAYOUT_KEY, NOTE_KEY, Layout
 from scorelab.reading.notes import Note
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.raw import RawTable, check_sheet, sheet_notes
 
-# Under this key, a grouped sample says how it was made.
-NOTE_KEY = b"scorelab.note"
 _READERS = {"sas7bdat": "read_sas7bdat", "xpt": "read_xport", "sav": "read_sav", "dta": "read_dta"}
 
 
@@ -36,6 +36,8 @@ def _parquet(content: bytes, options: ReadOptions) -> RawTable:
     raw = raw_frame(from_arrow(table), options)
     if note := (file.schema_arrow.metadata or {}).get(NOTE_KEY):
         raw.notes.append(Note("grouped", note[:2000].decode(errors="replace")))
+    if layout := (file.schema_arrow.metadata or {}).get(LAYOUT_KEY):
+        raw.layout = stored.loads(layout, "grouping", 1, Layout)
     return raw
 
 

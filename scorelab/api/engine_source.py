@@ -1,0 +1,145 @@
+"""A review's table from a folder, or from a frame that stays in its engine."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import narwhals.stable.v2 as nw
+
+from scorelab.engines.aggregate import Plan, aggregate
+from scorelab.engines.folders import in_duckdb, naming_the_cause, open_folder
+from scorelab.engines.grid import has_too_many
+from scorelab.engines.lazy import Lazy, collected
+from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.frames import from_arrow
+from scorelab.reading.grouped import EngineGroups
+from scorelab.reading.notes import Note
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.sources import ENGINE, Reader, from_frame, is_path
+from scorelab.reading.table import Source, Table
+from scorelab.review.settings import NEEDING_ROWS, Settings
+from scorelab.sample.obligors import is_named_as_id
+from scorelab.sample.roles import Roles
+
+_MEMORY, _FEW_WEIGHTS = "512MB", 100
+
+
+def _repeated_id(lazy: Lazy, roles: Roles) -> str | None:
+    named = (
+        [lazy.find(roles.id)] if roles.id else [name for name in lazy.alias if is_named_as_id(name)]
+    )
+    for name in () if roles.no_id else filter(None, named):
+        sizes = (
+            lazy.frame.select(id=lazy.column(name)).drop_nulls().group_by("id").agg(size=nw.len())
+        )
+        if len(collected(sizes.filter(nw.col("size") > 1).select("size").head(1))):
+            return name
+    return None
+
+
+def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: bool) -> Plan:
+    """A development sample may have other names, and lack columns."""
+    roles, matched = settings.roles, settings.development_file.columns if development else {}
+    if roles.outcome is None:
+        raise InputError(
+            "An engine gives no rows to guess from. Name the columns, such as --outcome and --score."
+        )
+    if roles.count or roles.obligors or roles.goods:
+        raise InputError("This sample is grouped already, so it needs no engine. Collect it first.")
+
+    def own(*names: str | None) -> tuple[str, ...]:
+        found = (
+            lazy.find(matched.get(name, name)) if development else lazy.named(name)
+            for name in filter(None, names)
+        )
+        return tuple(dict.fromkeys(filter(None, found)))
+
+    for name in own(roles.weight):
+        if has_too_many(
+            lazy.frame.select(value=lazy.column(name, numeric=True)), "value", _FEW_WEIGHTS
+        ):
+            raise InputError(
+                f"An engine can keep up to {_FEW_WEIGHTS} different weights, and {quoted(name)} has more."
+            )
+    # A misspelt name is refused, even where its column will not be used.
+    own(roles.id, roles.lgd_estimate, roles.exposure)
+    return Plan(
+        lazy.named(matched.get(roles.outcome, roles.outcome)),
+        own(*(score.column for score in roles.scores)),
+        own(roles.segment, roles.split, roles.weight),
+        next(iter(own(roles.date)), None),
+        next(iter(own(roles.pd)), None),
+        own(roles.grade, roles.next_grade, roles.model_grade, roles.external_grade),
+        inputs=bool(roles.split or roles.date or development),
+        left_out=own(roles.id, roles.lgd_realised),
+        special=(
+            *((None, code) for code in options.special),
+            *((lazy.find(name) or name, code) for name, code in options.special_in),
+        ),
+        last_day=int(roles.as_of[-2:]) if roles.as_of else None,
+    )
+
+
+def grouped_table(
+    lazy: Lazy,
+    name: str,
+    settings: Settings | None,
+    options: ReadOptions,
+    *,
+    development: bool,
+    compared: bool,
+) -> Table:
+    """`compared` says that a development sample will join it, so that its inputs are wanted."""
+    if settings is None:
+        raise InputError(
+            "Only a review can run on an engine. Collect a part of the rows that fits in memory."
+        )
+    plan, roles = _plan(lazy, settings, options, development=development), settings.roles
+    found = aggregate(lazy, replace(plan, inputs=plan.inputs or compared))
+    table = from_frame(found.frame, options, name)
+    names = dict(zip(found.frame, table.frame, strict=True))
+    untested = [lost for role, lost in NEEDING_ROWS.items() if getattr(roles, role)]
+    untested += [f"the PSI of {listed(found.skipped)}"] * bool(found.skipped)
+    mixed = {names[column]: values for column, values in found.mixed.items()}
+    digest = hashlib.sha256(table.sources[0].sha256.encode() + found.sizes.tobytes()).hexdigest()
+    return replace(
+        table,
+        sources=(Source(name, digest, ENGINE),),
+        layout=found.layout.renamed(names),
+        groups=EngineGroups(
+            found.sizes, mixed, tuple(dict.fromkeys(untested)), _repeated_id(lazy, roles)
+        ),
+    )
+
+
+def engine_reader(
+    source: Any, settings: Settings | None, *, development: bool, compared: bool
+) -> Reader | None:
+    """None for a file that the ordinary reader can take. `settings` is None unless it is for a review."""
+    grouped = partial(grouped_table, development=development, compared=compared)
+    if not is_path(source):
+        return partial(grouped, Lazy(source), "Data frame", settings)
+    try:
+        folder = open_folder(path := Path(source))
+    except InputError:
+        if Path(source).is_dir():
+            raise
+        return None
+    if path.is_file() and folder.fits_in_memory:
+        return None
+
+    def read(options: ReadOptions) -> Table:
+        if folder.fits_in_memory:
+            with naming_the_cause():
+                table = from_frame(from_arrow(folder.rows()), options, path.resolve().name)
+        else:
+            with in_duckdb(folder, _MEMORY) as lazy:
+                table = grouped(lazy, path.resolve().name, settings, options)
+        notes = (Note("other_files", text) for text in folder.notes)
+        return replace(table, column_notes=(*table.column_notes, *notes))
+
+    return read

@@ -1,0 +1,54 @@
+"""What a table of groups can tell about the rows that it was made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from scorelab.stats.inputs import Array
+
+# Under these keys, a grouped Parquet file says how it was made.
+NOTE_KEY, LAYOUT_KEY = b"scorelab.note", b"scorelab.layout"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each block of columns is known together with the `shared` columns, but not with another block.
+
+    A row sets values of several blocks side by side only to be short. No source row need have had them all.
+    """
+
+    shared: tuple[str, ...]
+    blocks: tuple[tuple[str, ...], ...]
+
+    def together(self, *names: str | None) -> bool:
+        return sum(any(name in block for name in names) for block in self.blocks) < 2
+
+    def renamed(self, names: Mapping[str, str]) -> Layout:
+        shared, *blocks = (
+            tuple(names[name] for name in each if name in names)
+            for each in (self.shared, *self.blocks)
+        )
+        return Layout(shared, tuple(blocks))
+
+    def is_shared(self, name: str) -> bool:
+        return len(self.blocks) < 2 or not any(name in block for block in self.blocks)
+
+
+@dataclass(frozen=True, eq=False)
+class EngineGroups:
+    """A table's rows as groups that an engine has made."""
+
+    # The source rows behind each row.
+    sizes: Array
+    # For each score on a grid, the values that stand for more than one.
+    mixed: dict[str, Array]
+    # What was asked for and needs the rows.
+    untested: tuple[str, ...] = ()
+    # A column of IDs that repeat, which no test could allow for.
+    repeated_id: str | None = None
+
+
+def grid_words(bound: float) -> str:
+    rounded_up = bound * 1.005  # printing three digits must not understate it
+    return f"That moves the whole sample's AUC by at most {rounded_up:.3g}."

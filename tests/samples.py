@@ -102,18 +102,26 @@ def hostile_book():
         "loss",
     )
     new = dict(zip(names, HOSTILE, strict=True))
+    others = {
+        role: f"{HOSTILE[5]} {role}" for role in ("id", "exposure", "model_grade", "next_grade")
+    }
+    book[others["id"]] = [f"{HOSTILE[1]}{at // 2}" for at in range(len(book))]
+    book[others["exposure"]] = book.pop("Exposure")
+    book[others["model_grade"]], book[others["next_grade"]] = (
+        np.roll(book.Grade, 1),
+        np.roll(book.Grade, 2),
+    )
     roles = replace(
         PORTFOLIO.roles,
         outcome=new["Default"],
         bad=(HOSTILE[3],),
-        id=None,
-        model_grade=None,
         scores=tuple(Score(new[name], "safer") for name in names[:2]),
         segment=new["Segment"],
         pd=new["PD"],
         grade=new["Grade"],
         lgd_estimate=new["lgd"],
         lgd_realised=new["loss"],
+        **others,
     )
     return book.rename(columns=new).to_csv(index=False).encode(), roles
 

@@ -15,6 +15,7 @@ from scorelab.ui.workspace import File, Workspace
 from tests.reading.test_dialects import WRITERS, written
 from tests.samples import GRADE_TABLE, ROOT
 
+pytestmark = pytest.mark.slow
 PIECES = [
     *",;\t| \"'\n\r.-+%()e019\0\x1a",
     "sep=",

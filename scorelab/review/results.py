@@ -138,6 +138,8 @@ def auc_correlations(samples: Sequence[Sample], score: Score) -> Array:
         s.cases.obligors for s in samples
     ):
         return np.eye(len(samples))
+    if any(math.isnan(auc_of(each, score).value) for each in samples):
+        return np.eye(len(samples))  # with one class there is no AUC, and so no test
     return correlations_between(
         [
             (

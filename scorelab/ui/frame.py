@@ -17,8 +17,9 @@ from scorelab.export import html_parts
 from scorelab.progress import reporting_to
 from scorelab.ui.fitted_models import fitted_models_notice
 from scorelab.ui.menu import MENU, TITLES, UNLISTED, link, script_of
+from scorelab.ui.privacy import keep_private
 from scorelab.ui.scope_controls import filter_button, narrowing_notice
-from scorelab.ui.server import APP, keep_private
+from scorelab.ui.server import APP
 from scorelab.ui.session import current_workspace, forget
 from scorelab.ui.show import Controls, caption, message, progress_bar, refusal
 from scorelab.ui.workspace import Workspace
@@ -32,7 +33,11 @@ _routed = ContextVar("routed", default=False)
 
 def route() -> None:
     """Draw the menu and run the page that the address names."""
-    keep_private()
+    try:
+        keep_private()
+    except InputError as error:
+        st.error(str(error))
+        st.stop()
     # Streamlit would fetch one of its own page icons from the internet.
     st.set_page_config(layout="wide", page_icon=_ICON, initial_sidebar_state=230)
     st.logo(_LOGO, size="large")

@@ -223,7 +223,7 @@ def test_mistakes_name_the_keyword(options, message):
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        (pl.LazyFrame({"y": [1]}), "Collect it first"),
+        (pl.LazyFrame({"y": [1]}), "Name the columns"),
         ([1, 2], "not a list"),
         (pd.DataFrame(), "no rows"),
     ],

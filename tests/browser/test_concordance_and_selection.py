@@ -28,5 +28,5 @@ def test_on_lendingclub_losses(user):
     user.upload(reference("lendingclub_lgd.csv")).choose("Scores", "int_rate")
     user.choose("Direction of int\u2060_\u2060rate", "Higher is riskier")
     user.click("See the concordance curve", "link").reads(
-        "over 241 cases", "int_rate ranks backwards"
+        "over 241 cases", "for int_rate (backwards)"
     )

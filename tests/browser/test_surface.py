@@ -42,5 +42,5 @@ def test_on_lendingclub_losses(user):
     user.click_text("Classes and model").type("High from", "1").type("Low up to", "0.85")
     user.clear("Scores").choose("Scores", "int_rate")
     user.choose("Direction of int\u2060_\u2060rate", "Higher is safer")
-    user.reads("46 / 126 / 69", "VUS of 0.168", "no better than chance")
+    user.reads("46 / 126 / 69", "VUS of 0.168", "cannot be told from chance")
     assert_surface_is_drawn(user)

@@ -18,7 +18,8 @@ from pytest import approx
 import scorelab
 from scorelab.engines import aggregate, lazy
 from scorelab.reading import limits
-from tests.samples import finding, spark_session
+from scorelab.sample.demo import independent_book
+from tests.samples import ROOT, finding, spark_session
 
 ROLES = {
     "outcome": "status",
@@ -263,6 +264,24 @@ def test_a_folder_within_and_past_the_limits(command, tmp_path, monkeypatch, mos
     run = command("review", folder, "--outcome", "status", *FLAGS, "--special", "-999", "--json")
     assert figures(run.json, *EVERY) == approx(figures(rows, *EVERY), rel=1e-6, abs=1e-9)
     assert '"notes.txt"' in run.err
+
+
+def test_a_stored_grouped_file_opens_with_its_layout(command):
+    stored, counts = (
+        ROOT / "tests/stored/grouped-1.parquet",
+        ("--outcome", "Defaults", "--obligors", "Obligors"),
+    )
+    record = command(
+        "review", stored, *counts, "--score", "Champion", "--split", "Sample", "--json"
+    ).json
+    rows = scorelab.validate(
+        independent_book(), outcome="Default", score="Champion", split="Sample"
+    ).to_dict()
+    assert record["scores"][0]["auc"] == approx(rows["scores"][0]["auc"])
+    assert (
+        "apart from the other columns"
+        in command("review", stored, *counts, "--score", "Champion", "--segment", "Guarantee").err
+    )
 
 
 def grouped(command, source, *flags):

@@ -95,6 +95,7 @@ def demo():
     return workspace, *every_format(workspace)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", FORMATS)
 def test_the_pages_figures_are_in_the_pack_and_no_row_is(demo, ending):
     workspace, pack, files = demo
@@ -157,6 +158,7 @@ def hostile():
     return every_format(workspace)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", FORMATS)
 def test_users_text_stays_text(hostile, ending):
     text = squeezed(*READERS[ending](hostile[ending]))

@@ -17,6 +17,9 @@ from scorelab.ui.menu import TITLES, UNLISTED, script_of
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import ROOT
 
+pytestmark = pytest.mark.slow
+GRADINGS = "next", "before", "agency"
+
 
 def book(rows=120, **changes):
     rng, at = np.random.default_rng(0), np.arange(rows)
@@ -31,9 +34,10 @@ def book(rows=120, **changes):
         "segment": np.resize(["x", "y", "z"], rows),
         "day": np.resize(["2023-01-31", "2024-06-30", "2024-07-31"], rows),
     }
-    return pd.DataFrame(columns | {"estimate": rng.random(rows), "lgd": rng.random(rows)}).assign(
-        **changes
-    )
+    columns |= {"estimate": rng.random(rows), "lgd": rng.random(rows)}
+    columns |= {"obligor": at // 2, "exposure": rng.lognormal(10, 1, rows), "weight": 5 - 4 * bad}
+    columns |= {name: rng.choice(list("ABC"), rows) for name in GRADINGS}
+    return pd.DataFrame(columns).assign(**changes)
 
 
 SAMPLES = {
@@ -41,16 +45,30 @@ SAMPLES = {
     "one default": lambda: book(bad=lambda f: (f.index == 0) * 1),
     "no default": lambda: book(bad=0),
     "constant": lambda: book(
-        score=1, other=1, pd=0.1, grade="A", segment="x", estimate=0.5, lgd=0.5
+        score=1,
+        other=1,
+        pd=0.1,
+        grade="A",
+        segment="x",
+        estimate=0.5,
+        lgd=0.5,
+        exposure=0,
+        **dict.fromkeys(GRADINGS, "A"),
     ),
+    "one obligor": lambda: book(obligor=7),
     "perfect": lambda: book(score=lambda f: -f.bad, pd=lambda f: f.bad, lgd=lambda f: f.estimate),
     "reversed": lambda: book(score=lambda f: -f.score, lgd=lambda f: 1 - f.estimate),
     "no scores": lambda: book(score=None),
-    "all gaps": lambda: book(**dict.fromkeys(["pd", "grade", "segment", "day", "estimate", "lgd"])),
+    "all gaps": lambda: book(
+        **dict.fromkeys(
+            ["pd", "grade", "segment", "day", "estimate", "lgd", "obligor", "exposure", *GRADINGS]
+        )
+    ),
     "infinite": lambda: book(
         score=lambda f: f.score * np.inf,
         other=lambda f: f.other.mask(f.other > 1, np.inf),
         lgd=lambda f: f.lgd.mask(f.index == 0, np.inf),
+        exposure=lambda f: f.exposure.mask(f.index == 4, np.inf),
     ),
     "huge and tiny": lambda: book(
         score=lambda f: f.score * 1e307, other=lambda f: f.other * 1e-310
@@ -73,6 +91,11 @@ ROLES = Roles(
     segment="segment",
     lgd_estimate="estimate",
     lgd_realised="lgd",
+    id="obligor",
+    exposure="exposure",
+    next_grade="next",
+    model_grade="before",
+    external_grade="agency",
 )
 
 
@@ -114,7 +137,13 @@ def test_every_page_and_export(sample, monkeypatch):
     [
         "review --outcome bad --score score other --pd pd --date day --segment "
         "segment --lgd-estimate estimate --lgd-realised lgd",
+        "review --weight weight --outcome bad --score score other --pd pd --grade grade --id obligor "
+        "--date day --as-of 2025-07-01 --split part --development-label dev --correlation 0.1",
+        "review --exposure exposure --outcome bad --pd pd --grade grade --next-grade next "
+        "--model-grade before --external-grade agency --json",
+        "review --lgd-estimate estimate --lgd-realised lgd --exposure exposure --id obligor --date day",
         "review --outcome lgd --score score other --json",
+        "screen --outcome lgd --id obligor",
         "review --outcome segment --score grade",
         "screen --outcome bad --json",
         "vus --outcome lgd --cuts 0.3 0.6 --score score other",

@@ -13,11 +13,12 @@ from scorelab.models.woe import BINS, bins_of
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.clusters import dealt_by_obligor
 from scorelab.stats.concordance import Concordance, Outcomes
-from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.cross_fit import FOLDS
+from scorelab.stats.cutoffs import level_or_band_starts
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import mid_quantiles
 
-_FOLDS, _PRIOR_CASES = 5, 10
+_PRIOR_CASES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +35,7 @@ class AmountScreened:
 
 def mean_coding(places: Array, cases: Cases, size: int) -> Array:
     """Each bin's mean outcome, drawn towards the sample's where the bin is small."""
-    bins, mass = (
-        Ranking(np.arange(size), places),
-        np.ones(len(places)) if cases.mass is None else cases.mass,
-    )
+    bins, mass = Ranking(np.arange(size), places), cases.full_mass
     prior = _PRIOR_CASES * np.average(cases.outcome, weights=mass)
     return (bins.totals(mass * cases.outcome) + prior) / (bins.totals(mass) + _PRIOR_CASES)
 
@@ -47,7 +45,7 @@ def _out_of_fold(places: Array, cases: Cases, seed: int) -> Array:
     generator = np.random.default_rng(seed)
     dealt = dealt_by_obligor(cases, generator) if cases.clustered else generator.random(len(places))
     coded, size = np.zeros(len(places)), places.max() + 1
-    for test in ((_FOLDS * dealt).astype(int) == fold for fold in range(_FOLDS)):
+    for test in ((FOLDS * dealt).astype(int) == fold for fold in range(FOLDS)):
         if not test.all():
             others = cases.take(~test)
             means = mean_coding(places[~test], others, size)
@@ -56,9 +54,9 @@ def _out_of_fold(places: Array, cases: Cases, seed: int) -> Array:
 
 
 def _profile(ranking: Ranking, cases: Cases) -> tuple[float, ...]:
-    mass = np.ones(len(cases.outcome)) if cases.mass is None else cases.mass
+    mass = cases.full_mass
     sizes, sums = ranking.totals(mass), ranking.totals(mass * cases.outcome)
-    starts = np.arange(len(sizes)) if len(sizes) <= BINS else band_starts(sizes, BINS)
+    starts = level_or_band_starts(sizes, BINS)
     return tuple((np.add.reduceat(sums, starts) / np.add.reduceat(sizes, starts)).tolist())
 
 

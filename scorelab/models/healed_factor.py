@@ -139,7 +139,7 @@ def _kept_values(values: Array, quantiles: Array) -> Array:
     """Few values between which straight lines give every quantile to within the tolerance."""
     if len(values) <= _FEW_VALUES:
         return np.arange(len(values))
-    kept = np.unique(np.clip([0, 1, len(values) - 2, len(values) - 1], 0, len(values) - 1))
+    kept = np.array([0, 1, len(values) - 2, len(values) - 1])
     while len(kept) < len(values):
         error = np.abs(np.interp(values, values[kept], quantiles[kept]) - quantiles)
         error[kept] = 0

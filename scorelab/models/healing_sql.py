@@ -61,7 +61,7 @@ def checked_dialect(dialect: str | None) -> str:
     return name
 
 
-def identifier(name: str, dialect: str = "standard") -> str:
+def identifier(name: str, dialect: str) -> str:
     from sqlglot import exp  # slow to load, and seldom needed
 
     return exp.to_identifier(name, quoted=True).sql(None if dialect == "standard" else dialect)
@@ -75,7 +75,7 @@ def _number(dialect: str, value: float) -> str:
     return f"({text if 'e' in text else f'{text}e0'})"
 
 
-def expression(healing: HealedFactor, dialect: str = "standard") -> str:
+def expression(healing: HealedFactor, dialect: str) -> str:
     rules, number = DIALECTS[dialect], partial(_number, dialect)
     x = column = identifier(healing.name, dialect)
     if set(healing.values) <= {0, 1}:

@@ -34,7 +34,7 @@ class Design:
     """Training predictors, one row each, with the cases. Weights and obligors make its tests robust ones."""
 
     def __init__(self, predictors: Array, cases: Cases) -> None:
-        self._cases, self._plain = cases, cases.weight is None and not cases.clustered
+        self._cases, self._plain = cases, cases.plain
         self._weights: Any = 1.0 if cases.mass is None else cases.mass
         self.varies = np.ptp(predictors, axis=1) > 0
         self._centre = predictors.mean(axis=1, keepdims=True)

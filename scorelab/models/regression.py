@@ -47,7 +47,7 @@ def _plain_fit(exog: Array, classes: Array) -> tuple[Array, Array] | None:
 
 def _robust_fit(exog: Array, cases: Cases) -> tuple[Array, Array] | None:
     """Newton's method with a sandwich covariance. statsmodels' multinomial model takes no weights."""
-    weights = np.ones(len(exog)) if cases.mass is None else cases.mass
+    weights = cases.full_mass
     observed = np.eye(int(cases.outcome.max()) + 1)[cases.outcome.astype(int), 1:]
     coefficients = np.zeros((exog.shape[1], logits := observed.shape[1]))
     for _ in range(_MOST_STEPS):
@@ -75,11 +75,14 @@ def regress(predictors: Array, cases: Cases) -> Regression | None:
     """Maximum likelihood on one row a predictor; None where it has no finite answer."""
     centre, scale = predictors.mean(axis=1), predictors.std(axis=1)
     exog = np.column_stack((np.ones(len(cases.outcome)), (predictors.T - centre) / scale))
-    plain = cases.weight is None and not cases.clustered
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         try:
-            fit = _plain_fit(exog, cases.outcome.astype(int)) if plain else _robust_fit(exog, cases)
+            fit = (
+                _plain_fit(exog, cases.outcome.astype(int))
+                if cases.plain
+                else _robust_fit(exog, cases)
+            )
         except (np.linalg.LinAlgError, ValueError):
             return None
         if fit is None or not (np.sqrt(np.diag(fit[1])) < _RUNAWAY_ERROR).all():

@@ -107,9 +107,9 @@ class Screened:
         return self.out_of_fold_gini if fitted else self.area.gini
 
 
-def in_bands(tally: Tally, bands: int = BINS) -> Tally:
-    few = len(tally.scores) <= bands
-    return tally if few else merged(tally, band_starts(tally.bads + tally.goods, bands))
+def in_bands(tally: Tally) -> Tally:
+    few = len(tally.scores) <= BINS
+    return tally if few else merged(tally, band_starts(tally.bads + tally.goods, BINS))
 
 
 def gap_groups(factor: Factor) -> Iterator[tuple[float | None, Array]]:
@@ -125,7 +125,7 @@ def gap_groups(factor: Factor) -> Iterator[tuple[float | None, Array]]:
 
 def class_mass(cases: Cases, rows: Array) -> tuple[float, float]:
     """The mass of the bads and of the goods among some rows."""
-    mass = np.ones(len(rows)) if cases.mass is None else cases.mass
+    mass = cases.full_mass
     return float(mass[rows & cases.outcome].sum()), float(mass[rows & ~cases.outcome].sum())
 
 
@@ -152,7 +152,7 @@ def _certain_bads(tally: Tally, scale: float, groups: list[tuple[float, float]])
 def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed: int) -> Screened:
     found = measured(factor, cases)
     tally, bands = found.tally, in_bands(found.tally)
-    groups = [class_mass(cases, rows) for code, rows in gap_groups(factor)]
+    groups = [class_mass(cases, rows) for _, rows in gap_groups(factor)]
     # The tally's weights average 1 over its own cases, and the groups' over all cases.
     own = (
         len(found.cases.outcome)

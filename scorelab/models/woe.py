@@ -11,7 +11,7 @@ from scorelab.models.factors import Factor
 from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, Ranking, bin_numbers, rank
 from scorelab.stats.cross_fit import held_out
-from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.cutoffs import level_or_band_starts
 from scorelab.stats.inputs import Array
 from scorelab.stats.tally import tally_ranked
 
@@ -37,7 +37,7 @@ def edges_between(levels: Array, totals: Array, bins: int = BINS) -> Array:
     An edge lies midway between two values, so that a grade's PD may shift a little and keep its bin.
     """
     levels, totals = levels[totals > 0], totals[totals > 0]
-    starts = np.arange(1, len(levels)) if len(levels) <= bins else band_starts(totals, bins)[1:]
+    starts = level_or_band_starts(totals, bins)[1:]
     above = levels[starts]
     below = np.where(np.isinf(levels[starts - 1]), above, levels[starts - 1])
     return np.clip(below / 2 + above / 2, np.nextafter(below, above), above)

@@ -58,14 +58,10 @@ def _unpacking() -> Iterator[None]:
         ) from error
 
 
-def _check_unpacked(size: int) -> None:
-    limits.check_bytes(size, limits.MOST_UNPACKED_BYTES, "Unpacked, the file")
-
-
 def _gunzip(content: Content) -> bytes:
     # Measure first, so that an oversized file is refused without being held in memory.
     with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-        _check_unpacked(stream.seek(limits.MOST_UNPACKED_BYTES + 1))
+        limits.check_unpacked(stream.seek(limits.MOST_UNPACKED_BYTES + 1))
     return gzip.decompress(content)
 
 
@@ -95,7 +91,7 @@ def unpack(content: Content) -> tuple[str, Content]:
                 content = _gunzip(content)
             elif starts_with(content, b"PK\x03\x04", b"PK\x05\x06"):
                 with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                    _check_unpacked(sum(member.file_size for member in archive.infolist()))
+                    limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
                     for member, kind in _WORKBOOK_MEMBERS.items():
                         if member in archive.namelist():
                             return kind, content

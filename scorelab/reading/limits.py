@@ -19,6 +19,10 @@ def check_bytes(size: int, limit: int, what: str) -> None:
         )
 
 
+def check_unpacked(size: int) -> None:
+    check_bytes(size, MOST_UNPACKED_BYTES, "Unpacked, the file")
+
+
 def check_shape(rows: int, columns: int) -> None:
     for size, limit, unit in (
         (rows, MOST_ROWS, "rows"),

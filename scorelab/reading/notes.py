@@ -68,5 +68,9 @@ def merged_notes(notes: Iterable[Note]) -> list[Note]:
     return found
 
 
+def as_special(label: str, column: str, codes: Iterable[float]) -> Remedy:
+    return Remedy(label, "reading.special_in", tuple((column, code) for code in codes), adds=True)
+
+
 def as_text(column: str) -> Remedy:
     return Remedy("Read as text", "reading.text_columns", (column,), adds=True)

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import pandas as pd
 
-from scorelab.errors import Remedy, counted, joined, quoted
+from scorelab.errors import counted, joined, quoted
 from scorelab.reading.cells import is_text
 from scorelab.reading.header import tidy_name
-from scorelab.reading.memo import Memo
-from scorelab.reading.notes import Note
+from scorelab.reading.notes import Note, as_special
 from scorelab.reading.numbers import number_text
 from scorelab.reading.special import own_codes
-from scorelab.reading.table import Table
+from scorelab.reading.table import Table, with_frame
 
 
 def _restored(table: Table, name: str) -> tuple[pd.Series, pd.Series] | None:
@@ -46,12 +44,7 @@ def _spared(table: Table, names: tuple[str, ...]) -> Table:
             "never touches an outcome, a count or a weight. To drop those "
             "rows, declare it for this column (--special)."
         )
-        remedy = Remedy(
-            "Read as missing here too",
-            "reading.special_in",
-            tuple((name, code) for code in numbers),
-            adds=True,
-        )
+        remedy = as_special("Read as missing here too", name, numbers)
         # 0 and 1 are the usual outcomes and counts; any other code there may well be meant as one.
         notes.append(Note("spared_code", text, name, not set(numbers) <= {0, 1}, (remedy,)))
     if not columns:
@@ -59,14 +52,8 @@ def _spared(table: Table, names: tuple[str, ...]) -> Table:
     frame = table.frame.copy(deep=False)
     for name, column in columns.items():
         frame[name] = column
-    return replace(
-        table,
-        frame=frame,
-        column_notes=(*table.column_notes, *notes),
-        special=special,
-        words=words,
-        memo=Memo(48),
-        samples=Memo(4),
+    return with_frame(
+        table, frame, column_notes=(*table.column_notes, *notes), special=special, words=words
     )
 
 

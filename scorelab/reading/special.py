@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from scorelab.errors import Remedy, counted, joined, quoted
+from scorelab.errors import counted, joined, quoted
 from scorelab.reading.cells import is_coded, is_text
 from scorelab.reading.columns import TypedColumns
 from scorelab.reading.header import tidy_name
-from scorelab.reading.notes import Note
+from scorelab.reading.notes import Note, as_special
 from scorelab.reading.numbers import number_text
 from scorelab.reading.options import ReadOptions
 from scorelab.stats.inputs import Array
@@ -118,10 +118,5 @@ def hints(name: str, values: Array, percentages: bool) -> list[Note]:
         f"apart from its other values. If {'they are codes' if several else 'it is a code'}, "
         f"declare {advice} as special (--special)."
     )
-    remedy = Remedy(
-        "Read as special codes",
-        "reading.special_in",
-        tuple((name, code) for code in meant),
-        adds=True,
-    )
+    remedy = as_special("Read as special codes", name, meant)
     return [Note("special_code", text, name, True, (remedy,))]

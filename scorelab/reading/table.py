@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from scorelab.reading.options import ReadOptions
 from scorelab.stats.inputs import Array
 
 Kind = Literal["number", "date", "text"]
+_MOST_RESULTS, _MOST_SAMPLES = 48, 4
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,8 @@ class Table:
     # Set where the rows are groups: by `scorelab group`, or with `groups` too by an engine.
     layout: Layout | None = field(default=None, repr=False)
     groups: EngineGroups | None = field(default=None, repr=False)
-    memo: Memo = field(default_factory=lambda: Memo(48), repr=False)
-    samples: Memo = field(default_factory=lambda: Memo(4), repr=False)
+    memo: Memo = field(default_factory=lambda: Memo(_MOST_RESULTS), repr=False)
+    samples: Memo = field(default_factory=lambda: Memo(_MOST_SAMPLES), repr=False)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -125,10 +126,17 @@ def kind_of(column: pd.Series) -> Kind:
     return "text" if is_text(column) else "date" if column.dtype.kind == "M" else "number"
 
 
+def with_frame(table: Table, frame: pd.DataFrame, **changes: Any) -> Table:
+    """A copy with another frame, and so with caches of its own."""
+    return replace(
+        table, frame=frame, memo=Memo(_MOST_RESULTS), samples=Memo(_MOST_SAMPLES), **changes
+    )
+
+
 def with_columns(table: Table, columns: dict[str, Array]) -> Table:
-    """A copy with computed columns, and with caches of its own."""
+    """A copy with computed columns."""
     if taken := columns.keys() & set(table.frame):
         raise InputError(
             f"The file's column {listed(taken)} has a name that scorelab needs. Rename it."
         )
-    return replace(table, frame=table.frame.assign(**columns), memo=Memo(48), samples=Memo(4))
+    return with_frame(table, table.frame.assign(**columns))

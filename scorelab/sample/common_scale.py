@@ -45,7 +45,7 @@ def _best_first(sample: Sample, grades: list[str], place: Array, ordered: bool) 
         if roles.pd
         else cases.outcome.astype(float)
     )
-    mass = np.ones(len(place)) if cases.mass is None else cases.mass
+    mass = cases.full_mass
     sizes, sums = (
         np.bincount(place[known], each[known], len(grades)) for each in (mass, mass * risk)
     )
@@ -89,7 +89,7 @@ def common_scale(sample: Sample, columns: Sequence[str]) -> CommonScale:
                 f"{quoted(name)} shares no grade with {quoted(columns[0])}: "
                 f"it holds {listed(own, 3) or 'none'}."
             )
-    given = next((score.order for score in sample.roles.scores if score.column == columns[0]), ())
+    given = sample.roles.order_given(columns[0])
     grades = list(spelling.values())
     order = (
         [name for name in given if name in grades]

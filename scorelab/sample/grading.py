@@ -23,7 +23,7 @@ def grades_of(sample: Sample, column: str) -> tuple[list[str], Array, bool]:
     labels = labels_of(sample.table, column)
     names = labels.real_names
     check_grade_count(column, len(names))
-    given = next((score.order for score in sample.roles.scores if score.column == column), ())
+    given = sample.roles.order_given(column)
     order = [
         name
         for name in given or (names if labels.numeric else order_of(sample.table, column) or ())

@@ -47,15 +47,15 @@ def periods_of(table: Table, column: str, unit: Unit) -> Labels:
 
 def suitable_unit(table: Table, roles: Roles) -> Unit:
     """Months for up to a year of dates, quarters for up to a year and a half, and else years."""
+    if not (date := roles.date):
+        return "year"
     try:
-        codes = periods_of(table, str(roles.date), "month").codes if roles.date else np.array([])
+        codes = periods_of(table, date, "month").codes
     except InputError:  # the Periods section says what is wrong with the column
         return "year"
-    if not roles.date or not len(months := codes[(codes >= 0) & ~development_rows(table, roles)]):
+    if not (rows := (codes >= 0) & ~development_rows(table, roles)).any():
         return "year"
-    rows, span = (codes >= 0) & ~development_rows(table, roles), np.ptp(months) + 1
+    span = np.ptp(codes[rows]) + 1
     units: list[Unit] = [unit for unit, most in _LONGEST_SPANS.items() if span <= most]
     # Of two units that give as many periods, the longer.
-    return max(
-        units, key=lambda unit: len(pd.unique(periods_of(table, str(roles.date), unit).codes[rows]))
-    )
+    return max(units, key=lambda unit: len(pd.unique(periods_of(table, date, unit).codes[rows])))

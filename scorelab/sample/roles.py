@@ -194,6 +194,9 @@ class Roles:
     def amount_at_risk(self) -> str | None:
         return self.exposure or (self.weight if self.weights_are == "exposure" else None)
 
+    def order_given(self, column: str) -> tuple[str, ...]:
+        return next((score.order for score in self.scores if score.column == column), ())
+
     def for_outcome(self, outcome: str | None, kind: OutcomeKind, **own: Any) -> Roles:
         """Another outcome of the same cases."""
         shared = (

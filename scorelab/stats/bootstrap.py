@@ -149,8 +149,7 @@ def _curves_of_obligors(
     )
     cell = np.searchsorted(starts, ranking.place, side="right") - 1 + len(starts) * cases.outcome
     _, owner = np.unique(np.asarray(cases.obligor), return_inverse=True)
-    mass = np.ones(len(cell)) if cases.mass is None else cases.mass
-    holdings = csr_array((mass, (cell, owner)), shape=(2 * len(starts), cases.obligors))
+    holdings = csr_array((cases.full_mass, (cell, owner)), shape=(2 * len(starts), cases.obligors))
     generator = np.random.default_rng(seed)
     for _ in range(n_resamples):
         goods, bads = (holdings @ generator.exponential(size=cases.obligors)).reshape(2, -1)

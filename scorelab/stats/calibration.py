@@ -75,7 +75,7 @@ def calibration_line(cases: Cases, pds: Ranking) -> CalibrationLine:
     (a, tilt), covariance = line
     ratio = _deviance(offset, bads, mass) - _deviance(a + (1 + tilt) * offset, bads, mass)
     variance = covariance[1, 1]
-    if cases.clustered or cases.weight is not None:
+    if not cases.plain:
         pull, chance = np.zeros((2, len(used)))
         pull[used], chance[used] = covariance[1] @ terms, expit(a + (1 + tilt) * offset)
         pulls = pull[pds.place] * (cases.outcome - chance[pds.place])

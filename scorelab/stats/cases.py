@@ -57,6 +57,11 @@ class Cases:
             return self.count
         return self._unit_weight if self.count is None else self._unit_weight * self.count
 
+    @property
+    def full_mass(self) -> Array:
+        """`mass`, with ones in place of None."""
+        return np.ones(len(self.outcome)) if self.mass is None else self.mass
+
     @cached_property
     def squares(self) -> Array | None:
         """Each row's sum of squared weights; the same as `mass` without weights."""
@@ -87,15 +92,19 @@ class Cases:
     def clustered(self) -> bool:
         return self.obligors < self.size
 
+    @property
+    def plain(self) -> bool:
+        """Whether the cases are independent and weigh alike."""
+        return self.weight is None and not self.clustered
+
     @cached_property
     def classes(self) -> tuple[Cases, Cases]:
         """Of a binary outcome: the bads and the goods."""
         return self.take(self.outcome), self.take(~self.outcome)
 
     def take(self, rows: Array) -> Cases:
-        rows = (
-            np.flatnonzero(rows) if rows.dtype == bool else rows
-        )  # quicker, where they are scattered
+        # Row numbers are quicker than a mask, where the rows are scattered.
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         return Cases(
             self.outcome[rows],
             None if self.count is None else self.count[rows],

@@ -85,7 +85,7 @@ def critical_defaults(pd: float, cases: float, correlation: float, level: float)
 
 
 def prudent_bounds(
-    cases: Array, defaults: Array, confidence_level: float, correlation: float = 0
+    cases: Array, defaults: Array, confidence_level: float, correlation: float
 ) -> Array:
     """Pluto and Tasche's (2011) upper bound for each grade, safest first, pooled with all worse ones."""
     n, d = (np.cumsum(each[::-1])[::-1] for each in (cases, defaults))

@@ -83,6 +83,11 @@ def band_starts(mass: Array, bands: int) -> Array:
     return edges[edges < len(mass)]
 
 
+def level_or_band_starts(mass: Array, bands: int) -> Array:
+    """As `band_starts`, but each level is a band of its own where there are no more than `bands`."""
+    return np.arange(len(mass)) if len(mass) <= bands else band_starts(mass, bands)
+
+
 @dataclass(frozen=True, eq=False)
 class Gains:
     """Bands from the riskiest to the safest. The last four columns reject up to each band."""

@@ -123,8 +123,7 @@ def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups:
     rates, mean_pds = (
         np.minimum(_ratio(total(each, cases.mass), mass, 0), 1) for each in (bad, pds)
     )
-    plain = cases.weight is None and not cases.clustered
-    residuals = bad if plain else bad - pds - (rates - mean_pds)[place]
+    residuals = bad if cases.plain else bad - pds - (rates - mean_pds)[place]
     tested_bads, tested_goods, tilt, effect = bads, size - bads, np.ones(groups), np.ones(groups)
     if cases.weight is not None:
         # Each class's typical weight: its own in the group, or else the whole sample's.

@@ -132,7 +132,7 @@ def check_lgd(values: Array, name: str) -> None:
 
 
 def gauc_of_cases(estimated: Array, cases: Cases, pools: Array | None) -> GeneralisedAUC:
-    """The same, with an error that allows for weights and for obligors with several rows."""
+    """The gAUC, with an error that allows for weights and for obligors with several rows."""
     table = lgd_table(estimated, cases, pools)
     area, by_cell = _gauc_and_pulls(table)
     pulls = by_cell.ravel()[_cells(estimated, cases.outcome, pools)[0]]

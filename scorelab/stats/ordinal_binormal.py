@@ -30,10 +30,6 @@ class OrdinalFit:
     shape: float = math.nan
     log_error: float = math.nan
 
-    @property
-    def area(self) -> float:
-        return float(ndtr(self.intercept / math.hypot(1, self.shape)))
-
     def confidence_interval(self, confidence_level: float) -> Interval:
         margin = critical_value(confidence_level) * self.log_error
         return Interval(self.shape * math.exp(-margin), self.shape * math.exp(margin))

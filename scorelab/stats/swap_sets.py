@@ -39,7 +39,7 @@ def swap_sets(cases: Cases, first: Rejection, second: Rejection) -> Array:
     """Cases and bads: accepted by both, by the second alone, by the first alone, and by neither."""
     one, other = first.shares, second.shares
     sets = np.array([(1 - one) * (1 - other), one * (1 - other), (1 - one) * other, one * other])
-    mass = np.ones(len(one)) if cases.mass is None else cases.mass
+    mass = cases.full_mass
     return sets @ np.column_stack((mass, mass * cases.outcome))
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import boxcox, chdtrc, ndtr
 
 from scorelab.stats.curves import running_share
-from scorelab.stats.cutoffs import band_starts
+from scorelab.stats.cutoffs import level_or_band_starts
 from scorelab.stats.inference import effective_size
 from scorelab.stats.inputs import Array
 from scorelab.stats.search import lowest_point
@@ -134,10 +134,7 @@ def _kernel(*classes: ClassScores) -> float:
     """Equation (12) with Gaussian-kernel distribution functions."""
     kernels = []
     for scores in classes:
-        many = len(scores.values) > _KERNEL_CENTRES
-        starts = (
-            band_starts(scores.shares, _KERNEL_CENTRES) if many else np.arange(len(scores.values))
-        )
+        starts = level_or_band_starts(scores.shares, _KERNEL_CENTRES)
         shares = np.add.reduceat(scores.shares, starts)
         kernels.append(
             (

@@ -2,11 +2,16 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from scipy.special import ndtr
 
 import scorelab
 from scorelab.stats.ordinal_binormal import fit_ordinal
 from scorelab.stats.tally import effective_sizes
 from tests.samples import simulated
+
+
+def area_of(fit):
+    return ndtr(fit.intercept / np.hypot(1, fit.shape))
 
 
 def fitted(bad, score, **options):
@@ -16,7 +21,9 @@ def fitted(bad, score, **options):
 
 def test_the_five_category_example():
     fit = fitted([0] * 5 + [1] * 5, [*range(5)] * 2, count=[2, 11, 6, 6, 33, 33, 11, 2, 2, 3])
-    assert (fit.intercept, fit.shape, fit.area) == approx((1.656782, 0.713002, 0.911331), abs=1e-6)
+    assert (fit.intercept, fit.shape, area_of(fit)) == approx(
+        (1.656782, 0.713002, 0.911331), abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("shape", [0.7, 1, 1.4])
@@ -25,7 +32,7 @@ def test_exact_shares_give_the_true_shape_on_any_grades(shape, grades):
     goods = np.linspace(0, 1, grades + 1)
     counts = np.diff([goods, scorelab.Binormal(0.8, shape).roc(goods)]).ravel() * 1e10
     fit = fitted(np.repeat([0, 1], grades), [*range(grades)] * 2, count=counts.round())
-    assert (fit.shape, fit.area) == approx((shape, 0.9), abs=1e-4)
+    assert (fit.shape, area_of(fit)) == approx((shape, 0.9), abs=1e-4)
 
 
 def test_its_error_is_the_spread_of_its_estimates():

@@ -230,8 +230,8 @@ def read_table(
         decimal,
         header_row,
         date_order,
-        text_columns=tuple(text_columns),
-        **split_codes(special),
+        text_columns=(text_columns,) if isinstance(text_columns, str) else tuple(text_columns),
+        **split_codes([special] if isinstance(special, str) else special),
     )
     if isinstance(source, str | os.PathLike):
         table = _read_path(Path(source), options)

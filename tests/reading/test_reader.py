@@ -397,3 +397,8 @@ def test_parquet_text_that_is_not_utf8_is_refused():
     content = pd.DataFrame({"x": ["Retail", "SME"], "bad": 1}).to_parquet(compression=None)
     with pytest.raises(InputError, match="damaged"):
         read_table(content.replace(b"Retail", b"Re\xffail"))
+
+
+def test_a_lone_string_is_one_code_or_one_column():
+    assert column(9, 999, 5, special="999").frame.x.isna().tolist() == [False, True, False]
+    assert column(9, 999, 5, text_columns="bad").frame.bad.tolist() == ["0", "1", "0"]

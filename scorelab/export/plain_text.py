@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from scorelab.cores import shared_out
+from scorelab.report.story import figure_words
 from scorelab.review.findings import worst_first
 from scorelab.review.section import Grid, Section
 
@@ -32,11 +33,7 @@ def _grid(grid: Grid) -> Iterator[str]:
 def _section(section: Section) -> Iterator[str]:
     yield f"{section.title}\n{'=' * len(section.title)}\n{_wrapped(section.headline)}"
     yield "\n".join(
-        _wrapped(
-            f"{figure.label}: {figure.value}" + (f" ({figure.detail})" if figure.detail else ""),
-            "  ",
-        )
-        for figure in section.figures
+        _wrapped(f"{figure.label}: {figure_words(figure)}", "  ") for figure in section.figures
     )
     yield "\n".join(
         _wrapped(f"{finding.level.upper():6}{finding.told}", " " * 6)

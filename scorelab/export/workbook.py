@@ -13,6 +13,7 @@ import xlsxwriter
 from scorelab.charts import theme
 from scorelab.export.table_layout import column_widths
 from scorelab.report.pack import Pack
+from scorelab.report.story import figure_words
 from scorelab.report.summary import decision_grids, themes_grid
 from scorelab.review.findings import worst_first
 from scorelab.review.formats import FOUR, P_VALUE, TEXT
@@ -91,10 +92,7 @@ class _Writer:
         self.line(section.headline)
         self.line(remark)
         for figure in section.figures:
-            self.line(
-                f"{figure.label}: {figure.value}{figure.detail and f' ({figure.detail})'}",
-                "caption",
-            )
+            self.line(f"{figure.label}: {figure_words(figure)}", "caption")
         for grid in first:
             self.grid(grid)
         if section.findings:

@@ -55,8 +55,7 @@ def judging(settings: Settings) -> list[str]:
 
 def has_nothing_to_show(name: str, table: Table, settings: Settings) -> bool:
     """Whether the sample lacks what the analysis needs, and that is no reason to stop."""
-    unasked = ANALYSES[name].optional and not ANALYSES[name].asked(settings)
-    if unasked or (
+    if ANALYSES[name].may_be_left_out(settings) or (
         settings.roles.binary and has_one_class_to_test(reviewed_sample(table, settings))
     ):
         try:

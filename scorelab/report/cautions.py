@@ -11,8 +11,8 @@ from scorelab.review.analysis import Analysis
 from scorelab.review.feeds import flaws_of, reading_findings
 from scorelab.review.findings import Finding, coloured
 from scorelab.review.levels import note, shaken, uncounted
+from scorelab.review.samples import reviewed_columns
 from scorelab.review.section import Section
-from scorelab.sample.roles import columns_in_use
 from scorelab.sample.sample import Sample
 
 _MOST_TOLD = 3
@@ -21,7 +21,7 @@ _MOST_TOLD = 3
 def _reader_doubts(section: Section, sample: Sample, analysis: Analysis) -> list[Finding]:
     """With the colour that they have in the summary, where only the model's own columns count."""
     judged: set[Any] = {*section.columns, *(found.subject for found in section.findings)} - {None}
-    of_model = columns_in_use(replace(sample.roles, scores=sample.roles.scores[:1]))
+    of_model = reviewed_columns(sample.roles)
     doubts = [
         found
         for found in coloured(reading_findings(sample.table, judged))

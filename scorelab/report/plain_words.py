@@ -80,7 +80,7 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def topic_of(id: str, subject: str | None = None) -> str:
+def topic_of(id: str, subject: str | None) -> str:
     """A noun for a finding, a theme or the verdict."""
     if id == "stability.psi" and subject:
         return f"the shift of {shortened(subject, 40)}"

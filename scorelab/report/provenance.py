@@ -12,6 +12,7 @@ from scorelab.reading.options import DECIMALS, DevelopmentFile
 from scorelab.reading.sources import ENGINE, FRAME, TABLE
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES
+from scorelab.report.plain_words import capitalised
 from scorelab.review.formats import TEXT
 from scorelab.review.scope import scope_words
 from scorelab.review.section import Grid
@@ -86,6 +87,5 @@ def provenance(sample: Sample, settings: Settings, sections: list[str]) -> Grid:
     rows.append(("Version", f"scorelab {__version__}"))
     for name, words in _entries(_as_read(settings, sample.table)):
         if name not in _STATED_ELSEWHERE and _OF_SECTION.get(name) in (None, *sections):
-            title = _TITLES.get(name, _title(name))
-            rows.append((title[0].upper() + title[1:], words))
+            rows.append((capitalised(_TITLES.get(name, _title(name))), words))
     return Grid("Sample and settings", {"Item": TEXT, "Value": TEXT}, rows)

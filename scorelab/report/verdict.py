@@ -49,13 +49,10 @@ def verdict_of(table: Table, settings: Settings) -> Verdict:
     ):
         if isinstance(outcome, Section):
             sections[name], found = outcome, list(outcome.findings)
+        elif ANALYSES[name].may_be_left_out(settings):
+            continue
         else:
-            unasked = ANALYSES[name].optional and not ANALYSES[name].asked(settings)
-            found = (
-                []
-                if unasked
-                else [judgements.applied(_without_result(ANALYSES[name], outcome, settings))]
-            )
+            found = [judgements.applied(_without_result(ANALYSES[name], outcome, settings))]
         findings += [replace(f, page=name) for f in found if f.level != "note" or f.inconclusive]
     # A doubt about the data stands in several sections, and first under Data.
     firsts = {(found.id, found.subject): found for found in reversed(findings)}

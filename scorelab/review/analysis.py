@@ -59,6 +59,9 @@ class Analysis:
     # What the summary names as not tested where it does not apply.
     wanting: str = ""
 
+    def may_be_left_out(self, settings: Settings) -> bool:
+        return self.optional and not self.asked(settings)
+
 
 def on_sample(section: Callable[[Sample, Settings], Section]) -> Builder:
     return lambda table, settings, _: section(reviewed_sample(table, settings), settings)

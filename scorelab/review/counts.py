@@ -57,6 +57,11 @@ def bad_share(sample: Sample) -> float:
     return float(np.average(sample.cases.outcome, weights=sample.population.mass))
 
 
+def mean_outcome(sample: Sample) -> float:
+    """Unlike `bad_share`, it is weighted by exposures too."""
+    return float(np.average(sample.cases.outcome, weights=sample.cases.mass))
+
+
 def has_few_cases(sample: Sample) -> bool:
     """Too few for an interval to carry a verdict."""
     if not sample.binary:

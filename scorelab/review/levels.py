@@ -57,9 +57,6 @@ class Rules:
             else "green"
         )
 
-    def adjusted(self, p_value: float) -> float:
-        return min(p_value * self.family, 1.0)
-
     def at_fault(
         self, p_values: Array, sizes: Array, scale: Scale, shares: int = 1
     ) -> tuple[int, Array]:

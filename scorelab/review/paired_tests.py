@@ -44,6 +44,44 @@ def paired_record(first: str, second: str, test: Comparison) -> Record:
     return {"first": first, "second": second, "z": test.z, "p_value": test.p_value}
 
 
+def lead_finding(
+    sample: Sample,
+    challenger: Score,
+    test: Comparison,
+    judge: Judge,
+    *,
+    id: str,
+    named: str,
+    better: str,
+    alike: str,
+    untested: str,
+    scale: int = 1,
+) -> Finding:
+    """`test` is of the first score less the challenger. `better` names whichever is ahead."""
+    first, *challengers = sample.roles.scores
+    lead, p_value = -scale * test.difference, min(test.p_value * len(challengers), 1)
+    is_clear = lead < 0 and judge.of_p(p_value) != "green"
+    return judge.test(
+        Test(
+            id=id,
+            subject=challenger.column,
+            value=lead,
+            counts=is_under_review(sample, first),
+            p_value=p_value,
+            among=2 * len(challengers),
+            size=lead,
+            scale=LEAD,
+            std_error=scale * test.std_error,
+            basis=basis_of(sample),
+            at_worst="amber",
+            named=named,
+            fails=better,
+            holds=better if is_clear else alike,
+            untested=untested,
+        )
+    )
+
+
 def paired_findings(
     sample: Sample,
     test_of: Callable[[Score], Comparison],
@@ -59,26 +97,16 @@ def paired_findings(
         test, both = test_of(other), f"{first.column} and {other.column}"
         lead = -scale * test.difference
         ahead, behind = (other, first) if lead > 0 else (first, other)
-        better = f"{ahead.column} ranks better than {behind.column}, by its {measure}"
-        p_value = min(test.p_value * len(challengers), 1)
         paired = known_together(sample.table, first.column, other.column)
-        is_clear = lead < 0 and judge.of_p(p_value) != "green"
-        yield judge.test(
-            Test(
-                id=id,
-                subject=other.column,
-                value=lead,
-                counts=is_under_review(sample, first),
-                p_value=p_value,
-                among=2 * len(challengers),
-                size=lead,
-                scale=LEAD,
-                std_error=scale * test.std_error,
-                basis=basis_of(sample),
-                at_worst="amber",
-                named=f"a gap of {points(lead)}, {'paired' if paired else 'cautious unpaired'} test",
-                fails=better,
-                holds=better if is_clear else f"{both} do not differ clearly in {measure}",
-                untested=f"{both} have no paired test: {test.undefined}.",
-            )
+        yield lead_finding(
+            sample,
+            other,
+            test,
+            judge,
+            id=id,
+            named=f"a gap of {points(lead)}, {'paired' if paired else 'cautious unpaired'} test",
+            better=f"{ahead.column} ranks better than {behind.column}, by its {measure}",
+            alike=f"{both} do not differ clearly in {measure}",
+            untested=f"{both} have no paired test: {test.undefined}.",
+            scale=scale,
         )

@@ -15,7 +15,7 @@ from scorelab.review.scope import outside
 from scorelab.review.settings import FittedModel, Selection, Settings
 from scorelab.sample.labels import labels_of
 from scorelab.sample.predictions import not_predictions
-from scorelab.sample.roles import Roles, Score
+from scorelab.sample.roles import Roles, Score, columns_in_use
 from scorelab.sample.sample import (
     ALREADY_IN_DEFAULT,
     Exclusions,
@@ -123,6 +123,11 @@ def lgd_sample(sample: Sample, *, development: bool = False) -> Sample:
     scores = (Score(roles.lgd_estimate, "riskier"),) if roles.lgd_estimate else roles.scores
     of_losses = roles.for_outcome(roles.lgd_realised, "amount", scores=scores)
     return build_sample(base.table, of_losses, exclusions, development=development)
+
+
+def reviewed_columns(roles: Roles) -> set[str]:
+    """The columns in use, less those that only a challenger uses."""
+    return columns_in_use(replace(roles, scores=roles.scores[:1]))
 
 
 def has_lgd_too(roles: Roles) -> bool:

@@ -61,7 +61,7 @@ def _slide(slide: Slide, at: int, count: int) -> None:
             with st.container(height="stretch", gap=None, key=f"exhibit-{at}"):
                 _exhibit(slide.exhibit, f"shown-{at}")
         if beside:
-            st.html(f'<div class="sl-beside">{beside}</div>')
+            st.html(f"<div>{beside}</div>")
 
 
 def present(pack: Pack) -> None:

@@ -12,6 +12,7 @@ import streamlit as st
 
 from scorelab.errors import InputError
 from scorelab.reading.table import Table, kind_of
+from scorelab.report.plain_words import capitalised
 from scorelab.sample.bad_labels import labels_by_file
 from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import UNIT_WORDS
@@ -110,8 +111,7 @@ class RoleControls:
 
     def _column(self, role: str, choices: list[str], **also: Any) -> None:
         option, change = COLUMN_ROLES[role], partial(self._set, role, **also)
-        about = option.help.partition(";")[0]
-        about = f"{about[0].upper()}{about[1:]}."
+        about = capitalised(option.help.partition(";")[0]) + "."
         pick_one(
             option.title, choices, getattr(self.roles, role), change, nothing="None", help=about
         )

@@ -40,6 +40,10 @@ class File:
     content: bytes = field(repr=False)
 
 
+def _not_loaded(file: File, error: InputError) -> str:
+    return f"{quoted(file.name)} was not loaded. {error}"
+
+
 @dataclass
 class Workspace:
     file: File | None = None
@@ -110,7 +114,7 @@ class Workspace:
         try:
             self.earlier = file.name, load_result(file.content)
         except InputError as error:
-            self._refusal = f"{quoted(file.name)} was not loaded. {error}"
+            self._refusal = _not_loaded(file, error)
 
     def open_template(self, file: File) -> None:
         try:
@@ -194,7 +198,7 @@ class Workspace:
         try:
             return read_bytes(file.content, file.name, reading)
         except InputError as error:
-            self.error = f"{quoted(file.name)} was not loaded. {error}"
+            self.error = _not_loaded(file, error)
             return None
 
     def open(
@@ -243,7 +247,7 @@ class Workspace:
             read = partial(read_bytes, development.content, development.name)
             return with_development(table, read, reading, own)
         except InputError as error:
-            self._refusal = f"{quoted(development.name)} was not loaded. {error}"
+            self._refusal = _not_loaded(development, error)
             if development is not self.development:
                 self.refused_development = development, own
             return None
@@ -279,7 +283,7 @@ class Workspace:
         try:
             saved = load_review(file.content)
         except InputError as error:
-            self._refusal = f"{quoted(file.name)} was not loaded. {error}"
+            self._refusal = _not_loaded(file, error)
             return
         if self.file is None:
             self.waiting_review = file

@@ -30,12 +30,14 @@ from scorelab.review.counts import (
     gaps_follow_outcome,
     good_labels,
     has_few_cases,
+    mean_outcome,
 )
 from scorelab.review.feeds import flaws_of, reading_findings
 from scorelab.review.findings import Finding, coloured, offering
 from scorelab.review.formats import COUNT, PERCENT, RATE, TEXT, THREE
 from scorelab.review.levels import doubt, note, passed, uncounted
 from scorelab.review.results import auc_of, per_sample
+from scorelab.review.samples import reviewed_columns
 from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.sample.bad_labels import bad_label_remedies
@@ -46,10 +48,6 @@ from scorelab.sample.values import score_values
 from scorelab.stats.inputs import gaps
 
 _FEWEST_BADS_FOR_LEAK = 10
-
-
-def mean_outcome(sample: Sample) -> float:
-    return float(np.average(sample.cases.outcome, weights=sample.cases.mass))
 
 
 def _gap_findings(sample: Sample) -> Iterator[Finding]:
@@ -163,8 +161,7 @@ def sample_findings(sample: Sample) -> list[Finding]:
 
 def _of_reviewed_model(sample: Sample, findings: list[Finding]) -> list[Finding]:
     """A doubt about a challenger's column is a note, unless it costs the first score its rows."""
-    first_only = replace(sample.roles, scores=sample.roles.scores[:1])
-    challengers = columns_in_use(sample.roles) - columns_in_use(first_only)
+    challengers = columns_in_use(sample.roles) - reviewed_columns(sample.roles)
     return [
         uncounted(found)
         if found.subject in challengers and found.id != "data.missing_scores"

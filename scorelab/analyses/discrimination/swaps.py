@@ -9,13 +9,12 @@ import numpy as np
 
 from scorelab.reading.table import known_together
 from scorelab.review.analysis import Record
-from scorelab.review.counts import basis_of, exposures_of
-from scorelab.review.evidence import LEAD, Test
+from scorelab.review.counts import exposures_of
 from scorelab.review.findings import Finding
 from scorelab.review.formats import HALVES, RATE, TEXT, share
 from scorelab.review.judge import Judge
-from scorelab.review.paired_tests import paired_record
-from scorelab.review.results import NEEDS_ROWS, is_under_review, per_sample
+from scorelab.review.paired_tests import lead_finding, paired_record
+from scorelab.review.results import NEEDS_ROWS, per_sample
 from scorelab.review.section import Exhibit, Grid
 from scorelab.review.settings import Settings
 from scorelab.sample.roles import Score
@@ -77,32 +76,16 @@ def swap_findings(sample: Sample, rate: float, judge: Judge) -> Iterator[Finding
         other, lead, at = swap.challenger, -swap.test.difference, f"At {share(rate)} rejected"
         ahead, behind = (other, first) if lead > 0 else (first, other)
         rates = f"a bad rate of {leaves(ahead)} against {leaves(behind)}"
-        better = f"{at}, {ahead.column} does better than {behind.column}: it leaves {rates}"
-        p_value = min(swap.test.p_value * len(swaps), 1)
-        is_clear = lead < 0 and judge.of_p(p_value) != "green"
-        yield judge.test(
-            Test(
-                id="discrimination.cut_off_challenger",
-                subject=other.column,
-                value=lead,
-                counts=is_under_review(sample, first),
-                p_value=p_value,
-                among=2 * len(swaps),
-                size=lead,
-                scale=LEAD,
-                std_error=swap.test.std_error,
-                basis=basis_of(sample),
-                named="paired test",
-                at_worst="amber",
-                fails=better,
-                holds=better
-                if is_clear
-                else f"{at}, {ahead.column} and {behind.column} do not differ clearly: they leave {rates}",
-                untested=(
-                    f"{at}, {first.column} and {other.column} have "
-                    f"no paired test: {swap.test.undefined}."
-                ),
-            )
+        yield lead_finding(
+            sample,
+            other,
+            swap.test,
+            judge,
+            id="discrimination.cut_off_challenger",
+            named="paired test",
+            better=f"{at}, {ahead.column} does better than {behind.column}: it leaves {rates}",
+            alike=f"{at}, {ahead.column} and {behind.column} do not differ clearly: they leave {rates}",
+            untested=f"{at}, {first.column} and {other.column} have no paired test: {swap.test.undefined}.",
         )
 
 

@@ -54,7 +54,7 @@ def _binary_record(found: Screened, settings: Settings) -> Record:
     }
 
 
-def _amount_record(found: AmountScreened, settings: Settings) -> Record:
+def _amount_record(found: AmountScreened) -> Record:
     result = found.result
     return {
         "verdict": "keep",
@@ -69,11 +69,7 @@ def screen_record(sample: Sample, settings: Settings) -> Record:
     factors = [
         {"name": line.name, "higher_is": line.higher_is, "share_missing": line.share_missing}
         | dict.fromkeys(_KEYS)
-        | (
-            _binary_record(line, settings)
-            if isinstance(line, Screened)
-            else _amount_record(line, settings)
-        )
+        | (_binary_record(line, settings) if isinstance(line, Screened) else _amount_record(line))
         | {
             "whole_gini": line.whole_gini,
             "has_power": has_power(line, settings),

@@ -54,7 +54,7 @@ _AMOUNT_METHOD = (
 )
 
 
-def _gain_findings(sample: Sample, healed: list[Screened], settings: Settings) -> Iterator[Finding]:
+def _gain_findings(sample: Sample, healed: list[Screened]) -> Iterator[Finding]:
     if not (healed and held_out_cases(sample)):
         return
     checks = {found.name: validated(sample, found) for found in healed}
@@ -70,9 +70,7 @@ def _gain_findings(sample: Sample, healed: list[Screened], settings: Settings) -
         )
 
 
-def _binary_findings(
-    sample: Sample, factors: list[Screened], settings: Settings
-) -> Iterator[Finding]:
+def _binary_findings(sample: Sample, factors: list[Screened]) -> Iterator[Finding]:
     if sample.cases.clustered:
         text = (
             "The paper's rule takes each row for an obligor. The "
@@ -92,7 +90,7 @@ def _binary_findings(
             "discrimination.healings",
             f"Healing is recommended for {listed((f.name for f in healed), 12)}.",
         )
-    yield from _gain_findings(sample, healed, settings)
+    yield from _gain_findings(sample, healed)
     if unproven := [f.name for f in factors if f.paper_verdict in ("phi", "psi") and not f.fold]:
         yield note(
             "discrimination.unproven_healings",
@@ -145,7 +143,7 @@ def screening_section(sample: Sample, settings: Settings) -> Section:
     ]
     findings = [
         *leak_findings(sample, settings),
-        *(_binary_findings(sample, binary, settings) if binary else ()),
+        *(_binary_findings(sample, binary) if binary else ()),
     ]
     return Section(
         "Screening",

@@ -146,7 +146,7 @@ def _gap_bins(table: Table, name: str) -> tuple[list[str], Array]:
     return names, kind
 
 
-def binned(samples: Sequence[Sample], name: str, periods: Array | None = None) -> Bins:
+def binned(samples: Sequence[Sample], name: str, periods: Array | None) -> Bins:
     """The second sample, or each of its `periods`, is compared with the first."""
     table = samples[0].table
     column = column_of(table, name)

@@ -6,10 +6,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from scorelab.choices import Unit
-from scorelab.review.counts import distinct_cases
+from scorelab.review.counts import distinct_cases, mean_outcome
 from scorelab.review.groups import groups_of
 from scorelab.review.power import Power, power_of
 from scorelab.review.results import fit_of, per_sample, scores_of
@@ -36,7 +34,7 @@ class Slice:
 
     @property
     def mean_outcome(self) -> float:
-        return float(np.average(self.sample.cases.outcome, weights=self.sample.cases.mass))
+        return mean_outcome(self.sample)
 
     @property
     def powers(self) -> list[Power]:

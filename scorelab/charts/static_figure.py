@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import warnings
+from itertools import pairwise
 from threading import Lock
 from typing import Any
 
@@ -120,15 +121,19 @@ def _draw(axes: Any, series: Series, plot: Plot) -> Any:
     raise TypeError(f"No drawing for {type(series).__name__}")
 
 
-def _is_crowded(axis: Axis) -> bool:
-    return sum(len(text) + 2 for text in axis.ticks.values()) > 44
+def _is_crowded(axis: Axis, figure: Figure) -> bool:
+    """Whether two neighbouring labels would touch, across the bottom of the figure."""
+    ems = 72 * figure.get_figwidth() / matplotlib.rcParams["font.size"] - 6
+    lengths = [len(text) for text in axis.ticks.values()]
+    widest = max(((one + next_one) / 2 for one, next_one in pairwise(lengths)), default=0)
+    return len(lengths) * (_LETTER * widest + 0.3) > ems
 
 
 def _label(axes: Any, letter: str, axis: Axis) -> None:
     drawn = getattr(axes, f"{letter}axis")
     drawn.set_label_text(shortened(axis.title, 46))
     if axis.labels:
-        crowded = letter == "x" and _is_crowded(axis)
+        crowded = letter == "x" and _is_crowded(axis, axes.figure)
         slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()), **slant)
     elif axis.log:
@@ -154,7 +159,7 @@ def _leave_room(figure: Figure, axes: Any, plot: Plot, legend_rows: int) -> None
     )
     left = _LETTER * max(map(len, ticks), default=1) + 1.2 + 1.6 * bool(plot.y.title)
     below = 2.2
-    if _is_crowded(plot.x):
+    if _is_crowded(plot.x, figure):
         slanted = 0.71 * _LETTER * max(map(len, plot.x.ticks.values()))
         below, left = below + slanted, max(left, slanted - 1)
     left, below = min(left, 0.6 * width), min(below + 1.6 * bool(plot.x.title), 0.6 * height)
@@ -224,6 +229,8 @@ def picture(plot: Plot, kind: str, inches: tuple[float, float], font_size: float
         _ONE_AT_A_TIME,
         matplotlib.rc_context(_STYLE | {"font.size": font_size}),
         warnings.catch_warnings(),
+        # matplotlib pads a surface's polygons with memory that it has not set, and projects that too.
+        np.errstate(over="ignore", invalid="ignore"),
     ):
         warnings.filterwarnings("ignore", "Glyph|No contour")
         figure, content = Figure(inches), io.BytesIO()

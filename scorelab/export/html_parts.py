@@ -42,11 +42,15 @@ def explained(text: str) -> str:
     )
 
 
+def _detail(text: str) -> str:
+    return text and f'<div class="sl-detail">{_P_VALUE.sub(_unbroken, explained(text))}</div>'
+
+
 def key_figures(figures: Sequence[KeyFigure]) -> str:
     cards = (
         f'<div class="sl-figure" style="border-top-color:{figure.colour or GUIDE}">'
         f"<div class='sl-label'>{explained(figure.label)}</div>{tag('div', figure.value, 'value')}"
-        f"{tag('div', figure.detail, 'detail')}</div>"
+        f"{_detail(figure.detail)}</div>"
         for figure in figures
     )
     return f'<div class="sl-figures">{"".join(cards)}</div>'

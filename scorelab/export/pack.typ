@@ -190,8 +190,7 @@
   }
 }
 
-#pagebreak(weak: true)
-= Appendix: methods and sources
+#block(above: 3.2em, sticky: true, heading("Appendix: methods and sources"))
 #for chapter in pack.chapters.filter(chapter => chapter.method.len() > 0) {
   heading(level: 2, chapter.title)
   for words in chapter.method { par(words) }

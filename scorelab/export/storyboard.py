@@ -179,8 +179,12 @@ def _theme(story: Story, theme: Theme, evidence: _Evidence) -> Slide:
     chapters = evidence.chapters_of(theme.name, findings)
     charts = [chapter.section.chart for chapter in chapters]
     others = [each for chapter in chapters for each in chapter.exhibits]
+    # Where a problem has taken the ROC curve, the classes' scores tell a committee the most.
+    classes = [
+        each for chapter in chapters[:1] for each in chapter.parts.get("Score distributions", [])
+    ]
     exhibit = evidence.take(
-        [*charts[:1], *(others[:1] if len(chapters) == 1 else ()), *charts, *others]
+        [*charts[:1], *classes[:1], *(others[:1] if len(chapters) == 1 else ()), *charts, *others]
     )
     comments = [
         f"{c.section.title}: {c.comment}"

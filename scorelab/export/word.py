@@ -221,7 +221,7 @@ def to_word(pack: Pack, template: bytes | None = None) -> bytes:
     for at, chapter in enumerate(pack.chapters):
         writer.heading(chapter.section.title, new_page=not at)
         writer.chapter(chapter)
-    writer.heading("Appendix: methods and sources", new_page=True)
+    writer.heading("Appendix: methods and sources")
     for section in (chapter.section for chapter in pack.chapters if chapter.section.method):
         writer.paragraph(section.title, "Heading 2")
         for text, style in [

@@ -166,9 +166,9 @@ def _few_recent_defaults(sample: Sample) -> Flaw | None:
         return None
     shortfall = 1 - rates[1] / rates[0]
     text = (
-        f"The last {counted(recent, 'month')} have {shortfall:.0%} "
-        "fewer defaults than the earlier rows lead one to "
-        "expect. If their outcomes are unfinished, the PD looks better than it is. Give the day up to "
+        f"The last {'month has' if recent == 1 else f'{recent} months have'} {shortfall:.0%} fewer defaults "
+        "than the earlier rows lead one to expect. "
+        "If their outcomes are unfinished, the PD looks better than it is. Give the day up to "
         "which defaults are known (--as-of)."
     )
     return Flaw(

@@ -31,5 +31,5 @@ GLOSSARY = {
     "Loss less LGD": "The mean realised LGD less the mean estimate. Under 0, the estimates are prudent.",
     "WoE": "The weight of evidence: a bin's log-odds of being good, less those of the whole sample.",
     "out of fold": "Measured on cases that were held out when it was fitted, so that it is not flattered.",
-    "Information value": "How much a factor's bins tell about the outcome. Under 0.02 is nearly nothing.",
+    "IV": "The information value: what a factor's bins tell of the outcome. Under 0.02 is nearly nothing.",
 }

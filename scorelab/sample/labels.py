@@ -85,11 +85,18 @@ class Labels:
     @property
     def gaps(self) -> Array:
         """Rows with no label, or with a word such as NA, which is no outcome and no grade."""
-        return (self.codes < 0) | self.among(GAPS_AMONG_VALUES)
+        return (self.codes < 0) | self.among(set(self.names) - set(self.real_names))
 
     @property
     def real_names(self) -> list[str]:
-        return [name for name in self.names if label_key(name) not in GAPS_AMONG_VALUES]
+        # A code that is labelled None is a class, as in "arrears: none". One labelled Missing is not.
+        unknown = GAPS_AMONG_VALUES - {"", "none", "nil"}
+        return [
+            name
+            for name in self.names
+            if label_key(name) not in GAPS_AMONG_VALUES
+            and label_key(self.meanings.get(name, "")) not in unknown
+        ]
 
 
 def _labels(name: str, column: pd.Series) -> Labels:

@@ -150,6 +150,16 @@ def test_value_labels_inform_the_guess_and_can_be_named():
     assert [each["scores"][0]["gini"] for each in ginis] == [approx(0.395, abs=5e-4)] * 3
 
 
+def test_a_code_labelled_none_is_a_class_and_one_labelled_missing_is_a_gap(tmp_path):
+    frame = pd.DataFrame({"arrears": np.resize([0, 1, 2, 9], 80), "score": np.arange(80)})
+    labels = {"arrears": {0: "None", 1: "Late", 2: "Default", 9: "Missing"}}
+    pyreadstat.write_sav(frame, path := tmp_path / "book.sav", variable_value_labels=labels)
+    rows = scorelab.validate(path, outcome="arrears", bad="Default", score="score").to_dict()[
+        "rows"
+    ]
+    assert (rows["used"], rows["dropped"]) == (60, {"missing outcome": 20})
+
+
 @given(st.lists(st.integers(-500, 500), min_size=5, max_size=30).filter(lambda v: min(v) < 0))
 def test_a_trailing_minus_is_a_sign(values):
     cells = [f"{abs(value)}{'-' * (value < 0)}" for value in values]

@@ -62,7 +62,7 @@ def _binner(factor: Factor) -> tuple[list[str], Callable[[Factor], Array]]:
 
 def _bin_exhibits(names: list[str], place: Array, sample: Sample) -> list[Exhibit]:
     cases = sample.cases
-    mass = np.ones(len(place)) if cases.mass is None else cases.mass
+    mass = cases.full_mass
     counts, sizes, sums = (
         np.bincount(place, each, len(names)) for each in (None, mass, mass * cases.outcome)
     )

@@ -147,8 +147,8 @@ def screening_section(sample: Sample, settings: Settings) -> Section:
     ]
     return Section(
         "Screening",
-        f"Of {counted(len(inputs), 'factor')}, {strong} rank the outcome clearly"
-        + f", and {healed} gain from healing" * sample.binary
+        f"Of {counted(len(inputs), 'factor')}, {strong} rank{'s' * (strong == 1)} the outcome clearly"
+        + f", and {healed} gain{'s' * (healed == 1)} from healing" * sample.binary
         + ".",
         figures,
         before_and_after(binary),

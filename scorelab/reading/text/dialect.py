@@ -93,9 +93,8 @@ def _needs_a_note(column: list[str]) -> bool:
 
 def lookalike_grades(names: list[str], columns: Rows) -> Iterator[Note]:
     for name, column in zip(names, columns, strict=False):
-        for cell in {
-            cell for cell in column if _TENTH_GRADE.fullmatch(cell) and cell[:-1] in column
-        }:
+        twins = {cell for cell in column if _TENTH_GRADE.fullmatch(cell) and cell[:-1] in column}
+        for cell in sorted(twins):
             text = (
                 f"In {quoted(name)}, {cell[:-1]} and {cell} are the same number. If they are "
                 "different grades, read the column as text (--as-text)."

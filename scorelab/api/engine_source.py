@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import narwhals.stable.v2 as nw
-
 from scorelab.engines.aggregate import Plan, aggregate
 from scorelab.engines.folders import in_duckdb, naming_the_cause, open_folder
 from scorelab.engines.grid import has_too_many
-from scorelab.engines.lazy import Lazy, collected
+from scorelab.engines.lazy import Lazy
+from scorelab.engines.oversights import repeated_id, with_oversights
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.frames import from_arrow
 from scorelab.reading.grouped import EngineGroups
@@ -22,23 +22,9 @@ from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import ENGINE, Reader, from_frame, is_path
 from scorelab.reading.table import Source, Table
 from scorelab.review.settings import NEEDING_ROWS, Settings
-from scorelab.sample.obligors import is_named_as_id
 from scorelab.sample.roles import Roles
 
 _MEMORY, _FEW_WEIGHTS = "512MB", 100
-
-
-def _repeated_id(lazy: Lazy, roles: Roles) -> str | None:
-    named = (
-        [lazy.find(roles.id)] if roles.id else [name for name in lazy.alias if is_named_as_id(name)]
-    )
-    for name in () if roles.no_id else filter(None, named):
-        sizes = (
-            lazy.frame.select(id=lazy.column(name)).drop_nulls().group_by("id").agg(size=nw.len())
-        )
-        if len(collected(sizes.filter(nw.col("size") > 1).select("size").head(1))):
-            return name
-    return None
 
 
 def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: bool) -> Plan:
@@ -109,11 +95,17 @@ def grouped_table(
     return replace(
         table,
         sources=(Source(name, digest, ENGINE),),
-        layout=found.layout.renamed(names),
-        groups=EngineGroups(
-            found.sizes, mixed, tuple(dict.fromkeys(untested)), _repeated_id(lazy, roles)
-        ),
+        layout=with_oversights(found.layout, lazy, roles).renamed(names),
+        groups=EngineGroups(found.sizes, mixed, tuple(dict.fromkeys(untested))),
     )
+
+
+def with_repeats_in_memory(table: Table, parts: Iterable[Table], roles: Roles) -> Table:
+    """Beside an engine's groups, no test can allow for the IDs of a sample that is in memory either."""
+    names = (repeated_id(Lazy(part.frame), roles) for part in parts if part.layout is None)
+    if table.layout and (name := next(filter(None, names), None)):
+        return replace(table, layout=replace(table.layout, repeated_id=name))
+    return table
 
 
 def engine_reader(

@@ -11,7 +11,7 @@ from scorelab.api.options import OPTIONS, Given, options_for
 from scorelab.api.score_inputs import given_scores, with_classes
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.frames import is_on_an_engine
-from scorelab.reading.options import split_codes
+from scorelab.reading.options import ReadOptions, split_codes
 from scorelab.reading.reader import file_bytes
 from scorelab.reading.sources import Reader, is_parquet, is_path, reader_of
 from scorelab.reading.spared import spared
@@ -130,7 +130,17 @@ def _with_development_file(
         replace(settings, development_file=own),
         "development_",
     )
-    table, split = with_development(table, read, settings.reading, own)
+    parts = [table]
+
+    def read_and_keep(options: ReadOptions) -> Table:
+        parts.append(read(options))
+        return parts[-1]
+
+    table, split = with_development(table, read_and_keep, settings.reading, own)
+    if table.groups:
+        from scorelab.api.engine_source import with_repeats_in_memory  # slow to load
+
+        table = with_repeats_in_memory(table, parts, settings.roles)
     for name in matched.values():
         check_development_column(table, name)
     roles = replace(settings.roles, split=split, development=(DEVELOPMENT_LABEL,))

@@ -62,6 +62,14 @@ def _add_grouping(parser: ArgumentParser) -> None:
     add("--segment", metavar="COL")
     add("--date", metavar="COL", help="kept by month")
     add("--keep", **_REPEATED, metavar="COL", help="a further column that divides the rows ...")
+    add(
+        "--special",
+        **_SEVERAL,
+        metavar="[COL=]VALUE",
+        help="a code to keep apart, such as -999 ...",
+    )
+    add("--id", metavar="COL", help="the obligor, to see whether it repeats")
+    add("--no-id", action="store_true", help="do not guess one")
     add("--memory", default="1GB", metavar="SIZE", help="DuckDB's limit; default: 1GB")
     add("--out", required=True, type=Path, metavar="PATH", help="a .parquet file")
 

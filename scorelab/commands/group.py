@@ -10,6 +10,7 @@ from scorelab.engines.aggregate import Plan
 from scorelab.engines.grouping import group_parquet
 from scorelab.errors import InputError, quoted
 from scorelab.export.files import write_whole
+from scorelab.reading.options import ReadOptions, split_codes
 from scorelab.sample.roles import Roles
 
 
@@ -24,6 +25,7 @@ def group(flags: Namespace) -> int:
     def named(*names: str | None) -> tuple[str, ...]:
         return tuple(dict.fromkeys(filter(None, names)))
 
+    codes = ReadOptions(**split_codes(flags.special))
     plan = Plan(
         flags.outcome,
         named(*flags.score),
@@ -32,8 +34,16 @@ def group(flags: Namespace) -> int:
         flags.pd,
         named(flags.grade, flags.next_grade, flags.model_grade, flags.external_grade),
         inputs=bool(flags.split or flags.inputs),
+        left_out=named(flags.id),
+        special=(*((None, code) for code in codes.special), *codes.special_in),
     )
-    labels = Roles(bad=tuple(flags.bad), leave_out=tuple(flags.leave_out), split=flags.split)
+    labels = Roles(
+        bad=tuple(flags.bad),
+        leave_out=tuple(flags.leave_out),
+        split=flags.split,
+        id=flags.id,
+        no_id=flags.no_id,
+    )
     content, notes = group_parquet(flags.source, plan, labels, flags.memory)
     write_whole(flags.out, content)
     for note in notes:

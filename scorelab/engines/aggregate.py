@@ -26,6 +26,7 @@ from scorelab.reading.grades import NOT_RATED
 from scorelab.reading.grouped import Layout
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.obligors import is_named_as_id
+from scorelab.sample.predictions import CAPPED_FROM
 from scorelab.stats.inputs import Array
 
 EXACT_SCORES, MOST_GROUPS = 4096, 5_000_000
@@ -64,7 +65,7 @@ class Aggregate:
     sizes: Array
     layout: Layout
     mixed: dict[str, Array]
-    # The inputs for which there was no room.
+    # The inputs with too many labels, or for which there was no room.
     skipped: list[str]
 
 
@@ -76,6 +77,7 @@ class _Grouper:
     def __init__(self, lazy: Lazy, plan: Plan) -> None:
         self.lazy, self.plan = lazy, plan
         self.mixed: dict[str, Array] = {}
+        self.marks = self._marks(plan.pd) if plan.pd and lazy.types[plan.pd].is_numeric() else []
         self.keys = {f"k{at}": key for at, key in enumerate(self._keys())}
         latest = {"latest": nw.col("latest").max()} if plan.date else {}
         extra = {"latest": lazy.column(plan.date)} if plan.date else {}
@@ -93,6 +95,16 @@ class _Grouper:
     def _distinct(self, name: str, most: int) -> pd.Series | None:
         found = collected(self._alone(name).drop_nulls().unique().head(most + 1))["value"]
         return found if len(found) <= most else None
+
+    def _marks(self, name: str) -> list[float]:
+        """The PDs that may say "in default": 1 in each unit, and a cap just under it."""
+        value = nw.col("value").cast(nw.Float64)
+        tops = {
+            str(one): nw.when((value >= CAPPED_FROM * one) & (value < one)).then(value).max()
+            for one in _CERTAINTIES
+        }
+        caps = collected(self._alone(name).select(**tops)).iloc[0].dropna()
+        return list(map(float, (*_CERTAINTIES, *caps)))
 
     def _codes(self, name: str) -> list[float]:
         numeric = self.lazy.types[name].is_numeric()
@@ -125,11 +137,9 @@ class _Grouper:
                 number, codes = column.cast(nw.Float64), self._codes(name)
                 yield _flag(column.is_null() | number.is_in(codes) if codes else column.is_null())
                 if name == plan.pd or vocabulary.RISKIER.search(vocabulary.as_words(name)):
-                    yield reduce(
-                        add,
-                        (_flag(number == top, top) for top in _CERTAINTIES),
-                        _flag(number <= 0, -1),
-                    )
+                    marks = self.marks if name == plan.pd else _CERTAINTIES
+                    flags = (_flag(number == mark, at) for at, mark in enumerate(marks, 1))
+                    yield reduce(add, flags, _flag(number <= 0, -1))
             elif (labels := self._distinct(name, _MOST_CATEGORIES)) is None:
                 raise InputError(
                     f"{quoted(name)} must hold numbers or grades, but has too many labels."
@@ -168,7 +178,7 @@ class _Grouper:
             # A special code, or a PD of 0 or 1, must not share a cell with its neighbours.
             alone = [
                 *codes,
-                *((0.0, *map(float, _CERTAINTIES)) if name == self.plan.pd else ()),
+                *((0.0, *self.marks) if name == self.plan.pd else ()),
             ]
             number = column.cast(nw.Float64)
             columns[f"code{at}"] = (
@@ -287,6 +297,8 @@ def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
             found = grouper.block({name: cells if grouper.is_fine(name, cells) else None})
             blocks += [] if found is None else [found]
             skipped += [name] * (found is None)
+        else:
+            skipped.append(name)
     shared = {
         name: strata["latest" if name == plan.date else f"k{at}"]
         for at, name in enumerate(plan.shared)
@@ -297,5 +309,9 @@ def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
     frame = pd.concat(
         [part.iloc[part.index.searchsorted(ends)].reset_index(drop=True) for part in parts], axis=1
     )
-    layout = Layout(tuple(plan.shared), tuple(tuple(block.columns) for block in blocks))
+    layout = Layout(
+        tuple(plan.shared),
+        tuple(tuple(block.columns) for block in blocks),
+        tuple(code for _, code in plan.special),
+    )
     return Aggregate(frame, np.diff(ends, prepend=0), layout, grouper.mixed, skipped)

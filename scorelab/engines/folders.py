@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute
 import pyarrow.dataset as ds
 import pyarrow.fs
 import pyarrow.parquet
@@ -48,9 +49,22 @@ class Folder:
     notes: list[str]
 
     def rows(self) -> pa.Table:
-        return self.dataset.to_table(
-            columns=[name for name in self.dataset.schema.names if not is_saved_index(name)]
-        )
+        """As in DuckDB and Spark, files may spell a column's name in different cases."""
+        whole = self.dataset.to_table()
+        spellings: dict[str, list[str]] = {}
+        for name in whole.column_names:
+            if not is_saved_index(name):
+                spellings.setdefault(name.casefold(), []).append(name)
+        columns = {}
+        for names in spellings.values():
+            if len(names) > 1 and not any(
+                len(set(names) & set(part.physical_schema.names)) > 1
+                for part in self.dataset.get_fragments()
+            ):
+                columns[names[0]] = pyarrow.compute.coalesce(*(whole[name] for name in names))
+            else:
+                columns |= {name: whole[name] for name in names}
+        return pa.table(columns)
 
     @cached_property
     def fits_in_memory(self) -> bool:
@@ -87,13 +101,18 @@ def _refuse_tables(folder: Path) -> None:
 
 
 def _files(source: Path) -> tuple[list[Path], list[str]]:
-    found = []
+    found, seen = [], set()
     for above in source.resolve().parents:  # one partition of a table holds dead files too
         if any((above / mark).is_dir() for mark in (_DELTA_LOG, ".hoodie")) or any(
             above.glob("metadata/*.metadata.json")
         ):
             _refuse_tables(above)
-    for folder, inner, names in os.walk(source, onerror=_raise):
+    for folder, inner, names in os.walk(source, onerror=_raise, followlinks=True):
+        if (real := Path(folder).resolve()) in seen:
+            raise InputError(
+                f"A link leads to {quoted(real, 200)} a second time, so its rows would count twice."
+            )
+        seen.add(real)
         _refuse_tables(Path(folder))
         inner[:] = sorted(name for name in inner if not _is_hidden(name))
         found += [Path(folder, name) for name in sorted(names) if not name.startswith((".", "_"))]
@@ -204,7 +223,7 @@ def in_duckdb(folder: Folder, memory: str) -> Iterator[Lazy]:
             duckdb.connect(config=config | {"temp_directory": spill}) as engine,
         ):
             engine.execute("SET enable_progress_bar = false")
-            paths = [glob.escape(str(file.resolve())) for file in folder.files]
+            paths = [glob.escape(str(file.absolute())) for file in folder.files]
             rows = (
                 engine.read_parquet(paths, union_by_name=True, hive_partitioning=True)
                 if paths

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,7 @@ import pyarrow.parquet
 from scorelab import stored
 from scorelab.engines.aggregate import Aggregate, Plan, aggregate
 from scorelab.engines.folders import in_duckdb, open_folder
+from scorelab.engines.oversights import with_oversights
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.reading.grouped import LAYOUT_KEY, NOTE_KEY, grid_words
 from scorelab.reading.header import unique_names
@@ -37,8 +39,21 @@ def _bound(
     )
 
 
-def _sample(found: Aggregate, plan: Plan, roles: Roles) -> tuple[pd.DataFrame, list[str]]:
-    """With obligors and defaults in its last two columns, in place of the outcome."""
+def _by_part(rows: Array, frame: pd.DataFrame, split: str | None) -> dict[str, int]:
+    if split is None:
+        return {"": int(rows.sum())}
+    table = from_frame(frame[[split]], ReadOptions())
+    parts = labels_of(table, table.frame.columns[0])
+    return {name: int(rows[parts.among([name])].sum()) for name in parts.names}
+
+
+def _sample(
+    found: Aggregate, plan: Plan, roles: Roles
+) -> tuple[pd.DataFrame, list[str], dict[str, int]]:
+    """With obligors and defaults in its last two columns, in place of the outcome.
+
+    Also the notes, and the rows without an outcome in each part of the split.
+    """
     frame, notes = found.frame, list[str]()
     table = from_frame(frame[[plan.outcome]], ReadOptions())
     labels = labels_of(table, name := table.frame.columns[0])
@@ -46,15 +61,14 @@ def _sample(found: Aggregate, plan: Plan, roles: Roles) -> tuple[pd.DataFrame, l
     is_bad = labels.among(settled.bad or ())
     judged = is_bad | ~(labels.gaps | labels.among(settled.leave_out))
     bads, goods = found.sizes * is_bad, found.sizes * (judged & ~is_bad)
-    notes.append(
-        f"Grouped by scorelab from {counted(found.sizes.sum(), 'row')}, less "
-        f"{found.sizes[~judged].sum():,} whose outcome is missing or left out."
-    )
+    lost = found.sizes[~judged].sum()
+    less = f", less {lost:,} whose outcome is missing or left out" * bool(lost)
+    notes.append(f"Grouped by scorelab from {counted(found.sizes.sum(), 'row')}{less}.")
     if len(found.layout.blocks) > 1:
         notes.append(
             "The scores and inputs were grouped apart, so a row does not show which values came together."
         )
-    notes += [f"There was no room for {listed(found.skipped)}."] * bool(found.skipped)
+    notes += [f"Left out, with too many values: {listed(found.skipped)}."] * bool(found.skipped)
     for score in filter(lambda score: len(found.mixed.get(score, ())), plan.scores):
         bound = _bound(
             frame[score],
@@ -72,30 +86,41 @@ def _sample(found: Aggregate, plan: Plan, roles: Roles) -> tuple[pd.DataFrame, l
         kept[plan.date] = kept[plan.date].to_numpy().astype("datetime64[M]").astype("datetime64[s]")
     counts = pd.DataFrame({"obligors": bads + goods, "bads": bads})[judged]
     sample = counts.groupby([kept[name][judged] for name in kept], dropna=False).sum()
-    return pd.concat(
-        [sample.index.to_frame(index=False), sample.reset_index(drop=True)], axis=1
-    ), notes
+    sample = pd.concat([sample.index.to_frame(index=False), sample.reset_index(drop=True)], axis=1)
+    return sample, notes, _by_part(found.sizes * labels.gaps, frame, roles.split)
 
 
 def group_parquet(source: Path, plan: Plan, roles: Roles, memory: str) -> tuple[bytes, list[str]]:
-    """The grouped sample as Parquet, and the notes that it also carries inside. `roles` has the labels."""
+    """The grouped sample as Parquet, and the notes that it also carries inside. `roles` has labels and ID."""
     folder = open_folder(source)
     with in_duckdb(folder, memory) as lazy:
-        for name in filter(None, (*plan.shared, *plan.scores, *plan.grades, plan.pd)):
+        for name in filter(
+            None,
+            (
+                *plan.shared,
+                *plan.scores,
+                *plan.grades,
+                plan.pd,
+                roles.id,
+                *(name for name, _ in plan.special),
+            ),
+        ):
             if name not in lazy.alias:
                 raise InputError(
                     f"No column is named {quoted(name)}. The columns are {listed(lazy.alias, 12)}."
                 )
         found = aggregate(lazy, plan)
-    sample, notes = _sample(found, plan, roles)
+        layout = with_oversights(found.layout, lazy, roles)
+    sample, notes, without_outcome = _sample(found, plan, roles)
+    layout = replace(layout, split=roles.split, without_outcome=without_outcome)
     old = list(sample.columns[:-2])
     names, notes = unique_names([*old, "Obligors", "Defaults"])[0], [*folder.notes, *notes]
-    layout = stored.dumps("grouping", 1, found.layout.renamed(dict(zip(old, names, strict=False))))
+    saved = stored.dumps("grouping", 1, layout.renamed(dict(zip(old, names, strict=False))))
     table, content = (
         pa.Table.from_pandas(sample.set_axis(names, axis=1), preserve_index=False),
         io.BytesIO(),
     )
     pyarrow.parquet.write_table(
-        table.replace_schema_metadata({NOTE_KEY: " ".join(notes), LAYOUT_KEY: layout}), content
+        table.replace_schema_metadata({NOTE_KEY: " ".join(notes), LAYOUT_KEY: saved}), content
     )
     return content.getvalue(), notes

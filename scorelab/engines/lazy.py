@@ -8,6 +8,7 @@ import narwhals.stable.v2 as nw
 import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.frames import from_arrow
 from scorelab.reading.header import tidy_name
 
 
@@ -74,4 +75,5 @@ class Lazy:
 
 
 def collected(frame: nw.LazyFrame) -> pd.DataFrame:
-    return frame.collect().to_pandas()
+    found = frame.collect()
+    return found.to_pandas() if found.implementation.is_pandas() else from_arrow(found.to_arrow())

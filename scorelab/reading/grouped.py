@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from scorelab.stats.inputs import Array
 
@@ -20,6 +20,14 @@ class Layout:
 
     shared: tuple[str, ...]
     blocks: tuple[tuple[str, ...], ...]
+    # The special codes that were kept apart in every block.
+    special: tuple[float, ...] = ()
+    # A column of IDs that repeat, which no test can allow for, and those named like a sampling weight.
+    repeated_id: str | None = None
+    weights: tuple[str, ...] = ()
+    # The rows that a grouped file lacks for want of an outcome, by their label in the column `split`.
+    split: str | None = None
+    without_outcome: dict[str, int] = field(default_factory=dict)
 
     def together(self, *names: str | None) -> bool:
         return sum(any(name in block for name in names) for block in self.blocks) < 2
@@ -29,7 +37,9 @@ class Layout:
             tuple(names[name] for name in each if name in names)
             for each in (self.shared, *self.blocks)
         )
-        return Layout(shared, tuple(blocks))
+        return replace(
+            self, shared=shared, blocks=tuple(blocks), split=self.split and names.get(self.split)
+        )
 
     def is_shared(self, name: str) -> bool:
         return len(self.blocks) < 2 or not any(name in block for block in self.blocks)
@@ -45,8 +55,6 @@ class EngineGroups:
     mixed: dict[str, Array]
     # What was asked for and needs the rows.
     untested: tuple[str, ...] = ()
-    # A column of IDs that repeat, which no test could allow for.
-    repeated_id: str | None = None
 
 
 def grid_words(bound: float) -> str:

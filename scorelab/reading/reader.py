@@ -121,6 +121,16 @@ def _tell_of_formulas(typed: TypedColumns, uncalculated: dict[str, int]) -> None
                 typed.unsettled[name] = text
 
 
+def _check_codes(raw: RawTable, options: ReadOptions) -> None:
+    """Dropping a code's rows from one block would drop other cases from the rest."""
+    if raw.layout is None or len(raw.layout.blocks) < 2:
+        return
+    if {*options.special, *(code for _, code in options.special_in)} - set(raw.layout.special):
+        raise InputError(
+            "This sample was grouped without that special code. Group it again (scorelab group --special)."
+        )
+
+
 def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     cells, written, notes = _named_cells(raw, options)
     limits.check_shape(*cells.shape)
@@ -141,6 +151,7 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     _tell_of_formulas(
         typed, {names[at]: cells for at, cells in raw.uncalculated.items() if at < len(names)}
     )
+    _check_codes(raw, options)
     codes = special.take_out(typed, options)
     numbers = {name: frame[name].to_numpy() for name in frame.select_dtypes("number")}
     hints = chain(

@@ -107,7 +107,12 @@ def _joined_layout(validation: Table, development: Table, twin: dict[str, str]) 
     theirs = development.layout and development.layout.renamed(
         {its: name for name, its in twin.items()}
     )
-    return validation.layout or theirs
+    if validation.layout and theirs:
+        return replace(
+            validation.layout, repeated_id=validation.layout.repeated_id or theirs.repeated_id
+        )
+    # The rows that the development file lacks are counted on its own layout.
+    return validation.layout or (theirs and replace(theirs, without_outcome={}))
 
 
 def _joined_groups(*tables: Table) -> EngineGroups | None:

@@ -60,7 +60,7 @@ def with_cautions(section: Section, sample: Sample, analysis: Analysis) -> Secti
             for old, new in zip(section.findings, findings, strict=True)
         }
         headline = reworded.get(headline, headline)
-    if sample.table.groups and sample.table.groups.repeated_id:
+    if sample.table.layout and sample.table.layout.repeated_id:
         findings = list(map(_without_its_light, findings))
     findings += [flaw.finding for flaw in flaws] + _reader_doubts(section, sample, analysis)
     return replace(section, headline=headline, findings=findings)

@@ -32,19 +32,37 @@ def _severity(level: Level | None) -> int:
     return -WORST_FIRST.index(level or "note")
 
 
+def problems_under(
+    target: str, subject: str | None, findings: Iterable[Finding]
+) -> tuple[str, ...]:
+    """As computed. The figure tells that another PD, bad label or period has made it another problem."""
+    return tuple(
+        f"{found.id} of {found.subject}: {found.computed} at {found.value:.5g}"
+        for found in findings
+        if found.computed in ("red", "amber")
+        and (target in (VERDICT, found.theme) or (target, subject) == (found.id, found.subject))
+    )
+
+
 @dataclass(frozen=True)
 class Judgements:
     """Those made on this sample, by their target and subject."""
 
     own: dict[tuple[str, str | None], Judgement]
 
-    def on(self, target: str, subject: str | None, computed: Level | None) -> Judgement | None:
-        """A reason given for an amber says nothing about a red, so a judgement lapses if things get worse."""
+    def on(
+        self, target: str, subject: str | None, computed: Level | None, findings: Sequence[Finding]
+    ) -> Judgement | None:
+        """A reason excuses only what stood when it was given, so a judgement lapses if there is more."""
         found = self.own.get((target, subject))
-        return found if found and _severity(computed) <= _severity(found.computed) else None
+        if found is None or _severity(computed) > _severity(found.computed):
+            return None
+        excuses = found.covers is not None and _severity(found.level) < _severity(computed)
+        now = problems_under(target, subject, findings) if excuses else ()
+        return found if set(now) <= set(found.covers or ()) else None
 
     def applied(self, finding: Finding) -> Finding:
-        found = self.on(finding.id, finding.subject, finding.level)
+        found = self.on(finding.id, finding.subject, finding.level, [finding])
         if found is None or finding.level == "note":
             return finding
         return replace(finding, level=found.level, overruled=(finding.level, found.reason))
@@ -79,9 +97,11 @@ def _worst(levels: Iterable[Level | None]) -> Level | None:
     return max((each for each in levels if each and each != "note"), key=_severity, default=None)
 
 
-def _light(target: str, parts: Sequence[Light], judgements: Judgements) -> Light:
+def _light(
+    target: str, parts: Sequence[Light], judgements: Judgements, findings: Sequence[Finding]
+) -> Light:
     computed = _worst(part.computed for part in parts)
-    if found := judgements.on(target, None, computed):
+    if found := judgements.on(target, None, computed, findings):
         return Light(found.level, computed, found.reason)
     return Light(_worst(part.level for part in parts), computed)
 
@@ -90,8 +110,11 @@ def lights_of(findings: Sequence[Finding], judgements: Judgements) -> dict[str, 
     """The verdict's and each theme's: the worst of its parts, unless it is overruled itself."""
     themes = {
         theme: _light(
-            theme, [Light(f.level, f.computed) for f in findings if f.theme == theme], judgements
+            theme,
+            [Light(f.level, f.computed) for f in findings if f.theme == theme],
+            judgements,
+            findings,
         )
         for theme in THEMES
     }
-    return {VERDICT: _light(VERDICT, list(themes.values()), judgements)} | themes
+    return {VERDICT: _light(VERDICT, list(themes.values()), judgements, findings)} | themes

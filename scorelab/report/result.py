@@ -72,6 +72,7 @@ class PastFinding:
     id: str | None = None
     subject: str | None = None
     p_value: float | None = None
+    computed_level: Level | None = None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -13,8 +14,11 @@ from scorelab.report.plain_words import first_sentence, plainly
 from scorelab.report.result import PastFinding, Result
 from scorelab.report.verdict import Verdict
 from scorelab.review.committee import VERDICT
-from scorelab.review.findings import Finding, Level, problems
+from scorelab.review.counts import count_bads
+from scorelab.review.findings import Finding, Level
+from scorelab.review.groups import groupings
 from scorelab.review.settings import Settings
+from scorelab.sample.roles import columns_in_use
 
 Status = Literal["new", "still open", "closed", "not settled"]
 
@@ -63,14 +67,45 @@ def _counterpart(past: PastFinding, findings: Sequence[Finding]) -> Finding | No
     return same[0] if same else None
 
 
+def _is_problem(*levels: Level | None) -> bool:
+    """Whether as computed or as judged. To overrule a finding does not make it go."""
+    return "red" in levels or "amber" in levels
+
+
+def _segments_are_judged(past: PastFinding, verdict: Verdict, settings: Settings) -> bool:
+    """Whether each segment that the old finding names is still there, and large enough to tell."""
+    if not str(past.id).endswith("segments"):
+        return True
+    groups = groupings(verdict.sample, settings.period).get("segment")
+    fewest, sample = settings.thresholds.fewest_defaults, verdict.sample
+    judged = {
+        quoted(name)
+        for at, name in enumerate(groups.names if groups else ())
+        if groups
+        and (
+            count_bads(sample, groups.place == at)[0]
+            if sample.binary
+            else (groups.place == at).sum()
+        )
+        >= fewest
+    }
+    return set(re.findall(r'"[^"]+"', past.text)) <= judged
+
+
 def _has_gone(past: PastFinding, verdict: Verdict, now: Result, settings: Settings) -> bool:
     """Whether a problem with no finding today was looked for. Only such a one is closed."""
-    if past.id == "stability.psi":
-        return now.psis.get(str(past.subject), math.inf) <= settings.thresholds.psi_amber
+    roles, id = settings.roles, str(past.id)
+    if id == "stability.psi":
+        psi = now.psis.get(str(past.subject), math.inf)
+        return (
+            bool(now.development and now.development.psi) and psi <= settings.thresholds.psi_amber
+        )
     if past.p_value is not None or past.section not in verdict.sections:
         return False
-    if str(past.id).startswith("data."):
-        return past.subject is None or past.subject in verdict.sample.table.frame
+    if id.startswith("data.development"):
+        return roles.split is not None
+    if id.startswith("data."):
+        return past.subject is None or past.subject in columns_in_use(roles)
     return not any(found.inconclusive and found.page == past.section for found in verdict.findings)
 
 
@@ -79,17 +114,23 @@ def _changes(
 ) -> Iterator[Change]:
     matched = []
     for past in earlier.findings:
-        if past.id is None or past.level not in ("red", "amber"):
+        if past.id is None or not _is_problem(past.level, past.computed_level):
             continue
         found = _counterpart(past, verdict.findings)
-        if found and problems([found]):
+        if found and _is_problem(found.level, found.computed):
             matched.append(found)
             yield Change(
                 "still open", found.id, found.subject, past.level, found.level, plainly(found)
             )
             continue
         closed = found.level == "green" if found else _has_gone(past, verdict, now, settings)
-        status: Status = "closed" if closed else "not settled"
+        if past.id == "stability.psi_periods" and bool(earlier.development) != bool(
+            now.development
+        ):
+            closed = False  # the periods are now set against something else
+        status: Status = (
+            "closed" if closed and _segments_are_judged(past, verdict, settings) else "not settled"
+        )
         level = found.level if found else None
         yield Change(
             status,
@@ -99,8 +140,8 @@ def _changes(
             level,
             first_sentence(without_flags(past.text)),
         )
-    for found in problems(verdict.findings):
-        if found not in matched:
+    for found in verdict.findings:
+        if _is_problem(found.level, found.computed) and found not in matched:
             yield Change("new", found.id, found.subject, None, found.level, plainly(found))
 
 

@@ -82,7 +82,7 @@ class Story:
     since: Since | None
 
     def point(self, found: Finding) -> Point:
-        status = self.since.status(found) if self.since and problems([found]) else ""
+        status = self.since.status(found) if self.since else ""
         asides = capitalised(status), f"Computed: {found.computed}" * bool(found.overruled)
         return Point(plainly(found), found.level, " · ".join(filter(None, asides)), found.page)
 

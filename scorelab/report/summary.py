@@ -170,7 +170,9 @@ def with_verdict(record: Record, story: Story) -> Record:
         "findings": list(map(asdict, story.since.changes)),
     }
     return record | {
-        "notes": [*record["notes"], *(finding.text for finding in story.inconclusive)],
+        "notes": list(
+            dict.fromkeys([*record["notes"], *(found.text for found in story.inconclusive)])
+        ),
         "period": story.period or None,
         "verdict": story.light.level,
         "computed_verdict": story.light.computed,

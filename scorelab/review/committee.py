@@ -29,6 +29,8 @@ class Judgement:
     # The light that it overruled.
     computed: Colour | None
     sample: str
+    # The problems under that light when it was judged, each with its figure. None covers any.
+    covers: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         _need(self.reason, "Give a reason for overruling the light.")

@@ -18,6 +18,7 @@ from scorelab.review.formats import PERCENT, RATE
 from scorelab.review.levels import doubt, note
 from scorelab.review.results import per_sample
 from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample, unscored
+from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import pds_of
 from scorelab.sample.predictions import Mark, default_marks
 from scorelab.sample.sample import DEVELOPMENT, VALIDATION, Sample, by_reason, rebuilt
@@ -72,16 +73,32 @@ def own_drops(sample: Sample) -> dict[str, int]:
     return {why: rows for why, rows in sample.row_count.dropped.items() if why not in elsewhere}
 
 
-def _incomplete_share(sample: Sample) -> float:
+def _lost_in_grouping(sample: Sample, *, development: bool) -> dict[str, int]:
+    """The rows that `scorelab group` left out of this part of the sample, since they had no outcome."""
+    table = sample.table
+    own_file = table.development if development else None
+    if (layout := (own_file or table).layout) is None:
+        return {}
+    lost = layout.without_outcome
+    if layout.split and layout.split == sample.roles.split and not own_file:
+        parts = labels_of(table, layout.split).of_rows(sample.rows).names
+        lost = {part: lost.get(part, 0) for part in parts}
+    return {"missing outcome before grouping": rows} if (rows := sum(lost.values())) else {}
+
+
+def _incomplete_share(sample: Sample, *, development: bool = False) -> float:
     missing = sum(rows for why, rows in own_drops(sample).items() if why.startswith("missing "))
-    return missing / (sample.row_count.used + missing)
+    lost = sum(_lost_in_grouping(sample, development=development).values())
+    part = missing / (sample.row_count.used + missing)
+    return part + (1 - part) * lost / (lost + sample.cases.size)
 
 
 def _incomplete_rows(sample: Sample) -> Flaw | None:
     if (part := _incomplete_share(sample)) <= _MOST_MISSING["rows"]:
         return None
     reason = f"{part:.0%} of the rows are incomplete"
-    text = f"{reason} ({by_reason(own_drops(sample))}). The figures may not be those of the whole sample."
+    dropped = own_drops(sample) | _lost_in_grouping(sample, development=False)
+    text = f"{reason} ({by_reason(dropped)}). The figures may not be those of the whole sample."
     return Flaw(doubt("data.incomplete_rows", text, value=part), reason)
 
 
@@ -93,8 +110,9 @@ def development_account(before: Sample) -> Finding:
     )
     if before.binary:
         text += f", with {counted(count_bads(before)[0], 'bad')} ({RATE(bad_share(before))})"
+    dropped |= _lost_in_grouping(before, development=True)
     text += f". Dropped: {by_reason(dropped)}." if dropped else "."
-    if (part := _incomplete_share(before)) > _MOST_MISSING["development"]:
+    if (part := _incomplete_share(before, development=True)) > _MOST_MISSING["development"]:
         return doubt(
             "data.development_rows",
             f"{text} The initial values may not be those of the whole sample.",

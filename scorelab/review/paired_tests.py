@@ -11,6 +11,7 @@ from scorelab.review.evidence import LEAD, Test
 from scorelab.review.findings import Finding
 from scorelab.review.formats import P_VALUE, TEXT, TWO, Format, points, share
 from scorelab.review.judge import Judge
+from scorelab.review.levels import shaken
 from scorelab.review.results import is_under_review, score_pairs
 from scorelab.review.section import Grid
 from scorelab.sample.roles import Score
@@ -98,15 +99,20 @@ def paired_findings(
         lead = -scale * test.difference
         ahead, behind = (other, first) if lead > 0 else (first, other)
         paired = known_together(sample.table, first.column, other.column)
-        yield lead_finding(
+        found = lead_finding(
             sample,
             other,
             test,
             judge,
             id=id,
-            named=f"a gap of {points(lead)}, {'paired' if paired else 'cautious unpaired'} test",
+            named=f"a gap of {points(lead)}, {'paired' if paired else 'unpaired'} test",
             better=f"{ahead.column} ranks better than {behind.column}, by its {measure}",
             alike=f"{both} do not differ clearly in {measure}",
             untested=f"{both} have no paired test: {test.undefined}.",
             scale=scale,
+        )
+        # The unpaired test overstates the error, so its pass cannot clear a lead that would matter.
+        doubtful = not paired and lead >= judge.limits.smallest_lead
+        yield (
+            shaken(found, "only the paired test could rule out such a lead") if doubtful else found
         )

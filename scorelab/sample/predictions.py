@@ -30,7 +30,7 @@ from scorelab.stats.inputs import Array
 
 # On a scale of A to D, the D may be either. So many cases, all bad, tell that it is the default grade.
 _SURELY_DEFAULTED = 10
-_CAPPED_FROM = 0.99
+CAPPED_FROM = 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ def default_marks(table: Table, roles: Roles) -> list[Mark]:
     if roles.pd and kind_of(column_of(table, roles.pd)) == "number":
         marks.append(Mark(roles.pd, "a PD of 1", (pds := pds_of(table, roles)) == 1))
         # Some systems cap the PD just under 1.
-        if (top := np.max(pds, where=pds < 1, initial=0)) >= _CAPPED_FROM:
+        if (top := np.max(pds, where=pds < 1, initial=0)) >= CAPPED_FROM:
             marks.append(Mark(roles.pd, f"a PD of {top:.6g}", pds == top, sure=False))
     for name in dict.fromkeys([roles.grade, *(score.column for score in roles.scores)]):
         if name not in (None, roles.pd):
@@ -110,7 +110,12 @@ def unfinished(table: Table, roles: Roles) -> Exclusions:
     codes, days = pd.factorize(
         dates_of(table, roles.date)[0].astype("datetime64[D]").astype("datetime64[s]")
     )
-    ends = pd.DatetimeIndex(days) + pd.DateOffset(months=roles.months)
+    starts = pd.DatetimeIndex(days)
+    if table.layout and not table.groups and kind_of(table.frame[roles.date]) == "date":
+        starts += pd.offsets.MonthEnd(
+            0
+        )  # a grouped file has the month alone, so any day of it may be meant
+    ends = starts + pd.DateOffset(months=roles.months)
     return {UNFINISHED: np.append(ends > pd.Timestamp(roles.as_of), False)[codes]}
 
 

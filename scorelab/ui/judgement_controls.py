@@ -14,7 +14,7 @@ from scorelab.charts.spec import shortened
 from scorelab.charts.theme import BADGES
 from scorelab.errors import InputError
 from scorelab.export import html_parts
-from scorelab.report.judgements import sample_key
+from scorelab.report.judgements import problems_under, sample_key
 from scorelab.report.plain_words import plainly
 from scorelab.report.story import Story
 from scorelab.report.summary import judgement_grids, recommendation_grids
@@ -96,6 +96,7 @@ def overrule(workspace: Workspace, story: Story) -> None:
             drafts.get("Reason", "").strip(),
             lights[target][1],
             key,
+            problems_under(*target, story.findings),
         )
         others = (
             j

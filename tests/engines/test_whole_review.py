@@ -160,7 +160,7 @@ def test_fine_scores_stay_within_their_bound_and_only_groups_come_back(on_engine
         mine["comparisons"][0]["z"] is None
         and "paired tests" in finding(mine, "data.needs_rows")["text"]
     )
-    assert "cautious unpaired" in finding(mine, "discrimination.challenger")["text"]
+    assert "unpaired test" in finding(mine, "discrimination.challenger")["text"]
     assert max(sizes) < len(frame) / 4
 
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 import scorelab
 from scorelab.errors import InputError
-from scorelab.report.judgements import sample_key
+from scorelab.report.judgements import problems_under, sample_key
 from scorelab.report.result import load_result
 from scorelab.report.review_file import load_review, save_review
 from scorelab.report.summary import decision_grids
 from scorelab.review.committee import Judgement, Recommendation
 from scorelab.sample.demo import PORTFOLIO, independent_book
+from scorelab.sample.roles import Roles, Score
 from scorelab.ui.workspace import File, Workspace
 from tests.samples import GRADE_TABLE, GROUPED, ROOT, finding
 
@@ -120,6 +121,34 @@ def test_a_judgement_of_an_amber_does_not_cover_a_red():
     assert (story.light.level, story.judged[0].status) == ("red", "lapsed")
 
 
+@pytest.mark.parametrize(("target", "subject"), [("calibration", None), ("verdict", None)])
+@pytest.mark.parametrize(
+    ("flags", "status"),
+    [
+        (("--confidence", 0.9), "in force"),
+        (("--pd", "Low"), "lapsed"),
+        (("--bad", 1, 2), "lapsed"),
+    ],
+)
+def test_a_judgement_covers_only_the_problems_that_it_saw(
+    command, tmp_path, target, subject, flags, status
+):
+    book = independent_book()[["Default", "Champion"]].assign(PD=0.04, Low=0.01)
+    book.loc[::20, "Default"] = 2
+    roles = Roles("Default", "labels", ("1",), scores=(Score("Champion", "safer"),), pd="PD")
+    (workspace := Workspace()).open(
+        File("b.csv", (text := book.to_csv(index=False)).encode()), roles=roles
+    )
+    covers = problems_under(target, subject, workspace.story().findings)
+    key = sample_key(workspace.table, workspace.settings)
+    workspace.change(
+        "pack.judgements", (Judgement(target, subject, "green", REASON, "red", key, covers),)
+    )
+    record = replayed(command, tmp_path, workspace, text, "--json", *flags).json
+    assert [each["status"] for each in record["judgements"]] == [status]
+    assert record["verdict"] == ("green" if status == "in force" else "red")
+
+
 @pytest.mark.parametrize("reason", ["", "  \n", "\a"])
 def test_a_reason_is_required_also_in_a_review_file(reason):
     workspace = judged("verdict", None, "green")
@@ -153,6 +182,33 @@ def test_a_finding_that_was_not_tested_again_is_not_closed(command, tmp_path):
     assert since(command, tmp_path, GRADE_TABLE, MENDED, *without_pd) == [
         ("calibration.grades", "not settled")
     ]
+
+
+@pytest.mark.parametrize(
+    ("id", "change"),
+    [
+        ("calibration.segments", {"only_segment": ["Trade", "Services"]}),
+        ("stability.psi", {"split": None}),
+        ("data.missing_pds", {"pd": None}),
+    ],
+)
+def test_a_problem_that_is_out_of_sight_is_not_closed(tmp_path, id, change):
+    book = independent_book()[["Default", "Champion", "PD", "Segment", "Sample", "Rating date"]]
+    book["Debt"] = book.Champion + 100 * (book.Sample == "Validation")
+    book.loc[book.index % 4 == 0, "PD"] = None
+    roles = {"outcome": "Default", "score": "Champion", "pd": "PD", "segment": "Segment"}
+    roles |= {"split": "Sample", "date": "Rating date"}
+    scorelab.validate(book, **roles, out=(last := tmp_path / "last.json"))
+    book = book[book.Sample == "Validation"] if "split" in change else book
+    changes = scorelab.validate(book, **roles | change, earlier=last).to_dict()["since"]["findings"]
+    assert [each["status"] for each in changes if each["id"] == id] == ["not settled"]
+
+
+def test_an_overruled_finding_is_still_open(command, tmp_path):
+    workspace, last = judged("calibration.grades", "PD", "green"), tmp_path / "last.json"
+    replayed(command, tmp_path, workspace, GRADE_TABLE, "--out", last)
+    record = replayed(command, tmp_path, workspace, GRADE_TABLE, "--json", "--earlier", last).json
+    assert [each["status"] for each in record["since"]["findings"]] == ["still open"]
 
 
 def test_a_renamed_column_keeps_its_finding(command, tmp_path):

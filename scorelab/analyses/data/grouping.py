@@ -28,7 +28,7 @@ def grouping_findings(sample: Sample) -> Iterator[Finding]:
         yield untested(
             NEEDS_ROWS_ID, f"Not tested, because that needs the rows: {joined(wanting)}."
         )
-    if table.groups and (name := table.groups.repeated_id):
+    if table.layout and (name := table.layout.repeated_id):
         text = (
             f"{quoted(name)} repeats, but grouped rows cannot allow for that, so no test gets a light. "
             "Review one date at a time, or a part of the obligors that fits in memory."

@@ -135,6 +135,10 @@ def weight_findings(sample: Sample) -> Iterator[Finding]:
                 (doubt if roles.pd else note)("data.unused_weight", text, name),
                 Remedy("Use it as the weight", "roles.weight", name),
             )
+    for name in sample.table.layout.weights if sample.table.layout and not roles.weight else ():
+        if name not in sample.table.frame:
+            text = f"{quoted(name)} looks like a sampling weight, but the rows were grouped without it."
+            yield (doubt if roles.pd else note)("data.unused_weight", text, name)
 
 
 def exposure_findings(sample: Sample) -> Iterator[Finding]:

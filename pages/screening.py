@@ -32,11 +32,6 @@ with page("screening") as workspace:
         )
         only_healed = sample.binary and st.toggle("Only those that need healing")
         show.caption("Click a heading to sort. Tick a row to open that factor.")
-    if isinstance(grid, Grid):
-        rows = [
-            row for row in grid.rows if getattr(lines[str(row[0])], "fold", None) or not only_healed
-        ]
-        show.long_list(replace(grid, rows=rows), f"long list {only_healed}", open_factor)
     if (opened := parts.pop(OPENED, None)) and (name := settings.opened_factor):
         with st.container(border=True):
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -46,6 +41,11 @@ with page("screening") as workspace:
                     go_to("healing")
                 st.button("Close", on_click=open_factor, args=[None], type="tertiary")
             show.exhibits(opened.exhibits(), "factor")
+    if isinstance(grid, Grid):
+        rows = [
+            row for row in grid.rows if getattr(lines[str(row[0])], "fold", None) or not only_healed
+        ]
+        show.long_list(replace(grid, rows=rows), f"long list {only_healed}", open_factor)
 
     def beside_the_chart() -> None:
         change = partial(workspace.change, "short_list")

@@ -362,4 +362,6 @@ def storyboard(pack: Pack, *, for_the_record: bool = True) -> list[Slide]:
     slides = list(_told(pack.story, pack, evidence) if pack.story else _chapters(pack, evidence))
     if for_the_record:
         slides += [_provenance(pack), *(_appendix(pack, evidence) if pack.choice.appendix else ())]
+    elif pack.story:  # the last slide stays on the screen while the committee talks
+        slides.append(replace(slides[0], label="To decide"))
     return slides

@@ -47,6 +47,8 @@ _CHECKS = {
     "losses.pools": ("the LGD by pool", "it is too low in at least one pool"),
     "losses.segments": ("the LGD by segment", "it is too low in at least one segment"),
     "losses.periods": ("the LGD by period", "it is too low in at least one period"),
+    "losses.vus": ("the ranking of three classes", ""),
+    "discrimination.vus": ("the ranking of three classes", ""),
     "losses.gauc": ("the LGD's ranking", ""),
     "losses.gauc_fall": ("the fall in the LGD's ranking", "it ranks losses less well than it did"),
 }

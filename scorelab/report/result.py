@@ -125,10 +125,17 @@ class Result:
             )
         if psis := self.psis:
             name = max(psis, key=psis.__getitem__)
-            figures["stability"] = KeyFigure("Highest PSI", THREE(psis[name]), shortened(name, 30))
+            since = (
+                "since development"
+                if self.development and self.development.psi
+                else "of the last period"
+            )
+            figures["stability"] = KeyFigure(
+                f"Highest PSI {since}", THREE(psis[name]), shortened(name, 30)
+            )
         if self.lgd and (gap := self.lgd.t_test.mean) is not None:
             figures["losses"] = KeyFigure(
-                "Loss less LGD", f"{100 * gap:+z.1f} points".replace("-", "−")
+                "Realised less estimated", f"{100 * gap:+z.1f} points".replace("-", "−")
             )
         return figures
 

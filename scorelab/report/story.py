@@ -107,6 +107,25 @@ class Story:
         return [(title, points) for title, points in lists if points]
 
     @property
+    def decided(self) -> list[tuple[str, list[Point]]]:
+        """The validator's reasons and recommendations in short. The documents have them as tables."""
+        reasons = [
+            Point(
+                f"{capitalised(topic_of(j.target, j.subject))}: {shortened(j.reason, 200)}", j.level
+            )
+            for j in (each.judgement for each in self.judged if each.status == "in force")
+        ]
+        actions = [
+            Point(
+                shortened(each.text, 200),
+                aside=f"{shortened(each.owner, 40)}, by {each.due}{'' if own else ' · From last time'}",
+            )
+            for each, own in self.recommendations
+        ]
+        lists = ("The validator's judgement", reasons), ("What will be done", actions)
+        return [(title, points) for title, points in lists if points]
+
+    @property
     def passed(self) -> list[Finding]:
         return [found for found in self.findings if found.level == found.computed == "green"]
 
@@ -121,7 +140,7 @@ class Story:
             return ""
         earlier, statuses = self.since.earlier, Counter(each.status for each in self.since.changes)
         when = f" ({shortened(earlier.period, 40)})" if earlier.period else ""
-        text = f"The last review{when} was {earlier.verdict or 'without a light'}"
+        text = f"The last review{when} was {_as_judged(self.since.light(VERDICT)) or 'without a light'}"
         if earlier.themes is None:
             return f"{text}."
         counts = [
@@ -130,6 +149,13 @@ class Story:
             if statuses[each] or each != "not settled"
         ]
         return f"{text}. Findings since then: {joined(counts)}."
+
+
+def _as_judged(light: Light | None) -> str:
+    """An earlier light, which must not pass for the computed one if it was overruled."""
+    if light is None or light.level is None:
+        return ""
+    return light.level + (light.beside and f" by judgement ({light.beside.lower()})")
 
 
 def _headline(light: Light, findings: list[Finding], model: str) -> str:
@@ -178,12 +204,12 @@ def _themes(verdict: Verdict, now: Result, changed: Since | None) -> Iterator[Th
         if findings or light.level or name in before:
             past = changed.light(name) if changed else None
             then = ", ".join(
-                filter(
-                    None, (past.level if past else "", before[name].value if name in before else "")
-                )
+                filter(None, (_as_judged(past), before[name].value if name in before else ""))
             )
             sentence = theme_sentence(name, findings) if findings else "Not tested."
-            yield Theme(name, light, sentence, figures.get(name), then and f"Last time: {then}")
+            # A PSI that no test could judge is mostly noise.
+            figure = None if name == "stability" and not light.computed else figures.get(name)
+            yield Theme(name, light, sentence, figure, then and f"Last time: {then}")
 
 
 def _untested(verdict: Verdict) -> str:

@@ -186,11 +186,11 @@ def _few_recent_defaults(sample: Sample) -> Flaw | None:
     text = (
         f"The last {'month has' if recent == 1 else f'{recent} months have'} {shortfall:.0%} fewer defaults "
         "than the earlier rows lead one to expect. "
-        "If their outcomes are unfinished, the PD looks better than it is. Give the day up to "
-        "which defaults are known (--as-of)."
+        f"If their outcomes are unfinished, the {'PD' if roles.pd else 'book'} looks better than it is."
     )
+    advice = "Give the day up to which defaults are known (--as-of)."
     return Flaw(
-        doubt("data.unfinished", text, roles.date, shortfall),
+        replace(doubt("data.unfinished", f"{text} {advice}", roles.date, shortfall), plain=text),
         "the latest outcomes may be unfinished",
     )
 

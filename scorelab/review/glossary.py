@@ -28,7 +28,7 @@ GLOSSARY = {
     "CV": "The coefficient of variation of the grades' shares. It rises as cases crowd into few grades.",
     "bandwidth": "How far the moves between grades go, from 0 to 1.",
     "Loss shortfall": "The share of the realised loss that the estimates did not foresee.",
-    "Loss less LGD": "The mean realised LGD less the mean estimate. Under 0, the estimates are prudent.",
+    "Realised less estimated": "The gap in the mean LGD. Under 0, the estimates are prudent.",
     "WoE": "The weight of evidence: a bin's log-odds of being good, less those of the whole sample.",
     "out of fold": "Measured on cases that were held out when it was fitted, so that it is not flattered.",
     "IV": "The information value: what a factor's bins tell of the outcome. Under 0.02 is nearly nothing.",

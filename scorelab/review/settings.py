@@ -96,6 +96,8 @@ class ThreeClasses:
     modelling: ClassModelling | None = None
     # The shares of cases on the safe side of each cut-off; None for Youden's.
     cut_offs: tuple[float, float] | None = None
+    # Whether it is where the page started, and so not yet the user's own.
+    guessed: bool = False
 
 
 @dataclass(frozen=True)

@@ -222,6 +222,12 @@ def suggest_roles(table: Table) -> Roles:
     columns = _Columns(table)
     numbers, texts = columns.of_kind("number"), columns.of_kind("text")
     few_labels = [name for name in texts if 1 < columns.distinct(name) <= _MOST_LABELS]
+    # A number named region or product may be anything, but one named segment is a code.
+    numbered = [
+        n
+        for n in numbers
+        if words.as_words(n) == "segment" and 1 < columns.distinct(n) <= _MOST_LABELS
+    ]
     lgds = columns.named(words.LGD, numbers)
     roles = replace(
         _outcome(_Columns(spared(table, table.frame))),
@@ -234,7 +240,7 @@ def suggest_roles(table: Table) -> Roles:
         pd=_first(n for n in columns.named(words.PD, columns.full(numbers)) if columns.is_pd(n)),
         **_gradings(columns),
         date=_date(columns),
-        segment=_first(columns.named(words.SEGMENT, columns.full(few_labels))),
+        segment=_first(columns.named(words.SEGMENT, columns.full([*few_labels, *numbered]))),
         lgd_estimate=_first(columns.named(words.ESTIMATED, lgds)),
         lgd_realised=_first(
             columns.named(words.REALISED, lgds) or [n for n in lgds if n.lower() == "lgd"]

@@ -41,7 +41,7 @@ class ClassControls:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.table = workspace, workspace.loaded()
         if workspace.settings.three_classes is None:
-            self._store(first_choice(self.table, workspace.settings.roles))
+            self._store(replace(first_choice(self.table, workspace.settings.roles), guessed=True))
 
     @property
     def choice(self) -> ThreeClasses:
@@ -54,7 +54,7 @@ class ClassControls:
         self.workspace.change("three_classes", choice)
 
     def _set(self, name: str, value: Any) -> None:
-        self._store(replace(replace(self.choice, cut_offs=None), **{name: value}))
+        self._store(replace(replace(self.choice, cut_offs=None, guessed=False), **{name: value}))
 
     def _set_outcome(self, outcome: str) -> None:
         scores = tuple(

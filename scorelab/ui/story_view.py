@@ -45,6 +45,9 @@ def overview(story: Story) -> None:
             with st.expander(f"{len(rest)} more, none of them worse"):
                 linked_points(rest)
     right.html(f"<div>{''.join(html_story.listed_points(*each) for each in others)}</div>")
+    if story.decided:
+        for column, each in zip(st.columns([11, 9], gap="medium"), story.decided, strict=False):
+            column.html(f"<div>{html_story.listed_points(*each)}</div>")
 
 
 def every_test(story: Story) -> None:

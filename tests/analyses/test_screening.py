@@ -22,7 +22,7 @@ from scorelab.models.logistic import Design
 from scorelab.review.section import Grid
 from scorelab.review.settings import ClassModelling, Selection, Settings
 from scorelab.stats.cases import Cases
-from tests.samples import CASES, sample_of
+from tests.samples import CASES, reference, sample_of
 
 
 def book(rows=4000, seed=0):
@@ -202,3 +202,9 @@ def test_each_predictor_of_three_classes_has_its_chi_square_and_psi():
     assert (bins, statistic, psi) == approx(
         (4, expected.statistic, (second - first) @ np.log(second / first))
     )
+
+
+def test_gaps_that_are_nearly_all_bad_are_questioned():
+    record = scorelab.screen(reference("polish_5year.csv")).to_dict()
+    assert [each["name"] for each in record["factors"] if each["suspected_leak"]] == ["Attr21"]
+    assert "Attr21" not in [each["name"] for each in record["short_list"]]

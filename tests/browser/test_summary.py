@@ -64,7 +64,7 @@ def test_a_judgement_and_its_draft_outlive_a_refresh_and_reach_next_year(user, t
     path.write_text(GRADE_TABLE.replace("400", "401"))
     user.visit("Data").upload(path).click_text("Load a review file").upload(review, "A review file")
     user.visit("Summary").reads("Overall red").click_text("Since the last review")
-    user.upload(result, "An earlier result").reads("1 still open", "Last time: amber")
+    user.upload(result, "An earlier result").reads("1 still open", "Last time: amber by judgement")
     user.click_text("Overrule a light").reads("Last time's")
 
 

@@ -17,8 +17,9 @@ from scorelab.report.summary import decision_grids
 from scorelab.review.committee import Judgement, Recommendation
 from scorelab.sample.demo import PORTFOLIO, independent_book
 from scorelab.sample.roles import Roles, Score
+from scorelab.ui.class_controls import ClassControls
 from scorelab.ui.workspace import File, Workspace
-from tests.samples import GRADE_TABLE, GROUPED, ROOT, finding
+from tests.samples import GRADE_TABLE, GROUPED, ROOT, finding, reference
 
 MENDED = GRADE_TABLE.replace("BB,2%", "BB,4%")
 REASON = "An add-on is in force."
@@ -69,7 +70,9 @@ def test_the_demo_shows_what_was_planted_and_nothing_else():
 
 def test_what_was_not_tested_is_named():
     story = workspace_of().story()
-    assert all(words in story.untested for words in ("no development sample", "no date", "no LGD"))
+    assert all(
+        words in story.untested for words in ("no development sample", "no date", "realised LGD")
+    )
     assert [theme.name for theme in story.themes] == ["data", "discrimination", "calibration"]
 
 
@@ -204,11 +207,24 @@ def test_a_problem_that_is_out_of_sight_is_not_closed(tmp_path, id, change):
     assert [each["status"] for each in changes if each["id"] == id] == ["not settled"]
 
 
+def test_a_look_at_the_surface_does_not_change_the_verdict():
+    (workspace := Workspace()).open(File("lgd.csv", reference("lendingclub_lgd.csv").read_bytes()))
+    before = workspace.story().findings
+    controls = ClassControls(workspace)
+    assert [f.id for f in workspace.story().findings] == [f.id for f in before]
+    controls._set("model", "probabilities")
+    assert [f.id for f in workspace.story().findings] == [f.id for f in before]
+    controls._set("model", "scores")
+    assert "losses.vus" in [f.id for f in workspace.story().findings]
+
+
 def test_an_overruled_finding_is_still_open(command, tmp_path):
     workspace, last = judged("calibration.grades", "PD", "green"), tmp_path / "last.json"
     replayed(command, tmp_path, workspace, GRADE_TABLE, "--out", last)
     record = replayed(command, tmp_path, workspace, GRADE_TABLE, "--json", "--earlier", last).json
     assert [each["status"] for each in record["since"]["findings"]] == ["still open"]
+    workspace.open_earlier(File("last.json", last.read_bytes()))
+    assert "green by judgement (computed: red)" in workspace.story().trend
 
 
 def test_a_renamed_column_keeps_its_finding(command, tmp_path):

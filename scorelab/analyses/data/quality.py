@@ -179,7 +179,7 @@ def rows_grid(sample: Sample) -> Grid:
         "Rows",
         {"Rows": TEXT, "Number": COUNT},
         rows,
-        "Every row that was read is in one of the others.",
+        "The other lines add up to the rows read.",
     )
 
 

@@ -69,7 +69,7 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
             text += f", of which {distinct_cases(sample)[0]:,} default"
         yield note(
             "data.repeated_ids",
-            f"{text}. Every error and test allows for that.",
+            f"{text}. Every test that gives a light allows for that.",
             name,
             cases.obligors,
         )

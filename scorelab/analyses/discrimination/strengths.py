@@ -41,7 +41,7 @@ def strengths(sample: Sample, settings: Settings) -> list[str]:
         said = [
             f"The model {lean}.",
             *said,
-            f"One with the same Gini and no such lean would leave {RATE(even)}.",
+            f"A model with the same Gini, equally good at both ends, would leave {RATE(even)}.",
         ]
     elif not why_shape_says_nothing(sample, score, settings):
         said.append(f"The model {lean}.")

@@ -259,7 +259,7 @@ def healing_section(sample: Sample, settings: Settings) -> Section:
     setting = f"{letter} = {THREE(parameter)}"
     return Section(
         "Healing",
-        f"{symbol} with {setting} takes the Gini of {result.name} from "
+        f"Healing by {symbol} takes the Gini of {result.name} from "
         f"{PERCENT(gini)} to {PERCENT(healed_gini)}.",
         [
             KeyFigure("Gini as is", PERCENT(gini), f"Higher is {result.higher_is}"),

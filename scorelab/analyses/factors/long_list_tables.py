@@ -63,7 +63,7 @@ def _binary_cells(found: Screened, settings: Settings) -> Cells:
     order, (low, high) = found.second_order, gini_interval(found.area, settings.confidence_level)
     return {
         "Bad rate profile": (PROFILE, found.profile),
-        "Whole sample": (PERCENT, found.whole_gini),
+        "Gini as used": (PERCENT, found.whole_gini),
         "Gini": (PERCENT, found.area.gini),
         "From": (PERCENT, low),
         "To": (PERCENT, high),
@@ -87,7 +87,7 @@ def _amount_cells(found: AmountScreened, settings: Settings) -> Cells:
     reason = "" if found.higher_is else "Categories, coded by their means out of fold"
     return {
         "Outcome profile": (PROFILE, found.profile),
-        "Whole sample": (PERCENT, found.whole_gini),
+        "C as used": (PERCENT, found.whole_gini),
         "C index": (PERCENT, found.result.c_index),
         "From": (PERCENT, low),
         "To": (PERCENT, high),
@@ -116,9 +116,9 @@ def long_list(title: str, lines: Sequence[Line], sample: Sample, settings: Setti
             cells = leading | {"Validation": (PERCENT, _if_any(checked.as_used))} | cells
         rows.append({"Factor": (TEXT, line.name)} | cells)
     caption = (
-        "Whole sample is what the factor gives as used, with its "
-        "gaps. The next figure is on the cases that have "
-        f"it, with its {share(settings.confidence_level)} interval. "
+        "As used, a factor is healed if it should be, and measured on all cases with its gaps. "
+        f"The next figure is as it stands, on the cases that have it, "
+        f"with its {share(settings.confidence_level)} interval. "
         "The profile runs from the lowest values to the "
         "highest, or from the riskiest categories to the safest."
     )

@@ -33,7 +33,7 @@ from scorelab.stats.inputs import Array
 
 SHORT_LIST_SIZE, LONGEST_SHORT_LIST = 10, 25
 _IMPLAUSIBLE, _STRONG, _FAR_AHEAD, _MOST_LEADERS = 0.8, 0.55, 0.25, 5
-_CERTAIN_SHARE, _FEWEST_CERTAIN = 0.2, 20
+_CERTAIN_SHARE, _FEWEST_CERTAIN, _NEARLY_ALL = 0.2, 20, 0.9
 _NEAR_DUPLICATE, _CONSIDERED, _PROBED_ROWS = 0.9, 40, 50_000
 
 
@@ -70,6 +70,11 @@ def _suspicions(sample: Sample, settings: Settings) -> dict[str, str]:
             and line.certain_share >= max(_CERTAIN_SHARE, _FEWEST_CERTAIN / bads)
         ):
             found[line.name] = f"certain of {line.certain_share:.0%} of the defaults"
+        elif isinstance(line, Screened) and line.gaps_count and bads < cases / 2:
+            rows = factor_cases(sample)
+            lost, gaps = count_bads(rows, np.isnan(factor_of(rows, line.name).raw))
+            if lost >= max(_CERTAIN_SHARE * bads, _FEWEST_CERTAIN, _NEARLY_ALL * gaps):
+                found[line.name] = f"missing in {gaps:,} cases, of which {lost / gaps:.0%} are bad"
     return found
 
 

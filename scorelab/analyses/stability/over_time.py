@@ -61,9 +61,8 @@ def drift_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Finding
         f"most for {drift.subject} in {period} (PSI {THREE(drift.value)})"
     )
     holds = f"In no {unit} has any column's distribution moved clearly since {baseline}"
-    plain = (
-        f"The book was furthest from {baseline} in {period}, most of all in {quoted(drift.subject)}"
-    )
+    furthest = f"{quoted(drift.subject)} had moved furthest from {baseline} in {period}"
+    plain = f"{furthest}, with a PSI of {TWO(drift.value)}"
     yield judge.drift(replace(drift, subject=None), fails, holds, plain)
 
 

@@ -24,7 +24,7 @@ from scorelab.choices import Unit
 from scorelab.cores import shared_out
 from scorelab.errors import counted
 from scorelab.review.analysis import Analysis, Record, is_scored, judged
-from scorelab.review.findings import shown_in
+from scorelab.review.findings import problems, shown_in
 from scorelab.review.formats import COUNT, RATE, TEXT, THREE, TWO, share
 from scorelab.review.judge import Judge
 from scorelab.review.power import Power, measure_of, power_of
@@ -165,8 +165,9 @@ def slices_section(sample: Sample, settings: Settings, judge: Judge, unit: Unit 
         Part(f"{_mean_name(sample)} and volume", partial(_volumes, sample, slices, kind)),
     ]
     if unit:
-        findings += shown_in(OVER_TIME, drift_findings(sample, unit, judge))
-        parts.append(Part(OVER_TIME, partial(over_time_exhibits, sample, unit, settings)))
+        findings += (drifts := shown_in(OVER_TIME, drift_findings(sample, unit, judge)))
+        over_time = Part(OVER_TIME, partial(over_time_exhibits, sample, unit, settings))
+        parts.insert(0 if problems(drifts) else len(parts), over_time)
     return Section(
         "Periods" if unit else "Segments",
         lead_of(findings) if findings else f"No {kind} stands out.",

@@ -237,9 +237,12 @@ def confusion_grid(view: ClassView, cuts: CutOffPair, title: str) -> Grid:
         "Called middle": COUNT,
         "Called high": COUNT,
     }
-    first, second = map(view.text, cuts.scores)
+    reaches = (
+        f"no case is called {name}" if np.isnan(score) else f"{name} reaches {view.text(score)}"
+        for name, score in zip(("low", "middle"), cuts.scores, strict=True)
+    )
     caption = (
-        f"From the safest score on: low as far as {first}, middle as far as {second}. The confusion "
+        f"From the safest score on, {' and '.join(reaches)}. The confusion "
         f"estimate of VUS at these cut-offs is {THREE(vus_from_confusion(cuts.confusion))}."
     )
     return Grid(title, columns | {"Right": PERCENT}, rows, caption)
@@ -317,11 +320,14 @@ def _has_challenger(settings: Settings) -> bool:
 
 def _has_classes(settings: Settings) -> bool:
     choice = settings.three_classes
-    return (
-        has_lgd(settings)
-        if choice is None
-        else bool(choice.scores or choice.probabilities or choice.modelling)
-    )
+    if choice is None:
+        return has_lgd(settings)
+    complete = {"scores": choice.scores, "probabilities": len(set(choice.probabilities)) == 3}
+    return bool(complete.get(choice.model, choice.modelling))
+
+
+def _is_chosen(settings: Settings) -> bool:
+    return settings.three_classes is not None and not settings.three_classes.guessed
 
 
 def _is_of_reviewed_outcome(settings: Settings) -> bool:
@@ -335,9 +341,13 @@ SURFACE = Analysis(
     "Discrimination",
     _of_table,
     applies=_has_classes,
-    judges=_is_of_reviewed_outcome,
+    # To look at the page must not change the verdict.
+    judges=lambda settings: (
+        _is_of_reviewed_outcome(settings) and (has_lgd(settings) or _is_chosen(settings))
+    ),
+    in_pack=_is_of_reviewed_outcome,
     theme="losses",
-    asked=lambda settings: settings.three_classes is not None,
+    asked=_is_chosen,
     tests=_has_challenger,
     own_settings=("three_classes",),
 )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scorelab.api.options import OPTIONS, Given, options_for
+from scorelab.api.options import OPTIONS, TO_REPEAT, Given, options_for
 from scorelab.api.score_inputs import given_scores, with_classes
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.frames import is_on_an_engine
@@ -319,7 +319,6 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
     if guessed:
         notes += table.unsettled.values()
         notes.append(
-            "No column was named, so they were guessed. To repeat "
-            f"that: {_as_flags(command, settings, given)}"
+            f"No column was named, so they were guessed. {TO_REPEAT}{_as_flags(command, settings, given)}"
         )
     return table, settings, notes + guesses

@@ -16,7 +16,7 @@ from scorelab.report.story import Story, story_of
 from scorelab.report.summary import summary_section
 from scorelab.report.verdict import verdict_of
 from scorelab.review.committee import PackChoice
-from scorelab.review.findings import Finding, worst_first
+from scorelab.review.findings import Finding, problems, worst_first
 from scorelab.review.scope import scope_words
 from scorelab.review.section import Exhibit, Grid, Section
 from scorelab.review.settings import Settings
@@ -90,6 +90,8 @@ def _overview(chapters: dict[str, Chapter]) -> Section:
     findings: list[Finding] = [
         replace(f, page=name) for name, c in chapters.items() for f in c.section.findings
     ]
+    if any(found.theme == "data" for found in problems(findings)):
+        findings = [found for found in findings if found.id != "data.checks"]
     return Section("Summary", lead.headline, lead.figures, None, worst_first(findings))
 
 

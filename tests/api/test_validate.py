@@ -231,3 +231,14 @@ def test_mistakes_name_the_keyword(options, message):
 def test_what_is_no_sample(source, message):
     with pytest.raises(InputError, match=message):
         scorelab.validate(source)
+
+
+def test_the_printed_keywords_repeat_the_guesses():
+    frame = PORTFOLIO.build().iloc[::10].rename(columns={"Segment": 'The "segment"'})
+    first = scorelab.validate(frame)
+    (arguments,) = (
+        note.partition("repeat that: ")[2] for note in first.notes if "repeat that" in note
+    )
+    again = scorelab.validate(frame, **eval(f"dict({arguments})"))
+    assert again.findings.equals(first.findings)
+    assert "score=['Champion', 'Challenger']" in arguments

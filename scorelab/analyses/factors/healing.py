@@ -192,11 +192,14 @@ def _decile_grid(cases: Sample, study: _Study, healing: HealedFactor) -> Grid:
 def _findings(study: _Study, result: Screened, fold: Fold, settings: Settings) -> Iterator[Finding]:
     reason = reason_for(result, settings)
     if result.fold == fold:
-        yield passed("discrimination.healing", f"{VERDICTS[fold]}. {reason}.")
+        yield passed(
+            "discrimination.healing", f"{result.name}: {VERDICTS[fold]}. {reason}.", result.name
+        )
     else:
         yield doubt(
             "discrimination.healing",
             f"This healing is not recommended. Verdict: {VERDICTS[result.verdict].lower()}. {reason}.",
+            result.name,
         )
     lead = study.woe_gini - study.out_of_fold_gini
     if lead > _CLEAR_LEAD:

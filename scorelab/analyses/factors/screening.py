@@ -82,7 +82,7 @@ def _binary_findings(sample: Sample, factors: list[Screened]) -> Iterator[Findin
             "data.informative_gaps",
             (
                 f"Gaps go with the outcome in {listed(informative)}. The "
-                "whole-sample Gini counts that; the plain one does not."
+                "Gini as used counts that; the plain one does not."
             ),
         )
     if healed := [found for found in factors if found.fold]:

@@ -175,7 +175,7 @@ def _few_recent_defaults(sample: Sample) -> Flaw | None:
         (age < recent).astype(np.intp),
         2,
     )
-    expected = found.exposed * (found.pds if roles.pd else 1)
+    expected = found.expected if roles.pd else found.exposed
     (earlier, lately), rates = found.tested_bads, found.tested_bads / expected
     if (
         excess_rate_p(earlier, expected[0], lately, expected[1]) >= _RECENT_P_VALUE

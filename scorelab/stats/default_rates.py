@@ -22,6 +22,11 @@ from scorelab.stats.inputs import Array
 _FEW_EXPECTED = 10
 
 
+def _tilted(shares: Array, tilt: Array) -> Array:
+    """With odds that many times as high."""
+    return np.where(tilt == 1, shares, shares * tilt / (1 - shares + shares * tilt))
+
+
 @dataclass(frozen=True, eq=False)
 class Rates:
     """One entry a group. `cases` and `bads` are plain counts; `pds` and `rates` are weighted."""
@@ -34,31 +39,28 @@ class Rates:
     tested_cases: Array
     tested_bads: Array
     tilt: Array
+    # The PD that the equivalent sample is tested against, before that tilt.
+    null_pds: Array
 
     def take(self, groups: Array) -> Rates:
         return Rates(*(getattr(self, each.name)[groups] for each in fields(self)))
 
-    def _tilted(self, shares: Array, tilt: Array) -> Array:
-        return np.where(tilt == 1, shares, shares * tilt / (1 - shares + shares * tilt))
-
     @property
     def tested_pds(self) -> Array:
-        return self._tilted(self.pds, self.tilt)
+        return _tilted(self.null_pds, self.tilt)
 
     def _test(self, test: Callable[..., Array], pds: Array, correlation: ArrayLike) -> Array:
-        p_values = test(
-            self._tilted(pds, self.tilt), self.tested_cases, self.tested_bads, correlation
-        )
+        p_values = test(_tilted(pds, self.tilt), self.tested_cases, self.tested_bads, correlation)
         # Nothing speaks against a PD of 0 without a default.
         return np.where((pds == 0) & (self.bads == 0), math.nan, p_values)
 
     def jeffreys_p(self, correlation: ArrayLike = 0, *, scale: float = 1) -> Array:
         """Against the PDs times `scale`."""
-        return self._test(correlated_jeffreys_p, scale * self.pds, correlation)
+        return self._test(correlated_jeffreys_p, scale * self.null_pds, correlation)
 
     def guarded_p(self, correlation: float = 0) -> Array:
         """Jeffreys' test, or the exact one where so few defaults are expected that it fires too often."""
-        exact = self._test(correlated_binomial_p, self.pds, correlation)
+        exact = self._test(correlated_binomial_p, self.null_pds, correlation)
         return np.where(self.expected < _FEW_EXPECTED, exact, self.jeffreys_p(correlation))
 
     def spread_by(self, factor: Array) -> Rates:
@@ -69,7 +71,7 @@ class Rates:
 
     def interval(self, confidence_level: float) -> tuple[Array, Array]:
         low, high = jeffreys_interval(self.tested_cases, self.tested_bads, confidence_level)
-        return self._tilted(low, 1 / self.tilt), self._tilted(high, 1 / self.tilt)
+        return _tilted(low, 1 / self.tilt), _tilted(high, 1 / self.tilt)
 
     @property
     def excess(self) -> Array:
@@ -125,6 +127,7 @@ def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups:
     )
     residuals = bad if cases.plain else bad - pds - (rates - mean_pds)[place]
     tested_bads, tested_goods, tilt, effect = bads, size - bads, np.ones(groups), np.ones(groups)
+    null_pds = mean_pds
     if cases.weight is not None:
         # Each class's typical weight: its own in the group, or else the whole sample's.
         sums = [(total(each, cases.mass), total(each, cases.squares)) for each in (bad, 1 - bad)]
@@ -139,7 +142,11 @@ def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups:
             total(residuals**2, cases.squares),
             total((bad - rates[place]) ** 2, cases.squares),
         )
-        effect = np.maximum(_ratio(*spreads, 1), 1)
+        # Where the weight follows the outcome alone, each row's chance of being bad is known exactly.
+        exact = np.isclose(tested_bads + tested_goods, size, rtol=1e-9)
+        chances = _ratio(total(_tilted(pds, tilt[place]), cases.count), size, 0)
+        null_pds = np.where(exact, _tilted(chances, 1 / tilt), mean_pds)
+        effect = np.where(exact, 1, np.maximum(_ratio(*spreads, 1), 1))
     if cases.clustered:
         shared = _design_effect(cases, residuals, place, groups)
         # A group without defaults cannot show how they cluster.
@@ -152,6 +159,7 @@ def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups:
         (tested_bads + tested_goods) / effect,
         tested_bads / effect,
         tilt,
+        null_pds,
     )
 
 

@@ -175,3 +175,17 @@ def test_stepwise_selection_does_not_take_noise_that_repeats():
         return len(stepwise(design, 0.05).columns)
 
     assert np.mean([enters(seed) for seed in range(200)]) < 0.09
+
+
+def test_a_slice_of_an_oversampled_book_keeps_the_size_of_its_test():
+    def p_value(seed):
+        rng = np.random.default_rng(seed)
+        pds = 1 / (1 + np.exp(4.2 + 1.3 * rng.normal(size=1200)))
+        bad = rng.random(1200) < pds
+        kept = bad | (rng.random(1200) < 0.1)
+        cases = Cases(bad[kept], weight=np.where(bad, 1.0, 10.0)[kept])
+        return rates_by_group(cases, pds[kept]).guarded_p()[0]
+
+    p_values = np.array([p_value(seed) for seed in range(2000)])
+    assert 0.015 < np.mean(p_values < 0.05) < 0.06
+    assert np.mean(p_values < 0.005) < 0.008

@@ -1,10 +1,15 @@
 """A small seeded part of `make trials`, with limits that allow for so few runs."""
 
+import numpy as np
 import pytest
 from scipy import stats
 
-from trials.coverage import coverage_of
+from tests.samples import ROOT
+from trials.coverage import MEASURES, coverage_of
+from trials.factors import FACTOR_TRIALS
 from trials.lights import TRIALS, rates_of
+
+pytestmark = pytest.mark.slow
 
 
 def at_most(rate, runs):
@@ -52,3 +57,15 @@ def test_the_intervals_cover_where_the_normal_one_does_not(measure, population):
     ours, normal = coverage_of(measure, 300, population).T
     assert 1 - ours.min() <= at_most(0.1, 300)
     assert ours[0] > normal[0]
+
+
+def test_the_manual_has_every_trial():
+    page = (ROOT / "docs/trials.md").read_text(encoding="utf-8")
+    titles = [*(trial.title for trial in TRIALS.values()), *FACTOR_TRIALS, *MEASURES]
+    assert [title for title in titles if f"| {title} |" not in page] == []
+
+
+@pytest.mark.parametrize("title", FACTOR_TRIALS)
+def test_what_is_reported_of_factors_does_not_flatter(title):
+    ours = np.array([FACTOR_TRIALS[title](run)[0] for run in range(25)])
+    assert ours.mean() < 0.01 + 2.5 * stats.sem(ours)

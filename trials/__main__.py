@@ -65,7 +65,13 @@ def _lights(names: list[str], runs: int, each: Callable[..., Any]) -> None:
     )
     rows, sound = [], [name for name in sound if not TRIALS[name].in_waves]
     for id in sorted({id for name in sound for id in rates(name).tests}):
-        found = [rates(name) for name in sound if id in rates(name).tests]
+        found = [
+            rates(name)
+            for name in sound
+            if id in rates(name).tests and id not in TRIALS[name].differs_in
+        ]
+        if not found:
+            continue
         pooled = Rates([run for each in found for run in each.runs])
         worst = max(found, key=lambda each: each.significant(id))
         rows.append(

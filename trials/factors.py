@@ -30,7 +30,7 @@ def subset_flattery(run: int) -> tuple[float, float]:
     values = random.normal(size=(_ROWS + _FRESH_ROWS, len(_SLOPES)))
     bad = random.random(len(values)) < expit(values @ _SLOPES - 3)
     frame = pd.DataFrame(values).add_prefix("x")
-    names, table = list(frame), scorelab.read_table(frame.assign(bad=bad.astype(int)))
+    names, table = list(frame), scorelab.read_table(frame.assign(bad=bad.astype(int)).to_parquet())
     sample = build_sample(table, Roles("bad", "labels", bad=("1",))).subset(np.arange(_ROWS))
     modeller = Modeller(*split(sample, run, own=False), names)
     subsets = modeller.subsets(names, run)

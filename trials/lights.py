@@ -24,6 +24,8 @@ class Trial:
     true_gini: bool = True
     # A wave of defaults really does move a year's Gini and slope, so their tests have no null there.
     in_waves: bool = False
+    # The tests that have no null here, though the book is sound.
+    differs_in: tuple[str, ...] = ()
 
 
 _UNFINISHED = partial(books.unfinished, told=True)
@@ -37,7 +39,11 @@ TRIALS = {
     "large": Trial("200,000 rows", partial(books.plain, rows=200_000)),
     "table": Trial("Seven-row grade table", books.grade_table, true_gini=False),
     "equal": Trial("With an equal challenger", partial(books.with_challenger, noise=None)),
-    "weak": Trial("With a weak challenger", partial(books.with_challenger, noise=4)),
+    "weak": Trial(
+        "With a weak challenger",
+        partial(books.with_challenger, noise=4),
+        differs_in=("discrimination.challenger", "discrimination.cut_off_challenger"),
+    ),
     "monthly": Trial("Monthly snapshots", books.monthly),
     "loans": Trial("Several loans an obligor", books.several_loans),
     "oversampled": Trial("Oversampled defaults", books.oversampled),

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 
@@ -29,17 +31,18 @@ def histogram(
     name: str, order: tuple[str, ...], scores: Array, groups: Sequence[tuple[str, Array, str]]
 ) -> Plot:
     """`scores` rise, and each group has a name, a mass at each score and a colour."""
-    scores, shares = scores.astype(float), [mass / mass.sum() for _, mass, _ in groups]
+    scores = scores.astype(float, copy=False)
     if len(scores) <= _MOST_BARS or order:
         x = bins = np.arange(len(scores))
         axis, caption = Axis(name, labels=tuple(score_text(score, order) for score in scores)), ""
     else:
-        edges = _bin_edges(scores, running_share(np.sum(shares, axis=0)))
+        shares = (mass / mass.sum() for _, mass, _ in groups)
+        edges = _bin_edges(scores, running_share(reduce(iadd, shares)))
         x, bins = (edges[1:] + edges[:-1]) / 2, np.searchsorted(edges[1:-1], scores)
         axis, caption = Axis(name), "The outer bars also hold the scores beyond them."
     bars = [
-        Histogram(group, x, np.bincount(bins, share, len(x)), colour)
-        for (group, _, colour), share in zip(groups, shares, strict=True)
+        Histogram(group, x, np.bincount(bins, mass, len(x)) / mass.sum(), colour)
+        for group, mass, colour in groups
     ]
     return Plot(
         f"{name} by class", axis, Axis("Share of the class", percent=True), bars, caption=caption

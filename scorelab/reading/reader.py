@@ -16,6 +16,7 @@ from typing import IO
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from scorelab.cores import on_all_cores
 from scorelab.errors import InputError, counted, quoted
@@ -34,6 +35,7 @@ from scorelab.reading.rows import rows_of_sums, rows_to_skip
 from scorelab.reading.scan import Content
 from scorelab.reading.table import Source, Table, find_column
 from scorelab.reading.text.delimited import read_delimited
+from scorelab.stats.inputs import VERY_MANY_ROWS
 
 _SMALLEST_MAPPED_FILE = 5 * limits.MEGABYTE
 
@@ -159,6 +161,8 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
             lambda name: special.hints(name, numbers[name], name in typed.percentages), numbers
         )
     )
+    if len(frame) >= VERY_MANY_ROWS:
+        pa.default_memory_pool().release_unused()  # or Arrow keeps what the parsing needed
     table = Table(
         frame,
         dropped,

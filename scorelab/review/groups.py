@@ -13,7 +13,7 @@ from scorelab.review.results import per_sample
 from scorelab.sample.labels import labels_of
 from scorelab.sample.periods import periods_of
 from scorelab.sample.sample import Sample
-from scorelab.stats.inputs import Array
+from scorelab.stats.inputs import Array, narrowed
 
 MOST_SEGMENTS, MOST_PERIODS = 60, 360
 
@@ -41,7 +41,7 @@ def groups_of(sample: Sample, unit: Unit | None) -> Groups:
         raise InputError(f"{quoted(column)} gives {len(present):,} slices; the limit is {most}.")
     place = np.zeros(len(names), np.intp)
     place[present] = np.arange(len(present))
-    return Groups([names[code] for code in present], place[codes], present)
+    return Groups([names[code] for code in present], narrowed(place[codes]), present)
 
 
 def groupings(sample: Sample, period: Unit) -> dict[str, Groups]:

@@ -16,7 +16,7 @@ from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.reading.vocabulary import TRUTH_VALUES, label_key
-from scorelab.stats.inputs import Array
+from scorelab.stats.inputs import Array, narrowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,10 @@ def _labels(name: str, column: pd.Series) -> Labels:
         codes, distinct = pd.factorize(column, sort=True)
         dated = kind_of(column) == "date"
         return Labels(
-            name, codes, [f"{v:%Y-%m-%d}" if dated else number_text(v) for v in distinct], not dated
+            name,
+            narrowed(codes),
+            [f"{v:%Y-%m-%d}" if dated else number_text(v) for v in distinct],
+            not dated,
         )
     column = column.astype("category")
     spellings, codes = column.cat.categories.tolist(), column.cat.codes.to_numpy()
@@ -114,7 +117,7 @@ def _labels(name: str, column: pd.Series) -> Labels:
     commonest = {keys[at]: spellings[at] for at in np.argsort(rows, kind="stable") if rows[at]}
     position = {key: at for at, key in enumerate(sorted(commonest))}
     merged = np.array([*(position.get(key, -1) for key in keys), -1])
-    return Labels(name, merged[codes], [commonest[key] for key in position])
+    return Labels(name, narrowed(merged[codes]), [commonest[key] for key in position])
 
 
 def labels_of(table: Table, name: str) -> Labels:

@@ -14,6 +14,7 @@ from scorelab.sample.labels import Labels
 from scorelab.sample.roles import Roles
 from scorelab.sample.sample import development_rows
 from scorelab.sample.values import dates_of
+from scorelab.stats.inputs import narrowed
 
 MONTHS: dict[Unit, int] = {"year": 12, "quarter": 3, "month": 1}
 
@@ -40,7 +41,7 @@ def periods_of(table: Table, column: str, unit: Unit) -> Labels:
         steps = (days.astype("datetime64[M]").astype(np.int64) // MONTHS[unit])[codes]
         first, last = (int(steps[dated].min()), int(steps[dated].max())) if dated.any() else (0, -1)
         names = [_name(step * MONTHS[unit], unit) for step in range(first, last + 1)]
-        return Labels(column, np.where(dated, steps - first, -1), names)
+        return Labels(column, narrowed(np.where(dated, steps - first, -1)), names)
 
     return table.memo.get(("periods", column, unit), label)
 

@@ -16,14 +16,21 @@ from scorelab.sample.labels import Labels, labels_of
 from scorelab.sample.roles import Roles, Score
 from scorelab.sample.values import numbers_of, obligor_codes, ranking_of, score_values
 from scorelab.stats.cases import Cases, Ranking
-from scorelab.stats.inputs import Array, checked_counts, checked_weights, gaps
+from scorelab.stats.inputs import (
+    VERY_MANY_ROWS,
+    Array,
+    checked_counts,
+    checked_weights,
+    gaps,
+    narrowed,
+)
 from scorelab.stats.tally import Tally, tally_ranked
 from scorelab.stats.three_classes import classes_by_cuts
 
 DEVELOPMENT = "development sample, kept for comparison"
 VALIDATION = "validation sample"
 ALREADY_IN_DEFAULT, UNFINISHED = "already in default", "unfinished outcome"
-_MOST_RESULTS, _ROWS_KEPT_RANKED = 128, 3_000_000
+_MOST_RESULTS = 128
 Exclusions = dict[str, Array]
 
 
@@ -84,14 +91,17 @@ class Sample:
 
         return (
             self.memo.get(("ranking", score), of_rows)
-            if len(self.table.frame) < _ROWS_KEPT_RANKED
+            if len(self.table.frame) < VERY_MANY_ROWS
             else of_rows()
         )
 
     def tally(self, score: Score) -> Tally:
-        return self.memo.get(
-            ("tally", score), lambda: tally_ranked(self.cases, self.ranking(score))
-        )
+        def of_rows() -> Tally:
+            return tally_ranked(self.cases, self.ranking(score))
+
+        rows = len(self.table.frame)
+        is_one_of_many = rows >= VERY_MANY_ROWS and 2 * len(self.rows) < rows
+        return of_rows() if is_one_of_many else self.memo.get(("tally", score), of_rows)
 
     def numbers(self, column: str) -> Array:
         return numbers_of(self.table, column)[self.rows]
@@ -256,7 +266,7 @@ def build_sample(
         if lost := source_rows(table, usable & excluded):
             dropped[reason] = dropped.get(reason, 0) + lost
             usable &= ~excluded
-    rows = np.flatnonzero(usable)
+    rows = narrowed(np.flatnonzero(usable))
     if not len(rows):
         raise InputError(f"No row can be used ({by_reason(dropped)}).")
     row_count = RowCount(source_rows(table, usable), dropped)

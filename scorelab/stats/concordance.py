@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -18,7 +19,7 @@ from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
 from scorelab.stats.harmonic import harmonic_gap
 from scorelab.stats.inference import Comparison, Interval, LogitMethod, normal_interval, z_test
-from scorelab.stats.inputs import Array, Missing, as_numbers, bad_flags
+from scorelab.stats.inputs import Array, Missing, as_numbers, bad_flags, narrowed
 from scorelab.stats.intervals import logit_interval, on_gini_scale
 from scorelab.stats.somers import somers_d
 
@@ -75,7 +76,9 @@ class _Ordering:
     @cached_property
     def ranking(self) -> Ranking:
         if self._ranking is None and self.cases.outcome.dtype == bool:
-            return Ranking(np.array([1, 0]), (~self.cases.outcome).astype(np.intp), "riskier")
+            return Ranking(
+                np.array([1, 0]), narrowed((~self.cases.outcome).astype(np.intp)), "riskier"
+            )
         return self._ranking or rank(self.cases.outcome, "riskier")
 
     def _weighed(self, values: Array) -> Array:
@@ -136,6 +139,7 @@ class Concordance:
     """
 
     def __init__(self, outcomes: Outcomes, ranking: Ranking) -> None:
+        ranking = replace(ranking, place=narrowed(ranking.place))
         self._outcomes, self._model = outcomes, _Ordering(outcomes.cases, ranking)
 
     def __repr__(self) -> str:

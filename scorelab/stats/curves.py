@@ -9,7 +9,7 @@ import numpy as np
 
 from scorelab.errors import InputError
 from scorelab.stats.cases import first_of_each
-from scorelab.stats.inputs import Array
+from scorelab.stats.inputs import VERY_MANY_ROWS, Array
 from scorelab.stats.tally import Tally, merged, runs
 
 DRAWING_TOLERANCE = 0.001
@@ -35,7 +35,11 @@ class KS:
 def running_share(mass: Array) -> Array:
     """The share of the mass up to each level, from 0 to exactly 1, along the last axis."""
     share = np.zeros((*mass.shape[:-1], mass.shape[-1] + 1))
-    share[..., 1:] = np.cumsum(mass, axis=-1)  # with `out`, whole numbers take a slow path
+    if mass.size < VERY_MANY_ROWS:
+        share[..., 1:] = np.cumsum(mass, axis=-1)
+    else:  # slower, but without a second copy
+        share[..., 1:] = mass
+        np.cumsum(share, axis=-1, out=share)
     share /= share[..., -1:].copy()
     return share
 
@@ -89,9 +93,12 @@ def area_up_to(curve: Curve, x: Array) -> Array:
 
 def points_to_draw(curve: Curve, tolerance: float = DRAWING_TOLERANCE) -> Array:
     """Indices of points whose polygon stays within `tolerance` of the curve along both axes."""
-    steps = np.abs(np.diff(curve.x)) + np.abs(np.diff(curve.y))
-    stretch = np.floor(np.concatenate(([0.0], np.cumsum(steps))) / tolerance)
-    first = first_of_each(stretch)
+    stretch, steps = np.zeros(len(curve.x)), np.empty(len(curve.x) - 1)
+    for along in curve.x, curve.y:  # in place, since a curve may have millions of points
+        stretch[1:] += np.abs(np.subtract(along[1:], along[:-1], out=steps), out=steps)
+    np.cumsum(stretch, out=stretch)
+    stretch /= tolerance
+    first = first_of_each(np.floor(stretch, out=stretch))
     return np.flatnonzero(first | np.append(first[1:], True))
 
 

@@ -17,6 +17,13 @@ Seed = int | np.random.Generator
 
 # Beyond this a float no longer holds every whole number.
 LARGEST_COUNT = 2**53
+# From so many rows on, memory matters more than speed.
+VERY_MANY_ROWS = 3_000_000
+
+
+def narrowed(positions: Array) -> Array:
+    """Positions that will be kept, in half the memory if they are very many."""
+    return positions.astype(np.int32, copy=False) if len(positions) >= VERY_MANY_ROWS else positions
 
 
 def as_vector(values: ArrayLike, name: str) -> Array:

@@ -30,7 +30,7 @@ def somers_d(outcome: Ranking, score: Ranking, mass: Array | None) -> float:
         return float(low @ (2 * np.cumsum(high) - high) / (low.sum() * high.sum()) - 1)
     fine, coarse = sorted((outcome, score), key=lambda ranking: -len(ranking.levels))
     width = len(coarse.levels)
-    cells, cell_of_row = np.unique(fine.place * width + coarse.place, return_inverse=True)
+    cells, cell_of_row = np.unique(fine.place * np.int64(width) + coarse.place, return_inverse=True)
     cell_mass = np.bincount(cell_of_row, mass).astype(float)
 
     def pairs_apart(groups: Array) -> float:

@@ -4,6 +4,7 @@ import decimal
 import inspect
 import json
 import re
+import sys
 
 import numpy as np
 import pandas as pd
@@ -242,3 +243,17 @@ def test_the_printed_keywords_repeat_the_guesses():
     again = scorelab.validate(frame, **eval(f"dict({arguments})"))
     assert again.findings.equals(first.findings)
     assert "score=['Champion', 'Challenger']" in arguments
+
+
+def test_saving_memory_on_very_many_rows_changes_no_figure(monkeypatch):
+    frame = PORTFOLIO.build().iloc[::3]
+    usual = scorelab.validate(frame)
+    record, tables = usual.to_dict(), usual.tables
+    for name, module in list(sys.modules.items()):
+        if name.startswith("scorelab.") and hasattr(module, "VERY_MANY_ROWS"):
+            monkeypatch.setattr(module, "VERY_MANY_ROWS", 100)
+    sparing = scorelab.validate(frame)
+    assert sparing.to_dict() == record
+    assert [
+        title for title, table in sparing.tables.items() if not table.equals(tables[title])
+    ] == []

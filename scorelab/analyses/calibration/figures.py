@@ -24,7 +24,7 @@ from scorelab.stats.calibration import CalibrationLine, calibration_line
 from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.default_rates import Rates, rates_by_group, weighted_p
-from scorelab.stats.inputs import Array
+from scorelab.stats.inputs import Array, narrowed
 
 MOST_DISTINCT_PDS = 30
 
@@ -152,6 +152,6 @@ def calibration_of(scored: Sample) -> Calibration:
         sample,
         pds,
         [grades[at] for at in used],
-        position[place],
+        narrowed(position[place]),
         whole.cases.size - sample.cases.size,
     )

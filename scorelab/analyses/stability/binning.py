@@ -74,8 +74,11 @@ def _edges(values: Array, mass: Array | None) -> tuple[Array, tuple[float, float
     """The quantile bins' edges, and the values' range."""
     if mass is None:  # sorting values is much quicker than ranking rows
         ordered = np.sort(values)
-        starts = np.flatnonzero(first_of_each(ordered))
-        levels, totals = ordered[starts], np.diff(starts, append=len(ordered))
+        if (first := first_of_each(ordered)).all():
+            levels, totals = ordered, np.ones(len(ordered), np.int32)
+        else:
+            starts = np.flatnonzero(first)
+            levels, totals = ordered[starts], np.diff(starts, append=len(ordered))
     else:
         ranking = rank(values)
         levels, totals = ranking.levels, ranking.totals(mass)

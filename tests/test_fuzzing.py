@@ -1,14 +1,18 @@
 """Damaged files and stored formats either load or raise the one error that users are shown."""
 
 import contextlib
+import io
 import json
 
 import numpy as np
+import pyarrow.parquet
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import scorelab
 from scorelab import Healing, InputError
+from scorelab.reading.grouped import LAYOUT_KEY
 from scorelab.report.pack import available_sections, build_pack
 from scorelab.sample.demo import PORTFOLIO
 from scorelab.ui.workspace import File, Workspace
@@ -119,7 +123,10 @@ VALUES = st.sampled_from(
 
 
 def edited(data, name):
-    record = json.loads((ROOT / "tests/stored" / name).read_text())
+    return changed(data, json.loads((ROOT / "tests/stored" / name).read_text()))
+
+
+def changed(data, record):
     node, key = data.draw(st.sampled_from(list(places(record))))
     if data.draw(st.integers(0, 5)):
         node[key] = data.draw(VALUES)
@@ -136,6 +143,24 @@ def test_an_edited_healing(data):
         scores = healing.transform([-np.inf, 1.5, np.nan, -9, 1e300])
         assert ((scores >= 0) & (scores <= 1)).all()
         assert not any(word in "".join(healing.to_sql().values()) for word in ("nan", "inf"))
+
+
+@given(st.data())
+def test_an_edited_layout_of_a_grouped_file(data):
+    table = pyarrow.parquet.read_table(ROOT / "tests/stored/grouped-1.parquet")
+    layout = changed(data, json.loads(table.schema.metadata[LAYOUT_KEY]))
+    pyarrow.parquet.write_table(
+        table.replace_schema_metadata({LAYOUT_KEY: layout}), file := io.BytesIO()
+    )
+    with contextlib.suppress(InputError):
+        review = scorelab.validate(
+            scorelab.read_table(file.getvalue()),
+            outcome="Defaults",
+            obligors="Obligors",
+            score="Champion",
+            split="Sample",
+        )
+        assert review.verdict in ("green", "amber", "red")
 
 
 BOOK = PORTFOLIO.build().iloc[::6].to_csv(index=False).encode()

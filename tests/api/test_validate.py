@@ -167,7 +167,7 @@ def test_with_no_column_named_the_guesses_are_stated(command, book):
     review = scorelab.validate(book)
     assert '--outcome "Default"' in command("review", book).err
     assert 'outcome= "Default"' not in review.notes[0]
-    assert 'outcome="Default"' in review.notes[0]
+    assert "outcome='Default'" in review.notes[0]
     assert [each["name"] for each in review.to_dict()["scores"]] == ["Champion", "Challenger"]
 
 

@@ -45,7 +45,7 @@ def test_the_printed_flags_repeat_the_guesses(command, name, run):
 
 def test_the_period_suits_the_span():
     assert "period='month'" in scorelab.validate(CASES / "loan_tape_look_alikes.csv").notes[0]
-    assert 'period="year"' in scorelab.validate(CASES / "merged_segment.xlsx").notes[0]
+    assert "period='year'" in scorelab.validate(CASES / "merged_segment.xlsx").notes[0]
 
 
 def test_an_even_split_with_no_evidence_is_a_question():

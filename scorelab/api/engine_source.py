@@ -45,9 +45,7 @@ def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: 
         return tuple(dict.fromkeys(filter(None, found)))
 
     for name in own(roles.weight):
-        if has_too_many(
-            lazy.frame.select(value=lazy.column(name, numeric=True)), "value", _FEW_WEIGHTS
-        ):
+        if has_too_many(lazy.alone(name, numeric=True), "value", _FEW_WEIGHTS):
             raise InputError(
                 f"An engine can keep up to {_FEW_WEIGHTS} different weights, and {quoted(name)} has more."
             )

@@ -26,6 +26,7 @@ from scorelab.reading.grades import NOT_RATED
 from scorelab.reading.grouped import Layout
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.obligors import is_named_as_id
+from scorelab.sample.pds import DIVISORS
 from scorelab.sample.predictions import CAPPED_FROM
 from scorelab.stats.inputs import Array
 
@@ -34,7 +35,7 @@ _MOST_STRATA, _MOST_LABELS, _MOST_CATEGORIES, _MOST_DATES = 50_000, 100, 1000, 5
 # How many groups a score, and all the inputs together, should give; and the most cells to keep.
 _GROUPS_A_SCORE, _GROUPS_OF_INPUTS, _MOST_CELLS = 200_000, 300_000, 40_000_000
 _FEWEST_CELLS, _INPUT_CELLS = 256, (60, 1024)
-_CERTAINTIES = 1, 100, 10_000  # a PD of 1, in each unit
+_CERTAINTIES = tuple(DIVISORS.values())  # a PD of 1, in each unit
 _ISO_DATE = r"\d{4}-\d\d-\d\d.*"
 
 
@@ -89,11 +90,8 @@ class _Grouper:
             )
         self.strata = found.sort_values(list(self.keys), ignore_index=True)
 
-    def _alone(self, name: str) -> nw.LazyFrame:
-        return self.lazy.frame.select(value=self.lazy.column(name))
-
     def _distinct(self, name: str, most: int) -> pd.Series | None:
-        found = collected(self._alone(name).drop_nulls().unique().head(most + 1))["value"]
+        found = collected(self.lazy.alone(name).drop_nulls().unique().head(most + 1))["value"]
         return found if len(found) <= most else None
 
     def _marks(self, name: str) -> list[float]:
@@ -103,7 +101,7 @@ class _Grouper:
             str(one): nw.when((value >= CAPPED_FROM * one) & (value < one)).then(value).max()
             for one in _CERTAINTIES
         }
-        caps = collected(self._alone(name).select(**tops)).iloc[0].dropna()
+        caps = collected(self.lazy.alone(name).select(**tops)).iloc[0].dropna()
         return list(map(float, (*_CERTAINTIES, *caps)))
 
     def _codes(self, name: str) -> list[float]:
@@ -161,7 +159,9 @@ class _Grouper:
         return found[found["size"] > 0] if len(found) <= most else None
 
     def is_fine(self, name: str, most: int) -> bool:
-        return self.lazy.types[name].is_numeric() and has_too_many(self._alone(name), "value", most)
+        return self.lazy.types[name].is_numeric() and has_too_many(
+            self.lazy.alone(name), "value", most
+        )
 
     def block(self, cells: dict[str, int | None], most: int = MOST_GROUPS) -> pd.DataFrame | None:
         """The groups of these columns, each on a grid of so many cells, or else exact. None if too many."""
@@ -171,7 +171,7 @@ class _Grouper:
             if count is None:
                 by.append(value)
                 continue
-            plain = self._alone(name)
+            plain = self.lazy.alone(name)
             if codes := self._codes(name):
                 plain = plain.filter(~nw.col("value").cast(nw.Float64).is_in(codes))
             columns[f"cell{at}"] = quantile_cell(plain, "value", count, column)
@@ -277,7 +277,7 @@ def _inputs(lazy: Lazy, plan: Plan) -> list[str]:
 
 
 def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
-    if has_too_many(lazy.frame.select(value=lazy.column(plan.outcome)), "value", _MOST_LABELS):
+    if has_too_many(lazy.alone(plan.outcome), "value", _MOST_LABELS):
         raise InputError(
             f"{quoted(plan.outcome)} has over {_MOST_LABELS} values. An engine can review bads and goods, "
             "but an amount needs the rows: collect them first."
@@ -292,7 +292,7 @@ def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
         ):
             skipped.append(name)
         elif lazy.types[name].is_numeric() or not has_too_many(
-            lazy.frame.select(value=lazy.column(name)), "value", _MOST_CATEGORIES
+            lazy.alone(name), "value", _MOST_CATEGORIES
         ):
             found = grouper.block({name: cells if grouper.is_fine(name, cells) else None})
             blocks += [] if found is None else [found]

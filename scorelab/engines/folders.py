@@ -43,7 +43,6 @@ _READABLE_FEATURES = {"timestampNtz", "vacuumProtocolCheck", "v2Checkpoint"}
 class Folder:
     """`files` is empty for a Delta table, whose log has chosen the files of `dataset`."""
 
-    path: Path
     dataset: Any
     files: list[Path]
     notes: list[str]
@@ -167,7 +166,7 @@ def open_folder(source: Path) -> Folder:
     """It may be a single file too."""
     with naming_the_cause():
         if (source / _DELTA_LOG).is_dir():
-            return Folder(source, _delta(source), [], [])
+            return Folder(_delta(source), [], [])
         files, notes = _files(source) if source.is_dir() else ([source] * source.is_file(), [])
         if not files:
             raise InputError(
@@ -184,7 +183,6 @@ def open_folder(source: Path) -> Folder:
         partitions = [field for field in first.schema if field.name not in own.names]
         divided = ds.partitioning(pa.schema(partitions), flavor="hive") if partitions else None
         return Folder(
-            source,
             opened(schema=pa.schema([*own, *partitions]), partitioning=divided),
             files,
             notes,

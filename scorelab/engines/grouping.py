@@ -14,7 +14,7 @@ from scorelab import stored
 from scorelab.engines.aggregate import Aggregate, Plan, aggregate
 from scorelab.engines.folders import in_duckdb, open_folder
 from scorelab.engines.oversights import with_oversights
-from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.errors import counted, listed, quoted
 from scorelab.reading.grouped import LAYOUT_KEY, NOTE_KEY, grid_words
 from scorelab.reading.header import unique_names
 from scorelab.reading.options import ReadOptions
@@ -94,21 +94,11 @@ def group_parquet(source: Path, plan: Plan, roles: Roles, memory: str) -> tuple[
     """The grouped sample as Parquet, and the notes that it also carries inside. `roles` has labels and ID."""
     folder = open_folder(source)
     with in_duckdb(folder, memory) as lazy:
+        coded = (name for name, _ in plan.special)
         for name in filter(
-            None,
-            (
-                *plan.shared,
-                *plan.scores,
-                *plan.grades,
-                plan.pd,
-                roles.id,
-                *(name for name, _ in plan.special),
-            ),
+            None, (*plan.shared, *plan.scores, *plan.grades, plan.pd, roles.id, *coded)
         ):
-            if name not in lazy.alias:
-                raise InputError(
-                    f"No column is named {quoted(name)}. The columns are {listed(lazy.alias, 12)}."
-                )
+            lazy.exactly(name)
         found = aggregate(lazy, plan)
         layout = with_oversights(found.layout, lazy, roles)
     sample, notes, without_outcome = _sample(found, plan, roles)

@@ -55,11 +55,18 @@ class Lazy:
         return name if name in self.alias else alike[0] if len(alike) == 1 else None
 
     def named(self, name: str) -> str:
-        if (found := self.find(name)) is None:
+        return self.exactly(self.find(name) or name)
+
+    def exactly(self, name: str) -> str:
+        if name not in self.alias:
             raise InputError(
                 f"No column is named {quoted(name)}. The columns are {listed(self.alias, 12)}."
             )
-        return found
+        return name
+
+    def alone(self, name: str, *, numeric: bool = False) -> nw.LazyFrame:
+        """That column, under the name "value"."""
+        return self.frame.select(value=self.column(name, numeric=numeric))
 
     def column(self, name: str, *, numeric: bool = False) -> nw.Expr:
         """With null for every gap: some engines tell NaN from null, and rank it above every number."""

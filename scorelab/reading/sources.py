@@ -60,7 +60,9 @@ def _from_table(table: Table, options: ReadOptions) -> Table:
             if name in frame or name in options.text_columns
         ),
     )
-    again = build_table(raw_frame(frame, options), table.sources[0], options)
+    again = build_table(
+        replace(raw_frame(frame, options), layout=table.layout), table.sources[0], options
+    )
     # A hint at a code no longer holds once that code is declared.
     earlier = (note for note in table.column_notes if note.kind != "special_code")
     notes = tuple(dict.fromkeys((*earlier, *again.column_notes)))
@@ -76,7 +78,6 @@ def _from_table(table: Table, options: ReadOptions) -> Table:
         dropped=table.dropped,
         column_notes=notes,
         meanings=table.meanings,
-        layout=table.layout,
         unsettled=table.unsettled | again.unsettled,
         detected=detected,
         orders=table.orders | again.orders,

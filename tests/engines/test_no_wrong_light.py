@@ -11,7 +11,7 @@ from pytest import approx
 import scorelab
 from scorelab import InputError
 from scorelab.reading import limits
-from tests.samples import finding
+from tests.samples import ROOT, finding
 
 ROLES = {"score": "score", "higher_is": "safer", "pd": "pd"}
 
@@ -156,3 +156,11 @@ def test_linked_partitions_and_headings_in_another_case(tmp_path, monkeypatch, m
     (tmp_path / "book/again").symlink_to(outside)
     with pytest.raises(InputError, match="count twice"):
         reviewed(tmp_path / "book")
+
+
+def test_a_grouped_file_that_is_read_first_refuses_a_new_code_too():
+    table = scorelab.read_table(ROOT / "tests/stored/grouped-1.parquet")
+    with pytest.raises(InputError, match="grouped without that special code"):
+        scorelab.validate(
+            table, outcome="Defaults", obligors="Obligors", score="Champion", special=600
+        )

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import re
 import unicodedata
+from pathlib import Path
 from typing import TextIO
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_CLOSED_PIPE = errno.EPIPE, errno.EINVAL  # Windows gives the second
 _PLAIN = {
     "−": "-",
     "–": "-",
@@ -47,4 +51,11 @@ def say(text: str, stream: TextIO) -> None:
         text = text.translate(
             {ord(each): _nearest(each, encoding) for each in set(text) if not each.isascii()}
         )
-    print(text.encode(encoding, "replace").decode(encoding), file=stream)
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in _CLOSED_PIPE:
+            raise
+        # A reader such as `head` has seen enough, which must not change the exit status.
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -165,6 +166,28 @@ def test_bad_input_gives_one_message_and_status_two(command, text, flags, messag
     run = command("review", text, *PLAIN, *flags)
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
     assert message in run.err
+
+
+@pytest.mark.parametrize(("limit", "status"), [("0.01", 0), ("0.99", 1)])
+def test_a_reader_that_stops_early_changes_no_exit_status(tmp_path, limit, status):
+    rng = np.random.default_rng(0)
+    bad = rng.random(500) < 0.3
+    frame = pd.DataFrame({"bad": bad.astype(int), "score": rng.normal(size=500) - 2 * bad})
+    frame.to_csv(file := tmp_path / "book.csv", index=False)
+    flags = "--fail-on", "amber", "--threshold", f"gini_amber={limit}", "--threshold", "gini_red=0"
+    script = "import sys; from scorelab.cli import main; sys.exit(main())"
+    reading_end, writing_end = os.pipe()
+    os.close(reading_end)
+    done = subprocess.run(
+        [sys.executable, "-c", script, "review", file, *PLAIN, *flags],
+        stdout=writing_end,
+        stderr=subprocess.PIPE,
+        text=True,
+        check=False,
+    )
+    os.close(writing_end)
+    assert done.returncode == status
+    assert "Error" not in done.stderr
 
 
 def loaded_by(code):

@@ -6,12 +6,13 @@ import io
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import accumulate, zip_longest
 from typing import Any
 
 import xlsxwriter
 
 from scorelab.charts import theme
-from scorelab.export.table_layout import column_widths
+from scorelab.export.table_layout import column_widths, line_count
 from scorelab.report.pack import Pack
 from scorelab.report.story import figure_words
 from scorelab.report.summary import decision_grids, themes_grid
@@ -26,6 +27,9 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
 }
 _HEADER = {"bold": True, "bottom": 1, "bg_color": theme.PALE, "text_wrap": True}
+# In characters: what fits a laptop's screen, the narrowest column, and a list's last column.
+_SCREEN, _NARROWEST, _SENTENCES = 130, 12, 90
+_LINE_POINTS, _TALLEST_ROW = 15, 409
 
 
 class _Writer:
@@ -36,52 +40,76 @@ class _Writer:
         self.look = cache(lambda **properties: book.add_format(properties))
 
     def start(self, name: str, grids: Sequence[Grid]) -> None:
-        self.sheet, self.row = self.book.add_worksheet(name), 0
+        self.sheet, self.row, self.merged_row = self.book.add_worksheet(name), 0, -1
         self.sheet.hide_gridlines(2)
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
         widths = [column_widths(grid) for grid in grids]
-        for at in range(max(map(len, widths), default=0)):
-            self.sheet.set_column(
-                at, at, max(12, *(each[at] + 2 for each in widths if at < len(each)))
-            )
+        self.widths = [
+            max(_NARROWEST, max(column) + 2) for column in zip_longest(*widths, fillvalue=0)
+        ]
+        while sum(self.widths) < _SCREEN:
+            self.widths.append(_NARROWEST)
+        for at, width in enumerate(self.widths):
+            self.sheet.set_column(at, at, width)
+
+    def spread(self, at: int, text: str, **look: Any) -> int:
+        """Text with nothing to its right wraps at the screen's edge. Gives its number of lines."""
+        edge = next(n for n, right in enumerate(accumulate(self.widths)) if right >= _SCREEN)
+        lines = line_count(text, sum(self.widths[at : max(at, edge) + 1]))
+        form = self.look(**look, text_wrap=lines > 1)
+        if lines > 1 and edge > at:
+            self.sheet.merge_range(self.row, at, self.row, edge, "", form)
+            self.merged_row = self.row
+        self.sheet.write_string(self.row, at, text, form)
+        return lines
+
+    def heighten(self, lines: int) -> None:
+        """Excel fits a row's height to its text, unless it has merged cells."""
+        if self.row == self.merged_row:
+            self.sheet.set_row(self.row, min(lines * _LINE_POINTS, _TALLEST_ROW))
 
     def line(self, text: str, look: str = "plain") -> None:
         for paragraph in text.splitlines():
-            self.sheet.write_string(self.row, 0, paragraph, self.look(**_LOOKS[look]))
+            self.heighten(self.spread(0, paragraph, valign="top", **_LOOKS[look]))
             self.row += 1
 
     def grid(self, grid: Grid) -> None:
         self.row += 1
         self.line(grid.title, "title")
         sides = ["right" if numeric else "left" for numeric in grid.numeric]
+        looks = [
+            {"align": side, "indent": int(at > 0 and side == "left")}
+            for at, side in enumerate(sides)
+        ]
         for at, name in enumerate(grid.columns):
-            self.sheet.write_string(self.row, at, name, self.look(**_HEADER, align=sides[at]))
+            self.sheet.write_string(self.row, at, name, self.look(**_HEADER, **looks[at]))
         for cells in grid.rows:
             self.row += 1
+            lines = 1
             for at, (cell, form) in enumerate(zip(cells, grid.columns.values(), strict=True)):
-                if cell is None or isinstance(cell, str | tuple) or not math.isfinite(cell):
-                    self.sheet.write_string(
-                        self.row,
-                        at,
-                        form(cell),
-                        self.look(
-                            align=sides[at],
-                            indent=int(at > 0 and not form.spec),
-                            text_wrap=at < len(cells) - 1,
-                        ),
-                    )
+                if not (cell is None or isinstance(cell, str | tuple)) and math.isfinite(cell):
+                    look = self.look(num_format=form.excel, valign="top")
+                    self.sheet.write_number(self.row, at, cell, look)
+                elif at == len(cells) - 1 and sides[at] == "left":
+                    lines = max(lines, self.spread(at, form(cell), valign="top", **looks[at]))
                 else:
-                    self.sheet.write_number(self.row, at, cell, self.look(num_format=form.excel))
+                    look = self.look(valign="top", text_wrap=True, **looks[at])
+                    self.sheet.write_string(self.row, at, form(cell), look)
+                    lines = max(lines, line_count(form(cell), self.widths[at] - 1))
+            self.heighten(lines)
         self.row += 1
         self.line(grid.caption, "caption")
 
     def list_sheet(self, name: str, grid: Grid) -> None:
         """A sheet that is one table from its first cell on, to be filtered or read by a program."""
         self.start(name, [grid])
+        last = len(grid.columns) - 1
+        self.widths[last] = max(_SENTENCES, _SCREEN - sum(self.widths[:last]))  # so nothing merges
+        self.sheet.set_column(last, last, self.widths[last])
         self.row = -1
         self.grid(grid)
-        self.sheet.autofilter(0, 0, len(grid.rows), len(grid.columns) - 1)
+        self.sheet.autofilter(0, 0, len(grid.rows), last)
         self.sheet.freeze_panes(1, 0)
 
     def section(

@@ -148,6 +148,16 @@ def test_the_workbook_has_every_table_as_numbers(demo):
     assert {"0.0%", "#,##0"} <= {cell.number_format for cell in numbers}
 
 
+def test_the_workbook_wraps_long_sentences_and_keeps_its_findings_sortable(demo):
+    long = [cell for cell in cells_of(demo[2][".xlsx"]) if len(str(cell.value)) > 170]
+    assert {"Cover", "Summary"} <= {cell.parent.title for cell in long}
+    for cell in long:
+        assert cell.alignment.wrap_text
+        if cell.coordinate in cell.parent.merged_cells:
+            assert cell.parent.row_dimensions[cell.row].height >= 30
+    assert not long[0].parent.parent["Findings"].merged_cells.ranges
+
+
 @pytest.fixture(scope="module")
 def hostile():
     workspace, (content, roles) = Workspace(), hostile_book()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ def bootstrap() -> Iterator[Line]:
 
     bad, score = scored(100_000)
 
-    def peer(sampling: str) -> tuple[float, ...]:
+    def peer(sampling: Literal["poisson", "multinomial"]) -> tuple[float, ...]:
         # At this size its Poisson sampling crashes the process unless it works in chunks.
         chunks = 100 if sampling == "poisson" else None
         return rapidstats.Bootstrap(

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from scorelab.engines.grid import has_too_many, quantile_cell
-from scorelab.engines.lazy import Lazy, collected, is_saved_index
+from scorelab.engines.lazy import MOST_LABELS, Lazy, collected, is_saved_index
 from scorelab.errors import InputError, listed, quoted
 from scorelab.progress import tracked
 from scorelab.reading import vocabulary
@@ -31,7 +31,7 @@ from scorelab.sample.predictions import CAPPED_FROM
 from scorelab.stats.inputs import Array
 
 EXACT_SCORES, MOST_GROUPS = 4096, 5_000_000
-_MOST_STRATA, _MOST_LABELS, _MOST_CATEGORIES, _MOST_DATES = 50_000, 100, 1000, 50_000
+_MOST_STRATA, _MOST_CATEGORIES, _MOST_DATES = 50_000, 1000, 50_000
 # How many groups a score, and all the inputs together, should give; and the most cells to keep.
 _GROUPS_A_SCORE, _GROUPS_OF_INPUTS, _MOST_CELLS = 200_000, 300_000, 40_000_000
 _FEWEST_CELLS, _INPUT_CELLS = 256, (60, 1024)
@@ -277,9 +277,9 @@ def _inputs(lazy: Lazy, plan: Plan) -> list[str]:
 
 
 def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
-    if has_too_many(lazy.alone(plan.outcome), "value", _MOST_LABELS):
+    if has_too_many(lazy.alone(plan.outcome), "value", MOST_LABELS):
         raise InputError(
-            f"{quoted(plan.outcome)} has over {_MOST_LABELS} values. An engine can review bads and goods, "
+            f"{quoted(plan.outcome)} has over {MOST_LABELS} values. An engine can review bads and goods, "
             "but an amount needs the rows: collect them first."
         )
     grouper, inputs, skipped = _Grouper(lazy, plan), _inputs(lazy, plan), []

@@ -11,14 +11,13 @@ import pandas as pd
 
 from scorelab.choices import Direction, check_choice
 from scorelab.engines.grid import has_too_many, quantile_cell
-from scorelab.engines.lazy import Lazy, collected
+from scorelab.engines.lazy import MOST_LABELS, Lazy, collected
 from scorelab.errors import InputError, counted
 from scorelab.stats.cases import rank
 from scorelab.stats.inputs import LARGEST_COUNT, Array, Missing, as_vector, bad_flags
 from scorelab.stats.tally import Tally, error_bound
 
 MOST_SCORES, GRID_CELLS = 1_000_000, 65_536
-_MOST_LABELS = 100
 
 
 def _amounts(
@@ -59,7 +58,7 @@ def _groups(frame: nw.LazyFrame, most_scores: int) -> tuple[pd.DataFrame, bool]:
         frame = frame.with_columns(cell=quantile_cell(frame, "score", min(GRID_CELLS, most_scores)))
         sums |= {"low": score.min(), "high": score.max()}
     keys = ["outcome", "cell" if gridded else "score", *["gap"] * amounts]
-    limit = 2 * most_scores + _MOST_LABELS * min(most_scores, GRID_CELLS)
+    limit = 2 * most_scores + MOST_LABELS * min(most_scores, GRID_CELLS)
     groups = collected(frame.group_by(*keys).agg(rows=nw.len(), **sums).head(limit + 1))
     if len(groups) > limit:
         raise InputError("The outcome has too many labels for the groups to be collected.")

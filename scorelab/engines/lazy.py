@@ -11,6 +11,8 @@ from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.frames import from_arrow
 from scorelab.reading.header import tidy_name
 
+MOST_LABELS = 100  # of an outcome
+
 
 def sql_name(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'

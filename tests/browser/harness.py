@@ -102,11 +102,13 @@ class User:
 
     def choose(self, label, *options):
         for option in options:
-            box = self._widget(label).locator("input")
+            box = (widget := self._widget(label)).locator("input")
             box.click()
             box.fill(option)
             self.page.get_by_role("option", name=option, exact=True).click()
-            self.page.keyboard.press("Escape")
+            # Escape closes a list of many choices, but may clear a single one.
+            if widget.get_attribute("data-testid") == "stMultiSelect":
+                self.page.keyboard.press("Escape")
             self.settle()
         return self
 

@@ -16,7 +16,7 @@ from scorelab.models.factors import Factor
 from scorelab.models.woe import BINS, fit_woe, information_value, woe_out_of_fold
 from scorelab.stats.auc import AUC, auc_of_cases, row_placements
 from scorelab.stats.backtests import excess_rate_p
-from scorelab.stats.binormal_fit import fit_binormal
+from scorelab.stats.binormal_fit import fitted_shape
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold, turned
 from scorelab.stats.cutoffs import band_starts
@@ -171,7 +171,7 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
         _share_missing(factor, cases),
         tuple(rates.tolist()),
         tally.higher_is,
-        fit_binormal(tally).shape,
+        fitted_shape(tally),
         order,
         paper,
         gaps_p_value=_gaps_p_value(factor, cases),

@@ -16,7 +16,7 @@ from scorelab.stats.curves import roc_curve
 from scorelab.stats.inference import Interval, normal_interval, variance_of_mean
 from scorelab.stats.inputs import Array
 from scorelab.stats.intervals import on_gini_scale, score_interval
-from scorelab.stats.tally import Tally, effective_sizes, runs, squared_weights
+from scorelab.stats.tally import Tally, class_totals, effective_sizes, runs, squared_weights
 
 AucMethod = Literal["normal", "score"]
 # Products of counts up to this many cases fit in 64 bits.
@@ -98,13 +98,18 @@ def sizes_behind(area: AUC) -> tuple[float, float]:
     return area._sizes
 
 
+def _share_riskier(mass: Array, at: Array | slice = slice(None)) -> Array:
+    """The share of the mass that is riskier than each of those scores; ties count half."""
+    so_far = np.cumsum(mass)
+    share = mass[at] / -2
+    share += so_far[at]
+    share /= so_far[-1]
+    return share
+
+
 def placements(bads: Array, goods: Array) -> tuple[Array, Array]:
     """At each score, the share of its pairs that a bad, and a good, wins; ties count half."""
-    goods_so_far, bads_so_far = np.cumsum(goods), np.cumsum(bads)
-    return (
-        1 - (goods_so_far - goods / 2) / goods_so_far[-1],
-        (bads_so_far - bads / 2) / bads_so_far[-1],
-    )
+    return 1 - _share_riskier(goods), _share_riskier(bads)
 
 
 def _exact_sum(terms: Array) -> float:
@@ -174,11 +179,9 @@ def auc(tally: Tally) -> AUC:
 
 def row_placements(cases: Cases, ranking: Ranking) -> Array:
     """The share of its pairs that each row wins."""
-    of_bads, of_goods = placements(
-        *(ranking.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))
-    )
-    won, bads = of_goods[ranking.place], np.flatnonzero(cases.outcome)
-    won[bads] = of_bads[ranking.place[bads]]
+    (bads, goods), bad_rows = class_totals(cases, ranking), np.flatnonzero(cases.outcome)
+    won = _share_riskier(bads)[ranking.place]
+    won[bad_rows] = 1 - _share_riskier(goods, ranking.place[bad_rows])
     return won
 
 

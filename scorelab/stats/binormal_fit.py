@@ -118,7 +118,8 @@ def _rms(curve: Curve, model: Binormal, grid: Array) -> float:
     return math.sqrt((np.diff(x) * (left * (left + right) + right * right)).sum() / 3)
 
 
-def _fit(curve: Curve, tally: Tally | None) -> BinormalFit:
+def _nearest(curve: Curve) -> tuple[float, float, str | None]:
+    """The Gini, the shape, and why there is none."""
     edges = probit_grid(_FINE_CELLS)
     areas = area_up_to(curve, edges)
     gini = float(2 * areas[-1] - 1)
@@ -129,9 +130,20 @@ def _fit(curve: Curve, tally: Tally | None) -> BinormalFit:
     else:
         shape = float(_best_shapes(areas[None], edges)[0])
         if SMALLEST_SHAPE * 1.001 < shape < LARGEST_SHAPE / 1.001:
-            return BinormalFit(gini, shape, _rms(curve, Binormal(gini, shape), edges), None, tally)
+            return gini, shape, None
         reason = f"no shape between {SMALLEST_SHAPE:g} and {LARGEST_SHAPE:g} fits the curve"
-    return BinormalFit(gini, math.nan, math.nan, reason, tally)
+    return gini, math.nan, reason
+
+
+def _fit(curve: Curve, tally: Tally | None) -> BinormalFit:
+    gini, shape, reason = _nearest(curve)
+    rms = math.nan if reason else _rms(curve, Binormal(gini, shape), probit_grid(_FINE_CELLS))
+    return BinormalFit(gini, shape, rms, reason, tally)
+
+
+def fitted_shape(tally: Tally) -> float:
+    """The shape of `fit_binormal`, without the cost of its error."""
+    return math.nan if tally.undefined else _nearest(roc_curve(runs(tally)))[1]
 
 
 def fit_binormal(tally: Tally) -> BinormalFit:

@@ -16,10 +16,22 @@ from scorelab.stats.inputs import Array
 _CELLS_AT_ONCE = 10_000_000
 
 
+def _influence_on_two_means(values: Array, bads: Array) -> Array:
+    """Several times quicker, since only the few bads are looked up."""
+    of_bads = values[bads]
+    n_bads, n_goods = max(len(bads), 1), max(len(values) - len(bads), 1)
+    pulls = values - (values.sum() - of_bads.sum()) / n_goods
+    pulls /= n_goods
+    pulls[bads] = (of_bads - of_bads.sum() / n_bads) / n_bads
+    return pulls
+
+
 def influence_on_means(cases: Cases, values: Array, classes: Array | None = None) -> Array:
     """Each row's pull on the mean of the values in its class, or in all the cases."""
-    classes = np.zeros(len(values), np.intp) if classes is None else classes.astype(np.intp)
     mass = cases.mass
+    if mass is None and classes is not None and classes.dtype == bool:
+        return _influence_on_two_means(values, np.flatnonzero(classes))
+    classes = np.zeros(len(values), np.intp) if classes is None else classes.astype(np.intp)
     totals = np.maximum(np.bincount(classes, mass), 1e-300)
     means = np.bincount(classes, values if mass is None else mass * values) / totals
     pulls = (values - means[classes]) / totals[classes]
@@ -34,8 +46,9 @@ def clustered_variance(cases: Cases, influence: Array) -> float:
 
 def variance_over_classes(cases: Cases, values: Array) -> float:
     """Of a sum of class means, such as the AUC by its placements. Each class needs two obligors."""
-    for each in np.flatnonzero(np.bincount(cases.outcome)):
-        if not np.ptp(np.asarray(cases.obligor)[cases.outcome == each]):
+    for each in range(int(cases.outcome.max()) + 1):
+        owners = np.asarray(cases.obligor)[cases.outcome == cases.outcome.dtype.type(each)]
+        if len(owners) and not np.ptp(owners):
             return math.nan
     return clustered_variance(cases, influence_on_means(cases, values, cases.outcome))
 

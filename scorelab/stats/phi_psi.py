@@ -6,6 +6,7 @@ Both fold the quantile x at a pivot. Φ makes the pivot the riskiest point, Ψ t
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -94,17 +95,28 @@ def root_of_8(tally: Tally, fold: Fold) -> float:
     return float(parameters[best]) if best < len(gains) - 1 and gains[best] > 0 else math.nan
 
 
+def _finder(mass: Array, x: Array, searches: int) -> Callable[[Array], Array]:
+    """How many of the mid-quantiles x lie below each value."""
+    halves = 2 * mass.sum()
+    if mass.dtype.kind != "i" or halves > min(searches, _CELLS_AT_ONCE):
+        return x.searchsorted
+    # Counts put each x on a whole number of half cases, so a table can replace the search.
+    below = np.bincount(2 * np.cumsum(mass) - mass + 1, minlength=halves + 1).cumsum()
+    return lambda values: below.take(np.ceil(values * halves).astype(np.intp), mode="clip")
+
+
 def ginis_reached(tally: Tally, fold: Fold, parameters: Array) -> Array:
     """The Gini of the healed factor for each parameter, ties and all."""
-    x, goods = mid_quantiles(tally.bads + tally.goods), running_share(tally.goods)
+    x, goods = mid_quantiles(mass := tally.bads + tally.goods), running_share(tally.goods)
     with_bads = np.flatnonzero(tally.bads)[::-1]  # so that the mirror images rise
     own, shares = x[with_bads], tally.bads[with_bads] / tally.bads.sum()
     level_with = (goods[with_bads] + goods[with_bads + 1]) / 2
     ginis, beyond = [], np.append(x, np.inf)
-    for block in np.array_split(parameters, 1 + len(parameters) * len(own) // _CELLS_AT_ONCE):
+    levels_below = _finder(mass, x, cells := len(parameters) * len(own))
+    for block in np.array_split(parameters, 1 + cells // _CELLS_AT_ONCE):
         mirror = 2 * pivot_of(fold, block)[:, None] - own
         # The goods nearer the pivot than a bad are those between it and its mirror image.
-        below = np.searchsorted(x, mirror - 1e-13)
+        below = levels_below(mirror - 1e-13)
         across = (goods[below] + goods[below + (beyond[below] < mirror + 1e-13)]) / 2
         # At the pivot itself a level is its own mirror image, and ties with its own goods.
         nearer = np.maximum(np.abs(across - level_with), level_with - goods[with_bads])

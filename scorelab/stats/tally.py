@@ -96,23 +96,27 @@ def merged(tally: Tally, starts: Array) -> Tally:
     )
 
 
+def class_totals(cases: Cases, ranking: Ranking) -> tuple[Array, Array]:
+    """The mass of the bads and of the goods at each level, empty ones too."""
+    bads = ranking.totals(cases.mass, cases.outcome)
+    if cases.weight is not None:
+        return bads, ranking.totals(cases.mass, ~cases.outcome)
+    # Whole numbers can be subtracted exactly, which spares a copy of nearly every row.
+    goods = ranking.totals(cases.mass)
+    goods -= bads
+    return bads, goods
+
+
 def tally_ranked(cases: Cases, ranking: Ranking) -> Tally:
     """Tally rows whose score is already sorted. Their outcome is true for a bad."""
-    is_bad, is_good = cases.outcome, ~cases.outcome
-    bads = ranking.totals(cases.mass, is_bad)
-    # Whole numbers can be subtracted exactly, which spares a copy of nearly every row.
-    goods = (
-        ranking.totals(cases.mass) - bads
-        if cases.weight is None
-        else ranking.totals(cases.mass, is_good)
-    )
+    is_bad, (bads, goods) = cases.outcome, class_totals(cases, ranking)
     present = (bads > 0) | (goods > 0)
     used = slice(None) if present.all() else np.flatnonzero(present)
     squares = None
     if cases.weight is not None:
         squares = (
             ranking.totals(cases.squares, is_bad)[used],
-            ranking.totals(cases.squares, is_good)[used],
+            ranking.totals(cases.squares, ~is_bad)[used],
         )
     n_bads = int(np.count_nonzero(is_bad) if cases.count is None else cases.count[is_bad].sum())
     return Tally(

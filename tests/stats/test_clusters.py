@@ -15,6 +15,7 @@ from scorelab.models.regression import regress
 from scorelab.stats.auc import auc_of_cases, row_placements
 from scorelab.stats.bootstrap import roc_band, roc_band_of_obligors
 from scorelab.stats.cases import Cases, rank
+from scorelab.stats.clusters import influence_on_means
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
 from scorelab.stats.cross_fit import held_out
@@ -189,3 +190,14 @@ def test_a_slice_of_an_oversampled_book_keeps_the_size_of_its_test():
     p_values = np.array([p_value(seed) for seed in range(2000)])
     assert 0.015 < np.mean(p_values < 0.05) < 0.06
     assert np.mean(p_values < 0.005) < 0.008
+
+
+@pytest.mark.parametrize("bad_rate", [0, 0.1, 0.9, 1])
+def test_a_rows_pull_is_its_distance_from_its_class_mean_over_the_class_size(bad_rate):
+    rng = np.random.default_rng(0)
+    bad, values = rng.random(50) < bad_rate, rng.random(50)
+    literal = [
+        (value - values[bad == own].mean()) / (bad == own).sum()
+        for value, own in zip(values, bad, strict=True)
+    ]
+    assert influence_on_means(Cases(bad), values, bad) == approx(literal)

@@ -131,3 +131,16 @@ def test_the_root_of_eight_solves_it_and_falls_short_at_a_high_bad_rate(fold):
 def test_adjustment_equals_scipys():
     p_values = np.random.default_rng(0).random(30) ** 3
     assert adjusted_for_many(p_values) == approx(stats.false_discovery_control(p_values))
+
+
+@pytest.mark.parametrize("levels", [2, 7, 40, 900])
+@pytest.mark.parametrize("fold", FOLDS)
+def test_counts_and_equal_weights_reach_the_same_ginis(fold, levels):
+    rng = np.random.default_rng(levels)
+    bad, factor = rng.random(400) < 0.3, rng.integers(levels, size=400)
+    # Many of these put a mirror image exactly on a level.
+    parameters = np.linspace(0, 1, 801)[1:]
+    counted, weighed = (scorelab.tally(bad, factor, weight=each) for each in (None, np.ones(400)))
+    assert ginis_reached(counted, fold, parameters) == approx(
+        ginis_reached(weighed, fold, parameters), abs=1e-12
+    )

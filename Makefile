@@ -16,7 +16,7 @@ test: $(VENV)/.with-$(EXTRAS)
 
 # The main job, the readers and the writers, on the lowest versions that requirements.txt allows.
 test-lowest: $(LOWEST)/.installed
-	$(LOWEST)/bin/python -m pytest -n 2 --dist loadfile -m "not slow" tests/reading tests/commands \
+	$(LOWEST)/bin/python -m pytest -n 2 --dist loadfile tests/reading tests/commands \
 		tests/export tests/engines tests/models tests/ui/test_server.py tests/browser/test_main_job.py
 
 lint: $(VENV)/.with-test,lint

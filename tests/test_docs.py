@@ -37,6 +37,7 @@ def test_the_python_examples_run_and_cover_the_api():
     ] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["command-line.md", "large-samples.md"])
 def test_the_commands_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -123,6 +123,7 @@ def test_the_pages_figures_are_in_the_pack_and_no_row_is(demo, ending):
     assert b"Reject up to" not in files[ending]
 
 
+@pytest.mark.slow
 def test_the_pdf_has_a_one_page_summary_and_vector_charts(demo):
     pages = pypdf.PdfReader(io.BytesIO(demo[2][".pdf"])).pages
     assert pages[1].extract_text().startswith("Summary")
@@ -135,6 +136,7 @@ def test_the_pdf_has_a_one_page_summary_and_vector_charts(demo):
     assert not any(page.images for page in pages)
 
 
+@pytest.mark.slow
 def test_the_workbook_has_every_table_as_numbers(demo):
     _, pack, files = demo
     numbers = [cell for cell in cells_of(files[".xlsx"]) if cell.data_type == "n"]
@@ -148,6 +150,7 @@ def test_the_workbook_has_every_table_as_numbers(demo):
     assert {"0.0%", "#,##0"} <= {cell.number_format for cell in numbers}
 
 
+@pytest.mark.slow
 def test_the_workbook_wraps_long_sentences_and_keeps_its_findings_sortable(demo):
     long = [cell for cell in cells_of(demo[2][".xlsx"]) if len(str(cell.value)) > 170]
     assert {"Cover", "Summary"} <= {cell.parent.title for cell in long}
@@ -175,6 +178,7 @@ def test_users_text_stays_text(hostile, ending):
     assert [each for each in HOSTILE if squeezed(each) not in text] == []
 
 
+@pytest.mark.slow
 def test_no_workbook_holds_a_formula_or_a_link(hostile):
     with zipfile.ZipFile(io.BytesIO(hostile[".pptx"])) as deck:
         embedded = [

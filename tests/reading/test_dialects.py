@@ -38,6 +38,7 @@ def spelled(value, marks, negative, dress):
     return (negative if value < 0 else "{}").format(dress.format(digits))
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(st.data())
 def test_text_dialects(data):

@@ -62,6 +62,7 @@ ODD_ROWS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     st.dictionaries(st.integers(4, 23), st.sampled_from(ODD_ROWS), max_size=3),

@@ -15,14 +15,14 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def _run(arguments: list[str]) -> int:
+    # The work is shared out by task, so BLAS's own threads would only wait, busily.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments and arguments[0] in COMMANDS:
         options = command_parser(arguments[0]).parse_args(arguments[1:])
         if arguments[0] == "group":
             from scorelab.commands.group import group
 
             return group(options)
-        # The work is shared out by task, so BLAS's own threads would only wait, busily.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         gc.disable()  # loading makes no garbage, and looking for some takes a fifth of its time
         from scorelab.commands.run import run
 

@@ -15,7 +15,7 @@ from scorelab.reading import vocabulary
 from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.sample.labels import labels_of
-from scorelab.sample.obligors import id_columns
+from scorelab.sample.obligors import is_id_column
 from scorelab.sample.redundant import numbers_the_rows, originals
 from scorelab.sample.roles import Roles, columns_in_use
 from scorelab.sample.sample import Sample
@@ -62,24 +62,23 @@ def _as_categories(factor: Factor) -> Factor:
     return Factor(factor.name, np.where(places < 0, np.nan, places), names)
 
 
-def whole_factor(sample: Sample, name: str) -> Factor:
-    """The factor on every row of the sample's table."""
-    table = sample.table
+def factor_on(table: Table, name: str, rows: Array) -> Factor:
     column = column_of(table, name)
     if kind_of(column) == "date":
         raise InputError(f"{quoted(name)} holds dates, so it cannot be a factor.")
     if kind_of(column) == "text":
         labels = labels_of(table, name)
-        return Factor(name, np.where(labels.codes < 0, np.nan, labels.codes), labels.names)
+        places = np.append(np.arange(len(labels.names)), np.nan)
+        return Factor(name, places[labels.codes[rows]], labels.names)
     codes = (
         table.special[name].reindex(column.index).to_numpy(float) if name in table.special else None
     )
     factor = Factor(name, column.to_numpy(float), codes=codes)
-    return _as_categories(factor) if _has_one_value_at_most(factor.values) else factor
+    return (_as_categories(factor) if _has_one_value_at_most(factor.values) else factor).take(rows)
 
 
 def factor_of(sample: Sample, name: str) -> Factor:
-    return whole_factor(sample, name).take(sample.rows)
+    return factor_on(sample.table, name, sample.rows)
 
 
 def _is_named_like_id(factor: Factor) -> bool:
@@ -115,21 +114,29 @@ def _is_date_in_numbers(table: Table, name: str) -> bool:
     return False
 
 
-def _distinct_enough(factor: Factor, values: Array) -> int:
-    """The number of distinct values, or fewer where the first rows show a plain number."""
-    head = values[:_PROBED_ROWS]
-    distinct = len(pd.unique(head))
-    plain = (
-        factor.categories is None
-        and distinct > 1
-        and not _is_named_like_id(factor)
-        and head.min() < _LONG_NUMBER
+def _is_plainly_a_factor(sample: Sample, name: str) -> bool:
+    """Whether a few of many rows show that it varies, has both classes and is no identifier."""
+    if (step := len(sample.rows) // _PROBED_ROWS) < 2:
+        return False
+    factor = factor_on(sample.table, name, sample.rows[::step])
+    present = ~np.isnan(factor.values)
+    values, outcome = factor.values[present], sample.cases.outcome[::step][present]
+    distinct = len(pd.unique(values))
+    if len(values) < 2 * _MANY_IDS or distinct < 2 or outcome.min() == outcome.max():
+        return False
+    if factor.categories is not None:
+        return len(factor.categories) <= _MANY_IDS
+    return bool((values != np.floor(values)).any()) or (
+        not _is_named_like_id(factor) and values.min() < _LONG_NUMBER and distinct < len(values)
     )
-    if len(head) == len(values) or (
-        plain and (distinct < len(head) or (head != np.floor(head)).any())
-    ):
-        return distinct
-    return len(pd.unique(values))
+
+
+def _as_a_copy(sample: Sample, name: str) -> str | None:
+    in_use = columns_in_use(sample.roles)
+    original = originals(sample.table, in_use).get(name)
+    if original in (None, sample.roles.outcome) or name in in_use:
+        return None
+    return f"a copy of {quoted(original)}"
 
 
 def why_no_factor(sample: Sample, name: str) -> str | None:
@@ -142,28 +149,25 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
         or _is_date_in_numbers(table, name)
     ):
         return "a date"
-    if name == roles.id or name in id_columns(table):
+    if name == roles.id or is_id_column(table, name):
         return "an identifier"
     if name in (roles.lgd_realised, roles.next_grade):
         return "known only after the outcome"
     if numbers_the_rows(table.frame[name]) and sample.cases.count is None:
         return "an identifier"
-    factor = whole_factor(sample, name)
-    present = ~np.isnan(values := factor.values[sample.rows])
+    if _is_plainly_a_factor(sample, name):
+        return _as_a_copy(sample, name)
+    factor = factor_of(sample, name)
+    values = factor.values[present := ~np.isnan(factor.values)]
     if roles.kind == "grouped":
-        values = factor.values[pd.unique(sample.rows[present])]
-    elif not present.all():
-        values = values[present]
-    distinct = _distinct_enough(factor, values)
+        values = factor_on(table, name, pd.unique(sample.rows[present])).values
+    distinct = len(pd.unique(values))
     if distinct == 1 and not present.all():
         return None if factor.categories else "one value and gaps"
     if distinct < 2:
         return "constant" if distinct else "no values"
-    if (original := originals(table, columns_in_use(roles)).get(name)) not in (
-        None,
-        roles.outcome,
-    ) and name not in columns_in_use(roles):
-        return f"a copy of {quoted(original)}"
+    if copy := _as_a_copy(sample, name):
+        return copy
     if sample.cases.count is None and _is_identifier(factor, values, distinct):
         return "an identifier"
     if factor.categories is not None and distinct > _MOST_CATEGORIES:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from scorelab.errors import InputError, quoted
-from scorelab.models.factors import Factor, factor_of, whole_factor
+from scorelab.models.factors import Factor, factor_of, factor_on
 from scorelab.models.healed_factor import fit_healed_factor
 from scorelab.models.screening import screen
 from scorelab.models.woe import fit_woe
@@ -59,7 +59,7 @@ class Preparation:
     def matrix(self, sample: Sample, rows: Array | None = None) -> Array:
         """One row a factor and one column a case: of the sample, or these rows of its table."""
         rows = sample.rows if rows is None else rows
-        coded = [code(whole_factor(sample, name).take(rows)) for name, code in self.codings.items()]
+        coded = [code(factor_on(sample.table, name, rows)) for name, code in self.codings.items()]
         return np.array(coded).reshape(len(coded), len(rows))
 
 

@@ -25,7 +25,7 @@ from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, ginis_reached
 from scorelab.stats.second_order import SecondOrder, Verdict, second_order
-from scorelab.stats.tally import Tally, merged, tally_ranked
+from scorelab.stats.tally import Tally, merged, runs, tally_ranked
 
 _SURE_CATEGORY = 20
 
@@ -145,8 +145,12 @@ def _gaps_p_value(factor: Factor, cases: Cases) -> float:
 
 
 def _certain_bads(tally: Tally, scale: float, groups: list[tuple[float, float]]) -> float:
-    at_the_ends = (tally.bads[::way][np.cumsum(tally.goods[::way]) == 0].sum() for way in (1, -1))
+    at_the_ends = (tally.bads[::way][: np.argmax(tally.goods[::way] > 0)].sum() for way in (1, -1))
     return float(scale * sum(at_the_ends) + sum(bads for bads, goods in groups if not goods))
+
+
+def _area(tally: Tally, cases: Cases, ranking: Ranking) -> AUC:
+    return auc_of_cases(tally, cases, partial(row_placements, cases, ranking, tally))
 
 
 def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed: int) -> Screened:
@@ -166,7 +170,7 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
     paper = order.verdict(confidence_level)
     result = Screened(
         factor.name,
-        auc_of_cases(tally, found.cases, partial(row_placements, found.cases, found.ranking)),
+        _area(tally, found.cases, found.ranking),
         information_value(*bins.T),
         _share_missing(factor, cases),
         tuple(rates.tolist()),
@@ -177,7 +181,7 @@ def _screen_numbers(factor: Factor, cases: Cases, confidence_level: float, seed:
         gaps_p_value=_gaps_p_value(factor, cases),
         bands=bins[: len(bands.bads)],
         gaps=bins[len(bands.bads) :],
-        certain_share=_certain_bads(tally, scale, groups) / bins[:, 0].sum(),
+        certain_share=_certain_bads(runs(tally), scale, groups) / bins[:, 0].sum(),
     )
     if paper is None or paper == "keep":
         return result
@@ -205,7 +209,7 @@ def _screen_categories(factor: Factor, cases: Cases, seed: int) -> Screened:
     bands = in_bands(tally)
     return Screened(
         factor.name,
-        auc_of_cases(tally, cases, partial(row_placements, cases, ranking)),
+        _area(tally, cases, ranking),
         woe.information_value,
         _share_missing(factor, cases),
         tuple((bands.bads / (bands.bads + bands.goods)).tolist()),

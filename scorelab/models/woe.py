@@ -13,7 +13,7 @@ from scorelab.stats.cases import Cases, Ranking, bin_numbers, rank
 from scorelab.stats.cross_fit import held_out
 from scorelab.stats.cutoffs import level_or_band_starts
 from scorelab.stats.inputs import Array
-from scorelab.stats.tally import tally_ranked
+from scorelab.stats.tally import class_totals, tally_ranked
 
 BINS = 10
 
@@ -36,7 +36,8 @@ def edges_between(levels: Array, totals: Array, bins: int = BINS) -> Array:
 
     An edge lies midway between two values, so that a grade's PD may shift a little and keep its bin.
     """
-    levels, totals = levels[totals > 0], totals[totals > 0]
+    if not totals.all():
+        levels, totals = levels[totals > 0], totals[totals > 0]
     starts = level_or_band_starts(totals, bins)[1:]
     above = levels[starts]
     below = np.where(np.isinf(levels[starts - 1]), above, levels[starts - 1])
@@ -75,7 +76,7 @@ def binning_of(factor: Factor, most_bins: int = BINS) -> tuple[Array | None, int
 def fit_woe(factor: Factor, cases: Cases, most_bins: int = BINS) -> Woe:
     edges, size = binning_of(factor, most_bins)
     bins = Ranking(np.arange(size), bins_of(factor.values, edges, size))
-    bads, goods = (bins.totals(cases.mass, rows) for rows in (cases.outcome, ~cases.outcome))
+    bads, goods = class_totals(cases, bins)
     return Woe(edges, weights_of_evidence(bads, goods), information_value(bads, goods))
 
 

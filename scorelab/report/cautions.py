@@ -50,7 +50,8 @@ def _without_its_light(found: Finding) -> Finding:
 
 
 def with_cautions(section: Section, sample: Sample, analysis: Analysis) -> Section:
-    flaws = [flaw for feed, flaw in flaws_of(sample).items() if feed in analysis.rests_on]
+    every = flaws_of(sample) if analysis.rests_on else {}
+    flaws = [flaw for feed, flaw in every.items() if feed in analysis.rests_on]
     findings, headline = list(section.findings), section.headline
     if flaws:
         reason = joined([flaw.reason for flaw in flaws])

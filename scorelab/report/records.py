@@ -18,23 +18,24 @@ FORMAT = 1
 
 
 def review_record(
-    sample: Sample, settings: Settings, only: Container[str] | None = None, *, lenient: bool = False
+    sample: Sample, settings: Settings, brief: Container[str] | None = None
 ) -> Record:
-    """With `lenient`, an analysis that has no result is null, where otherwise it stops the run."""
+    """`brief` names the keys for the key figures. One without a result is then null, and stops nothing."""
     need_something_to_test(sample)
     # The summary says which analyses one class alone leaves without a result.
-    excused = (InputError,) if lenient or has_one_class_to_test(sample) else ()
+    excused = (InputError,) if brief or has_one_class_to_test(sample) else ()
     owners = {
-        key: each
+        key: (each, each.brief_records.get(key, record) if brief else record)
         for each in ANALYSES.values()
-        for key in each.records
-        if only is None or key in only
+        for key, record in each.records.items()
+        if brief is None or key in brief
     }
 
     def entry(key: str) -> object:
+        analysis, record = owners[key]
         with suppress(*excused):
-            if owners[key].applies(settings):
-                return owners[key].records[key](sample, settings)
+            if analysis.applies(settings):
+                return record(sample, settings)
         return None
 
     return dict(zip(owners, shared_out(entry, list(owners), len(sample.rows)), strict=True))

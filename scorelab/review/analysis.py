@@ -52,6 +52,8 @@ class Analysis:
     in_pack: Rule = never
     # Its keys in a review's JSON. They are null where it does not apply.
     records: Mapping[str, Callable[[Sample, Settings], object]] = field(default_factory=dict)
+    # Those entries again, with only what the key figures need, where the rest would cost much.
+    brief_records: Mapping[str, Callable[[Sample, Settings], object]] = field(default_factory=dict)
     # The settings that matter to it alone.
     own_settings: tuple[str, ...] = ()
     # The options that ask for it, each with what else it then needs.

@@ -20,6 +20,7 @@ from scorelab.review.results import per_sample
 from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample, unscored
 from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import pds_of
+from scorelab.sample.periods import periods_of
 from scorelab.sample.predictions import Mark, default_marks
 from scorelab.sample.sample import DEVELOPMENT, VALIDATION, Sample, by_reason, rebuilt
 from scorelab.sample.values import dates_of
@@ -154,16 +155,17 @@ def _empty_column(sample: Sample, role: Feed) -> Flaw | None:
 def _few_recent_defaults(sample: Sample) -> Flaw | None:
     """Cohorts that have had less time to default make any PD look high enough."""
     roles = sample.roles
-    months = dates_of(sample.table, str(roles.date))[0][sample.rows].astype("datetime64[M]")
+    months = periods_of(sample.table, str(roles.date), "month").codes[sample.rows]
     pds = pds_of(sample.table, roles)[sample.rows] if roles.pd else np.ones(len(months))
-    if not (known := ~np.isnat(months) & (pds > 0) & (pds <= 1)).any():
+    if not (known := (months >= 0) & (pds > 0) & (pds <= 1)).any():
         return None
-    order = months[known].astype(int)
+    order = months[known]
+    sizes = np.bincount(order, sample.cases.take(known).count)
     first, last = np.quantile(
-        order,
+        np.arange(len(sizes)),
         (_STRAY_DATES, 1 - _STRAY_DATES),
         method="inverted_cdf",
-        weights=sample.cases.take(known).count,
+        weights=sizes,
     )
     age = last - order
     recent = roles.months if last - first >= roles.months else (last - first + 1) // 2

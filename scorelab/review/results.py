@@ -19,7 +19,7 @@ from scorelab.sample.sample import Sample, need_both_classes
 from scorelab.stats.auc import AUC, auc_of_cases, row_placements
 from scorelab.stats.binormal import Binormal
 from scorelab.stats.binormal_fit import BinormalFit, fit_binormal
-from scorelab.stats.clusters import correlations_between, influence_on_means
+from scorelab.stats.clusters import correlations_between, influence_on_means, share_obligors
 from scorelab.stats.comparison import paired_delong, paired_test_of
 from scorelab.stats.concordance import Concordance, Outcomes, paired_jackknife
 from scorelab.stats.inference import Comparison, Interval, z_test
@@ -68,17 +68,17 @@ def scored_models(sample: Sample) -> list[Scored]:
 
 @per_sample
 def _placements(sample: Sample, score: Score) -> Array:
-    return row_placements(sample.cases, sample.ranking(score))
+    return row_placements(sample.cases, sample.roc_ranking(score))
 
 
 @per_sample
 def auc_of(sample: Sample, score: Score) -> AUC:
-    return auc_of_cases(sample.tally(score), sample.cases, partial(_placements, sample, score))
+    return auc_of_cases(sample.roc_tally(score), sample.cases, partial(_placements, sample, score))
 
 
 @per_sample
 def fit_of(sample: Sample, score: Score) -> BinormalFit:
-    return fit_binormal(sample.tally(score))
+    return fit_binormal(sample.roc_tally(score))
 
 
 def fitted_models(sample: Sample) -> list[Binormal | None]:
@@ -91,8 +91,8 @@ def paired_test(sample: Sample, first: Score, second: Score) -> Comparison:
     cases = sample.cases
     if not known_together(sample.table, first.column, second.column):
         return NEEDS_ROWS
-    if not cases.clustered or sample.tally(first).undefined:
-        return paired_delong(cases, sample.ranking(first), sample.ranking(second))
+    if not cases.clustered or sample.roc_tally(first).undefined:
+        return paired_delong(cases, sample.roc_ranking(first), sample.roc_ranking(second))
     differences = _placements(sample, first) - _placements(sample, second)
     return paired_test_of(cases, (cases.outcome, ~cases.outcome), differences)
 
@@ -116,7 +116,7 @@ def concordance_test(sample: Sample, first: Score, second: Score) -> Comparison:
 
 @per_sample
 def second_order_of(sample: Sample, score: Score) -> SecondOrder:
-    return second_order(sample.tally(score))
+    return second_order(sample.roc_tally(score))
 
 
 def is_fitted_here(sample: Sample, score: Score) -> bool:
@@ -133,10 +133,7 @@ def is_under_review(sample: Sample, score: Score) -> bool:
 
 def auc_correlations(samples: Sequence[Sample], score: Score) -> Array:
     """Between the score's AUCs in samples that may share obligors."""
-    codes = [sample.cases.obligor for sample in samples if sample.cases.obligor is not None]
-    if not codes or np.count_nonzero(np.bincount(np.concatenate(codes))) == sum(
-        s.cases.obligors for s in samples
-    ):
+    if not share_obligors([sample.cases for sample in samples]):
         return np.eye(len(samples))
     if any(math.isnan(auc_of(each, score).value) for each in samples):
         return np.eye(len(samples))  # with one class there is no AUC, and so no test

@@ -39,29 +39,27 @@ class CommonScale:
 
 def _best_first(sample: Sample, grades: list[str], place: Array, ordered: bool) -> Array:
     """Which end is the best shows in the score's direction, or else in the PDs or the outcomes."""
-    roles, cases, known = sample.roles, sample.cases, place >= 0
+    roles, cases, order = sample.roles, sample.cases, np.arange(len(grades))
+    own = next((score for score in roles.scores if score.column == roles.grade), None)
+    if ordered and own and own.higher_is:
+        return order[::-1] if own.higher_is == "safer" else order
+    if ordered and kind_of(sample.table.frame[roles.grade]) == "text" and rating_order(grades):
+        return order
     risk = (
         np.nan_to_num(pds_of(sample.table, roles)[sample.rows])
         if roles.pd
         else cases.outcome.astype(float)
     )
-    mass = cases.full_mass
+    mass, known = cases.full_mass, place >= 0
     sizes, sums = (
         np.bincount(place[known], each[known], len(grades)) for each in (mass, mass * risk)
     )
-    order = np.arange(len(grades))
     if not ordered:
         return np.argsort(
             np.where(sizes > 0, sums / np.maximum(sizes, 1e-300), np.inf), kind="stable"
         )
-    own = next((score for score in roles.scores if score.column == roles.grade), None)
-    if own and own.higher_is:
-        return order[::-1] if own.higher_is == "safer" else order
-    if (
-        kind_of(sample.table.frame[roles.grade]) == "text" and rating_order(grades)
-    ) or not sizes.any():
-        return order
-    return order[::-1] if (order - np.average(order, weights=sizes)) @ sums < 0 else order
+    falls = sizes.any() and (order - np.average(order, weights=sizes)) @ sums < 0
+    return order[::-1] if falls else order
 
 
 def _states(table: Table, name: str) -> tuple[Labels, Array, Array]:
@@ -100,27 +98,18 @@ def common_scale(sample: Sample, columns: Sequence[str]) -> CommonScale:
         order = sorted(grades, key=float)
     grades = list(order or grades)
 
-    def places(grades: list[str]) -> list[Array]:
+    def places(grades: list[str], labels: Labels, live: Array, in_default: Array) -> Array:
         at = {key_of[grade]: place for place, grade in enumerate(grades)}
-        return [
-            np.where(
-                in_default,
-                DEFAULT,
-                np.array(
-                    [
-                        *(
-                            at[key_of[name]] if alive else LEFT
-                            for name, alive in zip(labels.names, live, strict=True)
-                        ),
-                        LEFT,
-                    ]
-                )[labels.codes],
-            )
-            for labels, live, in_default in states
+        of_labels = [
+            at[key_of[name]] if alive else LEFT
+            for name, alive in zip(labels.names, live, strict=True)
         ]
+        place = np.array([*of_labels, LEFT])[labels.codes]
+        place[in_default] = DEFAULT
+        return place
 
     grades = [
         grades[at]
-        for at in _best_first(sample, grades, places(grades)[0][sample.rows], bool(order))
+        for at in _best_first(sample, grades, places(grades, *states[0])[sample.rows], bool(order))
     ]
-    return CommonScale(grades, places(grades))
+    return CommonScale(grades, [places(grades, *each) for each in states])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -28,18 +29,24 @@ def _could_be_ids(table: Table, name: str) -> bool:
     return distinct >= _FEWEST_IDS and column.count() <= _MOST_ROWS_AN_ID * distinct
 
 
+def _is_named(name: str, pattern: re.Pattern[str]) -> bool:
+    return bool(pattern.fullmatch(words.as_words(name).replace("-", " ")))
+
+
+def is_id_column(table: Table, name: str) -> bool:
+    """Named and filled like the ID of an obligor or a loan."""
+    named = any(_is_named(name, pattern) for pattern in words.OBLIGOR_IDS)
+    return named and table.memo.get(("id", name), lambda: _could_be_ids(table, name))
+
+
 def id_columns(table: Table) -> list[str]:
-    """Those named and filled like the ID of an obligor or a loan, the obligor's first."""
-    return table.memo.get(
-        "ids",
-        lambda: [
-            name
-            for pattern in words.OBLIGOR_IDS
-            for name in table.frame
-            if pattern.fullmatch(words.as_words(name).replace("-", " "))
-            and _could_be_ids(table, name)
-        ],
-    )
+    """The obligor's first."""
+    return [
+        name
+        for pattern in words.OBLIGOR_IDS
+        for name in table.frame
+        if _is_named(name, pattern) and is_id_column(table, name)
+    ]
 
 
 def _repeats(table: Table, roles: Roles, name: str) -> bool:

@@ -14,7 +14,7 @@ from scorelab.sample.labels import Labels
 from scorelab.sample.roles import Roles
 from scorelab.sample.sample import development_rows
 from scorelab.sample.values import dates_of
-from scorelab.stats.inputs import narrowed
+from scorelab.stats.inputs import Array, narrowed
 
 MONTHS: dict[Unit, int] = {"year": 12, "quarter": 3, "month": 1}
 
@@ -31,17 +31,28 @@ def _name(month: int, unit: Unit) -> str:
     }[unit]
 
 
+def _months(table: Table, column: str) -> tuple[range, Array]:
+    """Every month from the first to the last, and each row's place among them or −1."""
+
+    def find() -> tuple[range, Array]:
+        codes, days = pd.factorize(dates_of(table, column)[0])  # finding a day's month is slow
+        months = days.astype("datetime64[M]").astype(np.int64)
+        span = range(months.min(), months.max() + 1) if len(months) else range(0)
+        return span, narrowed(np.append(months - span.start, -1)[codes])
+
+    return table.memo.get(("months", column), find)
+
+
 def periods_of(table: Table, column: str, unit: Unit) -> Labels:
     """Every period from the first to the last, so that a label's position measures time."""
 
     def label() -> Labels:
-        dates = dates_of(table, column)[0]
-        dated = ~np.isnat(dates)
-        codes, days = pd.factorize(dates, use_na_sentinel=False)  # finding a day's month is slow
-        steps = (days.astype("datetime64[M]").astype(np.int64) // MONTHS[unit])[codes]
-        first, last = (int(steps[dated].min()), int(steps[dated].max())) if dated.any() else (0, -1)
-        names = [_name(step * MONTHS[unit], unit) for step in range(first, last + 1)]
-        return Labels(column, narrowed(np.where(dated, steps - first, -1)), names)
+        span, codes = _months(table, column)
+        steps = np.array(span, np.intp) // MONTHS[unit]
+        if unit != "month":
+            codes = narrowed(np.append(steps - steps[:1], -1)[codes])
+        names = [_name(step * MONTHS[unit], unit) for step in np.unique(steps).tolist()]
+        return Labels(column, codes, names)
 
     return table.memo.get(("periods", column, unit), label)
 
@@ -58,5 +69,7 @@ def suitable_unit(table: Table, roles: Roles) -> Unit:
         return "year"
     span = np.ptp(codes[rows]) + 1
     units: list[Unit] = [unit for unit, most in _LONGEST_SPANS.items() if span <= most]
+    if len(units) == 1:
+        return units[0]
     # Of two units that give as many periods, the longer.
     return max(units, key=lambda unit: len(pd.unique(periods_of(table, date, unit).codes[rows])))

@@ -24,13 +24,13 @@ from scorelab.stats.inputs import (
     gaps,
     narrowed,
 )
-from scorelab.stats.tally import Tally, tally_ranked
+from scorelab.stats.tally import Tally, runs, tally_ranked
 from scorelab.stats.three_classes import classes_by_cuts
 
 DEVELOPMENT = "development sample, kept for comparison"
 VALIDATION = "validation sample"
 ALREADY_IN_DEFAULT, UNFINISHED = "already in default", "unfinished outcome"
-_MOST_RESULTS = 128
+_MOST_RESULTS, _MOST_SELECTIONS = 128, 8
 Exclusions = dict[str, Array]
 
 
@@ -72,6 +72,8 @@ class Sample:
     # The sample before any model fitted here was added to it.
     base: Sample | None = field(default=None, repr=False)
     memo: Memo = field(default_factory=lambda: Memo(_MOST_RESULTS), repr=False)
+    # The rows and cases under other roles, shared with every sample that is rebuilt from this one.
+    selections: Memo = field(default_factory=lambda: Memo(_MOST_SELECTIONS), repr=False)
 
     @property
     def binary(self) -> bool:
@@ -102,6 +104,23 @@ class Sample:
         rows = len(self.table.frame)
         is_one_of_many = rows >= VERY_MANY_ROWS and 2 * len(self.rows) < rows
         return of_rows() if is_one_of_many else self.memo.get(("tally", score), of_rows)
+
+    def roc_ranking(self, score: Score) -> Ranking:
+        """Enough for the ROC curve and all that follows from it, but not for the scores' values."""
+        table, roles = self.table, replace(self.roles, scores=())
+        if roles.kind != "labels":
+            return self.ranking(score)
+
+        def of_table() -> Ranking:
+            is_bad = bad_rows(table, roles, labels_of(table, str(roles.outcome)))
+            return ranking_of(table, score).around(is_bad).facing(score.higher_is or "safer")
+
+        return table.memo.get(("roc", score, roles), of_table).take(self.rows).compacted()
+
+    def roc_tally(self, score: Score) -> Tally:
+        return self.memo.get(
+            ("roc", score), lambda: runs(tally_ranked(self.cases, self.roc_ranking(score)))
+        )
 
     def numbers(self, column: str) -> Array:
         return numbers_of(self.table, column)[self.rows]
@@ -211,7 +230,7 @@ def _ungrouped(table: Table, roles: Roles, rows: Array, defaults: Array) -> tupl
 
 def _check_distinct(roles: Roles) -> None:
     columns = [score.column for score in roles.scores]
-    if roles.outcome in (
+    if roles.outcome and roles.outcome in (
         *columns,
         roles.obligors,
         roles.goods,
@@ -253,14 +272,10 @@ def _check_layout(table: Table, roles: Roles) -> None:
         )
 
 
-def build_sample(
-    table: Table, roles: Roles, exclusions: Exclusions | None = None, *, development: bool = False
-) -> Sample:
-    """The validation rows, or the development rows, that have an outcome and every score."""
+def _selected(
+    table: Table, roles: Roles, exclusions: Exclusions, development: bool
+) -> tuple[Array, Cases, RowCount]:
     outcome, without_outcome = _outcome(table, roles)
-    _check_distinct(roles)
-    _check_layout(table, roles)
-    exclusions = exclusions or {}
     usable, dropped = np.ones(len(outcome), bool), dict(table.dropped)
     for reason, excluded in _exclusions(table, roles, exclusions | without_outcome, development):
         if lost := source_rows(table, usable & excluded):
@@ -282,7 +297,28 @@ def build_sample(
         cases = replace(cases, weight=weights)
     if roles.id:
         cases = replace(cases, obligor=obligor_codes(table, roles.id)[rows])
-    return Sample(table, roles, rows, cases, row_count, exclusions)
+    return rows, cases, row_count
+
+
+def _built(
+    table: Table, roles: Roles, exclusions: Exclusions, development: bool, selections: Memo
+) -> Sample:
+    _check_distinct(roles)
+    _check_layout(table, roles)
+    # A score without gaps leaves out no row.
+    with_gaps = tuple(score for score in roles.scores if gaps(score_values(table, score)).any())
+    deciding = replace(roles, scores=with_gaps)
+    rows, cases, row_count = selections.get(
+        (deciding, development), lambda: _selected(table, deciding, exclusions, development)
+    )
+    return Sample(table, roles, rows, cases, row_count, exclusions, selections=selections)
+
+
+def build_sample(
+    table: Table, roles: Roles, exclusions: Exclusions | None = None, *, development: bool = False
+) -> Sample:
+    """The validation rows, or the development rows, that have an outcome and every score."""
+    return _built(table, roles, exclusions or {}, development, Memo(_MOST_SELECTIONS))
 
 
 def rebuilt(sample: Sample, roles: Roles, *, development: bool = False) -> Sample:
@@ -291,7 +327,7 @@ def rebuilt(sample: Sample, roles: Roles, *, development: bool = False) -> Sampl
         return sample
     return sample.memo.get(
         ("rebuilt", roles, development),
-        lambda: build_sample(sample.table, roles, sample.exclusions, development=development),
+        lambda: _built(sample.table, roles, sample.exclusions, development, sample.selections),
     )
 
 

@@ -177,9 +177,11 @@ def auc(tally: Tally) -> AUC:
     )
 
 
-def row_placements(cases: Cases, ranking: Ranking) -> Array:
-    """The share of its pairs that each row wins."""
-    (bads, goods), bad_rows = class_totals(cases, ranking), np.flatnonzero(cases.outcome)
+def row_placements(cases: Cases, ranking: Ranking, tally: Tally | None = None) -> Array:
+    """The share of its pairs that each row wins. The rows' tally may spare counting them again."""
+    complete = tally is not None and len(tally.scores) == len(ranking.levels)
+    bads, goods = (tally.bads, tally.goods) if tally and complete else class_totals(cases, ranking)
+    bad_rows = np.flatnonzero(cases.outcome)
     won = _share_riskier(bads)[ranking.place]
     won[bad_rows] = 1 - _share_riskier(goods, ranking.place[bad_rows])
     return won

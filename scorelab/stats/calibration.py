@@ -63,9 +63,7 @@ def _fitted(terms: Array, offset: Array, bads: Array, mass: Array) -> tuple[Arra
 
 def calibration_line(cases: Cases, pds: Ranking) -> CalibrationLine:
     """On the distinct PDs. Those of 0 and 1 have no log-odds, and are left out."""
-    mass, bads = (
-        pds.totals(cases.mass, rows).astype(float) for rows in (slice(None), cases.outcome)
-    )
+    mass, bads = (pds.totals(cases.mass, rows).astype(float) for rows in (None, cases.outcome))
     used = (pds.levels > 0) & (pds.levels < 1) & (mass > 0)
     offset, mass, bads = logit(pds.levels[used]), mass[used], bads[used]
     terms = np.array([np.ones(len(offset)), offset])

@@ -13,6 +13,7 @@ from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError
 from scorelab.stats.inference import effective_size
 from scorelab.stats.inputs import (
+    VERY_MANY_ROWS,
     Array,
     Missing,
     as_numbers,
@@ -83,10 +84,16 @@ class Cases:
         return np.bincount(np.asarray(self.obligor), values).astype(float, copy=False)
 
     @cached_property
+    def has_obligor(self) -> Array:
+        """For each code up to the highest, whether a row has it."""
+        codes = np.asarray(self.obligor)
+        held = np.zeros(codes.max(initial=-1) + 1, bool)
+        held[codes] = True
+        return held
+
+    @cached_property
     def obligors(self) -> int:
-        return (
-            self.size if self.obligor is None else int(np.count_nonzero(np.bincount(self.obligor)))
-        )
+        return self.size if self.obligor is None else int(np.count_nonzero(self.has_obligor))
 
     @property
     def clustered(self) -> bool:
@@ -102,7 +109,17 @@ class Cases:
         """Of a binary outcome: the bads and the goods."""
         return self.take(self.outcome), self.take(~self.outcome)
 
+    @cached_property
+    def has_lone_obligor_in_a_class(self) -> bool:
+        owners = (
+            np.asarray(self.obligor)[self.outcome == self.outcome.dtype.type(each)]
+            for each in range(int(self.outcome.max()) + 1)
+        )
+        return any(len(each) and not np.ptp(each) for each in owners)
+
     def take(self, rows: Array) -> Cases:
+        if rows.dtype == bool and rows.all():
+            return self
         # Row numbers are quicker than a mask, where the rows are scattered.
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         return Cases(
@@ -123,6 +140,8 @@ class Ranking:
     levels: Array
     place: Array
     higher_is: Direction = "safer"
+    # The number of rows at each level, where the sort has shown it.
+    sizes: Array | None = None
 
     def take(self, rows: Array) -> Ranking:
         return Ranking(self.levels, self.place[rows], self.higher_is)
@@ -137,17 +156,36 @@ class Ranking:
         position[kept] = np.arange(len(kept))
         return Ranking(self.levels[kept], position[self.place].astype(np.intp), self.higher_is)
 
+    def around(self, is_bad: Array) -> Ranking:
+        """With each stretch of levels that holds no bad as one level, if that leaves fewer.
+
+        Any subset of the rows keeps its ROC curve, and so few levels fit in the processor's cache.
+        """
+        if len(self.levels) <= 2 * np.count_nonzero(is_bad):
+            return self
+        begins, of_bads = np.zeros(len(self.levels) + 1, bool), self.place[is_bad]
+        begins[0] = begins[of_bads] = begins[of_bads + 1] = True
+        starts = np.flatnonzero(begins[:-1])
+        lengths = np.diff(starts, append=len(self.levels))
+        stretch = np.repeat(np.arange(len(starts), dtype=np.int32), lengths)[self.place]
+        place = stretch if len(stretch) >= VERY_MANY_ROWS else stretch.astype(np.intp)
+        return Ranking(self.levels[starts], place, self.higher_is)
+
     def facing(self, higher_is: Direction) -> Ranking:
         check_choice(higher_is, Direction, "higher_is")
         if higher_is == self.higher_is:
             return self
-        return Ranking(self.levels[::-1], len(self.levels) - 1 - self.place, higher_is)
+        sizes = None if self.sizes is None else self.sizes[::-1]
+        return Ranking(self.levels[::-1], len(self.levels) - 1 - self.place, higher_is, sizes)
 
-    def totals(self, mass: Array | None, rows: Array | slice = slice(None)) -> Array:
-        """The mass of the chosen rows at each level."""
+    def totals(self, mass: Array | None, rows: Array | None = None) -> Array:
+        """The mass of the chosen rows, or of all, at each level."""
+        if mass is None and rows is None and self.sizes is not None:
+            return self.sizes.astype(np.int64)
+        chosen = slice(None) if rows is None else rows
         if mass is None:
-            return np.bincount(self.place[rows], minlength=len(self.levels))
-        sums = np.bincount(self.place[rows], mass[rows], len(self.levels))
+            return np.bincount(self.place[chosen], minlength=len(self.levels))
+        sums = np.bincount(self.place[chosen], mass[chosen], len(self.levels))
         return sums.astype(mass.dtype, copy=False)
 
 
@@ -156,6 +194,14 @@ def first_of_each(ordered: Array) -> Array:
     first = np.ones(len(ordered), bool)
     np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
     return first
+
+
+def distinct_in(ordered: Array) -> tuple[Array, Array]:
+    """The distinct values of a sorted array, and how often each occurs."""
+    if (first := first_of_each(ordered)).all():
+        return ordered, np.broadcast_to(np.int64(1), len(ordered))  # which takes no memory
+    starts = np.flatnonzero(first)
+    return ordered[starts], np.diff(starts, append=len(ordered))
 
 
 def sorted_rows(score: Array) -> tuple[Array, Array]:
@@ -210,12 +256,10 @@ def rank(score: Array, higher_is: Direction = "safer") -> Ranking:
     order, ordered = sorted_rows(score)
     if higher_is == "riskier":
         order, ordered = order[::-1], ordered[::-1]
-    first, place = first_of_each(ordered), np.empty(len(score), np.intp)
-    if first.all():
-        place[order] = np.arange(len(score))
-        return Ranking(ordered, place, higher_is)
-    place[order] = np.cumsum(first) - 1
-    return Ranking(ordered[first], place, higher_is)
+    (levels, sizes), place = distinct_in(ordered), np.empty(len(score), np.intp)
+    numbers = np.arange(len(levels), dtype=np.int32)
+    place[order] = numbers if len(levels) == len(score) else np.repeat(numbers, sizes)
+    return Ranking(levels, place, higher_is, sizes)
 
 
 def checked_cases(

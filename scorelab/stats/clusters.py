@@ -46,11 +46,14 @@ def clustered_variance(cases: Cases, influence: Array) -> float:
 
 def variance_over_classes(cases: Cases, values: Array) -> float:
     """Of a sum of class means, such as the AUC by its placements. Each class needs two obligors."""
-    for each in range(int(cases.outcome.max()) + 1):
-        owners = np.asarray(cases.obligor)[cases.outcome == cases.outcome.dtype.type(each)]
-        if len(owners) and not np.ptp(owners):
-            return math.nan
+    if cases.has_lone_obligor_in_a_class:
+        return math.nan
     return clustered_variance(cases, influence_on_means(cases, values, cases.outcome))
+
+
+def share_obligors(parts: Sequence[Cases]) -> bool:
+    held = [np.flatnonzero(part.has_obligor) for part in parts if part.obligor is not None]
+    return bool(held) and np.bincount(np.concatenate(held)).max(initial=0) > 1
 
 
 def correlations_between(estimates: Sequence[tuple[Cases, Array]]) -> Array:
@@ -78,7 +81,7 @@ def error_of_difference(first: float, second: float, correlation: float) -> floa
 
 def dealt_by_obligor(cases: Cases, generator: np.random.Generator) -> Array:
     """Each row's place from 0 to 1 in a shuffle of obligors, made within each worst outcome."""
-    _, owner = np.unique(np.asarray(cases.obligor), return_inverse=True)
+    owner = (np.cumsum(cases.has_obligor) - 1)[cases.obligor]
     worst = np.zeros(cases.obligors, np.intp)
     np.maximum.at(worst, owner, cases.outcome.astype(np.intp))
     place = np.empty(cases.obligors)

@@ -39,9 +39,10 @@ def _class_mean(cases: Cases, rows: Array, values: Array) -> tuple[float, float]
 
 def paired_test_of(cases: Cases, members: Sequence[Array], differences: Array) -> Comparison:
     """From each row's difference in placement, whose mean in any class is the difference sought."""
-    means = [_class_mean(cases, rows, differences) for rows in members]
     if cases.clustered:
-        return z_test(means[0][0], variance_over_classes(cases, differences))
+        difference, _ = _class_mean(cases, members[0], differences)
+        return z_test(difference, variance_over_classes(cases, differences))
+    means = [_class_mean(cases, rows, differences) for rows in members]
     return z_test(means[0][0], sum(variance for _, variance in means))
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scorelab.choices import Direction, check_choice
 from scorelab.cores import both
 from scorelab.errors import InputError
-from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
+from scorelab.stats.cases import Cases, Ranking, checked_cases, distinct_in, rank
 from scorelab.stats.clusters import clustered_variance
 from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
@@ -64,10 +64,8 @@ class _Ordering:
         self.cases, self._ranking = cases, ranking
         if ranking is None and cases.mass is None:
             # In their own order the outcomes need only be sorted, not ranked row by row.
-            ordered = np.sort(cases.outcome)[::-1]
-            starts = np.flatnonzero(first_of_each(ordered))
-            self.sizes = np.diff(starts, append=len(ordered))
-            self.sums = self.sizes * ordered[starts].astype(float, copy=False)
+            levels, self.sizes = distinct_in(np.sort(cases.outcome)[::-1])
+            self.sums = self.sizes * levels.astype(float, copy=False)
         else:
             self.sizes = self.ranking.totals(cases.mass)
             self.sums = self.ranking.totals(self._weighed(cases.outcome.astype(float, copy=False)))

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from scorelab.choices import Direction, Fold
+from scorelab.choices import Fold
 from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, Ranking, rank, sorted_rows
 from scorelab.stats.clusters import dealt_by_obligor
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, healed, mid_quantiles
-from scorelab.stats.tally import Tally, tally_ranked
+from scorelab.stats.tally import Tally, facing_about, tally_ranked
 
 FOLDS = 5
 FEWEST_IN_A_CLASS = 2 * FOLDS
@@ -58,9 +58,8 @@ def turned(cases: Cases, ranking: Ranking) -> tuple[Ranking, Tally]:
     tally = tally_ranked(cases, ranking)
     if tally.bads @ (mid_quantiles(tally.goods) - 0.5) <= 0:
         return ranking, tally
-    other: Direction = "riskier" if ranking.higher_is == "safer" else "safer"
-    ranking = ranking.facing(other)
-    return ranking, tally_ranked(cases, ranking)
+    tally = facing_about(tally)
+    return ranking.facing(tally.higher_is), tally
 
 
 def healing_out_of_fold(

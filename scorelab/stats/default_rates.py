@@ -102,22 +102,26 @@ def _ratio(top: Array, bottom: Array, otherwise: float | Array) -> Array:
 
 def _design_effect(cases: Cases, residuals: Array, group: Array, groups: int) -> Array:
     """max(1, Σ(Σe)²/Σe²), with the inner sum over an obligor's rows in a group."""
-    mass, squares = (1 if each is None else each for each in (cases.mass, cases.squares))
     key = np.asarray(cases.obligor) * np.int64(groups) + group
-    if key.max() > 20 * len(key):
+    weighed = residuals if cases.mass is None else cases.mass * residuals
+    if (last := int(key.max())) > 20 * len(key):
         keys, key = np.unique(key, return_inverse=True)
+        together = np.bincount(keys % groups, np.bincount(key, weighed) ** 2, groups)
     else:
-        keys = np.arange(key.max() + 1)
-    together = np.bincount(keys % groups, np.bincount(key, mass * residuals) ** 2, groups)
-    return np.maximum(_ratio(together, np.bincount(group, squares * residuals**2, groups), 1), 1)
+        sums = np.bincount(key, weighed, (last // groups + 1) * groups).reshape(-1, groups)
+        together = np.einsum("ij,ij->j", sums, sums)
+    apart = residuals**2 if cases.squares is None else cases.squares * residuals**2
+    return np.maximum(_ratio(together, np.bincount(group, apart, groups), 1), 1)
 
 
 def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups: int = 1) -> Rates:
     """Without `group`, the whole sample as one."""
     place = np.zeros(len(pds), np.intp) if group is None else group
-    bad = cases.outcome.astype(float)
+    bad = cases.outcome
 
     def total(values: Array, by: Array | None) -> Array:
+        if values.dtype == bool:
+            return np.bincount(place[values], None if by is None else by[values], groups) * 1.0
         return np.bincount(place, values if by is None else values * by, groups)
 
     size, bads = np.bincount(place, cases.count, groups).astype(float), total(bad, cases.count)

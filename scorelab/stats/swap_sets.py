@@ -26,21 +26,24 @@ def rejection(cases: Cases, ranking: Ranking, rate: float) -> Rejection:
     """A tie is split pro rata."""
     mass, bads = ranking.totals(cases.mass), ranking.totals(cases.mass, cases.outcome)
     so_far = running_share(mass)
-    by_level = np.clip((rate - so_far[:-1]) / np.maximum(np.diff(so_far), 1e-300), 0, 1)
     reach = min(rate, 1 - rate) / 4
     near = np.diff(np.interp([rate - reach, rate + reach], so_far, np.append(0, np.cumsum(bads))))
     at = np.searchsorted(so_far, rate) - 1
     wide = so_far[at + 1] - so_far[at] > reach
     marginal = bads[at] / mass[at] if wide else near[0] / (2 * reach * mass.sum())
-    return Rejection(by_level[ranking.place], float(marginal))
+    shares = (ranking.place < at).astype(float)
+    shares[ranking.place == at] = (rate - so_far[at]) / (so_far[at + 1] - so_far[at])
+    return Rejection(shares, float(marginal))
 
 
 def swap_sets(cases: Cases, first: Rejection, second: Rejection) -> Array:
     """Cases and bads: accepted by both, by the second alone, by the first alone, and by neither."""
     one, other = first.shares, second.shares
-    sets = np.array([(1 - one) * (1 - other), one * (1 - other), (1 - one) * other, one * other])
-    mass = cases.full_mass
-    return sets @ np.column_stack((mass, mass * cases.outcome))
+    sides = (1 - one, 1 - other), (one, 1 - other), (1 - one, other), (one, other)
+    mass, bads = cases.full_mass, np.flatnonzero(cases.outcome)
+    return np.array(
+        [(np.einsum("i,i,i", a, b, mass), (a[bads] * b[bads]) @ mass[bads]) for a, b in sides]
+    )
 
 
 def paired_at_cut_off(cases: Cases, first: Rejection, second: Rejection) -> Comparison:

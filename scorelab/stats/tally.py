@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scorelab.choices import Direction, check_choice
-from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank
+from scorelab.stats.cases import Cases, Ranking, checked_cases, distinct_in, rank
 from scorelab.stats.inference import effective_size
 from scorelab.stats.inputs import Array, Missing, bad_flags
 
@@ -96,6 +96,18 @@ def merged(tally: Tally, starts: Array) -> Tally:
     )
 
 
+def facing_about(tally: Tally) -> Tally:
+    """The tally of the same score in the other direction."""
+    return replace(
+        tally,
+        scores=tally.scores[::-1],
+        bads=tally.bads[::-1],
+        goods=tally.goods[::-1],
+        higher_is="riskier" if tally.higher_is == "safer" else "safer",
+        _squares=tally._squares and (tally._squares[0][::-1], tally._squares[1][::-1]),
+    )
+
+
 def class_totals(cases: Cases, ranking: Ranking) -> tuple[Array, Array]:
     """The mass of the bads and of the goods at each level, empty ones too."""
     bads = ranking.totals(cases.mass, cases.outcome)
@@ -132,13 +144,7 @@ def tally_ranked(cases: Cases, ranking: Ranking) -> Tally:
 
 def _tally_plain_rows(is_bad: Array, score: Array, higher_is: Direction) -> Tally:
     # Sorting values is several times quicker than sorting row numbers.
-    ordered = np.sort(score)
-    first = first_of_each(ordered)
-    if first.all():
-        levels, totals = ordered, np.ones(1, np.int64)
-    else:
-        starts = np.flatnonzero(first)
-        levels, totals = ordered[starts], np.diff(starts, append=len(ordered))
+    levels, totals = distinct_in(np.sort(score))
     bad_scores = np.sort(score[is_bad])
     bads = np.bincount(np.searchsorted(levels, bad_scores), minlength=len(levels))
     step = 1 if higher_is == "safer" else -1

@@ -52,11 +52,10 @@ def _rows_on_one_date(sample: Sample) -> int:
         days = dates_of(sample.table, str(sample.roles.date))[0][sample.rows]
     except InputError:  # the Periods section says so
         return 0
-    return int(
-        (
-            pd.DataFrame({"id": sample.cases.obligor, "day": days}).duplicated() & ~np.isnat(days)
-        ).sum()
-    )
+    dated = ~np.isnat(days)
+    day, distinct = pd.factorize(days[dated])
+    keys = np.sort(np.asarray(sample.cases.obligor)[dated] * np.int64(len(distinct)) + day)
+    return int(np.count_nonzero(keys[1:] == keys[:-1]))
 
 
 def obligor_findings(sample: Sample) -> Iterator[Finding]:

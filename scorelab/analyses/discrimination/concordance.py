@@ -7,7 +7,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from scorelab.analyses.discrimination.concordance_charts import concordance_plot
-from scorelab.analyses.discrimination.records import comparison_records, score_records
+from scorelab.analyses.discrimination.records import (
+    brief_score_records,
+    comparison_records,
+    score_records,
+)
 from scorelab.charts.spec import Plot
 from scorelab.errors import InputError, joined
 from scorelab.review import sources
@@ -215,5 +219,6 @@ CONCORDANCE = Analysis(
     rests_on=("rows",),
     in_pack=always,
     records={"scores": score_records, "comparisons": comparison_records},
+    brief_records={"scores": brief_score_records},
     own_settings=("concordance_of_lgd",),
 )

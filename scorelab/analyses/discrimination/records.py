@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from scorelab.review.analysis import Record
 from scorelab.review.paired_tests import paired_record
+from scorelab.review.power import power_of
 from scorelab.review.results import (
     auc_of,
     concordance_of,
@@ -79,6 +80,14 @@ def _comparison_record(sample: Sample, first: Score, second: Score) -> Record:
 
 def score_records(sample: Sample, settings: Settings) -> list[Record]:
     return [_score_record(sample, score, settings) for score in scores_of(sample)]
+
+
+def brief_score_records(sample: Sample, settings: Settings) -> list[Record]:
+    measure = "gini" if sample.binary else "c_index"
+    return [
+        {"name": score.column, measure: power_of(sample, score).value}
+        for score in scores_of(sample)
+    ]
 
 
 def comparison_records(sample: Sample, settings: Settings) -> list[Record]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.special import ndtr
 
-from scorelab.cores import shared_out
+from scorelab.cores import both, shared_out
 from scorelab.errors import InputError, quoted
 from scorelab.models.amount_screening import AmountScreened, mean_coding, screen_amount
 from scorelab.models.factors import Factor, candidates, factor_of, likely_predictors
@@ -29,10 +29,12 @@ from scorelab.review.results import gini_interval, per_sample
 from scorelab.review.samples import unscored
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample, need_both_classes, need_varying_outcome
+from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.concordance import Concordance, Outcomes
 from scorelab.stats.inputs import Array
+from scorelab.stats.tally import tally, tally_ranked
 
 Line = Screened | AmountScreened
 L = TypeVar("L", bound=Line)
@@ -185,7 +187,10 @@ def gini_of(values: Array, cases: Cases) -> float:
     present = ~np.isnan(values)
     if not present.any():
         return math.nan
-    return Concordance(Outcomes(cases.take(present)), rank(values[present])).c_index
+    cases, values = cases.take(present), values[present]
+    if cases.outcome.dtype == bool and cases.mass is None:
+        return auc(tally(cases.outcome, values)).gini
+    return Concordance(Outcomes(cases), rank(values)).c_index
 
 
 @dataclass(frozen=True)
@@ -207,12 +212,10 @@ def validated_coding(held: Sample, line: Line, coding: Coding) -> Validated:
     cases, used = held.cases.take(present), coding(factor)[present]
     if not (held.binary and cases.outcome.any() and not cases.outcome.all()):
         return Validated(gini_of(raw, cases), gini_of(raw, cases))
-    gain = paired_delong(cases, rank(used), rank(raw))
-    return Validated(
-        gini_of(raw, cases),
-        gini_of(used, cases),
-        math.nan if gain.undefined else float(ndtr(-gain.z)),
-    )
+    rankings = both(partial(rank, used), partial(rank, raw), len(raw))
+    gain = paired_delong(cases, *rankings)
+    as_used, as_is = (auc(tally_ranked(cases, each)).gini for each in rankings)
+    return Validated(as_is, as_used, math.nan if gain.undefined else float(ndtr(-gain.z)))
 
 
 @per_sample
@@ -225,6 +228,10 @@ def validated(sample: Sample, line: Line) -> Validated:
         )
         return Validated(gini, gini)
     return validated_coding(held, line, coding_of(sample, line))
+
+
+def all_validated(sample: Sample, lines: Sequence[Line]) -> list[Validated]:
+    return shared_out(partial(validated, sample), lines, len(sample.rows), "Checking factors")
 
 
 def fitting_note(sample: Sample) -> list[Finding]:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from scorelab.analyses.factors.long_list import (
     Line,
+    all_validated,
     has_power,
     held_out_cases,
     ranks_by_its_values,
-    validated,
 )
 from scorelab.analyses.factors.screening_charts import VERDICTS
 from scorelab.analyses.factors.short_list import suspected_leaks
@@ -102,7 +102,7 @@ def _amount_cells(found: AmountScreened, settings: Settings) -> Cells:
 
 def long_list(title: str, lines: Sequence[Line], sample: Sample, settings: Settings) -> Grid:
     leaks, rows = suspected_leaks(sample, settings), []
-    for line in lines:
+    for line, checked in zip(lines, all_validated(sample, lines), strict=True):
         cells = (
             _binary_cells(line, settings)
             if isinstance(line, Screened)
@@ -111,7 +111,6 @@ def long_list(title: str, lines: Sequence[Line], sample: Sample, settings: Setti
         if line.name in leaks:
             cells |= {"Verdict": (TEXT, "A leak?"), "Reason": (TEXT, leaks[line.name].capitalize())}
         if held_out_cases(sample):
-            checked = validated(sample, line)
             leading = dict(list(cells.items())[:5])
             cells = leading | {"Validation": (PERCENT, _if_any(checked.as_used))} | cells
         rows.append({"Factor": (TEXT, line.name)} | cells)

@@ -8,13 +8,13 @@ from functools import partial
 from scorelab.analyses.factors.factor_view import factor_exhibits
 from scorelab.analyses.factors.long_list import (
     Line,
+    all_validated,
     fitting_note,
     has_power,
     held_out_cases,
     lines_of,
     set_aside,
     strongest_first,
-    validated,
 )
 from scorelab.analyses.factors.long_list_tables import LONG_LIST, long_list
 from scorelab.analyses.factors.screening_charts import before_and_after, lar_rar_map
@@ -57,7 +57,7 @@ _AMOUNT_METHOD = (
 def _gain_findings(sample: Sample, healed: list[Screened]) -> Iterator[Finding]:
     if not (healed and held_out_cases(sample)):
         return
-    checks = {found.name: validated(sample, found) for found in healed}
+    checks = dict(zip((found.name for found in healed), all_validated(sample, healed), strict=True))
     if held := [name for name, check in checks.items() if check.as_used > check.as_is]:
         yield note(
             "discrimination.gain_held",

@@ -16,7 +16,7 @@ from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Sample
-from scorelab.stats.cases import bin_numbers, first_of_each, rank
+from scorelab.stats.cases import bin_numbers, distinct_in, rank
 from scorelab.stats.inputs import Array
 
 _FEW_VALUES, _MOST_VALUES = 20, 60
@@ -73,12 +73,7 @@ def _by_value(first: Array, columns: list[Array]) -> tuple[list[str], list[Array
 def _edges(values: Array, mass: Array | None) -> tuple[Array, tuple[float, float]]:
     """The quantile bins' edges, and the values' range."""
     if mass is None:  # sorting values is much quicker than ranking rows
-        ordered = np.sort(values)
-        if (first := first_of_each(ordered)).all():
-            levels, totals = ordered, np.ones(len(ordered), np.int32)
-        else:
-            starts = np.flatnonzero(first)
-            levels, totals = ordered[starts], np.diff(starts, append=len(ordered))
+        levels, totals = distinct_in(np.sort(values))
     else:
         ranking = rank(values)
         levels, totals = ranking.levels, ranking.totals(mass)
@@ -158,7 +153,7 @@ def binned(samples: Sequence[Sample], name: str, periods: Array | None) -> Bins:
         if kind_of(column) == "text"
         else _of_numbers(samples, name, periods)
     )
-    if not (absent := column.isna().to_numpy()).any():
+    if not (absent := pd.isna(column.array)).any():
         return found
     names, kind = _gap_bins(table, name)
     places = [

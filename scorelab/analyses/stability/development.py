@@ -209,6 +209,11 @@ def _change_record(change: AucChange, settings: Settings) -> Record:
     )
 
 
+def _psi_record(sample: Sample, settings: Settings) -> Record:
+    found = shifts(sample, settings.period)
+    return {"psi": [{"name": s.name, "psi": s.psi, "p_value": s.p_value} for s in found]}
+
+
 def _record(sample: Sample, settings: Settings) -> Record:
     grades = concentration_of(sample, settings.initial)
     return {
@@ -216,10 +221,7 @@ def _record(sample: Sample, settings: Settings) -> Record:
             _change_record(change, settings)
             for change in auc_changes(sample, settings.initial.gini)
         ],
-        "psi": [
-            {"name": s.name, "psi": s.psi, "p_value": s.p_value}
-            for s in shifts(sample, settings.period)
-        ],
+        **_psi_record(sample, settings),
         "concentration": grades
         and {"cv": grades.variation, "initial_cv": grades.initial_variation}
         | {
@@ -254,5 +256,6 @@ AGAINST_DEVELOPMENT = Analysis(
     tests=_tests,
     applies=_has_initial,
     records={"development": _record},
+    brief_records={"development": _psi_record},
     asked_for_by={"initial_shape": "--initial-gini"},
 )

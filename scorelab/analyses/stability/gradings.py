@@ -16,7 +16,7 @@ from scorelab.sample.periods import periods_of
 from scorelab.sample.sample import Sample
 from scorelab.sample.values import obligor_codes
 from scorelab.stats.auc import auc
-from scorelab.stats.cases import Cases, rank
+from scorelab.stats.cases import Cases, first_of_each, rank
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.inference import Comparison, z_test
 from scorelab.stats.inputs import Array
@@ -70,7 +70,7 @@ def _graded(sample: Sample) -> Sample:
 def _nearest(keys: Array, wanted: Array, tolerance: int) -> Array:
     """The place among rising keys of the one nearest to each wanted, or −1. The earlier wins a tie."""
     after = np.searchsorted(keys, wanted).clip(1, len(keys) - 1)
-    at = np.where(wanted - keys[after - 1] <= np.abs(keys[after] - wanted), after - 1, after)
+    at = after - (wanted - keys[after - 1] <= np.abs(keys[after] - wanted))
     return np.where(np.abs(keys[at] - wanted) <= tolerance, at, -1)
 
 
@@ -84,9 +84,10 @@ def _successors(sample: Sample) -> tuple[Array, Array, int]:
     last = int(month.max())
     # One number for an obligor and a month, with room enough that no search reaches the next obligor.
     key = owner * np.int64(2 * last + 2 * _YEAR_TOLERANCE + 2) + month
-    rows = np.flatnonzero(month >= 0)[::-1]
-    keys, latest = np.unique(key[rows], return_index=True)
-    rows = rows[latest]
+    rows = np.flatnonzero(month >= 0)
+    rows = rows[np.argsort(key[rows], kind="stable")]
+    rows = rows[first_of_each(key[rows][::-1])[::-1]]  # of several at one date, the last
+    keys = key[rows]
     if not (np.diff(owner[rows]) == 0).any():
         raise InputError(
             "No obligor has a grade at two dates. Name the grade a year later (--next-grade)."

@@ -101,7 +101,8 @@ def _movement(sample: Sample, unit: Unit | None) -> Movement:
         first = np.bincount(bins.places[0], before.cases.mass, width)
         if not first[: bins.valued].any():
             return []
-        cells = place * width + bins.places[1]
+        cells = place * width
+        cells += bins.places[1]
         mass = np.bincount(cells, now.cases.mass, width * len(names)).reshape(-1, width)
         beyond = _beyond(before, now, name, bins.span) if bins.span else 0
         shift = partial(Shift, name, bins.names, first)

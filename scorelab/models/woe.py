@@ -9,8 +9,8 @@ import numpy as np
 
 from scorelab.models.factors import Factor
 from scorelab.stats.auc import auc
-from scorelab.stats.cases import Cases, Ranking, bin_numbers, rank
-from scorelab.stats.cross_fit import held_out
+from scorelab.stats.cases import Cases, Ranking, bin_numbers, distinct_in, rank
+from scorelab.stats.cross_fit import FOLDS, folds_of
 from scorelab.stats.cutoffs import level_or_band_starts
 from scorelab.stats.inputs import Array
 from scorelab.stats.tally import class_totals, tally_ranked
@@ -68,8 +68,8 @@ def binning_of(factor: Factor, most_bins: int = BINS) -> tuple[Array | None, int
     """The edges, which categories lack, and the number of bins with that for gaps."""
     if factor.categories is not None:
         return None, len(factor.categories) + 1
-    levels, totals = np.unique(factor.values[~np.isnan(factor.values)], return_counts=True)
-    edges = edges_between(levels, totals, most_bins)
+    ordered = np.sort(factor.values)  # gaps come last
+    edges = edges_between(*distinct_in(ordered[: np.searchsorted(ordered, np.nan)]), most_bins)
     return edges, len(edges) + 2
 
 
@@ -80,11 +80,25 @@ def fit_woe(factor: Factor, cases: Cases, most_bins: int = BINS) -> Woe:
     return Woe(edges, weights_of_evidence(bads, goods), information_value(bads, goods))
 
 
+def _counted(factor: Factor, cases: Cases, fold: Array) -> tuple[Factor, Cases, Array]:
+    """One row for each category, fold and class, with its count."""
+    _, size = binning_of(factor)
+    cells = (bins_of(factor.values, None, size) * FOLDS + fold) * 2 + cases.outcome
+    held = np.flatnonzero(count := np.bincount(cells))
+    bins, fold, outcome = np.unravel_index(held, (size, FOLDS, 2))
+    values = np.where(bins == size - 1, np.nan, bins)
+    return Factor(factor.name, values, factor.categories), Cases(outcome == 1, count[held]), fold
+
+
 def woe_out_of_fold(factor: Factor, cases: Cases, seed: int) -> float:
     """The mean of the folds' Ginis. Pooling their codings would punish a weak factor unfairly."""
+    if (fold := folds_of(cases, factor.values, seed)) is None:
+        return math.nan
+    if factor.categories is not None and cases.mass is None:
+        factor, cases, fold = _counted(factor, cases, fold)
     ginis = []
-    for test in held_out(cases, factor.values, seed):
-        fitted, tested = np.flatnonzero(~test), np.flatnonzero(test)
+    for each in range(FOLDS):
+        fitted, tested = np.flatnonzero(fold != each), np.flatnonzero(fold == each)
         woe = fit_woe(factor.take(fitted), cases.take(fitted))
         ginis.append(auc(tally_ranked(cases.take(tested), woe.ranking(factor.take(tested)))).gini)
-    return float(np.mean(ginis)) if ginis else math.nan
+    return float(np.mean(ginis))

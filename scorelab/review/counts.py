@@ -19,8 +19,10 @@ _GAP_P_VALUE = 0.001
 def count_bads(sample: Sample, chosen: Array | slice = slice(None)) -> tuple[int, int]:
     """The bads and all cases among the chosen ones, whatever they weigh."""
     cases = sample.cases
-    count = np.ones(len(cases.outcome), int) if cases.count is None else cases.count
-    return int((count * cases.outcome)[chosen].sum()), int(count[chosen].sum())
+    is_bad = cases.outcome[chosen]
+    if cases.count is None:
+        return int(is_bad.sum()), len(is_bad)
+    return int(cases.count[chosen] @ is_bad), int(cases.count[chosen].sum())
 
 
 def distinct_cases(sample: Sample) -> tuple[int, int]:

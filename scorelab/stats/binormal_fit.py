@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,6 +69,13 @@ class BinormalFit:
         return percentile_interval(_best_shapes(areas[fits], edges), confidence_level)
 
 
+@cache
+def _cells(count: int) -> tuple[Array, Array]:
+    """The widths of the grid's cells, and the probits of their middles."""
+    edges = probit_grid(count)
+    return np.diff(edges), ndtri(edges[:-1] + np.diff(edges) / 2)
+
+
 def _valleys(areas: Array, edges: Array) -> tuple[Array, Array]:
     """For each row, two values of ln b around the best of a coarse scan."""
     coarse = np.linspace(0, len(edges) - 1, _RESAMPLE_CELLS + 1).astype(int)
@@ -86,8 +94,8 @@ def _best_shapes(areas: Array, edges: Array) -> Array:
     The polygon enters through its exact mean over each cell, so the cost of a trial shape
     does not grow with the sample.
     """
-    widths = np.diff(edges)
-    heights, z = np.diff(areas) / widths, ndtri(edges[:-1] + widths / 2)
+    widths, z = _cells(len(edges) - 1)
+    heights = np.diff(areas) / widths
     probit_area, (low, high) = ndtri(areas[:, -1:]), _valleys(areas, edges)
     log_shapes = (low + high) / 2
     # Newton's method on ln b, which bisects whenever a step would leave the valley.
@@ -101,9 +109,11 @@ def _best_shapes(areas: Array, edges: Array) -> Array:
         curvature = (density * (density * rise**2 + gap * (bend - level * rise**2))) @ widths
         low, high = np.where(slope < 0, log_shapes, low), np.where(slope < 0, high, log_shapes)
         target = log_shapes - slope / np.maximum(curvature, 1e-100)
-        target = np.where((low <= target) & (target <= high), target, (low + high) / 2)
-        step, log_shapes = np.abs(target - log_shapes).max(), target
-        if step < 1e-7:
+        inside = (low <= target) & (target <= high)
+        target = np.where(inside, target, (low + high) / 2)
+        step, log_shapes = np.abs(target - log_shapes), target
+        # Newton's step leaves an error of about its square.
+        if (step < np.where(inside, 1e-5, 1e-7)).all():
             break
     return np.exp(log_shapes)
 

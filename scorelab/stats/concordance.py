@@ -26,9 +26,15 @@ from scorelab.stats.somers import somers_d
 _CONSTANT = "the outcome is the same for every case"
 
 
+def _running_total(totals: Array) -> Array:
+    if totals.dtype.kind == "i" and (totals == 1).all():  # as without ties, and much quicker
+        return np.arange(1.0, len(totals) + 1)
+    return np.cumsum(totals).astype(float, copy=False)
+
+
 def _rga(sizes: Array, sums: Array) -> float:
     """Equation (5) over groups of tied predictions, safest first."""
-    ends = np.cumsum(sizes).astype(float, copy=False)
+    ends = _running_total(sizes)
     n = ends[-1]
     gap = np.cumsum(sums)
     gap *= n / gap[-1]
@@ -49,7 +55,7 @@ def _rga(sizes: Array, sums: Array) -> float:
 
 def _safer_less_riskier(totals: Array) -> Array:
     """For each level, the total at the safer levels less that at the riskier ones."""
-    difference = np.cumsum(totals).astype(float, copy=False)
+    difference = _running_total(totals)
     whole = difference[-1]
     difference *= -2
     difference += totals
@@ -112,6 +118,11 @@ class Outcomes(_Ordering):
     def __init__(self, cases: Cases) -> None:
         super().__init__(cases)
         self.constant = np.count_nonzero(self.sizes) < 2
+
+    def prepare(self) -> None:
+        """Work out the denominators of C and RGA, while another core still sorts the score."""
+        if not self.constant and self.sums.sum() > 0 and self.cases.weight is None:
+            _ = self.pair_sum, self.rga
 
     def jackknife_variance(self, pair_sum: float, pulls: Array) -> float:
         """The variance of pair_sum over the outcomes' own, leaving out one case at a time."""
@@ -285,7 +296,13 @@ def concordance(
     cases, (values,), _ = checked_cases(
         outcome, {"score": score}, encode, count=count, weight=weight, missing=missing
     )
-    return Concordance(*both(lambda: Outcomes(cases), lambda: rank(values, higher_is), len(values)))
+
+    def own_order() -> Outcomes:
+        outcomes = Outcomes(cases)
+        outcomes.prepare()
+        return outcomes
+
+    return Concordance(*both(own_order, lambda: rank(values, higher_is), len(values)))
 
 
 def compare_concordance(

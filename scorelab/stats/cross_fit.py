@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,7 +16,7 @@ from scorelab.stats.clusters import dealt_by_obligor
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, healed, mid_quantiles
-from scorelab.stats.tally import Tally, facing_about, tally_ranked
+from scorelab.stats.tally import Tally, class_totals, facing_about, tally_of_counts, tally_ranked
 
 FOLDS = 5
 FEWEST_IN_A_CLASS = 2 * FOLDS
@@ -31,34 +32,48 @@ def _in_order(values: Array) -> Array:
     )
 
 
-def held_out(cases: Cases, place: Array, seed: int) -> Iterator[Array]:
-    """A mask for each fold, stratified by class, with no obligor in two. None if a class is small."""
+@lru_cache(maxsize=4)
+def _dealt(sizes: tuple[int, ...], seed: int) -> list[Array]:
+    """Folds for so many cases of each class. Factors without gaps all get the same."""
+    generator = np.random.default_rng(seed)
+    return [(generator.permutation(size) % FOLDS).astype(np.int8) for size in sizes]
+
+
+def folds_of(cases: Cases, place: Array, seed: int) -> Array | None:
+    """Each row's fold, stratified by class, with no obligor in two. None if a class is small."""
     classes = [np.flatnonzero(rows) for rows in (cases.outcome, ~cases.outcome)]
-    if min(map(len, classes)) < FEWEST_IN_A_CLASS:
-        return
-    generator, fold = np.random.default_rng(seed), np.empty(len(place), np.int8)
+    if min(sizes := tuple(map(len, classes))) < FEWEST_IN_A_CLASS:
+        return None
     if cases.clustered:
-        if min(each.obligors for each in cases.classes) >= FEWEST_IN_A_CLASS:
-            dealt = (FOLDS * dealt_by_obligor(cases, generator)).astype(int)
-            yield from (dealt == each for each in range(FOLDS))
-        return
-    for rows in classes:
+        if min(each.obligors for each in cases.classes) < FEWEST_IN_A_CLASS:
+            return None
+        return (FOLDS * dealt_by_obligor(cases, np.random.default_rng(seed))).astype(np.int8)
+    fold = np.empty(len(place), np.int8)
+    for rows, dealt in zip(classes, _dealt(sizes, seed), strict=True):
         # Dealt out in the order of the values, so that the order of the file makes no difference.
         order = (
             _in_order(place[rows])
             if cases.weight is None
             else np.lexsort((cases.weight[rows], place[rows]))
         )
-        fold[rows[order]] = generator.permutation(len(rows)) % FOLDS
-    yield from (fold == each for each in range(FOLDS))
+        fold[rows[order]] = dealt
+    return fold
+
+
+def held_out(cases: Cases, place: Array, seed: int) -> Iterator[Array]:
+    """A mask for each fold, if there are folds."""
+    if (fold := folds_of(cases, place, seed)) is not None:
+        yield from (fold == each for each in range(FOLDS))
+
+
+def _upright(tally: Tally) -> Tally:
+    """In the direction that gives a Gini of 0 or more."""
+    return tally if tally.bads @ (mid_quantiles(tally.goods) - 0.5) <= 0 else facing_about(tally)
 
 
 def turned(cases: Cases, ranking: Ranking) -> tuple[Ranking, Tally]:
     """The ranking in the direction that gives a Gini of 0 or more, and its tally."""
-    tally = tally_ranked(cases, ranking)
-    if tally.bads @ (mid_quantiles(tally.goods) - 0.5) <= 0:
-        return ranking, tally
-    tally = facing_about(tally)
+    tally = _upright(tally_ranked(cases, ranking))
     return ranking.facing(tally.higher_is), tally
 
 
@@ -69,14 +84,20 @@ def healing_out_of_fold(
 
     Each fold's direction, quantiles and parameter come from the other folds. One row is one case.
     """
-    scores = np.full(len(ranking.place), np.nan)
+    scores, whole = np.full(len(ranking.place), np.nan), class_totals(cases, ranking)
     for test in held_out(cases, ranking.place, seed):
-        training = cases.take(~test)
-        faced, tally = turned(training, ranking.take(~test))
-        x = mid_quantiles(faced.totals(training.mass))[
-            ranking.take(test).facing(faced.higher_is).place
-        ]
-        scores[test] = healed(x, fold, best_parameter(tally, fold))
+        held = ranking.take(rows := np.flatnonzero(test))
+        if cases.weight is None:  # whole numbers can be subtracted exactly
+            bads, goods = map(np.subtract, whole, class_totals(cases.take(rows), held))
+            tally = tally_of_counts(ranking, bads, goods)
+            mass = bads + goods
+        else:
+            training, kept = cases.take(~test), ranking.take(~test)
+            tally, mass = tally_ranked(training, kept), kept.totals(training.mass)
+        tally = _upright(tally)
+        step = 1 if tally.higher_is == ranking.higher_is else -1
+        x = mid_quantiles(mass[::step])[::step][held.place]
+        scores[rows] = healed(x, fold, best_parameter(tally, fold))
     if np.isnan(scores).any():
         return math.nan, math.nan
     out_of_fold = rank(scores)

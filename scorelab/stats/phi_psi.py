@@ -117,10 +117,12 @@ def ginis_reached(tally: Tally, fold: Fold, parameters: Array) -> Array:
         mirror = 2 * pivot_of(fold, block)[:, None] - own
         # The goods nearer the pivot than a bad are those between it and its mirror image.
         below = levels_below(mirror - 1e-13)
-        across = (goods[below] + goods[below + (beyond[below] < mirror + 1e-13)]) / 2
+        across, on_a_level = goods.take(below), beyond.take(below) < mirror + 1e-13
+        across[on_a_level] = (across[on_a_level] + goods.take(below[on_a_level] + 1)) / 2
         # At the pivot itself a level is its own mirror image, and ties with its own goods.
-        nearer = np.maximum(np.abs(across - level_with), level_with - goods[with_bads])
-        ginis.append(1 - 2 * nearer @ shares)
+        across -= level_with
+        nearer = np.maximum(np.abs(across, out=across), level_with - goods[with_bads], out=across)
+        ginis.append(1 - 2 * (nearer @ shares))
     return np.concatenate(ginis) * (1 if fold == "phi" else -1)
 
 

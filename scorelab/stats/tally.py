@@ -119,17 +119,23 @@ def class_totals(cases: Cases, ranking: Ranking) -> tuple[Array, Array]:
     return bads, goods
 
 
+def _occupied(bads: Array, goods: Array) -> Array | slice:
+    present = (bads > 0) | (goods > 0)
+    return slice(None) if present.all() else np.flatnonzero(present)
+
+
+def tally_of_counts(ranking: Ranking, bads: Array, goods: Array) -> Tally:
+    """From the numbers of bads and of goods at each level."""
+    used, sizes = _occupied(bads, goods), (int(bads.sum()), int(goods.sum()))
+    return Tally(ranking.levels[used], bads[used], goods[used], *sizes, ranking.higher_is)
+
+
 def tally_ranked(cases: Cases, ranking: Ranking) -> Tally:
     """Tally rows whose score is already sorted. Their outcome is true for a bad."""
     is_bad, (bads, goods) = cases.outcome, class_totals(cases, ranking)
-    present = (bads > 0) | (goods > 0)
-    used = slice(None) if present.all() else np.flatnonzero(present)
-    squares = None
-    if cases.weight is not None:
-        squares = (
-            ranking.totals(cases.squares, is_bad)[used],
-            ranking.totals(cases.squares, ~is_bad)[used],
-        )
+    if cases.weight is None:
+        return tally_of_counts(ranking, bads, goods)
+    used = _occupied(bads, goods)
     n_bads = int(np.count_nonzero(is_bad) if cases.count is None else cases.count[is_bad].sum())
     return Tally(
         ranking.levels[used],
@@ -138,7 +144,10 @@ def tally_ranked(cases: Cases, ranking: Ranking) -> Tally:
         n_bads,
         cases.size - n_bads,
         ranking.higher_is,
-        _squares=squares,
+        _squares=(
+            ranking.totals(cases.squares, is_bad)[used],
+            ranking.totals(cases.squares, ~is_bad)[used],
+        ),
     )
 
 

@@ -21,6 +21,7 @@ from scorelab.analyses.factors.long_list_tables import reason_for
 from scorelab.analyses.factors.screening_charts import VERDICTS
 from scorelab.charts.theme import GREEN
 from scorelab.choices import Fold
+from scorelab.cores import both
 from scorelab.errors import InputError
 from scorelab.models.factors import Factor, factor_of
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
@@ -85,13 +86,12 @@ def _study(cases: Sample, name: str, fold: Fold, seed: int) -> _Study:
     found = measured(factor, cases.cases)
     # The places stand in for the values, so that the folds are the healing's own.
     present = Factor(name, found.ranking.place.astype(float))
-    return _Study(
-        factor,
-        found,
-        best_parameter(found.tally, fold),
-        healing_out_of_fold(found.cases, found.ranking, fold, seed)[0],
-        woe_out_of_fold(present, found.cases, seed),
+    (healed_gini, _), woe_gini = both(
+        lambda: healing_out_of_fold(found.cases, found.ranking, fold, seed),
+        lambda: woe_out_of_fold(present, found.cases, seed),
+        len(cases.rows),
     )
+    return _Study(factor, found, best_parameter(found.tally, fold), healed_gini, woe_gini)
 
 
 def healable(sample: Sample, settings: Settings) -> list[Screened]:

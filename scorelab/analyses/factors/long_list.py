@@ -89,10 +89,10 @@ def _too_sparse(sample: Sample, name: str) -> str | None:
 @per_sample
 def _reasons(sample: Sample) -> dict[str, str | None]:
     sparse = ("constant", "has values for", "one value")
-    return {
-        name: (_too_sparse(sample, name) if why is None or why.startswith(sparse) else None) or why
-        for name, why in candidates(sample).items()
-    }
+    reasons = candidates(sample)
+    doubtful = [name for name, why in reasons.items() if why is None or why.startswith(sparse)]
+    found = shared_out(partial(_too_sparse, sample), doubtful, len(sample.rows))
+    return reasons | {name: why for name, why in zip(doubtful, found, strict=True) if why}
 
 
 def set_aside(sample: Sample) -> dict[str, str]:

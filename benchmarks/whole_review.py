@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import shlex
 import subprocess
 import sys
@@ -14,7 +15,9 @@ import numpy as np
 import pandas as pd
 import pyarrow.csv
 from scipy.special import expit, logit
+from threadpoolctl import threadpool_limits
 
+import scorelab
 from benchmarks.measure import BAD_RATE, MILLION, Line, race, scored, scratch, within
 from scorelab.api.inputs import load
 from scorelab.api.options import given_options, options_for
@@ -74,6 +77,8 @@ def book(folder: Path, rows: int) -> Path:
 
 
 def _process(*command: object) -> Callable[[], object]:
+    # As pip leaves a package, and has left the yardstick's, even where Python may write no bytecode.
+    compileall.compile_dir(Path(scorelab.__file__).parent, quiet=1)
     return lambda: subprocess.run(list(map(str, command)), capture_output=True, check=True)
 
 
@@ -98,7 +103,7 @@ def large() -> Iterator[Line]:
             _process(SCORELAB, "review", path, *ROLES, "--no-id"),
             _process(SCORELAB, "review", path, *ROLES, "--id", "obligor_id"),
             _process(SCORELAB, "screen", path, "--outcome", "default", "--no-id"),
-            rounds=3,
+            rounds=5,
         )
     yield within(
         "`scorelab review`, 1M rows, 20 columns", plain, "a `pandas.read_csv` process", bare, 3.5
@@ -127,7 +132,8 @@ def first_visits() -> Iterator[Line]:
         )
         names = [name for name in available_sections(settings) if name != "model_selection"]
         visits = (partial(_first_visit, table, settings, name) for name in [*names, "summary"])
-        (bare, *times, summary), _ = race(lambda: pd.read_csv(path), *visits, rounds=2)
+        with threadpool_limits(1, "blas"):  # as the scorelab command starts the dashboard
+            (bare, *times, summary), _ = race(lambda: pd.read_csv(path), *visits, rounds=5)
     by_time = sorted(zip(times, names, strict=True), reverse=True)
     for took, name in [(summary, "summary"), *by_time[:4]]:
         yield within(

@@ -25,7 +25,10 @@ def _run(arguments: list[str]) -> int:
             return group(options)
         gc.disable()  # loading makes no garbage, and looking for some takes a fifth of its time
         from scorelab.commands.run import run
+        from scorelab.export.documents import FORMATS, writer
 
+        if options.out and (ending := options.out.suffix.lower()) in FORMATS:
+            writer(ending)
         gc.freeze()
         gc.enable()
         return run(arguments[0], options)

@@ -11,8 +11,9 @@
 #show heading.where(level: 2): set text(size: 10pt)
 
 // A long name may break anywhere; a checksum stays in one piece.
-#let plain(words) = words.replace(regex("\\S{21,}"), found => {
-  if found.text.match(regex("^[0-9a-f]{64}$")) != none { found.text } else {
+#let (long-word, checksum) = ("\\S{21,}", "^[0-9a-f]{64}$").map(regex)
+#let plain(words) = words.replace(long-word, found => {
+  if found.text.match(checksum) != none { found.text } else {
     found.text.clusters().chunks(8).map(chunk => chunk.join()).join("\u{200b}")
   }
 })

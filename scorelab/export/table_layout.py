@@ -68,6 +68,8 @@ def column_shares(grid: Grid, characters: float) -> list[float]:
 
 def line_count(text: str, characters: float) -> int:
     width = max(int(characters), 1)
+    if len(text) <= width and text.isprintable():
+        return 1
     return sum(len(textwrap.wrap(line, width)) or 1 for line in text.splitlines()) or 1
 
 

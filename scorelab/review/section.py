@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 
 from scorelab.charts.spec import Plot
@@ -28,9 +29,13 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
 
-    def texts(self) -> list[list[str]]:
+    @cached_property
+    def _texts(self) -> list[list[str]]:
         forms = self.columns.values()
         return [[form(cell) for form, cell in zip(forms, row, strict=True)] for row in self.rows]
+
+    def texts(self) -> list[list[str]]:
+        return [list(row) for row in self._texts]
 
     def without(self, *names: str) -> Grid:
         kept = [name not in names for name in self.columns]

@@ -5,13 +5,28 @@ from __future__ import annotations
 import gc
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from scorelab.commands.arguments import COMMANDS, command_parser, dashboard_parser
 from scorelab.commands.terminal import say
 from scorelab.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _analysed(command: str, options: Namespace) -> int:
+    from scorelab.charts.studio import with_helpers
+
+    makes_pdf = options.out and options.out.suffix.lower() == ".pdf"
+    with with_helpers() if makes_pdf else nullcontext():
+        gc.disable()  # loading makes no garbage, and looking for some takes a fifth of its time
+        from scorelab.commands.run import run
+
+        gc.freeze()
+        gc.enable()
+        return run(command, options)
 
 
 def _run(arguments: list[str]) -> int:
@@ -23,15 +38,7 @@ def _run(arguments: list[str]) -> int:
             from scorelab.commands.group import group
 
             return group(options)
-        gc.disable()  # loading makes no garbage, and looking for some takes a fifth of its time
-        from scorelab.commands.run import run
-        from scorelab.export.documents import FORMATS, writer
-
-        if options.out and (ending := options.out.suffix.lower()) in FORMATS:
-            writer(ending)
-        gc.freeze()
-        gc.enable()
-        return run(arguments[0], options)
+        return _analysed(arguments[0], options)
     options = dashboard_parser().parse_args(arguments)
     from scorelab.ui.server import serve
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -41,12 +40,9 @@ def _writable(value: Any, done: dict[int, Any]) -> Any:
     return value
 
 
-def writer(ending: str) -> Callable[..., bytes]:
-    _, module, function = FORMATS[ending]
-    return getattr(import_module(f"scorelab.export.{module}"), function)
-
-
 def document(pack: Pack, ending: str, template: Template | None = None) -> bytes:
     """A template for another format is not used."""
+    _, module, function = FORMATS[ending]
+    write = getattr(import_module(f"scorelab.export.{module}"), function)
     own = [template.content] if template and template.ending == ending else []
-    return writer(ending)(_writable(pack, {}), *own)
+    return write(_writable(pack, {}), *own)

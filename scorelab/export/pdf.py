@@ -14,7 +14,7 @@ import matplotlib
 import typst
 
 from scorelab.charts.spec import Heatmap, Plot
-from scorelab.charts.static_figure import picture
+from scorelab.charts.studio import pictures
 from scorelab.charts.theme import BADGES, LIGHTS, level_named
 from scorelab.errors import counted
 from scorelab.export.table_layout import column_shares, pages, pieces, row_lines
@@ -32,11 +32,22 @@ _SUMMARY_FINDINGS = 28
 
 def _chart(
     plot: Plot | None, width: float = _HALF_WIDTH, height: float = _HEIGHT
-) -> dict[str, str] | None:
+) -> dict[str, Any] | None:
     if plot is None:
         return None
-    svg = picture(plot, "svg", (width, max(height, 0.14 * len(plot.y.ticks) + 0.9)), 7.5).decode()
-    return {"title": plot.title, "svg": svg[svg.index("<svg") :], "caption": plot.caption}
+    order = plot, "svg", (width, max(height, 0.14 * len(plot.y.ticks) + 0.9)), 7.5
+    return {"title": plot.title, "caption": plot.caption, "order": order}
+
+
+def _draw_charts(sections: Sequence[dict[str, Any]]) -> None:
+    """All at once, so that helpers can share them out."""
+    charts = [section["chart"] for section in sections if section["chart"]]
+    for section in sections:
+        charts += [
+            chart for block in section.get("blocks", ()) for chart in block.get("charts", ())
+        ]
+    for chart, svg in zip(charts, pictures([chart.pop("order") for chart in charts]), strict=True):
+        chart["svg"] = svg[svg.index(b"<svg") :].decode()
 
 
 def _table(grid: Grid) -> dict[str, Any]:
@@ -140,6 +151,11 @@ def _chapter(chapter: Chapter) -> dict[str, Any]:
 
 
 def to_pdf(pack: Pack) -> bytes:
+    summary, chapters = (
+        _section(pack.summary, _SUMMARY_FINDINGS),
+        list(map(_chapter, pack.chapters)),
+    )
+    _draw_charts([summary, *chapters])
     content = {
         "title": pack.choice.title,
         "author": pack.choice.author,
@@ -147,8 +163,8 @@ def to_pdf(pack: Pack) -> bytes:
         "cover": pack.cover,
         "conclusion": pack.choice.conclusion,
         "story": pack.story and _story(pack.story),
-        "summary": _section(pack.summary, _SUMMARY_FINDINGS),
-        "chapters": list(map(_chapter, pack.chapters)),
+        "summary": summary,
+        "chapters": chapters,
         "provenance": _table(pack.provenance)
         | {"widths": [1, 5], "breakable": len(str(pack.provenance.rows)) > 5000},
     }

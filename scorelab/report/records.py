@@ -18,12 +18,19 @@ FORMAT = 1
 
 
 def review_record(
-    sample: Sample, settings: Settings, brief: Container[str] | None = None
+    sample: Sample,
+    settings: Settings,
+    brief: Container[str] | None = None,
+    *,
+    lenient: bool = False,
 ) -> Record:
-    """`brief` names the keys for the key figures. One without a result is then null, and stops nothing."""
+    """With `lenient`, an analysis that has no result is null, where otherwise it stops the run.
+
+    `brief` names the only keys that are wanted, with no more in them than the key figures need.
+    """
     need_something_to_test(sample)
     # The summary says which analyses one class alone leaves without a result.
-    excused = (InputError,) if brief or has_one_class_to_test(sample) else ()
+    excused = (InputError,) if lenient or has_one_class_to_test(sample) else ()
     owners = {
         key: (each, each.brief_records.get(key, record) if brief else record)
         for each in ANALYSES.values()

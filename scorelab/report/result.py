@@ -154,7 +154,9 @@ def load_result(content: bytes) -> Result:
 
 def result_of(sample: Sample, settings: Settings) -> Result:
     """Of the review in hand, working out no more than the key figures need."""
-    record = review_record(sample, settings, {"scores", "calibration", "development", "lgd"})
+    record = review_record(
+        sample, settings, {"scores", "calibration", "development", "lgd"}, lenient=True
+    )
     if not (record["development"] or {}).get("psi"):
-        record |= review_record(sample, settings, {"periods"})
+        record |= review_record(sample, settings, {"periods"}, lenient=True)
     return stored.converted(stored.plain(whole_record(sample, [], record)), _KIND, Result)

@@ -104,7 +104,8 @@ def _outcomes(sample: Sample) -> Outcomes:
 
 @per_sample
 def concordance_of(sample: Sample, score: Score) -> Concordance:
-    return Concordance(_outcomes(sample), sample.ranking(score))
+    for_pairs = sample.roc_ranking(score) if sample.binary else None
+    return Concordance(_outcomes(sample), sample.ranking(score), for_pairs)
 
 
 @per_sample

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -196,35 +197,70 @@ def first_of_each(ordered: Array) -> Array:
     return first
 
 
+def _stretches(first: Array) -> tuple[Any, Array]:
+    """Where the marked stretches start, and their lengths. Without ties they take no memory."""
+    if first.all():
+        return slice(None), np.broadcast_to(np.int64(1), len(first))
+    starts = np.flatnonzero(first)
+    return starts, np.diff(starts, append=len(first))
+
+
 def distinct_in(ordered: Array) -> tuple[Array, Array]:
     """The distinct values of a sorted array, and how often each occurs."""
-    if (first := first_of_each(ordered)).all():
-        return ordered, np.broadcast_to(np.int64(1), len(ordered))  # which takes no memory
-    starts = np.flatnonzero(first)
-    return ordered[starts], np.diff(starts, append=len(ordered))
+    starts, sizes = _stretches(first_of_each(ordered))
+    return ordered[starts], sizes
 
 
 def sorted_rows(score: Array) -> tuple[Array, Array]:
-    """The order of the rows, and the score in that order."""
+    """The order of the rows, and a mark where each distinct value begins in it."""
     if score.dtype != np.float64 or len(score) < _PACKED_FROM:
         order = np.argsort(score)
-        return order, score[order]
+        return order, first_of_each(score[order])
     # Sorting integers is several times quicker than argsort. So each float's leading bits, which
-    # order it, are packed with its row number, and the few rows that this misplaces are mended.
-    bits, row_mask = score.view(np.int64), (1 << len(score).bit_length()) - 1
-    order = bits >> 63
-    order &= np.iinfo(np.int64).max
-    order ^= bits
-    order &= ~row_mask
-    order |= np.arange(len(score))
+    # order it, are packed with its row number. Only rows that share those bits need a second look.
+    order, row_mask = (score + 0.0).view(np.int64), (1 << len(score).bit_length()) - 1  # no −0
+    spare = order >> 63
+    spare &= np.iinfo(np.int64).max
+    order ^= spare
+    order |= row_mask
+    order -= np.arange(row_mask, row_mask - len(score), -1)
     order.sort()
+    first = first_of_each(np.bitwise_or(order, row_mask, out=spare))
     order &= row_mask
-    ordered = score[order]
-    if (ordered[1:] < ordered[:-1]).any():
-        mended = np.argsort(ordered, kind="stable")  # quick on a nearly sorted array
-        moved = np.flatnonzero(mended != np.arange(len(score)))
-        order[moved], ordered[moved] = order[mended[moved]], ordered[mended[moved]]
-    return order, ordered
+    close = np.flatnonzero(~(first & np.append(first[1:], True)))
+    values = score[order[close]]
+    if (values[1:] < values[:-1]).any():
+        mended = np.argsort(values, kind="stable")  # quick on a nearly sorted array
+        order[close], values = order[close][mended], values[mended]
+    first[close] = first_of_each(values)
+    return order, first
+
+
+class Sorting:
+    """A score's rows from the riskiest to the safest. Its totals cost less than a ranking's."""
+
+    def __init__(self, score: Array, higher_is: Direction) -> None:
+        check_choice(higher_is, Direction, "higher_is")
+        self._score, self._higher_is = score, higher_is
+        self._rows, first = sorted_rows(score)
+        self._starts, sizes = _stretches(first)
+        self._step = 1 if higher_is == "safer" else -1
+        self.sizes = sizes[:: self._step]
+
+    def totals(self, mass: Array | None) -> Array:
+        if mass is None:
+            return self.sizes
+        sums = mass[self._rows]
+        if len(self.sizes) < len(sums):
+            sums = np.add.reduceat(sums, self._starts)
+        return sums[:: self._step]
+
+    def ranking(self) -> Ranking:
+        levels, place = self._score[self._rows[self._starts]], np.empty(len(self._rows), np.intp)
+        numbers = np.arange(len(levels), dtype=np.int32)[:: self._step]
+        tied = len(levels) < len(place)
+        place[self._rows] = np.repeat(numbers, self.sizes[:: self._step]) if tied else numbers
+        return Ranking(levels[:: self._step], place, self._higher_is, self.sizes)
 
 
 def bin_numbers(edges: Array, values: Array) -> Array:
@@ -233,7 +269,7 @@ def bin_numbers(edges: Array, values: Array) -> Array:
         return np.searchsorted(edges, values, side="right")
     reached = np.zeros(len(values), np.int8)  # several times quicker than a binary search
     for edge in edges:
-        reached += values >= edge
+        reached += (values >= edge).view(np.int8)
     return reached.astype(np.intp)
 
 
@@ -253,13 +289,7 @@ def rank(score: Array, higher_is: Direction = "safer") -> Ranking:
     check_choice(higher_is, Direction, "higher_is")
     if (few := _rank_few(score)) is not None:
         return few.facing(higher_is)
-    order, ordered = sorted_rows(score)
-    if higher_is == "riskier":
-        order, ordered = order[::-1], ordered[::-1]
-    (levels, sizes), place = distinct_in(ordered), np.empty(len(score), np.intp)
-    numbers = np.arange(len(levels), dtype=np.int32)
-    place[order] = numbers if len(levels) == len(score) else np.repeat(numbers, sizes)
-    return Ranking(levels, place, higher_is, sizes)
+    return Sorting(score, higher_is).ranking()
 
 
 def checked_cases(

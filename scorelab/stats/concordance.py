@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scorelab.choices import Direction, check_choice
 from scorelab.cores import both
 from scorelab.errors import InputError
-from scorelab.stats.cases import Cases, Ranking, checked_cases, distinct_in, rank
+from scorelab.stats.cases import Cases, Ranking, Sorting, checked_cases, distinct_in, rank
 from scorelab.stats.clusters import clustered_variance
 from scorelab.stats.comparison import Directions, rank_both
 from scorelab.stats.curves import Curve, running_share
@@ -39,17 +39,17 @@ def _rga(sizes: Array, sums: Array) -> float:
     gap = np.cumsum(sums)
     gap *= n / gap[-1]
     gap -= ends
+    if sizes.max() <= 1:
+        return float(np.einsum("i,i", gap, np.divide(gap, ends, out=ends)) / n)
     gap /= n
-    terms = np.square(gap)
-    terms /= ends
-    if len(tied := np.flatnonzero(sizes > 1)):
-        # Across a tie the gap to the bisector is offset + slope·i, so the sum closes.
-        size, end = sizes[tied].astype(float), ends[tied]
-        slope = sums[tied] / sums.sum() / size - 1 / n
-        offset = gap[tied] - slope * end
-        terms[tied] = offset**2 * harmonic_gap(end - size, size) + size * slope * (
-            2 * offset + slope * (end - (size - 1) / 2)
-        )
+    terms, tied = np.square(gap) / ends, np.flatnonzero(sizes > 1)
+    # Across a tie the gap to the bisector is offset + slope·i, so the sum closes.
+    size, end = sizes[tied].astype(float), ends[tied]
+    slope = sums[tied] / sums.sum() / size - 1 / n
+    offset = gap[tied] - slope * end
+    terms[tied] = offset**2 * harmonic_gap(end - size, size) + size * slope * (
+        2 * offset + slope * (end - (size - 1) / 2)
+    )
     return max(float(n * terms.sum()), 0.0)
 
 
@@ -66,24 +66,29 @@ def _safer_less_riskier(totals: Array) -> Array:
 class _Ordering:
     """The outcomes in the order of one ranking."""
 
-    def __init__(self, cases: Cases, ranking: Ranking | None = None) -> None:
-        self.cases, self._ranking = cases, ranking
-        if ranking is None and cases.mass is None:
+    def __init__(self, cases: Cases, order: Ranking | Sorting | None = None) -> None:
+        if isinstance(order, Ranking):
+            order = replace(order, place=narrowed(order.place))
+        self.cases, self._order = cases, order
+        if order is None and cases.mass is None:
             # In their own order the outcomes need only be sorted, not ranked row by row.
             levels, self.sizes = distinct_in(np.sort(cases.outcome)[::-1])
             self.sums = self.sizes * levels.astype(float, copy=False)
         else:
-            self.sizes = self.ranking.totals(cases.mass)
-            self.sums = self.ranking.totals(self._weighed(cases.outcome.astype(float, copy=False)))
+            order = order or self.ranking
+            self.sizes = order.totals(cases.mass)
+            self.sums = order.totals(self._weighed(cases.outcome.astype(float, copy=False)))
         self.mean = float(self.sums.sum() / self.sizes.sum())
 
     @cached_property
     def ranking(self) -> Ranking:
-        if self._ranking is None and self.cases.outcome.dtype == bool:
+        if isinstance(self._order, Sorting):
+            return self._order.ranking()
+        if self._order is None and self.cases.outcome.dtype == bool:
             return Ranking(
                 np.array([1, 0]), narrowed((~self.cases.outcome).astype(np.intp)), "riskier"
             )
-        return self._ranking or rank(self.cases.outcome, "riskier")
+        return self._order or rank(self.cases.outcome, "riskier")
 
     def _weighed(self, values: Array) -> Array:
         return values if self.cases.mass is None else values * self.cases.mass
@@ -98,7 +103,11 @@ class _Ordering:
     @cached_property
     def pair_sum(self) -> float:
         """Half the sum of all cases' pulls."""
-        return float((self.sums - self.mean * self.sizes) @ _safer_less_riskier(self.sizes))
+        # Summed by parts: the outcome's surplus so far counts for the cases on both sides of a step.
+        surplus = self.sizes * -self.mean
+        surplus += self.sums
+        surplus = np.cumsum(surplus, out=surplus)[:-1]
+        return float(sum(np.einsum("i,i", surplus, n) for n in (self.sizes[:-1], self.sizes[1:])))
 
     def _safest_first(self) -> tuple[Array, Array]:
         present = slice(None) if self.sizes.all() else np.flatnonzero(self.sizes)
@@ -147,9 +156,13 @@ class Concordance:
     Three numbers go by the name RGA, and are kept apart here. Each is worked out when first read.
     """
 
-    def __init__(self, outcomes: Outcomes, ranking: Ranking) -> None:
-        ranking = replace(ranking, place=narrowed(ranking.place))
-        self._outcomes, self._model = outcomes, _Ordering(outcomes.cases, ranking)
+    def __init__(
+        self, outcomes: Outcomes, order: Ranking | _Ordering, for_pairs: Ranking | None = None
+    ) -> None:
+        """`for_pairs` may merge levels, if every pair of unlike outcomes keeps its order in it."""
+        self._outcomes = outcomes
+        self._model = _Ordering(outcomes.cases, order) if isinstance(order, Ranking) else order
+        self._pairs = self._model if for_pairs is None else _Ordering(outcomes.cases, for_pairs)
 
     def __repr__(self) -> str:
         return f"Concordance(c_index={self.c_index}, rga={self.rga})"
@@ -159,7 +172,7 @@ class Concordance:
         """The paper's (3), from −1 to 1. For a binary outcome it is the Gini."""
         if self._outcomes.constant:
             return math.nan
-        return float(np.clip(self._model.pair_sum / self._outcomes.pair_sum, -1, 1))
+        return float(np.clip(self._pairs.pair_sum / self._outcomes.pair_sum, -1, 1))
 
     @property
     def c_rescaled(self) -> float:
@@ -181,7 +194,7 @@ class Concordance:
         """Concordant less discordant pairs, over the pairs whose outcomes differ."""
         if self._outcomes.constant:
             return math.nan
-        return somers_d(self._outcomes.ranking, self._model.ranking, self._outcomes.cases.mass)
+        return somers_d(self._outcomes.ranking, self._pairs.ranking, self._outcomes.cases.mass)
 
     @cached_property
     def std_error(self) -> float:
@@ -189,7 +202,7 @@ class Concordance:
         if self._outcomes.constant:
             return math.nan
         return math.sqrt(
-            self._outcomes.jackknife_variance(self._model.pair_sum, self._model.pulls())
+            self._outcomes.jackknife_variance(self._pairs.pair_sum, self._pairs.pulls())
         )
 
     def confidence_interval(
@@ -247,7 +260,7 @@ class Concordance:
 
 
 def paired_jackknife(first: Concordance, second: Concordance) -> Comparison:
-    outcomes, one, other = first._outcomes, first._model, second._model
+    outcomes, one, other = first._outcomes, first._pairs, second._pairs
     if outcomes.constant:
         return z_test(math.nan, math.nan, _CONSTANT)
     variance = outcomes.jackknife_variance(
@@ -302,7 +315,10 @@ def concordance(
         outcomes.prepare()
         return outcomes
 
-    return Concordance(*both(own_order, lambda: rank(values, higher_is), len(values)))
+    def score_order() -> _Ordering:
+        return _Ordering(cases, Sorting(values, higher_is))
+
+    return Concordance(*both(own_order, score_order, len(values)))
 
 
 def compare_concordance(

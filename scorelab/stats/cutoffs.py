@@ -46,13 +46,19 @@ def approved_bad_rates(tally: Tally, rejection_rates: Array) -> Array:
     return tally.bad_rate * bads_left / (1 - rejection_rates)
 
 
+def approved_bad_rate(tally: Tally, rejection_rate: float) -> float:
+    """That of `cut_off`, without the search for the score."""
+    check_fraction(rejection_rate, "rejection_rate")
+    need_both_classes(tally, "The effect of a cut-off")
+    return float(approved_bad_rates(tally, np.array(rejection_rate)))
+
+
 def cut_off(tally: Tally, rejection_rate: float) -> CutOff:
     """Reject exactly this share of the cases, splitting a tie pro rata.
 
     The bad rate of the best 10% is the approved bad rate at a rejection rate of 0.9.
     """
-    check_fraction(rejection_rate, "rejection_rate")
-    need_both_classes(tally, "The effect of a cut-off")
+    approved = approved_bad_rate(tally, rejection_rate)
     rejected = running_share(tally.bads + tally.goods)
     last = max(int(np.searchsorted(rejected, rejection_rate - _ROUNDING)) - 1, 0)
     share = min((rejection_rate - rejected[last]) / (rejected[last + 1] - rejected[last]), 1.0)
@@ -60,7 +66,6 @@ def cut_off(tally: Tally, rejection_rate: float) -> CutOff:
         float((mass[:last].sum() + share * mass[last]) / mass.sum())
         for mass in (tally.bads, tally.goods)
     )
-    approved = float(approved_bad_rates(tally, np.array(rejection_rate)))
     return CutOff(
         rejection_rate=rejection_rate,
         score=float(tally.scores[last]),

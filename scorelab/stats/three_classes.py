@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from scorelab.choices import Direction, check_choice
 from scorelab.errors import InputError, listed
-from scorelab.stats.cases import Cases, Ranking, checked_cases, first_of_each, rank, sorted_rows
+from scorelab.stats.cases import Cases, Ranking, checked_cases, rank, sorted_rows
 from scorelab.stats.curves import running_share
 from scorelab.stats.inputs import Array, Missing, as_numbers, is_among
 from scorelab.stats.tally import Tally
@@ -81,17 +81,13 @@ def tally_classes_ranked(cases: Cases, ranking: Ranking) -> ClassTally:
 
 def _tally_plain_rows(classes: Array, score: Array, higher_is: Direction) -> ClassTally:
     check_choice(higher_is, Direction, "higher_is")
-    order, ordered = sorted_rows(score)
-    step = 1 if higher_is == "riskier" else -1
-    members, ordered = (
-        classes[order][::step] == np.arange(3, dtype=np.int8)[:, None],
-        ordered[::step],
-    )
-    sizes, first = tuple(int(np.count_nonzero(rows)) for rows in members), first_of_each(ordered)
+    (order, first), step = sorted_rows(score), 1 if higher_is == "riskier" else -1
+    members, levels = classes[order] == np.arange(3, dtype=np.int8)[:, None], score[order[first]]
+    sizes = tuple(int(np.count_nonzero(rows)) for rows in members)
     if first.all():
-        return ClassTally(ordered, members.astype(float), sizes, higher_is)
+        return ClassTally(levels[::step], members[:, ::step].astype(float), sizes, higher_is)
     mass = np.add.reduceat(members, np.flatnonzero(first), axis=1, dtype=float)
-    return ClassTally(ordered[first], mass, sizes, higher_is)
+    return ClassTally(levels[::step], mass[:, ::step], sizes, higher_is)
 
 
 def classes_by_cuts(amounts: Array, cuts: Sequence[float]) -> Array:

@@ -33,7 +33,7 @@ from scorelab.review.section import Grid, KeyFigure, Part, Section
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 from scorelab.stats.binormal import Binormal, share_under_diagonal
-from scorelab.stats.cutoffs import CutOff, cut_off, gains
+from scorelab.stats.cutoffs import CutOff, approved_bad_rate, cut_off, gains
 from scorelab.stats.swap_sets import partial_auc
 
 _METHOD = (
@@ -90,9 +90,7 @@ def _findings(
             f"{PERCENT(whole)} of the sample"
         )
         if whole < 1:
-            text += (
-                f" and leave a bad rate of {RATE(cut_off(model.tally, whole).approved_bad_rate)}"
-            )
+            text += f" and leave a bad rate of {RATE(approved_bad_rate(model.tally, whole))}"
         yield note("discrimination.split_tie", f"{text}.", model.name)
     if fit:
         yield from dip_findings(model.name, fit, cut.rejection_rate, settings.best_share)
@@ -123,9 +121,9 @@ def _cut_off_grid(sample: Sample, settings: Settings) -> Grid:
     for score, model, fit in zip(
         sample.roles.scores, scored_models(sample), fitted_models(sample), strict=True
     ):
-        cut, top = cut_off(model.tally, rate), cut_off(model.tally, keep_best)
+        cut, top = cut_off(model.tally, rate), approved_bad_rate(model.tally, keep_best)
         approved = cut.approved_bad_rate, _binormal_rate(model, fit, rate), cut.fall
-        best = top.approved_bad_rate, _binormal_rate(model, fit, keep_best)
+        best = top, _binormal_rate(model, fit, keep_best)
         rows.append(
             (
                 model.name,
@@ -157,9 +155,10 @@ def _cut_off_grid(sample: Sample, settings: Settings) -> Grid:
     return grid if sample.roles.amount_at_risk else grid.without("Defaulted amount avoided")
 
 
-def _figures(model: Scored, fit: Binormal | None, settings: Settings) -> list[KeyFigure]:
+def _figures(
+    model: Scored, fit: Binormal | None, cut: CutOff, settings: Settings
+) -> list[KeyFigure]:
     rate, keep_best = settings.rejection_rate, 1 - settings.best_share
-    cut, top = cut_off(model.tally, rate), cut_off(model.tally, keep_best)
     return [
         KeyFigure(
             f"Approved bad rate · {model.name}",
@@ -169,7 +168,7 @@ def _figures(model: Scored, fit: Binormal | None, settings: Settings) -> list[Ke
         ),
         KeyFigure(
             f"Bad rate of the best {share(settings.best_share)} · {model.name}",
-            RATE(top.approved_bad_rate),
+            RATE(approved_bad_rate(model.tally, keep_best)),
             f"Binormal {RATE(_binormal_rate(model, fit, keep_best))}",
             model.colour,
         ),
@@ -182,7 +181,7 @@ def cutoffs_section(sample: Sample, settings: Settings, judge: Judge) -> Section
     for model, fit in zip(models, fits, strict=True):
         cut = cut_off(model.tally, rate)
         outcomes.append(f"to {RATE(cut.approved_bad_rate)} with {model.name}")
-        figures += _figures(model, fit, settings)
+        figures += _figures(model, fit, cut, settings)
         findings += _findings(model, fit, cut, settings)
     parts = [
         Part("At the cut-off", lambda: [_cut_off_grid(sample, settings)]),

@@ -12,7 +12,7 @@ from scorelab.review.settings import Settings
 from scorelab.review.shape import why_shape_says_nothing
 from scorelab.sample.sample import Sample
 from scorelab.stats.binormal import Binormal
-from scorelab.stats.cutoffs import cut_off
+from scorelab.stats.cutoffs import approved_bad_rate
 
 _LEANS = "is better at finding"
 
@@ -31,7 +31,7 @@ def strengths(sample: Sample, settings: Settings) -> list[str]:
     tally, rate = sample.tally(score), settings.rejection_rate
     worth = (
         f"Rejecting the riskiest {share(rate)} takes the bad rate from {RATE(tally.bad_rate)} "
-        f"to {RATE(cut_off(tally, rate).approved_bad_rate)}"
+        f"to {RATE(approved_bad_rate(tally, rate))}"
     )
     if avoided := amount_avoided(sample, score, rate):
         worth += f", and avoids {_amount(avoided)} of exposure that defaulted"
@@ -47,7 +47,7 @@ def strengths(sample: Sample, settings: Settings) -> list[str]:
         said.append(f"The model {lean}.")
     if challengers:
         leaves = [
-            f"{other.column} leaves {RATE(cut_off(sample.tally(other), rate).approved_bad_rate)}"
+            f"{other.column} leaves {RATE(approved_bad_rate(sample.tally(other), rate))}"
             for other in challengers
         ]
         said.append(f"At that cut-off, {joined(leaves)}.")

@@ -19,7 +19,7 @@ from scorelab.review.section import Exhibit, Grid
 from scorelab.review.settings import Settings
 from scorelab.sample.roles import Score
 from scorelab.sample.sample import Sample
-from scorelab.stats.cutoffs import cut_off
+from scorelab.stats.cutoffs import approved_bad_rate
 from scorelab.stats.inference import Comparison
 from scorelab.stats.inputs import Array
 from scorelab.stats.swap_sets import Rejection, paired_at_cut_off, partial_auc, rejection, swap_sets
@@ -70,7 +70,7 @@ def swap_findings(sample: Sample, rate: float, judge: Judge) -> Iterator[Finding
     first, swaps = sample.roles.scores[0], swaps_of(sample, rate)
 
     def leaves(score: Score) -> str:
-        return RATE(cut_off(sample.tally(score), rate).approved_bad_rate)
+        return RATE(approved_bad_rate(sample.tally(score), rate))
 
     for swap in swaps:
         other, lead, at = swap.challenger, -swap.test.difference, f"At {share(rate)} rejected"
@@ -117,7 +117,7 @@ def cut_off_record(sample: Sample, settings: Settings) -> Record:
     scores = [
         {
             "name": score.column,
-            "approved_bad_rate": cut_off(sample.tally(score), rate).approved_bad_rate,
+            "approved_bad_rate": approved_bad_rate(sample.tally(score), rate),
         }
         | {
             "partial_auc": partial_auc(sample.tally(score), 0, rate),

@@ -86,8 +86,8 @@ def _study(cases: Sample, name: str, fold: Fold, seed: int) -> _Study:
     found = measured(factor, cases.cases)
     # The places stand in for the values, so that the folds are the healing's own.
     present = Factor(name, found.ranking.place.astype(float))
-    (healed_gini, _), woe_gini = both(
-        lambda: healing_out_of_fold(found.cases, found.ranking, fold, seed),
+    healed_gini, woe_gini = both(
+        lambda: healing_out_of_fold(found.cases, found.ranking, fold, seed)[0],
         lambda: woe_out_of_fold(present, found.cases, seed),
         len(cases.rows),
     )

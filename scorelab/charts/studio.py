@@ -48,7 +48,7 @@ def _drawn_here(orders: Sequence[Order]) -> list[bytes]:
 
 def _drawn_by(helper: subprocess.Popen[bytes], orders: Sequence[Order]) -> list[bytes]:
     """Whatever stops a helper, its charts are drawn here, where an error can be seen."""
-    with suppress(OSError, EOFError, pickle.UnpicklingError):
+    with suppress(Exception):
         return pickle.loads(helper.communicate(pickle.dumps(orders))[0])
     return _drawn_here(orders)
 

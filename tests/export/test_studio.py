@@ -1,0 +1,52 @@
+"""A PDF's charts are the same, whoever draws them."""
+
+import sys
+
+import pandas as pd
+import pytest
+
+from scorelab.charts import studio
+from scorelab.charts.static_figure import picture
+from scorelab.report.catalogue import section_of
+from scorelab.review.settings import Settings
+from tests.samples import ZENG_BAD, ZENG_SCORE, sample_of
+
+
+@pytest.fixture(scope="module")
+def orders():
+    sample = sample_of(pd.DataFrame({"bad": ZENG_BAD, "score": ZENG_SCORE}), "bad", "score")
+    plot = section_of("roc", sample.table, Settings(roles=sample.roles)).chart
+    return [(plot, "png", (width, 1.5), 6) for width in (1.5, 1.6, 1.7)]
+
+
+@pytest.fixture(scope="module")
+def expected(orders):
+    return [picture(*order) for order in orders]
+
+
+@pytest.fixture(autouse=True)
+def two_helpers(monkeypatch):
+    monkeypatch.setattr(studio, "_HELPERS", 2)
+
+
+def test_helpers_draw_the_same_pictures_in_order(orders, expected, monkeypatch):
+    with studio.with_helpers():
+        with monkeypatch.context() as patched:
+            patched.setattr(studio, "_drawn_here", lambda orders: pytest.fail("no helper drew"))
+            assert studio.pictures(orders) == expected
+        assert studio.pictures(orders[:1]) == expected[:1]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("no-such-program",),
+        (sys.executable, "-c", "raise SystemExit(1)"),
+        (sys.executable, "-c", "print('company notice'); print('read me')"),
+    ],
+    ids=["cannot start", "dies", "prints a banner"],
+)
+def test_without_a_working_helper_they_are_drawn_here(command, orders, expected, monkeypatch):
+    monkeypatch.setattr(studio, "_COMMAND", command)
+    with studio.with_helpers():
+        assert studio.pictures(orders) == expected

@@ -14,7 +14,7 @@ from scorelab.sample.demo import PORTFOLIO
 from scorelab.stats.calibration import calibration_line, grades_differ_p, hosmer_lemeshow
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.correlated import critical_defaults, prudent_bounds
-from scorelab.stats.lgd import gauc_of_table, loss_shortfall
+from scorelab.stats.lgd import loss_shortfall
 from scorelab.stats.means import mean_test
 from scorelab.stats.migration import bandwidths, monotonicity
 from scorelab.stats.stability import psi_terms
@@ -126,7 +126,9 @@ def from_the_back_tests():
     yield from (line.slope, line.intercept, line.likelihood_ratio)
     wfns = scorelab.tally(sah.outcome, sah.wfns, bad="Poor", higher_is="riskier")
     yield from (partial_auc(wfns, 0, 0.1), partial_auc(wfns, 0.1, 0.2))
-    yield gauc_of_table(np.loadtxt(reference("ecb_gauc_table.csv"), delimiter=","))[0]
+    table = np.loadtxt(reference("ecb_gauc_table.csv"), delimiter=",")
+    estimated, realised = np.indices(table.shape).reshape(2, -1) / 100
+    yield scorelab.generalised_auc(estimated, realised, model="pools", count=table.ravel()).value
     losses = pd.read_csv(reference("meliora_lgd.csv"))
     yield -loss_shortfall(losses.predicted_lgd, losses.realised_lgd, losses.ead)
 

@@ -10,10 +10,11 @@ from typing import Any
 from scorelab.api.options import OPTIONS, TO_REPEAT, Given, options_for
 from scorelab.api.score_inputs import given_scores, with_classes
 from scorelab.errors import InputError, listed, quoted
+from scorelab.reading.container import is_parquet
 from scorelab.reading.frames import is_on_an_engine
 from scorelab.reading.options import ReadOptions, split_codes
 from scorelab.reading.reader import file_bytes
-from scorelab.reading.sources import Reader, is_parquet, is_path, reader_of
+from scorelab.reading.sources import Reader, is_path, reader_of
 from scorelab.reading.spared import spared
 from scorelab.reading.stack import DEVELOPMENT_LABEL, check_development_column, with_development
 from scorelab.reading.table import Table, find_column

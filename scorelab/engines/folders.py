@@ -22,7 +22,7 @@ import pyarrow.parquet
 from scorelab.engines.lazy import Lazy, is_saved_index, sql_name
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading import limits
-from scorelab.reading.sources import is_parquet
+from scorelab.reading.container import is_parquet
 
 # In these, a log says which of the files are alive.
 _TABLE_FORMATS = {

@@ -8,8 +8,8 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import PurePosixPath
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
 
 from scorelab.errors import InputError, listed
 from scorelab.reading import limits
@@ -81,6 +81,12 @@ def _refuse_unread(head: bytes) -> None:
     for mark, advice in _UNREAD.items():
         if re.match(mark, head):
             raise InputError(f"scorelab does not read this format: the file is {advice}.")
+
+
+def is_parquet(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return bool(_SIGNATURES["parquet"].match(file.read(8)))
+    return False
 
 
 def unpack(content: Content) -> tuple[str, Content]:

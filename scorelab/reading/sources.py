@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -96,9 +95,3 @@ def reader_of(source: object) -> Reader:
     if is_frame(source):
         return partial(from_frame, as_pandas(source))
     raise InputError(f"A sample is a path, a frame or a Table, not a {type(source).__name__}.")
-
-
-def is_parquet(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(4) == b"PAR1"
-    return False

@@ -44,14 +44,8 @@ def _cells(estimated: Array, realised: Array, pools: Array | None) -> tuple[Arra
     return lgd_rows(estimated, pools) * shape[1] + column, shape
 
 
-def lgd_table(estimated: Array, cases: Cases, pools: Array | None) -> Array:
-    """Estimates in rows, realised values in columns."""
-    cell, shape = _cells(estimated, cases.outcome, pools)
-    return np.bincount(cell, cases.mass, math.prod(shape)).reshape(shape).astype(float)
-
-
 def _gauc_and_pulls(table: Array) -> tuple[float, Array]:
-    """With the influence of one case in each cell."""
+    """With the influence of one case in each cell (Annex 2). NaN if the estimate never varies."""
     rows, columns = (np.sign(np.subtract.outer(*[np.arange(size)] * 2)) for size in table.shape)
     agreement = rows @ table @ columns.T  # concordant less discordant, for each cell
     total, row_totals = table.sum(), table.sum(axis=1, keepdims=True)
@@ -59,12 +53,6 @@ def _gauc_and_pulls(table: Array) -> tuple[float, Array]:
     if np.count_nonzero(row_totals) < 2:
         return math.nan, np.full(table.shape, math.nan)
     return float((net / pairs + 1) / 2), (pairs * agreement - net * (total - row_totals)) / pairs**2
-
-
-def gauc_of_table(table: Array) -> tuple[float, float]:
-    """The gAUC and its error (Annex 2). It conditions on the estimate; NaN if that never varies."""
-    area, pulls = _gauc_and_pulls(table)
-    return area, math.sqrt((table * pulls**2).sum())
 
 
 @dataclass(frozen=True)
@@ -133,9 +121,10 @@ def check_lgd(values: Array, name: str) -> None:
 
 def gauc_of_cases(estimated: Array, cases: Cases, pools: Array | None) -> GeneralisedAUC:
     """The gAUC, with an error that allows for weights and for obligors with several rows."""
-    table = lgd_table(estimated, cases, pools)
+    cell, shape = _cells(estimated, cases.outcome, pools)
+    table = np.bincount(cell, cases.mass, math.prod(shape)).reshape(shape).astype(float)
     area, by_cell = _gauc_and_pulls(table)
-    pulls = by_cell.ravel()[_cells(estimated, cases.outcome, pools)[0]]
+    pulls = by_cell.ravel()[cell]
     return GeneralisedAUC(area, math.sqrt(variance_of_sum(cases, pulls)), table)
 
 

@@ -10,7 +10,7 @@ from scorelab.errors import InputError
 from scorelab.stats import backtests, stability
 from scorelab.stats.cases import Cases
 from scorelab.stats.correlated import correlated_binomial_p
-from scorelab.stats.lgd import gauc_of_table, lgd_pools, lgd_table
+from scorelab.stats.lgd import gauc_of_cases, lgd_pools
 from scorelab.stats.means import mean_test
 
 
@@ -32,8 +32,8 @@ def losses(rng, size=400, bias=0.0, skill=1.0):
     return estimated, 0.475 + skill * (estimated - 0.475) + bias + rng.normal(0, 0.25, size)
 
 
-def table_of(estimated, realised, count):
-    return lgd_table(estimated, Cases(realised, count), lgd_pools(estimated))
+def gauc_of(estimated, realised):
+    return gauc_of_cases(estimated, Cases(realised), lgd_pools(estimated))
 
 
 def t_test_of(estimated, realised, count):
@@ -50,16 +50,16 @@ def test_lgd_t_test_equals_scipys():
 
 def test_segments_are_left_closed_and_pools_right_closed():
     estimated = np.array([0.05, 0.3, 1.0, *np.linspace(0.41, 0.42, 30)])
-    table = table_of(estimated, np.array([-0.1, 0.7, 0.99, *[2] * 30]), None)
+    table = gauc_of(estimated, np.array([-0.1, 0.7, 0.99, *[2] * 30])).table
     assert (table[1, 0], table[4, 8], table[11, 10], table[5, 11]) == (1, 1, 1, 30)
-    pools = table_of(np.array([0.2, 0.2, 0.5, 0.5]), np.array([0.2, 0.21, 0.5, 0.51]), None)
+    pools = gauc_of(np.array([0.2, 0.2, 0.5, 0.5]), np.array([0.2, 0.21, 0.5, 0.51])).table
     assert pools.tolist() == [[1, 1, 0], [0, 1, 1]]
 
 
 @pytest.mark.parametrize("decimals", [1, 5])
 def test_generalised_auc_equals_scipy_and_the_annex_cell_by_cell(decimals):
     estimated, realised = losses(np.random.default_rng(1))
-    a = table_of(estimated.round(decimals), realised, None)
+    a = (area := gauc_of(estimated.round(decimals), realised)).table
     agree, differ = np.zeros((2, *a.shape))
     for i, j in np.ndindex(a.shape):
         agree[i, j] = a[:i, :j].sum() + a[i + 1 :, j + 1 :].sum()
@@ -67,19 +67,20 @@ def test_generalised_auc_equals_scipy_and_the_annex_cell_by_cell(decimals):
     net, rows = (a * agree).sum() - (a * differ).sum(), a.sum(axis=1, keepdims=True)
     w = a.sum() ** 2 - (rows**2).sum()
     error = np.sqrt((a * (w * (agree - differ) - net * (a.sum() - rows)) ** 2).sum()) / w**2
-    assert gauc_of_table(a) == approx(((stats.somersd(a).statistic + 1) / 2, error))
+    assert (area.value, area.std_error) == approx(((stats.somersd(a).statistic + 1) / 2, error))
 
 
 def test_lgd_tests_keep_their_size_and_fire():
     rng = np.random.default_rng(2)
-    truth = gauc_of_table(table_of(*losses(rng, 1_000_000), None))[0]
+    truth = gauc_of(*losses(rng, 1_000_000)).value
 
     def rejections(**flaw):
         p_values = []
         for _ in range(1000):
             sample = losses(rng, **flaw)
-            area = gauc_of_table(table_of(*sample, None))
-            p_values.append((t_test_of(*sample, None).p_value, backtests.decline_p(truth, *area)))
+            area = gauc_of(*sample)
+            fall = backtests.decline_p(truth, area.value, area.std_error)
+            p_values.append((t_test_of(*sample, None).p_value, fall))
         return (np.array(p_values) < 0.05).mean(axis=0)
 
     assert rejections() == approx([0.05, 0.05], abs=0.02)

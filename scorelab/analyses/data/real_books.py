@@ -100,6 +100,24 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
         )
 
 
+def _unused_weights(sample: Sample) -> Iterator[Finding]:
+    table = sample.table
+
+    def unused(name: str, why: str) -> Finding:
+        text = f"{quoted(name)} looks like a sampling weight, but {why}"
+        return (doubt if sample.roles.pd else note)("data.unused_weight", text, name)
+
+    for name in table.frame.select_dtypes("number"):
+        if words.SAMPLING_WEIGHT.search(words.as_words(name)):
+            yield offering(
+                unused(name, "is not used. If it is one, set it (--weight)."),
+                Remedy("Use it as the weight", "roles.weight", name),
+            )
+    for name in table.layout.weights if table.layout else ():
+        if name not in table.frame:
+            yield unused(name, "the rows were grouped without it.")
+
+
 def weight_findings(sample: Sample) -> Iterator[Finding]:
     roles = sample.roles
     if roles.sampling_weight:
@@ -124,20 +142,8 @@ def weight_findings(sample: Sample) -> Iterator[Finding]:
                 "The weighted figures leave those cases out."
             )
             yield doubt("data.missing_weights", text, roles.weight)
-    for name in () if roles.weight else sample.table.frame.select_dtypes("number"):
-        if words.SAMPLING_WEIGHT.search(words.as_words(name)):
-            text = (
-                f"{quoted(name)} looks like a sampling weight, but is "
-                "not used. If it is one, set it (--weight)."
-            )
-            yield offering(
-                (doubt if roles.pd else note)("data.unused_weight", text, name),
-                Remedy("Use it as the weight", "roles.weight", name),
-            )
-    for name in sample.table.layout.weights if sample.table.layout and not roles.weight else ():
-        if name not in sample.table.frame:
-            text = f"{quoted(name)} looks like a sampling weight, but the rows were grouped without it."
-            yield (doubt if roles.pd else note)("data.unused_weight", text, name)
+    if not roles.weight:
+        yield from _unused_weights(sample)
 
 
 def exposure_findings(sample: Sample) -> Iterator[Finding]:

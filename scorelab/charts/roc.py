@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-from scorelab.charts.scored import Scored
+from scorelab.charts.scored import Scored, score_text
 from scorelab.charts.spec import Line, Plot, Series, guide, share_axis
 from scorelab.charts.theme import darker
 from scorelab.stats.binormal import Binormal, binormal_curve
@@ -18,13 +19,27 @@ DIAGONAL = guide("No discrimination", [0, 1], [0, 1])
 _MOST_MARKERS = 30
 
 
-def thinned(model: Scored, curve_of: Callable[[Tally], Curve]) -> tuple[Curve, Array, list[str]]:
+@dataclass(frozen=True, eq=False)
+class _CutOffs:
+    """They are thousands, so they are worded only for a chart that can show them."""
+
+    scores: Array
+    order: tuple[str, ...]
+
+    def __iter__(self) -> Iterator[str]:
+        yield "Reject none"
+        for score in self.scores.tolist():
+            yield f"Reject up to {score_text(score, self.order)}"
+
+
+def thinned(
+    model: Scored, curve_of: Callable[[Tally], Curve]
+) -> tuple[Curve, Array, Iterable[str]]:
     """The curve, the points worth drawing, and the cut-off at each of them."""
     tally = model.tally if len(model.tally.scores) <= _MOST_MARKERS else runs(model.tally)
     curve = curve_of(tally)
     kept = points_to_draw(curve)
-    cuts = [f"Reject up to {model.text(score)}" for score in tally.scores[kept[1:] - 1]]
-    return curve, kept, ["Reject none", *cuts]
+    return curve, kept, _CutOffs(tally.scores[kept[1:] - 1], model.order)
 
 
 def curve_line(model: Scored, curve_of: Callable[[Tally], Curve] = roc_curve) -> Line:

@@ -5,7 +5,7 @@ Text here is raw: each renderer escapes it for its own format.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -47,7 +47,7 @@ class Series:
     colour: str
     in_legend: bool = True
     # One more line of hover text for each point.
-    notes: Sequence[str] = ()
+    notes: Iterable[str] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container
 
+import numpy as np
 import pandas as pd
 
 from scorelab.reading.cells import is_text
@@ -49,9 +50,7 @@ def originals(table: Table, first: Container[str] = ()) -> dict[str, str]:
 
 
 def numbers_the_rows(column: pd.Series) -> bool:
-    head = column.iloc[:5000]
-    return (
-        kind_of(head) == "number"
-        and len(head) >= _FEWEST_ROWS
-        and bool((head.diff() == 1).mean() > 0.9)
-    )
+    if kind_of(column) != "number" or len(column) < _FEWEST_ROWS:
+        return False
+    head = column.to_numpy()[:5000]
+    return bool(np.count_nonzero(head[1:] == head[:-1] + 1) > 0.9 * len(head))

@@ -89,16 +89,12 @@ def _counts_as_a_year(years: Groups, rates: Rates) -> Array:
 
 def _effective_years(found: Calibration) -> float:
     """Counted in twelve-month stretches from the first date, by their expected defaults."""
-    months = periods_of(found.sample.table, str(found.sample.roles.date), "month").codes[
-        found.sample.rows
-    ]
-    if not (dated := months >= 0).any():
+    sample, mass = found.sample, found.sample.population.mass
+    months = periods_of(sample.table, str(sample.roles.date), "month").codes[sample.rows] + 1
+    if not len(held := np.flatnonzero(np.bincount(months)[1:])):
         return 1
-    mass = found.sample.population.mass
-    expected = np.bincount(
-        (months[dated] - months[dated].min()).astype(int) // 12,
-        (found.pds * (1 if mass is None else mass))[dated],
-    )
+    by_month = np.bincount(months, found.pds if mass is None else found.pds * mass)[1 + held[0] :]
+    expected = np.bincount(np.arange(len(by_month)) // 12, by_month)
     return effective_size(expected, expected**2) if expected.any() else 1
 
 

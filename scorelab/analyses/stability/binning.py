@@ -14,6 +14,7 @@ from scorelab.reading.grades import usual_order
 from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.reading.vocabulary import label_key
+from scorelab.review.results import per_sample
 from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Sample
 from scorelab.stats.cases import bin_numbers, distinct_in, rank
@@ -31,8 +32,8 @@ class Bins:
     names: list[str]
     places: list[Array]
     valued: int
-    # For a continuous column, the lowest and highest value of the first sample.
-    span: tuple[float, float] | None = None
+    # For a continuous column, the second sample's cases outside the first one's range.
+    outside: Array | None = None
 
 
 def _distinct(values: Array, most: int) -> Array | None:
@@ -80,14 +81,20 @@ def _edges(values: Array, mass: Array | None) -> tuple[Array, tuple[float, float
     return edges_between(levels, totals), (levels[0], levels[-1])
 
 
+@per_sample
+def _usual_pd(sample: Sample, name: str) -> float:
+    values = sample.numbers(name)
+    values = values[values > 0]
+    return float(np.median(values, overwrite_input=True)) if len(values) else np.nan
+
+
 def unit_gap(before: Sample, now: Sample, name: str) -> float:
     """What a development sample's PDs must be multiplied by, if they are in another unit."""
     if before.row_count.development or not before.roles.split or name != now.roles.pd:
         return 1
-    then, lately = (values[values > 0] for values in (before.numbers(name), now.numbers(name)))
-    if not (len(then) and len(lately)):
+    hundreds = np.log10(_usual_pd(now, name) / _usual_pd(before, name)) / 2
+    if np.isnan(hundreds):
         return 1
-    hundreds = np.log10(np.median(lately) / np.median(then)) / 2
     return 100.0 ** round(hundreds) if abs(hundreds - round(hundreds)) < _NEAR_A_UNIT else 1
 
 
@@ -112,7 +119,7 @@ def _of_numbers(samples: Sequence[Sample], name: str, periods: Array | None) -> 
             edges, span = _edges(values, counts)
     names = [f"< {edges[0]:.4g}" if len(edges) else "Any", *(f"≥ {edge:.4g}" for edge in edges)]
     places = [bin_numbers(edges, values) for values in columns]
-    return Bins(names, places, len(names), span)
+    return Bins(names, places, len(names), (columns[1] < span[0]) | (columns[1] > span[1]))
 
 
 def _of_labels(samples: Sequence[Sample], name: str) -> Bins:

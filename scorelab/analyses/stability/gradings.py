@@ -16,7 +16,7 @@ from scorelab.sample.periods import periods_of
 from scorelab.sample.sample import Sample
 from scorelab.sample.values import obligor_codes
 from scorelab.stats.auc import auc
-from scorelab.stats.cases import Cases, first_of_each, rank
+from scorelab.stats.cases import Cases, Ranking, first_of_each
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.inference import Comparison, z_test
 from scorelab.stats.inputs import Array
@@ -84,29 +84,30 @@ def _successors(sample: Sample) -> tuple[Array, Array, int]:
     last = int(month.max())
     # One number for an obligor and a month, with room enough that no search reaches the next obligor.
     key = owner * np.int64(2 * last + 2 * _YEAR_TOLERANCE + 2) + month
-    rows = np.flatnonzero(month >= 0)
-    rows = rows[np.argsort(key[rows], kind="stable")]
-    rows = rows[first_of_each(key[rows][::-1])[::-1]]  # of several at one date, the last
+    rows = np.argsort(key, kind="stable")
     keys = key[rows]
-    if not (np.diff(owner[rows]) == 0).any():
+    # Of several rows at one date, the last.
+    if not (kept := first_of_each(keys[::-1])[::-1] & (month >= 0)[rows]).all():
+        rows, keys = rows[kept], keys[kept]
+    if first_of_each(owner[rows]).all():
         raise InputError(
             "No obligor has a grade at two dates. Name the grade a year later (--next-grade)."
         )
-    months, dated = min(roles.months, last), np.flatnonzero(month[sample.rows] >= 0)
-    # One row stands for all an obligor's loans at a date: a defaulted one, if there is one.
-    dated = dated[
-        np.argsort(
-            -sample.cases.outcome[dated].astype(np.int8 if sample.binary else float), kind="stable"
-        )
-    ]
-    starts = dated[np.unique(key[sample.rows[dated]], return_index=True)[1]]
+    months, starts = min(roles.months, last), np.flatnonzero((month >= 0)[sample.rows])
+    starts = starts[np.argsort(key[sample.rows[starts]], kind="stable")]
+    own_keys = key[sample.rows[starts]]
+    if not (first := first_of_each(own_keys)).all():
+        # One row stands for all an obligor's loans at a date: a defaulted one, if there is one.
+        worst_first = np.lexsort((-sample.cases.outcome[starts].astype(float), own_keys))
+        starts, own_keys = starts[worst_first][first], own_keys[first]
+    own_months = month[sample.rows[starts]]
     # Ratings that are renewed about once a year seldom meet the very month.
     for tolerance in 0, min(_YEAR_TOLERANCE, (months - 1) // 2):
-        covered = starts[month[sample.rows[starts]] + months + tolerance <= last]
-        found = _nearest(keys, key[sample.rows[covered]] + months, tolerance)
+        covered = own_months <= last - months - tolerance
+        found = _nearest(keys, own_keys[covered] + months, tolerance)
         if not len(found) or (found >= 0).mean() >= _MOSTLY_EXACT:
             break
-    return covered, np.where(found < 0, -1, rows[found]), months
+    return starts[covered], np.where(found < 0, -1, rows[found]), months
 
 
 @per_sample
@@ -186,7 +187,7 @@ def opinions_of(scored: Sample, column: str) -> Opinions:
         raise InputError(f"No case has both {quoted(grade)} and {quoted(column)}.")
     cases, rankings = (
         sample.cases.take(both),
-        [rank(each[both], "riskier") for each in (other, own)],
+        [Ranking(np.arange(each.max() + 1), each[both]).facing("riskier") for each in (other, own)],
     )
     if not sample.binary:
         return Opinions(

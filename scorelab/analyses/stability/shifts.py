@@ -52,16 +52,20 @@ class Shift:
         return psi_p(self.psi, self.used_bins, *self.sizes)
 
 
-def _beyond(before: Sample, now: Sample, name: str, span: tuple[float, float]) -> float:
-    values = now.numbers(name)
-    part = float(np.average((values < span[0]) | (values > span[1]), weights=now.cases.mass))
+def _beyond(before: Sample, now: Sample, name: str, outside: Array) -> float:
+    mass = now.cases.mass
+    part = (
+        np.count_nonzero(outside) / len(outside)
+        if mass is None
+        else mass[outside].sum() / mass.sum()
+    )
     if part < _MUCH_BEYOND:
         return 0
     size, earlier = (
         now.cases.effective_size,
         before.cases.effective_size * (~np.isnan(before.numbers(name))).mean(),
     )
-    return part if excess_rate_p(part * size, size, 2, earlier) < _BEYOND_P_VALUE else 0
+    return float(part) if excess_rate_p(part * size, size, 2, earlier) < _BEYOND_P_VALUE else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +108,7 @@ def _movement(sample: Sample, unit: Unit | None) -> Movement:
         cells = place * width
         cells += bins.places[1]
         mass = np.bincount(cells, now.cases.mass, width * len(names)).reshape(-1, width)
-        beyond = _beyond(before, now, name, bins.span) if bins.span else 0
+        beyond = 0 if bins.outside is None else _beyond(before, now, name, bins.outside)
         shift = partial(Shift, name, bins.names, first)
         whole = shift(mass.sum(axis=0), (earlier, now.cases.effective_size), beyond)
         return [whole, *(shift(mass[at], (earlier, sizes[at])) for at in compared)]

@@ -100,6 +100,7 @@ def test_ids_dates_copies_outputs_and_near_duplicates():
     )
 
 
+@pytest.mark.slow
 def test_noise_is_not_rejected():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(1000, 150))).add_prefix("x")
     found = screened(frame.assign(bad=book(1000).bad))["factors"].values()

@@ -34,6 +34,7 @@ def test_psi_keeps_its_size():
     assert rejections(p_value) == approx(0.05, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_slice_tests_keep_their_size_and_fire():
     def p_values(seed, shifts):
         areas = [
@@ -93,6 +94,7 @@ def then_and_now(seed, squeeze=1.0, **flaw):
     )
 
 
+@pytest.mark.slow
 def test_shape_psi_and_concentration_stay_quiet_and_fire():
     assert (rejections(then_and_now, 40) <= 0.15).all()
     assert (rejections(lambda seed: then_and_now(seed, 0.55, spread=1.6), 5) == 1).all()

@@ -80,6 +80,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_any_form_of_the_same_rows(book, review, form):
     source, before = FORMS[form](book), book.copy()

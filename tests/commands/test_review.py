@@ -168,6 +168,7 @@ def test_bad_input_gives_one_message_and_status_two(command, text, flags, messag
     assert message in run.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "status"), [("0.01", 0), ("0.99", 1)])
 def test_a_reader_that_stops_early_changes_no_exit_status(tmp_path, limit, status):
     rng = np.random.default_rng(0)
@@ -198,6 +199,7 @@ def loaded_by(code):
     return set(done.stderr.split())
 
 
+@pytest.mark.slow
 def test_nothing_is_loaded_before_it_is_used(tmp_path):
     ZENG.to_csv(file := tmp_path / "zeng.csv")
     heavy = {"streamlit", "plotly", "matplotlib", "statsmodels", "scipy.stats", "typst", "narwhals"}

@@ -109,6 +109,7 @@ def test_bad_input(given, columns, message):
 GROUP = "--outcome", "status", "--bad", "BAD", "--segment", "segment", "--date", "day"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("score", ["coarse", "fine"])
 def test_a_folder_becomes_a_grouped_sample(command, tmp_path, score):
     rows = book().assign(

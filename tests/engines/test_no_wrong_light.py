@@ -49,6 +49,7 @@ def either(request, grouped):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1, 100])
 def test_a_capped_pd_takes_its_own_scores_with_it(either, unit):
     frame = book()
@@ -89,6 +90,7 @@ def test_repeated_obligors(either):
     assert finding(record, "data.ungrouped_obligors")["level"] == record["verdict"] == "amber"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_engine", [(False, True), (True, False), (True, True)])
 @pytest.mark.parametrize("repeating", [0, 1])
 def test_repeated_obligors_in_one_of_two_samples(on_engine, repeating):

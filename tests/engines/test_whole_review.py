@@ -133,6 +133,7 @@ def test_few_values_give_the_very_figures_of_the_rows(on_engine):
     assert lights(mine) == lights(rows) and mine["verdict"] == "red"
 
 
+@pytest.mark.slow
 def test_fine_scores_stay_within_their_bound_and_only_groups_come_back(on_engine, monkeypatch):
     frame, roles, sizes = book(decimals=9), ROLES | {"date": None}, []
     monkeypatch.setattr(aggregate, "EXACT_SCORES", 256)
@@ -168,6 +169,7 @@ def duck(frame):
     return duckdb.from_arrow(pa.Table.from_pandas(frame, preserve_index=False))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "written",
     [
@@ -186,6 +188,7 @@ def test_an_as_of_date_within_a_month_and_sampling_weights(written):
     assert figures(mine, *keys) == approx(figures(rows, *keys), rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("earlier", [duck, lambda frame: frame])
 def test_a_development_sample_of_its_own(earlier):
     before, now = (part.drop(columns="part") for _, part in book(8000).groupby("part"))
@@ -244,6 +247,7 @@ FLAGS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_rows", [limits.MOST_ROWS, 100])
 def test_a_folder_within_and_past_the_limits(command, tmp_path, monkeypatch, most_rows):
     (frame := book(8000)).to_parquet(

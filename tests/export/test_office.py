@@ -87,6 +87,7 @@ def test_the_deck_tells_the_story_once(demo):
     assert chart.series[1].values[: len(line.y)] == approx(line.y, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_appendix_adds_the_rest_of_the_evidence(command, tmp_path):
     def titles(*flags):
         assert (
@@ -111,6 +112,7 @@ def test_no_page_of_a_long_table_is_a_scrap():
     assert list(map(len, filled(range(27), [1] * 27, 26))) == [14, 13]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inches", [(10, 7.5), (10, 5.625), (8.27, 11.69), (26.6, 15)])
 def test_an_organisations_slides_of_any_size(small, inches):
     own = pptx.Presentation()
@@ -147,6 +149,7 @@ def test_word_has_real_headings_contents_captions_and_tables(small):
     assert_structured(docx.Document(io.BytesIO(document(small, ".docx"))))
 
 
+@pytest.mark.slow
 def test_a_word_template_without_the_styles_keeps_its_header_and_page(small):
     own = docx.Document()
     own.add_paragraph("Sample text")

@@ -29,6 +29,7 @@ def two_helpers(monkeypatch):
     monkeypatch.setattr(studio, "_HELPERS", 2)
 
 
+@pytest.mark.slow
 def test_helpers_draw_the_same_pictures_in_order(orders, expected, monkeypatch):
     with studio.with_helpers():
         with monkeypatch.context() as patched:

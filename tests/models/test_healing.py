@@ -51,6 +51,7 @@ def test_the_polish_ratios(command):
         assert found["healed_gini"] == approx(healed_gini, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_noise_is_seldom_healed_even_one_factor_at_a_time():
     rng = np.random.default_rng(0)
     cases = Cases(rng.random(5000) < 0.05)

@@ -121,6 +121,7 @@ def test_spark(healing, spark):
     assert_agrees(spark.sql(healed_sql(healing.factors_, "spark")).collect(), healing)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dialect", [name for name in DIALECTS if name != "standard"])
 def test_every_dialect_parses_and_reads_the_name_as_a_column(healing, dialect):
     query = healed_sql(healing.factors_, dialect)

@@ -289,6 +289,7 @@ ODD = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @given(data=st.data(), odd=ODD)
 def test_a_damaged_result_is_compared_or_refused(data, odd):
     record = json.loads((ROOT / "tests/stored/result-1-judged.json").read_text(encoding="utf-8"))

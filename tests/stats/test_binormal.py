@@ -105,6 +105,7 @@ def test_h_measure_equals_the_literal_integral():
     assert scorelab.h_measure(tally) == approx(literal, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_shapes_interval_covers_the_truth():
     covered = 0
     for seed in range(100):

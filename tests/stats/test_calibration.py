@@ -90,6 +90,7 @@ def test_swap_sets():
     assert swap_sets(cases, *cuts) == approx(np.array(expected))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decimals", [0, 9])
 def test_the_test_at_the_cut_off_keeps_its_size(decimals):
     def p_value(seed):

@@ -178,6 +178,7 @@ def test_stepwise_selection_does_not_take_noise_that_repeats():
     assert np.mean([enters(seed) for seed in range(200)]) < 0.09
 
 
+@pytest.mark.slow
 def test_a_slice_of_an_oversampled_book_keeps_the_size_of_its_test():
     def p_value(seed):
         rng = np.random.default_rng(seed)

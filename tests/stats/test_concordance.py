@@ -119,6 +119,7 @@ def losses(rng, n):
     return outcome, signal + rng.normal(size=n), signal + rng.normal(size=n)
 
 
+@pytest.mark.slow
 def test_coverage_and_size():
     rng = np.random.default_rng(1)
     truth = predicted(*losses(rng, 1_000_000)[:2]).c_index

@@ -66,6 +66,7 @@ def test_bootstrap_is_stratified():
     assert set(bads.values) == {tally.n_bads}
 
 
+@pytest.mark.slow
 def test_band_covers_the_true_curve_pointwise():
     truth = scorelab.Binormal(0.5205, 1)  # means one deviation apart
     covered = []

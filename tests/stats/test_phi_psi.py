@@ -105,6 +105,7 @@ def literal_gini(bad, score, fold, parameter):
     return 2 * roc_auc_score(bad, -FOLDS[fold](x, parameter).round(13)) - 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("levels", [None, 9, 60])
 @pytest.mark.parametrize("bad_rate", [0.02, 0.3])
 @pytest.mark.parametrize("fold", FOLDS)

@@ -123,6 +123,7 @@ def test_estimators_agree_on_normal_scores_and_box_cox_undoes_a_skew():
     )
 
 
+@pytest.mark.slow
 def test_box_cox_equals_a_search_of_the_likelihood():
     classes, score = normal_classes(np.random.default_rng(1), 300)
     score = (score + 6) ** 2.5

@@ -55,6 +55,7 @@ MOVES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("move", "danger"), MOVES.values(), ids=MOVES)
 def test_nothing_is_served_if_a_name_has_moved(move, danger, monkeypatch, started, capsys):
     move(monkeypatch)

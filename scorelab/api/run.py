@@ -22,7 +22,7 @@ from scorelab.export.plain_text import to_text
 from scorelab.export.templates import TEMPLATE_KINDS, load_template
 from scorelab.reading.reader import file_bytes
 from scorelab.reading.sources import is_path
-from scorelab.report.catalogue import ANALYSES, has_nothing_to_show, judging, section_of
+from scorelab.report.catalogue import ANALYSES, has_nothing_to_show, section_of
 from scorelab.report.pack import Pack, build_pack, chosen_sections
 from scorelab.report.records import review_record, whole_record
 from scorelab.report.result import load_result
@@ -118,7 +118,8 @@ class Run:
     @cached_property
     def sections(self) -> list[Section]:
         """As the terminal prints them."""
-        shown = (*judging(self.settings), "concordance")
+        # Of a judging section that the verdict could not build, the summary says why.
+        shown = {*self._built, "concordance"}
         names = _OWN_SECTIONS.get(self.command) or [name for name in ANALYSES if name in shown]
         built = (
             self._built.get(name) or section_of(name, self.table, self.settings)

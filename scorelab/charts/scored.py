@@ -14,7 +14,7 @@ def score_text(value: float, order: tuple[str, ...] = (), digits: int = 10) -> s
         if order
         else f"{value:.0f}"
         if 1e5 <= abs(value) < 1e15 and digits < 10
-        else f"{value:.{digits}g}"
+        else f"{value:z.{digits}g}"
     )
 
 

@@ -53,4 +53,5 @@ def numbers_the_rows(column: pd.Series) -> bool:
     if kind_of(column) != "number" or len(column) < _FEWEST_ROWS:
         return False
     head = column.to_numpy()[:5000]
-    return bool(np.count_nonzero(head[1:] == head[:-1] + 1) > 0.9 * len(head))
+    with np.errstate(invalid="ignore", over="ignore"):  # a ratio may be infinite
+        return bool(np.count_nonzero(np.diff(head) == 1) > 0.9 * len(head))

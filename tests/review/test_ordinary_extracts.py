@@ -189,3 +189,35 @@ def test_a_book_with_no_default_still_has_its_pd_tested():
 def test_a_file_of_defaults_with_its_flag_still_has_its_lgd_tested():
     found = reviewed(losses().assign(default=1), outcome="default", bad=1, **LOSSES)
     assert lights(found)["losses.mean"] == "green"
+
+
+@pytest.mark.parametrize("endless", [np.inf, 1e20])
+def test_a_file_sorted_by_a_ratio_without_end_keeps_its_drift(endless):
+    frame = book(24_000).assign(sample=np.repeat(["Development", "Validation"], 12_000))
+    frame["cover"] = frame.ead.mask(frame.index % 100 < np.repeat([2, 45], 12_000), endless)
+    found = reviewed(frame.sort_values("cover", ascending=False), **BOOK, split="sample")
+    (psi,) = (each["psi"] for each in found["development"]["psi"] if each["name"] == "cover")
+    assert (psi > 0.25, found["verdict"]) == (True, "red")
+
+
+def printed(command, frame):
+    flags = (each for key, value in (BOOK | LOSSES).items() for each in (f"--{key}", value))
+    run = command("review", frame, *(str(flag).replace("_", "-") for flag in flags))
+    assert run.status == 0, run.err
+    return " ".join(run.out.split())
+
+
+@pytest.mark.parametrize("of_goods", [np.nan, 0])
+def test_losses_are_found_however_many_goods_come_first(of_goods, command):
+    frame = book(12_000).sort_values("default")
+    frame[["estimate", "realised"]] = losses(12_000).to_numpy()
+    frame["realised"] = frame.realised.where(frame.default == 1, of_goods)
+    assert "Three-class surface ====" in printed(command, frame)
+
+
+def test_losses_that_make_no_three_classes_do_not_stop_the_review(command):
+    frame = book(1500).join(losses())
+    frame["realised"] = frame.realised.round().where(frame.default == 1)
+    text = printed(command, frame)
+    assert '"realised" has too few values to cut into three classes' in text
+    assert "Calibration ====" in text

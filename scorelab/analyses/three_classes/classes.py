@@ -65,7 +65,8 @@ def _first_cuts(amounts: Array) -> tuple[float, float]:
 def guess_classes(table: Table, outcome: str) -> ThreeClasses:
     """Three labels in their usual order, or two cuts for an amount; otherwise no classes yet."""
     column = table.frame[outcome]
-    if kind_of(column) == "number" and column.iloc[:10_000].nunique() > 12:
+    parts = column.iloc[:10_000], column  # the first rows may all be goods, without a loss
+    if kind_of(column) == "number" and any(part.nunique() > 12 for part in parts):
         return ThreeClasses(outcome, cuts=_first_cuts(column.to_numpy(float)))
     labels = labels_of(table, outcome)
     order = labels.real_names if labels.numeric else usual_order(labels.real_names or ["?"]) or ()

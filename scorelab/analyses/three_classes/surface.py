@@ -27,7 +27,7 @@ from scorelab.analyses.three_classes.classes import (
     settled_classes,
     views_of,
 )
-from scorelab.errors import InputError, counted, joined
+from scorelab.errors import InputError, counted, joined, quoted
 from scorelab.reading.table import Table, known_together
 from scorelab.review import sources
 from scorelab.review.analysis import Analysis, has_lgd
@@ -309,7 +309,12 @@ def surface_section(sample: Sample, settings: Settings, judge: Judge) -> Section
 
 def _of_table(table: Table, settings: Settings, judge: Judge) -> Section:
     if settings.three_classes is None:
-        choice = settled_classes(table, first_choice(table, settings.roles), settings.roles)[0]
+        guess = first_choice(table, settings.roles)
+        if guess.outcome and not (guess.cuts or all(guess.classes)):
+            raise InputError(
+                f"{quoted(guess.outcome)} has too few values to cut into three classes."
+            )
+        choice = settled_classes(table, guess, settings.roles)[0]
         settings = replace(settings, three_classes=choice)
     return surface_section(class_sample(table, settings), settings, judge)
 

@@ -11,6 +11,7 @@ from scorelab.reading.cells import is_text
 from scorelab.reading.table import Table, kind_of
 
 _PROBED_ROWS, _FEWEST_ROWS = 300, 20
+_MOST_MONTHS_ON_BOOK = 500
 
 
 def _same(first: pd.Series, second: pd.Series) -> bool:
@@ -54,4 +55,8 @@ def numbers_the_rows(column: pd.Series) -> bool:
         return False
     head = column.to_numpy()[:5000]
     with np.errstate(invalid="ignore", over="ignore"):  # a ratio may be infinite
-        return bool(np.count_nonzero(np.diff(head) == 1) > 0.9 * len(head))
+        steps = np.count_nonzero(np.diff(head) == 1)
+    if steps <= 0.9 * len(head):
+        return False
+    # Stacked files number their rows anew, but a loan's months on book start over far more often.
+    return len(np.unique(head)) >= min(len(head) / 2, _MOST_MONTHS_ON_BOOK)

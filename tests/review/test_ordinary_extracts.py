@@ -221,3 +221,11 @@ def test_losses_that_make_no_three_classes_do_not_stop_the_review(command):
     text = printed(command, frame)
     assert '"realised" has too few values to cut into three classes' in text
     assert "Calibration ====" in text
+
+
+def test_months_on_book_are_a_factor_and_restarted_row_numbers_are_not():
+    frame = book(4800)
+    frame["seasoning"] = frame.index % 24 + frame.index // 24 % 37
+    frame["place"] = frame.index % 1600
+    set_aside = scorelab.screen(frame, outcome="default").to_dict()["set_aside"]
+    assert ("seasoning" in set_aside, set_aside["place"]) == (False, "an identifier")

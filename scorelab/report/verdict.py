@@ -17,6 +17,9 @@ from scorelab.review.section import Section
 from scorelab.review.settings import Settings
 from scorelab.sample.sample import Sample
 
+# These start first, so that no core is left with one of them at the end.
+_COSTLIEST = "data", "calibration", "development", "migration"
+
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
@@ -43,11 +46,11 @@ def verdict_of(table: Table, settings: Settings) -> Verdict:
         except InputError as error:
             return error
 
+    queue = sorted(names, key=lambda name: name not in _COSTLIEST)
+    outcomes = shared_out(attempt, queue, len(sample.rows), "Working out the sections")
     sections, findings = {}, []
-    for name, outcome in zip(
-        names, shared_out(attempt, names, len(sample.rows), "Working out the sections"), strict=True
-    ):
-        if isinstance(outcome, Section):
+    for name in names:
+        if isinstance(outcome := outcomes[queue.index(name)], Section):
             sections[name], found = outcome, list(outcome.findings)
         elif ANALYSES[name].may_be_left_out(settings):
             continue

@@ -78,9 +78,12 @@ class Labels:
     def among(self, wanted: Iterable[object]) -> Array:
         """Which rows have one of the wanted labels."""
         keys = set(map(self.key, wanted))
-        if not keys:
+        chosen = [label_key(name) in keys for name in self.names] if keys else []
+        if not any(chosen):
             return np.zeros(len(self.codes), bool)
-        return np.array([*(label_key(name) in keys for name in self.names), False])[self.codes]
+        if sum(chosen) == 1:  # several times quicker than a look-up
+            return self.codes == chosen.index(True)
+        return np.array([*chosen, False])[self.codes]
 
     @property
     def gaps(self) -> Array:
@@ -110,13 +113,13 @@ def _labels(name: str, column: pd.Series) -> Labels:
             not dated,
         )
     column = column.astype("category")
-    spellings, codes = column.cat.categories.tolist(), column.cat.codes.to_numpy()
-    rows = np.bincount(codes[codes >= 0], minlength=len(spellings))
+    spellings, codes = column.cat.categories.tolist(), column.cat.codes.to_numpy() + np.intp(1)
+    rows = np.bincount(codes, minlength=len(spellings) + 1)[1:]
     keys = [label_key(spelling) for spelling in spellings]
     # The commonest spelling of a label stands for the others.
     commonest = {keys[at]: spellings[at] for at in np.argsort(rows, kind="stable") if rows[at]}
     position = {key: at for at, key in enumerate(sorted(commonest))}
-    merged = np.array([*(position.get(key, -1) for key in keys), -1])
+    merged = np.array([-1, *(position.get(key, -1) for key in keys)])
     return Labels(name, narrowed(merged[codes]), [commonest[key] for key in position])
 
 

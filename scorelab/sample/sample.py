@@ -14,7 +14,7 @@ from scorelab.reading.memo import Memo
 from scorelab.reading.table import Table, source_rows
 from scorelab.sample.labels import Labels, labels_of
 from scorelab.sample.roles import Roles, Score
-from scorelab.sample.values import numbers_of, obligor_codes, ranking_of, score_values
+from scorelab.sample.values import has_gaps, numbers_of, obligor_codes, ranking_of, score_values
 from scorelab.stats.cases import Cases, Ranking
 from scorelab.stats.inputs import (
     VERY_MANY_ROWS,
@@ -306,7 +306,7 @@ def _built(
     _check_distinct(roles)
     _check_layout(table, roles)
     # A score without gaps leaves out no row.
-    with_gaps = tuple(score for score in roles.scores if gaps(score_values(table, score)).any())
+    with_gaps = tuple(score for score in roles.scores if has_gaps(table, score))
     deciding = replace(roles, scores=with_gaps)
     rows, cases, row_count = selections.get(
         (deciding, development), lambda: _selected(table, deciding, exclusions, development)

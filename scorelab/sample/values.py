@@ -98,6 +98,11 @@ def score_values(table: Table, score: Score) -> Array:
     return numbers_of(table, score.column)
 
 
+def has_gaps(table: Table, score: Score) -> bool:
+    key = "gaps", score.column, score.order
+    return table.memo.get(key, lambda: bool(gaps(score_values(table, score)).any()))
+
+
 def ranking_of(table: Table, score: Score) -> Ranking:
     """The whole column's ranking, sorted once for all pages. Rows with a gap have no valid place."""
 
@@ -119,7 +124,8 @@ def obligor_codes(table: Table, name: str) -> Array:
 
     def number() -> Array:
         column = column_of(table, name)
-        codes, ids = pd.factorize(column)
+        # A hash table that starts small stays in the processor's cache, where IDs repeat.
+        codes, ids = pd.factorize(column if is_text(column) else column.to_numpy(), size_hint=1024)
         blank: Any = (
             np.flatnonzero(pd.Index(ids).astype("str").str.lower().isin(GAPS_AMONG_VALUES))
             if is_text(column)

@@ -227,7 +227,8 @@ def sorted_rows(score: Array) -> tuple[Array, Array]:
     order.sort()
     first = first_of_each(np.bitwise_or(order, row_mask, out=spare))
     order &= row_mask
-    close = np.flatnonzero(~(first & np.append(first[1:], True)))
+    alone = first & np.append(first[1:], True)
+    close = np.flatnonzero(~alone) if 2 * np.count_nonzero(alone) > len(alone) else slice(None)
     values = score[order[close]]
     if (values[1:] < values[:-1]).any():
         mended = np.argsort(values, kind="stable")  # quick on a nearly sorted array

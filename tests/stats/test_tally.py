@@ -121,12 +121,13 @@ def test_bad_input_names_its_cause(outcome, score, options, message):
 
 
 @pytest.mark.parametrize("higher_is", ["safer", "riskier"])
-def test_the_packed_sort_of_large_samples_equals_numpys(higher_is):
+@pytest.mark.parametrize("apart", [20_000, 100_000])
+def test_the_packed_sort_of_large_samples_equals_numpys(higher_is, apart):
     rng = np.random.default_rng(0)
     near_ties = 1 + rng.integers(0, 5000, 20_000) * 2.0**-52
     ends = [0.0, -0.0, np.inf, -np.inf, 5e-324, -5e-324]
     score = rng.permutation(
-        np.concatenate([near_ties, -near_ties, rng.normal(size=20_000), ends * 9])
+        np.concatenate([near_ties, -near_ties, rng.normal(size=apart), ends * 9])
     )
     ranking, step = rank(score, higher_is), 1 if higher_is == "safer" else -1
     assert (ranking.levels[::step] == np.unique(score)).all()

@@ -47,10 +47,11 @@ def verdict_of(table: Table, settings: Settings) -> Verdict:
             return error
 
     queue = sorted(names, key=lambda name: name not in _COSTLIEST)
-    outcomes = shared_out(attempt, queue, len(sample.rows), "Working out the sections")
+    attempts = shared_out(attempt, queue, len(sample.rows), "Working out the sections")
+    outcomes = dict(zip(queue, attempts, strict=True))
     sections, findings = {}, []
     for name in names:
-        if isinstance(outcome := outcomes[queue.index(name)], Section):
+        if isinstance(outcome := outcomes[name], Section):
             sections[name], found = outcome, list(outcome.findings)
         elif ANALYSES[name].may_be_left_out(settings):
             continue

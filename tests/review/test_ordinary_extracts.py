@@ -201,8 +201,8 @@ def test_a_file_sorted_by_a_ratio_without_end_keeps_its_drift(endless):
 
 
 def printed(command, frame):
-    flags = (each for key, value in (BOOK | LOSSES).items() for each in (f"--{key}", value))
-    run = command("review", frame, *(str(flag).replace("_", "-") for flag in flags))
+    flags = (f"--{role.replace('_', '-')}={name}" for role, name in (BOOK | LOSSES).items())
+    run = command("review", frame, *flags)
     assert run.status == 0, run.err
     return " ".join(run.out.split())
 

@@ -69,10 +69,8 @@ def _graded(sample: Sample) -> Sample:
 
 def _nearest(keys: Array, wanted: Array, tolerance: int) -> Array:
     """The place among rising keys of the one nearest to each wanted, or −1. The earlier wins a tie."""
-    at = np.searchsorted(keys, wanted).clip(int(tolerance > 0), len(keys) - 1)
-    if not tolerance:
-        return np.where(keys[at] == wanted, at, -1)
-    at -= wanted - keys[at - 1] <= np.abs(keys[at] - wanted)
+    after = np.searchsorted(keys, wanted).clip(1, len(keys) - 1)
+    at = after - (wanted - keys[after - 1] <= np.abs(keys[after] - wanted))
     return np.where(np.abs(keys[at] - wanted) <= tolerance, at, -1)
 
 

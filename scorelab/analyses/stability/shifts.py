@@ -53,19 +53,14 @@ class Shift:
 
 
 def _beyond(before: Sample, now: Sample, name: str, outside: Array) -> float:
-    mass = now.cases.mass
-    part = (
-        np.count_nonzero(outside) / len(outside)
-        if mass is None
-        else mass[outside].sum() / mass.sum()
-    )
+    part = float(np.average(outside, weights=now.cases.mass))
     if part < _MUCH_BEYOND:
         return 0
     size, earlier = (
         now.cases.effective_size,
         before.cases.effective_size * (~np.isnan(before.numbers(name))).mean(),
     )
-    return float(part) if excess_rate_p(part * size, size, 2, earlier) < _BEYOND_P_VALUE else 0
+    return part if excess_rate_p(part * size, size, 2, earlier) < _BEYOND_P_VALUE else 0
 
 
 @dataclass(frozen=True, eq=False)

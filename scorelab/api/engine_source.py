@@ -50,7 +50,8 @@ def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: 
                 f"An engine can keep up to {_FEW_WEIGHTS} different weights, and {quoted(name)} has more."
             )
     # A misspelt name is refused, even where its column will not be used.
-    own(roles.id, roles.lgd_estimate, roles.exposure)
+    own(roles.exposure)
+    losses = own(roles.lgd_estimate, roles.lgd_realised)
     return Plan(
         lazy.named(matched.get(roles.outcome, roles.outcome)),
         own(*(score.column for score in roles.scores)),
@@ -65,6 +66,7 @@ def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: 
             *((lazy.find(name) or name, code) for name, code in options.special_in),
         ),
         last_day=int(roles.as_of[-2:]) if roles.as_of else None,
+        losses=() if development and len(losses) < 2 else losses,
     )
 
 
@@ -94,7 +96,7 @@ def grouped_table(
         table,
         sources=(Source(name, digest, ENGINE),),
         layout=with_oversights(found.layout, lazy, roles).renamed(names),
-        groups=EngineGroups(found.sizes, mixed, tuple(dict.fromkeys(untested))),
+        groups=EngineGroups(found.sizes, mixed, tuple(untested), found.lacks_losses),
     )
 
 

@@ -20,7 +20,7 @@ from scorelab.reading.stack import DEVELOPMENT_LABEL, check_development_column, 
 from scorelab.reading.table import Table, find_column
 from scorelab.report.catalogue import ANALYSES
 from scorelab.report.review_file import fitted_to, load_review, missing_roles, sample_note
-from scorelab.review.settings import NEEDING_ROWS, Settings, changed, without_row_roles
+from scorelab.review.settings import LGD_ROLES, NEEDING_ROWS, Settings, changed, without_row_roles
 from scorelab.review.thresholds import TITLES, Thresholds
 from scorelab.sample.periods import suitable_unit
 from scorelab.sample.roles import COLUMN_ROLES, Roles, Score
@@ -288,12 +288,9 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
         settings = replace(settings, reading=replace(table.detected, encoding=None))
     table, settings = _with_development_file(command, given, table, settings)
     if table.groups:
-        settings = without_row_roles(settings)
-        given = {
-            name: value
-            for name, value in given.items()
-            if name not in (*NEEDING_ROWS, "initial_gauc", "lgd_model")
-        }
+        settings = without_row_roles(settings, losses_too=(lost := table.groups.lacks_losses))
+        unused = *NEEDING_ROWS, *(*LGD_ROLES, "initial_gauc", "lgd_model") * lost
+        given = {name: value for name, value in given.items() if name not in unused}
     notes: list[str] = []
     if saved:
         settings, notes = _checked(given, table, settings)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from operator import add
+from operator import add, or_
 
 import narwhals.stable.v2 as nw
 import numpy as np
@@ -23,7 +23,7 @@ from scorelab.progress import tracked
 from scorelab.reading import vocabulary
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.grades import NOT_RATED
-from scorelab.reading.grouped import Layout
+from scorelab.reading.grouped import MOST_LOSS_GROUPS, Layout
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.obligors import is_named_as_id
 from scorelab.sample.pds import DIVISORS
@@ -54,10 +54,17 @@ class Plan:
     special: tuple[tuple[str | None, float], ...] = ()
     # The as-of date's day of the month, which decides whether a window has ended.
     last_day: int | None = None
+    # The estimated and the realised LGD.
+    losses: tuple[str, ...] = ()
 
     @property
     def shared(self) -> list[str]:
         return list(dict.fromkeys(filter(None, (self.outcome, *self.kept, self.date))))
+
+    @property
+    def of_model(self) -> list[str]:
+        """The columns that the review of the PD model needs."""
+        return [*self.shared, *self.scores, *self.grades, *filter(None, [self.pd])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +75,8 @@ class Aggregate:
     mixed: dict[str, Array]
     # The inputs with too many labels, or for which there was no room.
     skipped: list[str]
+    # Whether the plan's `losses` could not be kept.
+    lacks_losses: bool
 
 
 def _flag(condition: nw.Expr, value: int = 1) -> nw.Expr:
@@ -78,6 +87,7 @@ class _Grouper:
     def __init__(self, lazy: Lazy, plan: Plan) -> None:
         self.lazy, self.plan = lazy, plan
         self.mixed: dict[str, Array] = {}
+        self.averaged = {plan.pd, *plan.losses}
         self.marks = self._marks(plan.pd) if plan.pd and lazy.types[plan.pd].is_numeric() else []
         self.keys = {f"k{at}": key for at, key in enumerate(self._keys())}
         latest = {"latest": nw.col("latest").max()} if plan.date else {}
@@ -163,8 +173,33 @@ class _Grouper:
             self.lazy.alone(name), "value", most
         )
 
-    def block(self, cells: dict[str, int | None], most: int = MOST_GROUPS) -> pd.DataFrame | None:
-        """The groups of these columns, each on a grid of so many cells, or else exact. None if too many."""
+    def _may_be_default(self, realised: str) -> nw.Expr | None:
+        """Whether a row's outcome label ever has a loss. Which labels are bad is settled only later."""
+        label = self.lazy.column(self.plan.outcome).cast(nw.String)
+        loss = self.lazy.column(realised).cast(nw.Float64)
+        lost = self.lazy.frame.filter(~loss.is_null() & ~loss.is_in([0.0, *self._codes(realised)]))
+        labels = collected(lost.select(label=label).drop_nulls().unique())["label"].tolist()
+        return label.is_in(labels) if labels else None
+
+    def loss_block(self, cells: int) -> pd.DataFrame | None:
+        """The defaults' LGDs are exact, and the other rows' estimates are on a grid."""
+        plan, types = self.plan, self.lazy.types
+        free = [n for n in plan.losses if types[n].is_numeric() and n not in plan.of_model]
+        if len(free) < 2 or not (plan.scores or plan.pd or plan.grades):
+            return None
+        estimate, realised = free
+        grid = cells if self.is_fine(estimate, cells) else None
+        return self.block(
+            {estimate: grid, realised: None}, MOST_LOSS_GROUPS, self._may_be_default(realised)
+        )
+
+    def block(
+        self, cells: dict[str, int | None], most: int = MOST_GROUPS, exact: nw.Expr | None = None
+    ) -> pd.DataFrame | None:
+        """The groups of these columns, each on a grid of so many cells, or else exact. None if too many.
+
+        No grid merges the rows where `exact` holds.
+        """
         columns, by, sums = {}, [], dict[str, nw.Expr]()
         for at, (name, count) in enumerate(cells.items()):
             columns[value := f"v{at}"] = column = self.lazy.column(name)
@@ -181,12 +216,13 @@ class _Grouper:
                 *((0.0, *self.marks) if name == self.plan.pd else ()),
             ]
             number = column.cast(nw.Float64)
+            apart = [*([number.is_in(alone)] if alone else []), *([] if exact is None else [exact])]
             columns[f"code{at}"] = (
-                nw.when(number.is_in(alone)).then(number) if alone else _flag(column.is_null())
+                nw.when(reduce(or_, apart)).then(number) if apart else _flag(column.is_null())
             )
             by += [f"cell{at}", f"code{at}"]
             sums |= {f"low{at}": nw.col(value).min(), f"high{at}": nw.col(value).max()}
-            sums |= {f"mean{at}": nw.col(value).mean()} if name == self.plan.pd else {}
+            sums |= {f"mean{at}": nw.col(value).mean()} if name in self.averaged else {}
         if (found := self._grouped(columns, by, sums, most)) is None:
             return None
         values = {
@@ -196,10 +232,10 @@ class _Grouper:
         return self._in_order(found, pd.DataFrame(values))
 
     def _standing_for(self, found: pd.DataFrame, at: int, name: str) -> pd.Series:
-        """One value for each cell: its highest, or for a PD the mean, which keeps the expected defaults."""
+        """One value for each cell: its highest, or for a PD or an LGD the mean, which keeps the total."""
         cell = found.groupby([f"cell{at}", f"code{at}"], dropna=False).ngroup()
         low, high = found[f"low{at}"], found[f"high{at}"]
-        if name == self.plan.pd and name not in self.plan.scores:
+        if name in self.averaged and name not in self.plan.scores:
             return high.where(low == high, found[f"mean{at}"].round(12))
         low, high = low.groupby(cell).transform("min"), high.groupby(cell).transform("max")
         values = high
@@ -264,7 +300,7 @@ def _model_blocks(grouper: _Grouper, plan: Plan) -> Iterator[pd.DataFrame]:
 
 
 def _inputs(lazy: Lazy, plan: Plan) -> list[str]:
-    taken = {*plan.shared, *plan.scores, *plan.grades, plan.pd, *plan.left_out}
+    taken = {*plan.of_model, *plan.left_out}
     return [
         name
         for name, kind in lazy.types.items()
@@ -285,6 +321,8 @@ def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
     grouper, inputs, skipped = _Grouper(lazy, plan), _inputs(lazy, plan), []
     blocks, strata = list(_model_blocks(grouper, plan)), grouper.strata
     cells = int(np.clip(_GROUPS_OF_INPUTS // (len(strata) * len(inputs) or 1), *_INPUT_CELLS))
+    if (losses := grouper.loss_block(cells)) is not None:
+        blocks, inputs = [*blocks, losses], [name for name in inputs if name not in losses]
     for name in tracked(inputs, "Grouping the inputs"):
         if (
             sum(map(len, blocks)) * (len(blocks) + len(plan.shared) + len(plan.grades))
@@ -314,4 +352,5 @@ def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
         tuple(tuple(block.columns) for block in blocks),
         tuple(code for _, code in plan.special),
     )
-    return Aggregate(frame, np.diff(ends, prepend=0), layout, grouper.mixed, skipped)
+    lacks_losses = bool(plan.losses) and losses is None
+    return Aggregate(frame, np.diff(ends, prepend=0), layout, grouper.mixed, skipped, lacks_losses)

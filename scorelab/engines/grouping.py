@@ -95,9 +95,7 @@ def group_parquet(source: Path, plan: Plan, roles: Roles, memory: str) -> tuple[
     folder = open_folder(source)
     with in_duckdb(folder, memory) as lazy:
         coded = (name for name, _ in plan.special)
-        for name in filter(
-            None, (*plan.shared, *plan.scores, *plan.grades, plan.pd, roles.id, *coded)
-        ):
+        for name in filter(None, (*plan.of_model, roles.id, *coded)):
             lazy.exactly(name)
         found = aggregate(lazy, plan)
         layout = with_oversights(found.layout, lazy, roles)

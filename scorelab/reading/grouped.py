@@ -9,6 +9,7 @@ from scorelab.stats.inputs import Array
 
 # Under these keys, a grouped Parquet file says how it was made.
 NOTE_KEY, LAYOUT_KEY = b"scorelab.note", b"scorelab.layout"
+MOST_LOSS_GROUPS = 400_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Layout:
 
     def together(self, *names: str | None) -> bool:
         return sum(any(name in block for name in names) for block in self.blocks) < 2
+
+    def in_one_block(self, *names: str | None) -> bool:
+        return any(all(name in block for name in names) for block in self.blocks)
 
     def renamed(self, names: Mapping[str, str]) -> Layout:
         shared, *blocks = (
@@ -55,6 +59,8 @@ class EngineGroups:
     mixed: dict[str, Array]
     # What was asked for and needs the rows.
     untested: tuple[str, ...] = ()
+    # Whether an LGD was asked for, but could not be grouped.
+    lacks_losses: bool = False
 
 
 def grid_words(bound: float) -> str:

@@ -123,7 +123,10 @@ def _joined_groups(*tables: Table) -> EngineGroups | None:
         for table in tables
     ]
     return replace(
-        first, sizes=np.concatenate(sizes), mixed=first.mixed if tables[0].groups else {}
+        first,
+        sizes=np.concatenate(sizes),
+        mixed=first.mixed if tables[0].groups else {},
+        lacks_losses=any(table.groups and table.groups.lacks_losses for table in tables),
     )
 
 

@@ -22,7 +22,7 @@ from scorelab.review.counts import count_bads
 from scorelab.review.findings import NEEDS_ROWS_ID, THEMES, Finding, Level, coloured, problems
 from scorelab.review.groups import groupings
 from scorelab.review.section import KeyFigure
-from scorelab.review.settings import Settings
+from scorelab.review.settings import NEEDING_ROWS, Settings
 from scorelab.review.thresholds import Thresholds
 from scorelab.sample.sample import Sample
 
@@ -213,12 +213,19 @@ def _themes(verdict: Verdict, now: Result, changed: Since | None) -> Iterator[Th
 
 
 def _untested(verdict: Verdict) -> str:
+    groups = verdict.sample.table.groups
+    # These have their columns, and a finding says what an engine lacks for them.
+    told = (
+        {"lgd": groups.lacks_losses, "migration": NEEDING_ROWS["id"] in groups.untested}
+        if groups
+        else {}
+    )
     wanting = [
         analysis.wanting
         for name, analysis in ANALYSES.items()
         if analysis.wanting
         and name not in verdict.sections
-        and not (verdict.sample.table.groups and name in ("lgd", "migration"))
+        and not told.get(name)
         and not any(found.page == name for found in verdict.findings)
         and (verdict.sample.binary or name not in ("calibration", "migration"))
     ]

@@ -231,12 +231,12 @@ def _incomplete_losses(sample: Sample) -> Flaw | None:
             f"{reason}. Workouts that are still open tend to lose more than those that have closed."
         )
         return Flaw(doubt("data.incomplete_losses", text, roles.lgd_realised, part), reason)
-    realised = losses.cases.outcome
-    if unflagged and (part := float((realised == 0).mean())) > _MOSTLY_PERFORMING:
+    realised, count = losses.cases.outcome, losses.cases.count
+    if unflagged and (part := float(np.average(realised == 0, weights=count))) > _MOSTLY_PERFORMING:
         reason = f"{part:.0%} of the realised LGDs are exactly 0"
         text = f"{reason}. If those loans never defaulted, name the default flag (--outcome)."
         return Flaw(doubt("data.lossless_rows", text, roles.lgd_realised, part), reason)
-    if (mean := float(realised.mean())) < 0:
+    if (mean := float(np.average(realised, weights=count))) < 0:
         reason = "the mean realised LGD is negative"
         text = f"The mean of {quoted(roles.lgd_realised)} is {PERCENT(mean)}. Check that a loss is positive."
         return Flaw(doubt("data.negative_losses", text, roles.lgd_realised, mean), reason)

@@ -222,14 +222,10 @@ def changed(settings: Any, path: str, value: object) -> Any:
 
 
 # The roles that need the rows, and what is lost without them.
-NEEDING_ROWS = {
-    "lgd_estimate": "the LGD",
-    "lgd_realised": "the LGD",
-    "exposure": "the figures by exposure",
-    "id": "migration by ID",
-}
+NEEDING_ROWS = {"exposure": "the figures by exposure", "id": "migration by ID"}
+LGD_ROLES = "lgd_estimate", "lgd_realised"
 
 
-def without_row_roles(settings: Settings) -> Settings:
-    unset: dict[str, Any] = dict.fromkeys(NEEDING_ROWS)
+def without_row_roles(settings: Settings, *, losses_too: bool) -> Settings:
+    unset: dict[str, Any] = dict.fromkeys((*NEEDING_ROWS, *LGD_ROLES * losses_too))
     return replace(settings, roles=replace(settings.roles, no_id=True, **unset), fitted=())

@@ -250,15 +250,12 @@ def _check_distinct(roles: Roles) -> None:
 def _check_layout(table: Table, roles: Roles) -> None:
     if table.layout is None:
         return
-    dividing = (
-        roles.outcome,
-        roles.split,
-        roles.segment,
-        roles.date,
-        roles.weight,
-        roles.count,
-        roles.lgd_realised,
-    )
+    dividing = [roles.split, roles.segment, roles.date, roles.weight, roles.count]
+    scores = [score.column for score in roles.scores]
+    # An engine groups the realised LGD with its estimate, and with no other score.
+    if not (table.groups and table.layout.in_one_block(roles.outcome, *scores)):
+        dividing.insert(0, roles.outcome)
+    dividing += [roles.lgd_realised] * (not table.groups)
     grading = list(
         filter(
             None, (roles.pd, roles.grade, roles.next_grade, roles.model_grade, roles.external_grade)

@@ -19,13 +19,16 @@ MOST_POOLS = 20
 _LARGEST_MEDIAN_LGD = 1.5
 
 
-def lgd_pools(estimates: Array, model: LgdModel | None = None) -> Array | None:
+def lgd_pools(
+    estimates: Array, model: LgdModel | None = None, count: Array | None = None
+) -> Array | None:
     """A pooled model's estimates, if they are few enough to be the table's rows (section 2.6.3.1).
 
     Unless `model` says so, it is pooled if its estimates repeat.
     """
-    pools = np.unique(estimates[np.isfinite(estimates)])
-    pooled = model == "pools" or (model is None and 2 * len(pools) <= np.isfinite(estimates).sum())
+    pools = np.unique(estimates[known := np.isfinite(estimates)])
+    cases = known.sum() if count is None else count[known].sum()
+    pooled = model == "pools" or (model is None and 2 * len(pools) <= cases)
     return pools if pooled and len(pools) <= MOST_POOLS else None
 
 
@@ -104,12 +107,7 @@ def generalised_auc(
     check_lgd(cases.outcome, "realised")
     if model is not None:
         check_choice(model, LgdModel, "model")
-    every = (
-        estimates
-        if cases.count is None
-        else np.repeat(estimates, np.minimum(cases.count, 2 * MOST_POOLS))
-    )
-    return gauc_of_cases(estimates, cases, lgd_pools(every, model))
+    return gauc_of_cases(estimates, cases, lgd_pools(estimates, model, cases.count))
 
 
 def check_lgd(values: Array, name: str) -> None:

@@ -60,9 +60,8 @@ class ClassControls:
         scores = tuple(
             replace(s, higher_is=None) for s in self.choice.scores if s.column != outcome
         )
-        self._store(
-            replace(guess_classes(self.table, outcome), scores=scores, model=self.choice.model)
-        )
+        guess = guess_classes(self.table, outcome, self.workspace.settings.roles)
+        self._store(replace(guess, scores=scores, model=self.choice.model))
 
     def _set_one(self, name: str, at: int, value: object) -> None:
         values = list(getattr(self.choice, name))

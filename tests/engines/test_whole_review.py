@@ -203,12 +203,86 @@ def test_a_development_sample_of_its_own(earlier):
     )
 
 
+LGD = ROLES | {"lgd_estimate": "lgd", "lgd_realised": "loss"}
+
+
+def with_losses(frame, pooled=False, performing=0.0):
+    """Simulated. The highest estimates are too low, and a tenth of the defaults cure."""
+    rng, rows = np.random.default_rng(5), len(frame)
+    lgd = rng.choice([0.15, 0.3, 0.55], rows) if pooled else rng.uniform(0.05, 0.7, rows)
+    loss = np.clip(np.where(lgd > 0.5, 1, lgd) + rng.normal(0, 0.2, rows), 0, 1)
+    loss[rng.random(rows) < 0.1] = 0
+    return frame.assign(lgd=lgd, loss=np.where(frame.status == "bad", loss, performing))
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        {},
+        pytest.param({"pooled": True}, marks=pytest.mark.slow),
+        pytest.param({"performing": np.nan}, marks=pytest.mark.slow),
+    ],
+)
+def test_the_lgd_gives_the_very_figures_of_the_rows(on_engine, kind):
+    frame = with_losses(book(12_000), **kind)
+    mine, rows = (scorelab.validate(each, **LGD).to_dict() for each in (on_engine(frame), frame))
+    assert figures(mine, "lgd") == approx(figures(rows, "lgd"), rel=1e-6, abs=1e-9)
+    losses = [
+        {each["id"]: each["text"] for each in record["findings"] if each["theme"] == "losses"}
+        for record in (mine, rows)
+    ]
+    assert losses[0] == losses[1] and lights(mine) == lights(rows)
+    assert finding(mine, "losses.pools")["level"] == "red"
+
+
+@pytest.mark.slow
+def test_performing_loans_come_back_as_groups_beside_the_lgd(monkeypatch):
+    frame, sizes = with_losses(book())[["status", "grade", "lgd", "loss"]], []
+    monkeypatch.setattr(
+        aggregate,
+        "collected",
+        lambda each: sizes.append(len(found := lazy.collected(each))) or found,
+    )
+    roles = {"outcome": "status", "grade": "grade", "lgd_estimate": "lgd", "lgd_realised": "loss"}
+    assert scorelab.validate(duck(frame), **roles).themes["losses"] == "red"
+    assert max(sizes) < len(frame) / 4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "now_on, before_on", [(duck, duck), (duck, pd.DataFrame), (pd.DataFrame, duck)]
+)
+def test_the_lgd_against_a_development_sample_of_its_own(now_on, before_on):
+    before, now = (part.drop(columns="part") for _, part in with_losses(book(8000)).groupby("part"))
+    roles = LGD | {"split": None, "date": None}
+    mine = scorelab.validate(now_on(now), development=before_on(before), **roles).to_dict()
+    rows = scorelab.validate(now, development=before, **roles).to_dict()
+    assert figures(mine, "lgd") == approx(figures(rows, "lgd"), rel=1e-6)
+    assert 0.5 < mine["lgd"]["initial_gauc"] < 1
+
+
+@pytest.mark.parametrize("as_text", [True, False])
+def test_an_lgd_that_cannot_be_grouped_is_not_green(monkeypatch, as_text):
+    frame = with_losses(book(8000)).query("pd < 1")
+    if as_text:
+        frame["loss"] = frame["loss"].map("{:.0%}".format)
+    else:
+        monkeypatch.setattr(aggregate, "MOST_LOSS_GROUPS", 100)
+    roles = {"outcome": "status", "score": "m.score", "higher_is": "safer", "special": -999}
+    assert scorelab.validate(duck(frame), **roles).verdict == "green"
+    record = scorelab.validate(
+        duck(frame), **roles, lgd_estimate="lgd", lgd_realised="loss"
+    ).to_dict()
+    assert finding(record, "data.ungrouped_losses")["level"] == record["verdict"] == "amber"
+    assert record["themes"]["losses"] is None
+
+
 def test_what_needs_the_rows_is_named_and_repeated_ids_give_no_light():
-    frame = book(6000).assign(customer_id=np.arange(6000), lgd=0.4, loss=0.5, ead=100)
-    roles = ROLES | {"lgd_estimate": "lgd", "lgd_realised": "loss", "exposure": "ead"}
+    frame = book(6000).assign(customer_id=np.arange(6000), ead=100)
+    roles = ROLES | {"exposure": "ead"}
     once = scorelab.validate(duck(frame), **roles)
-    assert "the LGD and the figures by exposure" in " ".join(repr(once).split())
-    assert once.themes["losses"] is None and once.themes["calibration"] == "red"
+    assert "needs the rows: the figures by exposure" in " ".join(repr(once).split())
+    assert once.themes["calibration"] == "red"
     often = scorelab.validate(duck(pd.concat([frame] * 5)), **roles).to_dict()
     assert (often["verdict"], often["themes"]["calibration"]) == ("amber", None)
     assert finding(often, "data.ungrouped_obligors")["subject"] == "customer_id"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scorelab.errors import joined, quoted
-from scorelab.reading.grouped import grid_words
+from scorelab.reading.grouped import MOST_LOSS_GROUPS, grid_words
 from scorelab.reading.table import known_together
 from scorelab.review.findings import NEEDS_ROWS_ID, Finding
 from scorelab.review.levels import doubt, note, untested
@@ -27,6 +27,13 @@ def grouping_findings(sample: Sample) -> Iterator[Finding]:
     if wanting:
         yield untested(
             NEEDS_ROWS_ID, f"Not tested, because that needs the rows: {joined(wanting)}."
+        )
+    if table.groups and table.groups.lacks_losses:
+        yield doubt(
+            "data.ungrouped_losses",
+            "The LGD was not tested. An engine needs a score, the estimated and the realised LGD as two "
+            f"further columns of numbers, and at most {MOST_LOSS_GROUPS:,} groups of their values. "
+            "Round them, or review the defaults alone in memory.",
         )
     if table.layout and (name := table.layout.repeated_id):
         text = (

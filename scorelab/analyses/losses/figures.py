@@ -127,8 +127,10 @@ def lgd_tests(sample: Sample, model: LgdModel | None, *, development: bool = Fal
     for name, values in zip(columns, (estimated, losses.cases.outcome), strict=True):
         check_lgd(values, quoted(name))
     # The table follows the model, so every estimate in the file counts, and both samples share it.
-    every = numbers_of(losses.table, str(columns[0]))
-    pools = lgd_pools(every, model or ("pools" if losses.roles.count else None))
+    every, groups = numbers_of(losses.table, str(columns[0])), losses.table.groups
+    pools = lgd_pools(
+        every, model or ("pools" if losses.roles.count else None), groups.sizes if groups else None
+    )
     return LgdTests(losses, estimated, pools)
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from scorelab.charts.scored import score_text
 from scorelab.errors import InputError, quoted
 from scorelab.reading.grades import usual_order
-from scorelab.reading.table import Table, find_column, kind_of, with_columns
+from scorelab.reading.table import Table, find_column, kind_of, known_together, with_columns
 from scorelab.review.results import per_sample
-from scorelab.review.samples import defaults_only
+from scorelab.review.samples import NOT_A_DEFAULT, defaults_only
 from scorelab.review.scope import outside
 from scorelab.review.settings import Settings, ThreeClasses
 from scorelab.sample.labels import labels_of
@@ -62,12 +62,21 @@ def _first_cuts(amounts: Array) -> tuple[float, float]:
     return (low, high) if low < high else USUAL_LGD_CUTS
 
 
-def guess_classes(table: Table, outcome: str) -> ThreeClasses:
+def _amounts(table: Table, name: str, roles: Roles | None) -> Array:
+    """Of an LGD, only the defaults' count: a performing loan's 0 would move the cuts."""
+    amounts = numbers_of(table, name)
+    if roles is None or name != roles.lgd_realised:
+        return amounts
+    wanted = ~defaults_only(table, roles).get(NOT_A_DEFAULT, np.zeros(len(amounts), bool))
+    return np.repeat(amounts[wanted], table.groups.sizes[wanted] if table.groups else 1)
+
+
+def guess_classes(table: Table, outcome: str, roles: Roles | None = None) -> ThreeClasses:
     """Three labels in their usual order, or two cuts for an amount; otherwise no classes yet."""
     column = table.frame[outcome]
     parts = column.iloc[:10_000], column  # the first rows may all be goods, without a loss
     if kind_of(column) == "number" and any(part.nunique() > 12 for part in parts):
-        return ThreeClasses(outcome, cuts=_first_cuts(column.to_numpy(float)))
+        return ThreeClasses(outcome, cuts=_first_cuts(_amounts(table, outcome, roles)))
     labels = labels_of(table, outcome)
     order = labels.real_names if labels.numeric else usual_order(labels.real_names or ["?"]) or ()
     if len(order) != 3:
@@ -98,7 +107,7 @@ def first_choice(table: Table, roles: Roles) -> ThreeClasses:
     scores = (
         others if outcome == roles.outcome else tuple(replace(s, higher_is=None) for s in others)
     )
-    return replace(guess_classes(table, outcome), scores=estimate or scores)
+    return replace(guess_classes(table, outcome, roles), scores=estimate or scores)
 
 
 def class_roles(choice: ThreeClasses, roles: Roles) -> Roles:
@@ -131,6 +140,8 @@ def _class_sample(table: Table, settings: Settings, choice: ThreeClasses) -> Sam
     if choice.model == "probabilities":
         if len(set(choice.probabilities)) != 3:
             raise InputError("Choose three columns of probabilities: low, middle and high.")
+        if not known_together(table, *choice.probabilities):
+            raise InputError("The three probabilities were grouped apart, so this needs the rows.")
         score = expected_class(
             np.column_stack([numbers_of(table, name) for name in choice.probabilities])
         )

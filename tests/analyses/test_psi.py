@@ -82,3 +82,34 @@ def test_values_beyond_the_range_are_told_with_the_readers_doubt():
     assert (found["value"], found["level"]) == (approx(0, abs=1e-9), "amber")
     assert "8% of its values lie beyond the development range" in found["text"]
     assert "holds 9999" in found["text"]
+
+
+def over_years(rows_by_year, **columns):
+    """Simulated, with `x` one standard deviation higher in the last year."""
+    year = np.repeat(list(rows_by_year), list(rows_by_year.values()))
+    bad, score = simulated(len(year), 0.2, shift=1.5)
+    x = np.random.default_rng(1).normal(size=len(year)) + (year == year.max())
+    dates = pd.to_datetime(pd.Series(year).astype(str) + "-06-30")
+    return pd.DataFrame({"bad": bad, "s": score, "x": x, "day": dates} | columns)
+
+
+@pytest.mark.parametrize(("first_rows", "baseline"), [(4, "2021"), (400, "2019")])
+def test_a_few_early_rows_are_no_baseline(first_rows, baseline):
+    frame = over_years({2019: first_rows, 2021: 3000, 2022: 3000})
+    record = scorelab.validate(frame, outcome="bad", score="s", date="day", period="year").to_dict()
+    found = finding(record, "stability.psi_periods")
+    assert found["level"] == "amber" and f'since {baseline} for "x"' in found["text"]
+
+
+@pytest.mark.parametrize("date", ["day", None])
+def test_a_count_of_periods_is_no_input_but_a_term_in_months_is(date):
+    frame = over_years(dict.fromkeys(range(2019, 2023), 1000))
+    late, term = frame["day"].dt.year > 2020, np.resize(np.arange(1, 5), len(frame))
+    frame = frame.assign(
+        part=np.where(late, "validation", "development"),
+        period=frame["day"].dt.year - 2018,
+        month=term * np.where(late, 30, 1),  # a term, given in days by mistake
+        year=term + late,
+    ).sample(frac=1, random_state=0)
+    found = psis(scorelab.validate(frame, outcome="bad", score="s", split="part", date=date))
+    assert found.keys() == {"s", "x", "month", "year"}

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from scorelab.analyses.stability.drift import herfindahls
-from scorelab.analyses.stability.shifts import drift_of, psi_by_period
+from scorelab.analyses.stability.shifts import baseline_of, drift_of, psi_by_period
 from scorelab.charts.spec import Axis, heat_map
 from scorelab.choices import Unit
 from scorelab.errors import InputError, listed, quoted
@@ -25,14 +25,11 @@ from scorelab.sample.sample import Sample
 
 OVER_TIME = "Stability over time"
 OVER_TIME_METHOD = (
-    "The PSI of each period is measured against the development sample, or else the first period. It is at "
-    "worst amber, since a book may drift for years without harm to the model."
+    "The PSI of each period is measured against the development sample, or else the first period that is "
+    "more than a few stray rows. It is at worst amber, since a book may drift for years without harm to "
+    "the model."
 )
 _MOST_ROWS = 25
-
-
-def _baseline(sample: Sample, unit: Unit) -> str:
-    return "development" if sample.roles.split else groups_of(unscored(sample), unit).names[0]
 
 
 def drift_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Finding]:
@@ -55,7 +52,10 @@ def drift_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Finding
     moved = sorted(
         (each for found, _, each in ruled if found == "amber"), key=lambda each: -each.value
     )
-    baseline, names = _baseline(sample, unit), listed(dict.fromkeys(each.subject for each in moved))
+    baseline, names = (
+        baseline_of(sample, unit),
+        listed(dict.fromkeys(each.subject for each in moved)),
+    )
     fails = (
         f"In some {unit}s, the distribution has moved since {baseline} for {names}; "
         f"most for {drift.subject} in {period} (PSI {THREE(drift.value)})"
@@ -88,7 +88,9 @@ def _psi_exhibits(sample: Sample, unit: Unit, settings: Settings) -> list[Exhibi
         tuple(by_period),
         max(settings.thresholds.psi_red, 1e-9),
     )
-    caption = f"Against {_baseline(sample, unit)}. The deepest shade is a PSI of {limit:g} or more."
+    caption = (
+        f"Against {baseline_of(sample, unit)}. The deepest shade is a PSI of {limit:g} or more."
+    )
     if len(shown) < len(names):
         caption += f" The table has all {len(names)} columns."
     plot = heat_map(

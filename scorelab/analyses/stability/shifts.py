@@ -25,6 +25,8 @@ from scorelab.stats.inputs import Array
 from scorelab.stats.stability import psi_p, psi_terms
 
 _MUCH_BEYOND, _BEYOND_P_VALUE = 0.05, 1e-4
+# A baseline needs so many cases, or so much of the largest period: against a few strays, no drift shows.
+_BASELINE_CASES, _BASELINE_SHARE = 1000, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,8 @@ class Movement:
 
     whole: list[Shift]
     by_period: dict[str, list[Shift]]
+    # What the periods are measured against.
+    baseline: str
 
 
 def _columns(sample: Sample, parts: Sequence[Sample]) -> list[str]:
@@ -79,9 +83,15 @@ def _columns(sample: Sample, parts: Sequence[Sample]) -> list[str]:
     return list(dict.fromkeys([*scores, *grade, *factors]))
 
 
+def _first_full(sizes: Sequence[float]) -> int:
+    """The first period that can be a baseline for a later one, or else the very first."""
+    enough = min(_BASELINE_CASES, _BASELINE_SHARE * max(sizes, default=0))
+    return next((at for at, size in enumerate(sizes[:-1]) if size >= enough), 0)
+
+
 @per_sample
 def _movement(sample: Sample, unit: Unit | None) -> Movement:
-    """Against the development sample, or else the first period."""
+    """Against the development sample, or else the first full period."""
     now, groups = unscored(sample), None
     with suppress(InputError):  # the Periods section says what is wrong with the dates
         groups = groups_of(now, unit) if unit else None
@@ -90,8 +100,12 @@ def _movement(sample: Sample, unit: Unit | None) -> Movement:
     )
     dated = [at for at in range(len(names)) if groups and groups.positions[at] >= 0]
     sizes = [now.cases.take(place == at).effective_size for at in dated]
-    before = development_of(now) if sample.roles.split else now.subset(place == 0)
-    compared, earlier = dated[0 if sample.roles.split else 1 :], before.cases.effective_size
+    if sample.roles.split:
+        before, compared, baseline = development_of(now), dated, "development"
+    else:
+        base = _first_full(sizes)
+        before, compared, baseline = now.subset(place == base), dated[base + 1 :], names[base]
+    earlier = before.cases.effective_size
 
     def shifts_of(name: str) -> list[Shift]:
         """Of the whole sample, and then of each period."""
@@ -115,7 +129,7 @@ def _movement(sample: Sample, unit: Unit | None) -> Movement:
     by_period = {
         names[at]: [each[number] for each in found] for number, at in enumerate(compared, 1)
     }
-    return Movement([each[0] for each in found], by_period)
+    return Movement([each[0] for each in found], by_period, baseline)
 
 
 def shifts(sample: Sample, unit: Unit = "year") -> list[Shift]:
@@ -130,6 +144,10 @@ def psi_by_period(sample: Sample, unit: Unit) -> dict[str, list[Shift]]:
         return _movement(sample, unit).by_period
     except InputError:  # the comparison with development says why it has no rows
         return {}
+
+
+def baseline_of(sample: Sample, unit: Unit) -> str:
+    return _movement(sample, unit).baseline
 
 
 def drift_of(shift: Shift, id: str, sample: Sample, among: int) -> Drift:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from scorelab.stats.tally import Tally
@@ -27,3 +28,12 @@ class Scored:
 
     def text(self, value: float) -> str:
         return score_text(value, self.order)
+
+    def brief_texts(self, values: Iterable[float]) -> dict[float, str]:
+        """In as few digits as tell these values apart."""
+        distinct = set(values)
+        for digits in range(5, 11):
+            texts = {value: score_text(value, self.order, digits) for value in distinct}
+            if len(set(texts.values())) == len(distinct):
+                break
+        return texts

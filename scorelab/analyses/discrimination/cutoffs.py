@@ -102,8 +102,9 @@ def _binormal_rate(model: Scored, fit: Binormal | None, rejection_rate: float) -
 
 def _gains_grid(model: Scored) -> Grid:
     table = gains(model.tally)
+    text = model.brief_texts([*table.first_score, *table.last_score])
     bands = [
-        model.text(first) if first == last else f"{model.text(first)} to {model.text(last)}"
+        text[first] if first == last else f"{text[first]} to {text[last]}"
         for first, last in zip(table.first_score, table.last_score, strict=True)
     ]
     figures = table.bads + table.goods, table.bads, table.bad_rate, table.cases_rejected

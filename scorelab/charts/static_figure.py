@@ -217,7 +217,9 @@ def _in_three_dimensions(figure: Figure, plot: Plot, surface: Surface, z: Axis) 
     for letter, axis in zip("xyz", (plot.x, plot.y, z), strict=True):
         _label(axes, letter, axis)
         getattr(axes, f"{letter}axis").set_ticks([0, 0.4, 0.8] if letter != "z" else [0.2, 0.6, 1])
-    figure.subplots_adjust(0, 0, 1, 1)
+    # The slanted titles hang below the axes' own box.
+    below = 3 * matplotlib.rcParams["font.size"] / 72 / figure.get_figheight()
+    figure.subplots_adjust(0, below, 1, 1 + below / 2)
     axes.tick_params(pad=0)
     axes.view_init(elev=18, azim=28)
     axes.set_box_aspect((1, 1, 0.95), zoom=0.86)

@@ -86,6 +86,7 @@ def _slide(deck: Deck, slide: Slide) -> None:
         back, front = LIGHTS[(slide.light and slide.light.level) or "note"]
         box = left + 0.08, top, min((0.1 * len(label) + 0.35) * scale, width), 0.34 * scale
         add_text(shapes, box, [Paragraph(label, tone=front, bold=True)], 14 * scale, back)
+        shapes[-1].text_frame.word_wrap = False  # in a wide font, it would wrap into the evidence
         top, height = top + 0.44 * scale, height - 0.44 * scale
     beside = [*_figures(slide.figures), *_points(slide.points)]
     if slide.themes:
@@ -93,9 +94,9 @@ def _slide(deck: Deck, slide: Slide) -> None:
         top, height = top + taken + 0.15 * scale, height - taken - 0.15 * scale
     if shown := slide.exhibit:
         taken = width * (_EVIDENCE_SHARE if beside else 1)
-        _exhibit(
-            shapes, shown, (left, top, taken, height), scale, named=bool(slide.light or beside)
-        )
+        heads_itself = not isinstance(shown, Plot) and shown.title in shown.columns
+        named = bool(slide.light or beside) and not heads_itself
+        _exhibit(shapes, shown, (left, top, taken, height), scale, named=named)
         left, width = left + taken + 0.25 * scale, width - taken - 0.25 * scale
     if beside:
         box = left, top, width, height

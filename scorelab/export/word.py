@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 from docx.enum.text import WD_ALIGN_PARAGRAPH
@@ -26,6 +27,7 @@ from scorelab.review.formats import TEXT
 from scorelab.review.section import Grid, Section
 
 _CHARACTERS_AN_INCH, _ROWS_KEPT_TOGETHER = 17, 7
+_SET_OFF = Inches(0.1)
 _RULES = "".join(
     f'<w:{side} w:val="single" w:sz="4" w:color="D9DEE5"/>' for side in ("bottom", "insideH")
 )
@@ -125,15 +127,19 @@ class _Writer:
         ]
         for column, width in zip(table.columns, widths, strict=True):
             column.width = width
+        # Text that starts where a number ends would read as one with it.
+        after_numbers = [one and not other for one, other in pairwise([False, *grid.numeric])]
         for at, (row, texts) in enumerate(zip(table._tbl.tr_lst, rows, strict=True)):
             row.get_or_add_trPr().extend(map(element, ["cantSplit", *["tblHeader"] * (not at)]))
             near_an_end = min(at, len(rows) - 1 - at) < _ROWS_KEPT_TOGETHER
             stays = near_an_end and (at < len(rows) - 1 or bool(grid.caption))
-            for place, text, width, numeric in zip(
-                row.tc_lst, texts, widths, grid.numeric, strict=True
+            for place, text, width, numeric, set_off in zip(
+                row.tc_lst, texts, widths, grid.numeric, after_numbers, strict=True
             ):
-                place.width = width
-                self._cell(_Cell(place, table), text, numeric=numeric, heads=not at, stays=stays)
+                place.width, cell = width, _Cell(place, table)
+                self._cell(cell, text, numeric=numeric, heads=not at, stays=stays)
+                if set_off:
+                    cell.paragraphs[0].paragraph_format.left_indent = _SET_OFF
 
     def table(self, whole: Grid) -> None:
         for grid in pieces(whole, int(self.report.inches * _CHARACTERS_AN_INCH)):
@@ -146,7 +152,7 @@ class _Writer:
         self.caption("Figure", plot.title)
         size = (
             min(self.report.inches, 4.4 if plot.square else 6.5),
-            3.9 if plot.square else max(3, 0.16 * len(plot.y.ticks) + 1),
+            3.9 if plot.square or plot.z else max(3, 0.16 * len(plot.y.ticks) + 1),
         )
         paragraph = self.paragraph()
         paragraph.paragraph_format.keep_with_next = bool(plot.caption)

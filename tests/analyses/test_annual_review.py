@@ -301,3 +301,31 @@ def test_a_file_of_defaults_alone():
     )
     assert finding(record, "discrimination.fall")["p_value"] > 0
     assert record["lgd"]["initial_gauc"] > 0.5
+
+
+@pytest.mark.parametrize(
+    ("step", "first"), [(1 / 7, "0.14286 to 1.4286"), (1 / 7e7, "1.00000001 to 1.00000014")]
+)
+def test_a_gains_band_has_the_digits_that_tell_it_from_the_next(step, first):
+    place = np.arange(1, 101)
+    frame = pd.DataFrame({"bad": 100 % place == 0, "s": (step < 1e-6) + step * place})
+    tables = scorelab.validate(frame, outcome="bad", score="s", higher_is="safer").tables
+    assert tables["Cut-offs: Gains table: s"]["Score"][0] == first
+
+
+def test_the_lgds_classes_do_not_depend_on_how_performing_loans_are_written():
+    rng = np.random.default_rng(0)
+    bad, lgd = rng.random(3000) < 0.5, rng.uniform(0.3, 0.6, 3000)
+    loss = lgd + rng.normal(0, 0.05, 3000)
+    roles = {"outcome": "bad", "bad": 1, "lgd_estimate": "lgd", "lgd_realised": "loss"}
+    blank, zero = (
+        finding(
+            reviewed(
+                pd.DataFrame({"bad": bad * 1, "lgd": lgd, "loss": np.where(bad, loss, none)}),
+                **roles,
+            ),
+            "losses.vus",
+        )
+        for none in (np.nan, 0)
+    )
+    assert zero == blank and zero["level"] == "green"

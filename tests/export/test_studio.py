@@ -1,15 +1,19 @@
-"""A PDF's charts are the same, whoever draws them."""
+"""A PDF's charts are the same, whoever draws them, and none is cut off."""
 
+import io
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
+from scorelab.api.inputs import load
 from scorelab.charts import studio
 from scorelab.charts.static_figure import picture
 from scorelab.report.catalogue import section_of
 from scorelab.review.settings import Settings
-from tests.samples import ZENG_BAD, ZENG_SCORE, sample_of
+from tests.samples import CASES, ZENG_BAD, ZENG_SCORE, sample_of
 
 
 @pytest.fixture(scope="module")
@@ -51,3 +55,12 @@ def test_without_a_working_helper_they_are_drawn_here(command, orders, expected,
     monkeypatch.setattr(studio, "_COMMAND", command)
     with studio.with_helpers():
         assert studio.pictures(orders) == expected
+
+
+@pytest.mark.parametrize(("inches", "points"), [((6.5, 3), 8), ((7.5, 4.2), 12)])
+def test_the_surfaces_titles_stay_inside_the_picture(inches, points):
+    roles = {"outcome": "Default", "score": ["Score"], "lgd_estimate": "E", "lgd_realised": "R"}
+    table, settings, _ = load("review", CASES / "lgd_one_pool_short.csv", roles)
+    drawn = picture(section_of("surface", table, settings).chart, "png", inches, points)
+    inked = (imread(io.BytesIO(drawn))[:, :, :3] < 0.9).any(axis=2)
+    assert inked.any() and not np.r_[inked[0], inked[-1], inked[:, 0], inked[:, -1]].any()

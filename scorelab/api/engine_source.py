@@ -27,6 +27,10 @@ from scorelab.sample.roles import Roles
 _MEMORY, _FEW_WEIGHTS = "512MB", 100
 
 
+def _has_values(lazy: Lazy, name: str) -> bool:
+    return has_too_many(lazy.alone(name), "value", 0)
+
+
 def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: bool) -> Plan:
     """A development sample may have other names, and lack columns."""
     roles, matched = settings.roles, settings.development_file.columns if development else {}
@@ -52,9 +56,13 @@ def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: 
     # A misspelt name is refused, even where its column will not be used.
     own(roles.exposure)
     losses = own(roles.lgd_estimate, roles.lgd_realised)
+    if development and (len(losses) < 2 or not all(map(partial(_has_values, lazy), losses))):
+        losses = ()
     return Plan(
         lazy.named(matched.get(roles.outcome, roles.outcome)),
-        own(*(score.column for score in roles.scores)),
+        own(*(score.column for score in roles.scores))
+        if roles.scores
+        else own(roles.stand_in_score),
         own(roles.segment, roles.split, roles.weight),
         next(iter(own(roles.date)), None),
         next(iter(own(roles.pd)), None),
@@ -66,7 +74,7 @@ def _plan(lazy: Lazy, settings: Settings, options: ReadOptions, *, development: 
             *((lazy.find(name) or name, code) for name, code in options.special_in),
         ),
         last_day=int(roles.as_of[-2:]) if roles.as_of else None,
-        losses=() if development and len(losses) < 2 else losses,
+        losses=losses,
     )
 
 

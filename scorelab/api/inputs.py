@@ -241,7 +241,7 @@ def _with_outcome(
         )
         return roles, guesses + [unused] * ("higher_is" in given and not roles.scores)
     if not ("score" in given or roles.scores):
-        if (stand_in := roles.pd or roles.grade or roles.lgd_estimate) is None:
+        if (stand_in := roles.stand_in_score) is None:
             raise InputError(
                 "Name at least one score with --score."
                 + " No column looks like one." * _names_no_column(given)

@@ -184,10 +184,14 @@ class _Grouper:
     def loss_block(self, cells: int) -> pd.DataFrame | None:
         """The defaults' LGDs are exact, and the other rows' estimates are on a grid."""
         plan, types = self.plan, self.lazy.types
-        free = [n for n in plan.losses if types[n].is_numeric() and n not in plan.of_model]
-        if len(free) < 2 or not (plan.scores or plan.pd or plan.grades):
+        if sum(types[name].is_numeric() for name in plan.losses) < 2:
             return None
-        estimate, realised = free
+        estimate, realised = plan.losses
+        if realised in plan.of_model:
+            return None
+        if estimate in plan.of_model:  # an LGD's pools may be the segments
+            shared = estimate in plan.shared
+            return self.block({realised: None}, MOST_LOSS_GROUPS) if shared else None
         grid = cells if self.is_fine(estimate, cells) else None
         return self.block(
             {estimate: grid, realised: None}, MOST_LOSS_GROUPS, self._may_be_default(realised)

@@ -17,6 +17,8 @@ from scorelab.stats.inputs import Array
 # The outer ones keep a far outlier from stretching the cells of a whole tail.
 _KNOT_SHARES = 0.015, *np.arange(1, 10) / 10, 0.985
 _PROBE_STEPS, _MOST_PROBES = 8192, 6
+# A value with this share of the rows, such as a floor or 0, gets a cell of its own.
+_COMMON_SHARE, _MOST_COMMON = 0.002, 32
 
 
 def has_too_many(frame: nw.LazyFrame, name: str, most: int) -> bool:
@@ -52,6 +54,18 @@ def _refined(found: pd.DataFrame) -> tuple[Array, bool]:
     return np.unique([low[0], *low[at], *low[crowded], *high[crowded], high[-1]]), not len(crowded)
 
 
+def _common_values(probe: nw.LazyFrame, name: str, cell: str, found: pd.DataFrame) -> list[float]:
+    """Only the histogram's spikes are searched, which spares a GROUP BY on every distinct value."""
+    sizes = found["n"].to_numpy()
+    least, beside = max(_COMMON_SHARE * sizes.sum(), 2), np.pad(sizes, 1)
+    spikes = (sizes >= least) & (sizes > 2 * np.minimum(beside[:-2], beside[2:]))
+    if not spikes.any():
+        return []
+    values = probe.filter(nw.col(cell).is_in(found[cell][spikes].tolist())).group_by(name)
+    common = collected(values.agg(n=nw.len()).filter(nw.col("n") >= least))
+    return common.sort_values(["n", name]).tail(_MOST_COMMON)[name].tolist()
+
+
 def quantile_cell(frame: nw.LazyFrame, name: str, cells: int, of: nw.Expr | None = None) -> nw.Expr:
     """Each row's cell in a grid of about equal shares, found by GROUP BYs that any engine runs.
 
@@ -63,7 +77,11 @@ def quantile_cell(frame: nw.LazyFrame, name: str, cells: int, of: nw.Expr | None
     for _ in range(_MOST_PROBES):
         probe = finite.with_columns(_cell(score, knots, _PROBE_STEPS).alias(cell := f"{name} cell"))
         found = collected(probe.group_by(cell).agg(n=nw.len(), low=score.min(), high=score.max()))
-        knots, even = _refined(found.sort_values(cell))
+        knots, even = _refined(found := found.sort_values(cell))
         if even:
             break
-    return _cell(score if of is None else of, knots, max(cells // max(len(knots) - 1, 1), 1))
+    common = _common_values(probe, name, cell, found)[-(cells // 4) :] if cells >= 4 else []
+    number = (score if of is None else of).cast(nw.Float64)
+    steps = (each.cast(nw.Float64) for at in common for each in (number >= at, number > at))
+    spread = _cell(number, knots, max((cells - 2 * len(common)) // max(len(knots) - 1, 1), 1))
+    return reduce(add, steps, spread)

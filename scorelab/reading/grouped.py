@@ -34,7 +34,7 @@ class Layout:
         return sum(any(name in block for name in names) for block in self.blocks) < 2
 
     def in_one_block(self, *names: str | None) -> bool:
-        return any(all(name in block for name in names) for block in self.blocks)
+        return any(set(names) <= {*block, *self.shared} for block in self.blocks)
 
     def renamed(self, names: Mapping[str, str]) -> Layout:
         shared, *blocks = (

@@ -183,6 +183,11 @@ class Roles:
         return self.outcome, self.lgd_realised, self.obligors, self.goods, self.count, self.weight
 
     @property
+    def stand_in_score(self) -> str | None:
+        """The column that is ranked where no score is named."""
+        return self.pd or self.grade or self.lgd_estimate
+
+    @property
     def months(self) -> int:
         return self.window or USUAL_WINDOW
 

@@ -166,3 +166,39 @@ def test_a_grouped_file_that_is_read_first_refuses_a_new_code_too():
         scorelab.validate(
             table, outcome="Defaults", obligors="Obligors", score="Champion", special=600
         )
+
+
+def on_duckdb(frame):
+    return duckdb.from_df(frame)
+
+
+@pytest.mark.parametrize("score", ["score", None])
+def test_a_pd_with_a_floor_keeps_its_bads_and_goods_together(score):
+    frame = book(20_000)
+    frame["pd"] = frame["pd"].clip(lower=0.025)
+    frame["bad"] = (np.random.default_rng(1).random(len(frame)) < frame["pd"]) * 1
+    more = {} if score else {"score": None, "higher_is": None}
+    mine, rows = (reviewed(each, **more) for each in (on_duckdb(frame), frame))
+    assert mine["calibration"]["grades"][0] == approx(rows["calibration"]["grades"][0])
+    assert mine["themes"] == rows["themes"]
+    assert (
+        abs(mine["scores"][0]["auc"] - rows["scores"][0]["auc"]) <= mine["scores"][0]["error_bound"]
+    )
+
+
+@pytest.mark.parametrize("usual", [0.0, 350.0, 9000.0])
+def test_a_common_value_is_the_same_in_both_samples(usual):
+    def with_arrears(seed):
+        rng = np.random.default_rng([seed, 1])
+        arrears = np.where(rng.random(8000) < 0.6, usual, rng.exponential(500, 8000))
+        return book(seed=seed).assign(arrears=arrears)
+
+    now, before = with_arrears(1), with_arrears(2)
+    mine, rows = (
+        {each["name"]: each["psi"] for each in record["development"]["psi"]}
+        for record in (
+            reviewed(on_duckdb(now), development=on_duckdb(before)),
+            reviewed(now, development=before),
+        )
+    )
+    assert mine["arrears"] == approx(rows["arrears"], abs=0.002)

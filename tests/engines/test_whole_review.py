@@ -462,3 +462,14 @@ def test_fixed_offsets_and_decimals(command, tmp_path, zone):
         [1.25, 2.5],
         0.1,
     )
+
+
+@pytest.mark.slow
+def test_the_lgds_pools_may_be_the_segments_and_development_may_have_no_losses():
+    frame = with_losses(book(8000), pooled=True)
+    before, now = (part.drop(columns="part") for _, part in frame.groupby("part"))
+    before, roles = before.assign(loss=None), LGD | {"split": None, "date": None, "segment": "lgd"}
+    mine = scorelab.validate(duck(now), development=duckdb.from_df(before), **roles).to_dict()
+    rows = scorelab.validate(now, development=before, **roles).to_dict()
+    assert figures(mine, "lgd") == approx(figures(rows, "lgd"), rel=1e-6)
+    assert mine["themes"]["losses"] == "red"

@@ -31,9 +31,9 @@ def grouping_findings(sample: Sample) -> Iterator[Finding]:
     if table.groups and table.groups.lacks_losses:
         yield doubt(
             "data.ungrouped_losses",
-            "The LGD was not tested. An engine needs a score, the estimated and the realised LGD as two "
-            f"further columns of numbers, and at most {MOST_LOSS_GROUPS:,} groups of their values. "
-            "Round them, or review the defaults alone in memory.",
+            "The LGD was not tested. An engine needs the estimated and the realised LGD as numbers, in "
+            f"columns that are not scores too, and with at most {MOST_LOSS_GROUPS:,} groups of values. "
+            "Review the defaults alone in memory.",
         )
     if table.layout and (name := table.layout.repeated_id):
         text = (

@@ -14,11 +14,12 @@ from scorelab.errors import InputError, quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, column_of, kind_of
+from scorelab.sample.clocks import counts_the_periods
 from scorelab.sample.labels import labels_of
 from scorelab.sample.obligors import is_id_column
 from scorelab.sample.redundant import numbers_the_rows, originals
 from scorelab.sample.roles import Roles, columns_in_use
-from scorelab.sample.sample import Sample, development_rows
+from scorelab.sample.sample import Sample
 from scorelab.sample.values import dates_of
 from scorelab.stats.inputs import Array
 
@@ -114,22 +115,6 @@ def _is_date_in_numbers(table: Table, name: str) -> bool:
     return False
 
 
-def _numbers_the_periods(sample: Sample, name: str) -> bool:
-    """Such as months 1 to 24: named for time, without a skip, and in step with the date or the split."""
-    table, roles = sample.table, sample.roles
-    if not (roles.date or roles.split) or kind_of(table.frame[name]) != "number":
-        return False
-    if not vocabulary.DATE.search(vocabulary.as_words(name)):
-        return False
-    time = ~development_rows(table, roles)
-    with suppress(InputError):  # the Periods section says what is wrong with the dates
-        time = dates_of(table, roles.date)[0] if roles.date else time
-    spans = pd.Series(time).dropna().groupby(table.frame[name]).agg(["min", "max"])
-    first, last = spans["min"].to_numpy(), spans["max"].to_numpy()
-    in_step = len(spans) > 1 and first[0] < last[-1] and (last[:-1] <= first[1:]).all()
-    return bool(in_step and (np.diff(spans.index) == 1).all())
-
-
 def _is_plainly_a_factor(sample: Sample, name: str) -> bool:
     """Whether a few of many rows show that it varies, has both classes and is no identifier."""
     if (step := len(sample.rows) // _PROBED_ROWS) < 2:
@@ -163,7 +148,7 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
         name == roles.date
         or kind_of(table.frame[name]) == "date"
         or _is_date_in_numbers(table, name)
-        or _numbers_the_periods(sample, name)
+        or counts_the_periods(table, roles, name)
     ):
         return "a date"
     if name == roles.id or is_id_column(table, name):

@@ -65,6 +65,11 @@ BEFORE_OVERRIDES = _words(r"model|raw|calc\w*|system|(pre|before)[ -]?overrides?
 EXTERNAL = _words(r"ext(ernal)?|agency|ecai|s&?p|moody'?s?|fitch")
 SEGMENT = _words(r"segment|portfolio|sector|industry|region|product")
 DATE = _words(r"date|month|period|quarter|year|vintage|snapshot")
+CLOCK = re.compile(
+    r"((obs\w*|report\w*|snapshot|calendar) )?(time|t|period|month|mth|quarter|year|cohort|wave|vintage)"
+    r"( (index|idx|id|no|nr|number))?",
+    re.IGNORECASE,
+)
 LGD = _words(r"lgd")
 ESTIMATED = _words(r"est(imated?)?|pred\w*|expected|model")
 REALISED = _words(r"reali[sz]ed|obs(erved)?|actual")

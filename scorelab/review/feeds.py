@@ -9,8 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from scorelab.errors import InputError, counted, quoted
-from scorelab.reading.notes import Note
+from scorelab.errors import InputError, counted, joined, quoted
+from scorelab.reading.notes import Note, as_special
+from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, column_of
 from scorelab.review.counts import bad_share, count_bads, gaps_follow_outcome
 from scorelab.review.findings import Finding, coloured, offering, one_of_each
@@ -20,7 +21,7 @@ from scorelab.review.results import per_sample
 from scorelab.review.samples import NOT_A_DEFAULT, lgd_sample, unscored
 from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import pds_of
-from scorelab.sample.periods import periods_of
+from scorelab.sample.periods import periods_of, usual_span
 from scorelab.sample.predictions import Mark, default_marks
 from scorelab.sample.sample import DEVELOPMENT, VALIDATION, Sample, by_reason, rebuilt
 from scorelab.sample.values import dates_of
@@ -38,10 +39,10 @@ _MOST_MISSING: dict[Feed, float] = {
     "losses": 0.2,
 }
 _RECENT_P_VALUE, _RECENT_SHORTFALL = 0.01, 0.25
-_STRAY_DATES = 0.005
 _MARKED_PER_DEFAULT = 0.05
 # With no default flag, so many rows without a realised LGD are taken for performing loans.
 _MOSTLY_PERFORMING = 0.7
+_MANY_LOSSES, _FEWEST_CODED, _CODED_SHARE, _HIGHEST_WHOLE_LGD = 20, 2, 0.002, 2
 
 
 @dataclass(frozen=True)
@@ -160,13 +161,7 @@ def _few_recent_defaults(sample: Sample) -> Flaw | None:
     if not (known := (months >= 0) & (pds > 0) & (pds <= 1)).any():
         return None
     order = months[known]
-    sizes = np.bincount(order, sample.cases.take(known).count)
-    first, last = np.quantile(
-        np.arange(len(sizes)),
-        (_STRAY_DATES, 1 - _STRAY_DATES),
-        method="inverted_cdf",
-        weights=sizes,
-    )
+    first, last = usual_span(order, sample.cases.take(known).count)
     age = last - order
     recent = roles.months if last - first >= roles.months else (last - first + 1) // 2
     if not recent:
@@ -218,6 +213,28 @@ def _many_marked(sample: Sample) -> Flaw | None:
     return None
 
 
+def _coded_losses(losses: Sample) -> Flaw | None:
+    """A −1 for an open workout lies too near the real losses for the reader to doubt it."""
+    realised, name = losses.cases.outcome, str(losses.roles.outcome)
+    odd = (
+        (realised % 1 == 0)
+        & (np.abs(realised) < 10)
+        & ((realised < 0) | (realised > _HIGHEST_WHOLE_LGD))
+    )
+    values, place = np.unique(realised[odd], return_inverse=True)
+    sizes = np.bincount(place, losses.cases.take(odd).count)
+    if not (repeated := sizes >= max(_FEWEST_CODED, _CODED_SHARE * losses.cases.size)).any():
+        return None
+    codes, cases = values[repeated].tolist(), int(sizes[repeated].sum())
+    reason = f"{counted(cases, 'realised LGD')} may be codes"
+    text = (
+        f"{quoted(name)} is exactly {joined(list(map(number_text, codes)))} for "
+        f"{counted(cases, 'default')}. If that is a code and not a loss, declare it (--special)."
+    )
+    found = doubt("data.coded_losses", text, name, cases)
+    return Flaw(offering(found, as_special("Read as missing", name, codes)), reason)
+
+
 def _incomplete_losses(sample: Sample) -> Flaw | None:
     losses, roles = lgd_sample(sample), sample.roles
     absent = {why: rows for why, rows in own_drops(losses).items() if why.startswith("missing ")}
@@ -236,6 +253,12 @@ def _incomplete_losses(sample: Sample) -> Flaw | None:
         reason = f"{part:.0%} of the realised LGDs are exactly 0"
         text = f"{reason}. If those loans never defaulted, name the default flag (--outcome)."
         return Flaw(doubt("data.lossless_rows", text, roles.lgd_realised, part), reason)
+    if realised.min() == realised.max() and losses.cases.size >= _MANY_LOSSES:
+        reason = f"every realised LGD is {PERCENT(realised[0])}"
+        text = f"In {quoted(roles.lgd_realised)}, {reason}. Check that the losses were filled in."
+        return Flaw(doubt("data.constant_losses", text, roles.lgd_realised, realised[0]), reason)
+    if flaw := _coded_losses(losses):
+        return flaw
     if (mean := float(np.average(realised, weights=count))) < 0:
         reason = "the mean realised LGD is negative"
         text = f"The mean of {quoted(roles.lgd_realised)} is {PERCENT(mean)}. Check that a loss is positive."

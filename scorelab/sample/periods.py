@@ -17,8 +17,7 @@ from scorelab.sample.values import dates_of
 from scorelab.stats.inputs import Array, narrowed
 
 MONTHS: dict[Unit, int] = {"year": 12, "quarter": 3, "month": 1}
-
-
+_STRAY_DATES = 0.005
 _LONGEST_SPANS: dict[Unit, float] = {"year": math.inf, "quarter": 18, "month": 12}
 
 
@@ -57,6 +56,14 @@ def periods_of(table: Table, column: str, unit: Unit) -> Labels:
     return table.memo.get(("periods", column, unit), label)
 
 
+def usual_span(months: Array, count: Array | None) -> tuple[int, int]:
+    """The first and the last month, apart from a few stray dates."""
+    sizes = np.bincount(months, count)
+    shares = _STRAY_DATES, 1 - _STRAY_DATES
+    first, last = np.quantile(np.arange(len(sizes)), shares, method="inverted_cdf", weights=sizes)
+    return int(first), int(last)
+
+
 def suitable_unit(table: Table, roles: Roles) -> Unit:
     """Months for up to a year of dates, quarters for up to a year and a half, and else years."""
     if not (date := roles.date):
@@ -67,7 +74,8 @@ def suitable_unit(table: Table, roles: Roles) -> Unit:
         return "year"
     if not (rows := (codes >= 0) & ~development_rows(table, roles)).any():
         return "year"
-    span = np.ptp(codes[rows]) + 1
+    first, last = usual_span(codes[rows], table.groups.sizes[rows] if table.groups else None)
+    span, rows = last - first + 1, rows & (codes >= first) & (codes <= last)
     units: list[Unit] = [unit for unit, most in _LONGEST_SPANS.items() if span <= most]
     if len(units) == 1:
         return units[0]

@@ -93,23 +93,61 @@ def over_years(rows_by_year, **columns):
     return pd.DataFrame({"bad": bad, "s": score, "x": x, "day": dates} | columns)
 
 
-@pytest.mark.parametrize(("first_rows", "baseline"), [(4, "2021"), (400, "2019")])
-def test_a_few_early_rows_are_no_baseline(first_rows, baseline):
-    frame = over_years({2019: first_rows, 2021: 3000, 2022: 3000})
-    record = scorelab.validate(frame, outcome="bad", score="s", date="day", period="year").to_dict()
-    found = finding(record, "stability.psi_periods")
+def by_period(frame, **options):
+    review = scorelab.validate(frame, outcome="bad", score="s", date="day", **options)
+    return finding(review.to_dict(), "stability.psi_periods")
+
+
+@pytest.mark.parametrize(
+    ("rows", "baseline"),
+    [((4, 3000, 3000), "2019 to 2020"), ((400, 3000, 3000), "2019"), ((300, 600, 12_000), "2019")],
+)
+def test_a_few_early_rows_are_pooled_into_the_baseline(rows, baseline):
+    found = by_period(over_years(dict(zip((2019, 2020, 2021), rows, strict=True))))
     assert found["level"] == "amber" and f'since {baseline} for "x"' in found["text"]
 
 
+@pytest.mark.parametrize("strays", [3, 12, 25])
+def test_no_drift_is_judged_against_a_few_rows(strays):
+    frame = over_years({2019: strays, 2021: 4000}).drop(columns="x")
+    assert by_period(frame, period="year")["level"] == "note"
+
+
+def test_stray_dates_do_not_hide_the_months():
+    frame = over_years({2015: 3, 2021: 4000})
+    month = np.resize(np.arange(12), len(frame))
+    frame["day"] = pd.to_datetime({"year": frame["day"].dt.year, "month": month + 1, "day": 1})
+    found = by_period(frame.assign(x=frame["x"] + (month > 7)))
+    assert found["level"] == "amber" and "In some months" in found["text"]
+
+
+def months_with(date, **columns):
+    """Simulated: 24 months but for a gap of two, of which the first year is for development."""
+    month = np.resize(np.delete(np.arange(24), [10, 11]), 4400)
+    bad, score = simulated(len(month), 0.2, shift=1.5)
+    frame = pd.DataFrame(
+        {"bad": bad, "s": score, "part": np.where(month < 12, "development", "now")}
+    )
+    frame["day"] = (np.datetime64("2020-01") + month).astype("datetime64[s]")
+    frame = frame.assign(**{name: make(month) for name, make in columns.items()})
+    frame.loc[30, "day"] = frame["day"][0]
+    return psis(scorelab.validate(frame, outcome="bad", score="s", split="part", date=date)).keys()
+
+
+def test_a_count_of_periods_is_no_input():
+    assert months_with(None, period_no=lambda month: month + 1, t=lambda month: 3 * month) == {"s"}
+    assert months_with("day", age=lambda month: month + 7, part_of_year=lambda m: m % 12 + 1) == {
+        "s"
+    }
+
+
 @pytest.mark.parametrize("date", ["day", None])
-def test_a_count_of_periods_is_no_input_but_a_term_in_months_is(date):
-    frame = over_years(dict.fromkeys(range(2019, 2023), 1000))
-    late, term = frame["day"].dt.year > 2020, np.resize(np.arange(1, 5), len(frame))
-    frame = frame.assign(
-        part=np.where(late, "validation", "development"),
-        period=frame["day"].dt.year - 2018,
-        month=term * np.where(late, 30, 1),  # a term, given in days by mistake
-        year=term + late,
-    ).sample(frac=1, random_state=0)
-    found = psis(scorelab.validate(frame, outcome="bad", score="s", split="part", date=date))
-    assert found.keys() == {"s", "x", "month", "year"}
+def test_an_input_that_is_named_for_time_keeps_its_psi(date):
+    term = np.random.default_rng(0).integers(1, 5, 4400)
+    inputs = {
+        "month": lambda month: term * np.where(month < 12, 1, 30),  # now in days
+        "year": lambda month: term + (month >= 12),
+        "paid_last_month": lambda month: np.where(month < 12, term % 2, 1),
+        "late_last_year": lambda month: (term - 1) * (month >= 12),
+    }
+    assert months_with(date, **inputs) == {"s", *inputs}

@@ -229,3 +229,15 @@ def test_months_on_book_are_a_factor_and_restarted_row_numbers_are_not():
     frame["place"] = frame.index % 1600
     set_aside = scorelab.screen(frame, outcome="default").to_dict()["set_aside"]
     assert ("seasoning" in set_aside, set_aside["place"]) == (False, "an identifier")
+
+
+@pytest.mark.parametrize(
+    ("every", "value", "id"), [(16, -1, "data.coded_losses"), (1, 0, "data.constant_losses")]
+)
+def test_placeholders_among_the_losses_earn_no_green(every, value, id):
+    frame = losses().assign(default=1)
+    frame["realised"] += 0.06
+    frame.loc[::every, "realised"] = value
+    review = scorelab.validate(frame, outcome="default", bad=1, **LOSSES)
+    levels = dict(zip(review.findings["id"], review.findings["level"], strict=True))
+    assert levels[id] == "amber" and "losses.mean" not in levels

@@ -102,7 +102,9 @@ def _of_numbers(samples: Sequence[Sample], name: str, periods: Array | None) -> 
     columns = [sample.numbers(name).astype(float, copy=False) for sample in samples]
     if (factor := unit_gap(samples[0], samples[1], name)) != 1:
         columns[0] = columns[0] * factor
-    if (first := _distinct(columns[0], _FEW_VALUES)) is not None:
+    # A handful of cases have few values in any column.
+    few = min(_FEW_VALUES, samples[0].cases.size // 2)
+    if (first := _distinct(columns[0], few)) is not None:
         later = columns[1].copy()
         for chosen in (
             [slice(None)] if periods is None else (periods == at for at in np.unique(periods))

@@ -25,9 +25,9 @@ from scorelab.sample.sample import Sample
 
 OVER_TIME = "Stability over time"
 OVER_TIME_METHOD = (
-    "The PSI of each period is measured against the development sample, or else the first period that is "
-    "more than a few stray rows. It is at worst amber, since a book may drift for years without harm to "
-    "the model."
+    "The PSI of each period is measured against the development sample, or else the first period, pooled "
+    "with the next ones until it has 100 cases. It is at worst amber, since a book may drift for years "
+    "without harm to the model."
 )
 _MOST_ROWS = 25
 

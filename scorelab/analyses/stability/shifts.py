@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,8 +26,8 @@ from scorelab.stats.inputs import Array
 from scorelab.stats.stability import psi_p, psi_terms
 
 _MUCH_BEYOND, _BEYOND_P_VALUE = 0.05, 1e-4
-# A baseline needs so many cases, or so much of the largest period: against a few strays, no drift shows.
-_BASELINE_CASES, _BASELINE_SHARE = 1000, 0.1
+# The first periods are pooled until they have so many cases. A baseline with under 30 has no test.
+_BASELINE_CASES, _FEWEST_EARLIER = 100, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,8 @@ class Shift:
 
     @property
     def p_value(self) -> float:
+        if self.sizes[0] < _FEWEST_EARLIER:
+            return math.nan
         return psi_p(self.psi, self.used_bins, *self.sizes)
 
 
@@ -83,15 +86,14 @@ def _columns(sample: Sample, parts: Sequence[Sample]) -> list[str]:
     return list(dict.fromkeys([*scores, *grade, *factors]))
 
 
-def _first_full(sizes: Sequence[float]) -> int:
-    """The first period that can be a baseline for a later one, or else the very first."""
-    enough = min(_BASELINE_CASES, _BASELINE_SHARE * max(sizes, default=0))
-    return next((at for at, size in enumerate(sizes[:-1]) if size >= enough), 0)
+def _last_of_baseline(sizes: Sequence[float]) -> int:
+    """Against a few stray rows, no drift would show. One period is always left to compare."""
+    return min(int(np.searchsorted(np.cumsum(sizes), _BASELINE_CASES)), max(len(sizes) - 2, 0))
 
 
 @per_sample
 def _movement(sample: Sample, unit: Unit | None) -> Movement:
-    """Against the development sample, or else the first full period."""
+    """Against the development sample, or else the first periods."""
     now, groups = unscored(sample), None
     with suppress(InputError):  # the Periods section says what is wrong with the dates
         groups = groups_of(now, unit) if unit else None
@@ -103,8 +105,9 @@ def _movement(sample: Sample, unit: Unit | None) -> Movement:
     if sample.roles.split:
         before, compared, baseline = development_of(now), dated, "development"
     else:
-        base = _first_full(sizes)
-        before, compared, baseline = now.subset(place == base), dated[base + 1 :], names[base]
+        last = _last_of_baseline(sizes)
+        before, compared = now.subset(place <= last), dated[last + 1 :]
+        baseline = f"{names[0]} to {names[last]}" if last else names[0]
     earlier = before.cases.effective_size
 
     def shifts_of(name: str) -> list[Shift]:

@@ -19,7 +19,13 @@ from scorelab.reading.spared import spared
 from scorelab.reading.stack import DEVELOPMENT_LABEL, check_development_column, with_development
 from scorelab.reading.table import Table, find_column
 from scorelab.report.catalogue import ANALYSES
-from scorelab.report.review_file import fitted_to, load_review, missing_roles, sample_note
+from scorelab.report.review_file import (
+    fitted_to,
+    load_review,
+    missing_roles,
+    sample_note,
+    with_remarks_dated,
+)
 from scorelab.review.settings import LGD_ROLES, NEEDING_ROWS, Settings, changed, without_row_roles
 from scorelab.review.thresholds import TITLES, Thresholds
 from scorelab.sample.periods import suitable_unit
@@ -294,6 +300,7 @@ def load(command: str, source: object, given: Given) -> tuple[Table, Settings, l
     notes: list[str] = []
     if saved:
         settings, notes = _checked(given, table, settings)
+        settings = with_remarks_dated(settings, saved, table)
         notes.insert(0, sample_note(saved, table))
     if guessed := command != "vus" and _names_no_column(given):
         settings = _with_guessed_columns(command, table, settings)

@@ -72,7 +72,7 @@ def _for_a_committee(section: Section) -> Section:
 
 
 def _chapter(table: Table, settings: Settings, name: str, section: Section | None) -> Chapter:
-    comment = settings.pack.comments.get(name, "")
+    comment = settings.pack.as_printed().comments.get(name, "")
     try:
         section = section or section_of(name, table, settings)
         parts = {part.title: list(part.exhibits()) for part in section.parts}
@@ -130,7 +130,7 @@ def build_pack(
     chapters = {name: evidence[name] for name in shown}
     summary = _for_a_committee(summary_section(story, settings) if story else _overview(chapters))
     return Pack(
-        settings.pack,
+        settings.pack.as_printed(),
         _cover(table, settings, story),
         summary,
         list(chapters.values()),

@@ -8,7 +8,7 @@ from scorelab import stored
 from scorelab.errors import listed, quoted
 from scorelab.reading.table import Source, Table
 from scorelab.reading.vocabulary import label_key
-from scorelab.review.settings import Settings, ThreeClasses
+from scorelab.review.settings import Settings, ThreeClasses, changed
 from scorelab.sample.labels import labels_of
 from scorelab.sample.roles import COLUMN_ROLES, Roles, columns_in_use
 
@@ -112,9 +112,20 @@ def fitted_to(table: Table, settings: Settings) -> tuple[Settings, list[str]]:
     return settings, notes
 
 
-def sample_note(saved: SavedReview, table: Table) -> str:
+def _is_its_sample(saved: SavedReview, table: Table) -> bool:
     then, now = ([source.sha256 for source in each] for each in (saved.saved_with, table.sources))
-    if then[: len(now)] == now:
+    return then[: len(now)] == now
+
+
+def with_remarks_dated(settings: Settings, saved: SavedReview, table: Table) -> Settings:
+    """What was written about another sample must not be printed as said of this one."""
+    if _is_its_sample(saved, table):
+        return settings
+    return changed(settings, "pack.carried_over", settings.pack.remarks)
+
+
+def sample_note(saved: SavedReview, table: Table) -> str:
+    if _is_its_sample(saved, table):
         return "The review was restored on the very sample that it was saved with."
     names = listed(source.name for source in saved.saved_with)
     return (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from scorelab.declared import OUTPUT, declared
@@ -60,3 +60,16 @@ class PackChoice:
     appendix: bool = declared(False, "switch", OUTPUT, "add the full evidence to the slides")
     judgements: tuple[Judgement, ...] = ()
     recommendations: tuple[Recommendation, ...] = ()
+    # The conclusion and comments that came from another sample. One that is edited no longer matches.
+    carried_over: tuple[str, ...] = ()
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return tuple(text for text in (self.conclusion, *self.comments.values()) if text.strip())
+
+    def as_printed(self) -> PackChoice:
+        def marked(text: str) -> str:
+            return f"Last time's: {text}" if text in self.carried_over else text
+
+        comments = {name: marked(text) for name, text in self.comments.items()}
+        return replace(self, conclusion=marked(self.conclusion), comments=comments)

@@ -17,7 +17,13 @@ from scorelab.reading.table import Table
 from scorelab.report.catalogue import section_of
 from scorelab.report.pack import Pack, build_pack
 from scorelab.report.result import Result, load_result
-from scorelab.report.review_file import fitted_to, load_review, sample_note, save_review
+from scorelab.report.review_file import (
+    fitted_to,
+    load_review,
+    sample_note,
+    save_review,
+    with_remarks_dated,
+)
 from scorelab.report.story import Story, story_of
 from scorelab.report.verdict import verdict_of
 from scorelab.review.committee import PackChoice
@@ -307,5 +313,5 @@ class Workspace:
         awaited = saved.needs_development_file and not split
         self._displaced_roles, self._suggestions = settings.roles if awaited else None, []
         settings, lacking = fitted_to(table, settings)
-        self._take(table, settings)
+        self._take(table, with_remarks_dated(settings, saved, table))
         self.review_notes = notes + lacking

@@ -1,10 +1,13 @@
+import html
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 
+import scorelab
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.report.review_file import save_review
+from scorelab.review.committee import PackChoice
 from scorelab.review.settings import FittedModel, Selection
 from scorelab.sample.roles import Score
 from scorelab.ui.workspace import File, Workspace
@@ -41,6 +44,27 @@ def test_comments_survive_another_upload():
     workspace.open(File("second", workbook(Data=ROWS[:-1])))
     workspace.open_review(workspace.previous_review)
     assert (workspace.table.name, workspace.settings.pack.conclusion) == ("second", "Fit for use.")
+
+
+def test_remarks_on_another_sample_are_printed_as_last_times(tmp_path):
+    def printed():
+        pack = workspace.pack(["roc"])
+        return pack.choice.conclusion, pack.chapters[0].comment
+
+    workspace = opened(workbook(Data=ROWS))
+    workspace.change("pack", PackChoice(conclusion="Fit.", comments={"roc": "Steep."}))
+    saved = File("review", save_review(workspace.table, workspace.settings).encode())
+    workspace.open_review(saved)
+    assert printed() == ("Fit.", "Steep.")
+    workspace.open(File("second", later := workbook(Data=[*ROWS, [5, 0]])))
+    workspace.open_review(saved)
+    workspace.change("pack.comments", {"roc": "Flat."})
+    assert printed() == ("Last time's: Fit.", "Flat.")
+    (tmp_path / "later.xlsx").write_bytes(later)
+    (tmp_path / "review.json").write_bytes(saved.content)
+    review = scorelab.validate(tmp_path / "later.xlsx", settings=tmp_path / "review.json")
+    review.save(page := tmp_path / "pack.html")
+    assert "Last time's: Steep." in html.unescape(page.read_text(encoding="utf-8"))
 
 
 def test_a_poor_trial_model_does_not_colour_the_verdict():

@@ -6,8 +6,10 @@ from scorelab.analyses.factors.healing import (
     chosen_healing,
     healable,
     healings_to_save,
+    showing,
 )
 from scorelab.choices import Fold
+from scorelab.errors import listed
 from scorelab.export.healed_sample import healed_csv, healed_sql
 from scorelab.models.healing import fitted_healing
 from scorelab.models.healing_sql import DIALECTS, checked_dialect
@@ -23,28 +25,32 @@ with page("healing") as workspace:
     sample, settings = workspace.sample(fitted=False), workspace.settings
     factor, fold, parameter = chosen_healing(sample, settings)
 
-    def choose(name: str, fold: Fold | None = None, parameter: float | None = None) -> None:
-        workspace.change("healing", HealingChoice(name, fold, parameter))
+    def show_factor(name: str) -> None:
+        workspace.settings = showing(workspace.settings, name)
+
+    def tune(fold: Fold | None, parameter: float | None = None) -> None:
+        workspace.change("healing", HealingChoice(factor.name, fold, parameter))
 
     def controls() -> None:
         left, right = st.columns(2)
         with left:
             pick_one(
-                "Factor", [found.name for found in healable(sample, settings)], factor.name, choose
+                "Factor",
+                [found.name for found in healable(sample, settings)],
+                factor.name,
+                show_factor,
             )
         with right:
-            pick_one("Transformation", list(FOLDS), fold, partial(choose, factor.name), names=FOLDS)
+            pick_one("Transformation", list(FOLDS), fold, tune, names=FOLDS)
         scale: dict = {
             "min_value": SMALLEST_PARAMETER,
             "max_value": 1.0,
             "step": 0.001,
             "format": "%.3f",
         }
-        bound(
-            st.slider, "Parameter", round(parameter, 3), partial(choose, factor.name, fold), **scale
-        )
-        if settings.healing.parameter:
-            st.button("Back to the optimum", on_click=choose, args=[factor.name, fold])
+        bound(st.slider, "Parameter", round(parameter, 3), partial(tune, fold), **scale)
+        if settings.healing.parameter or settings.healing.fold:
+            st.button("Back to the optimum", on_click=tune, args=[None])
 
     def offer_files() -> None:
         saved = partial(healings_to_save, sample, settings)
@@ -69,6 +75,11 @@ with page("healing") as workspace:
                 ),
             }
         )
-        caption("Each download holds this healing and every other that is recommended.")
+        tuned = [str(each.factor) for each in settings.tuned_healings]
+        caption(
+            "Each download holds this healing"
+            + f", your own for {listed(tuned)}," * bool(tuned)
+            + " and every other that is recommended."
+        )
 
     show(workspace.section("healing"), controls, offer_files)

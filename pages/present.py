@@ -1,5 +1,8 @@
+from scorelab.report.pack import chosen_sections
 from scorelab.ui.frame import page
 from scorelab.ui.presenting import present
 
 with page("present") as workspace:
-    present(workspace.pack([]))
+    pack = workspace.pack([])
+    # With no verdict to tell, the sections are the story.
+    present(pack if pack.story else workspace.pack(chosen_sections(workspace.settings)))

@@ -3,12 +3,12 @@ from functools import partial
 
 import streamlit as st
 
+from scorelab.analyses.factors.healing import showing
 from scorelab.analyses.factors.long_list import lines_of
 from scorelab.analyses.factors.long_list_tables import LONG_LIST
 from scorelab.analyses.factors.screening import OPENED
 from scorelab.analyses.factors.short_list import LONGEST_SHORT_LIST, short_list
 from scorelab.review.section import Grid
-from scorelab.review.settings import HealingChoice
 from scorelab.ui import show
 from scorelab.ui.frame import page
 from scorelab.ui.menu import go_to
@@ -37,7 +37,7 @@ with page("screening") as workspace:
             with st.container(horizontal=True, vertical_alignment="center"):
                 show.heading(name)
                 if sample.binary and lines[name].higher_is and st.button("Heal this factor"):
-                    workspace.change("healing", HealingChoice(name))
+                    workspace.settings = showing(workspace.settings, name)
                     go_to("healing")
                 st.button("Close", on_click=open_factor, args=[None], type="tertiary")
             show.exhibits(opened.exhibits(), "factor")

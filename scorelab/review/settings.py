@@ -175,6 +175,8 @@ class Settings:
     fine_healings: bool = False
     sql_dialect: str = "standard"
     healing: HealingChoice = field(default_factory=HealingChoice)
+    # The user's own fold or parameter for factors that are no longer on show.
+    tuned_healings: tuple[HealingChoice, ...] = ()
     selection: Selection | None = None
     fitted: tuple[FittedModel, ...] = ()
     three_classes: ThreeClasses | None = None

@@ -1,4 +1,5 @@
 import io
+import json
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -22,6 +23,19 @@ def test_from_upload_to_a_healed_ratio(user):
     assert b'AS "Attr9 healed"' in user.download("Healings as SQL")
     user.slide("Parameter", -1).reads("ψ = 0.995").click("Back to the optimum").reads("ψ = 0.996")
     user.visit("Screening").reads("Of 64 factors")
+
+
+def test_a_tuning_is_kept_a_leak_is_named_and_screening_can_be_presented(user):
+    user.upload(reference("polish_5year.csv")).visit("Healing").choose("Factor", "Attr9")
+    user.slide("Parameter", -1).choose("Factor", "Attr21")
+    user.reads('may leak the outcome: "Attr21"', 'your own for "Attr9"')
+    saved = json.loads(user.download("Healings as JSON"))
+    assert {each["name"]: each["parameter"] for each in saved["factors"]}["Attr9"] == 0.995
+    user.choose("Factor", "Attr9").reads("ψ = 0.995")
+    user.visit("Model selection").click("Fit the models").reads('may leak the outcome: "Attr21"')
+    user.visit("Summary").click("Present")
+    user.page.keyboard.press("ArrowRight")
+    expect(user.page.locator(".st-key-slide-1")).to_be_visible()
 
 
 def test_model_selection_with_and_without_healing(user):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from scorelab.analyses.factors.long_list import (
 )
 from scorelab.analyses.factors.long_list_tables import reason_for
 from scorelab.analyses.factors.screening_charts import VERDICTS
+from scorelab.analyses.factors.short_list import leak_findings
 from scorelab.charts.theme import GREEN
 from scorelab.choices import Fold
 from scorelab.cores import both
@@ -48,7 +49,7 @@ from scorelab.review.formats import (
 from scorelab.review.levels import doubt, note, passed
 from scorelab.review.results import per_sample
 from scorelab.review.section import Grid, KeyFigure, Part, Section
-from scorelab.review.settings import Settings
+from scorelab.review.settings import HealingChoice, Settings
 from scorelab.sample.sample import Sample
 from scorelab.stats.cases import Ranking, rank
 from scorelab.stats.cross_fit import healing_out_of_fold
@@ -102,6 +103,14 @@ def healable(sample: Sample, settings: Settings) -> list[Screened]:
     return sorted(numeric, key=lambda found: (found.area.gini - found.fair_gini, -found.area.gini))
 
 
+def showing(settings: Settings, name: str) -> Settings:
+    """With another factor on show, and each one's tuning kept."""
+    tuned = {each.factor: each for each in (*settings.tuned_healings, settings.healing)}
+    shown = tuned.pop(name, HealingChoice(name))
+    kept = tuple(each for each in tuned.values() if each.fold or each.parameter)
+    return replace(settings, healing=shown, tuned_healings=kept)
+
+
 def chosen_healing(sample: Sample, settings: Settings) -> tuple[Screened, Fold, float]:
     """The factor, the fold and the parameter on show."""
     choice, factors = settings.healing, healable(sample, settings)
@@ -118,10 +127,17 @@ def _fitted(cases: Sample, name: str, fold: Fold, parameter: float, fine: bool) 
 
 
 def healings_to_save(sample: Sample, settings: Settings) -> list[HealedFactor]:
-    """The healing on show, and the recommended healing of every other factor."""
-    shown, fold, parameter = chosen_healing(sample, settings)
-    others = [f for f in screened(sample, settings).values() if f.fold and f is not shown]
-    healings = [_fitted(factor_cases(sample), shown.name, fold, parameter, settings.fine_healings)]
+    """The healing on show, those that the user has tuned, and every other that is recommended."""
+    chosen = {}
+    for choice in settings.healing, *settings.tuned_healings:
+        found, fold, parameter = chosen_healing(sample, replace(settings, healing=choice))
+        if choice is settings.healing or found.name == choice.factor:
+            chosen[found.name] = fold, parameter
+    others = [f for f in screened(sample, settings).values() if f.fold and f.name not in chosen]
+    healings = [
+        _fitted(factor_cases(sample), name, fold, parameter, settings.fine_healings)
+        for name, (fold, parameter) in chosen.items()
+    ]
     healings += [
         recommended_healing(sample, found, fine=settings.fine_healings) for found in others
     ]
@@ -282,7 +298,12 @@ def healing_section(sample: Sample, settings: Settings) -> Section:
             *figures,
         ],
         charts.roc_before_and_after(before, after),
-        [*_findings(study, result, fold, settings), *checked, *fitting_note(sample)],
+        [
+            *leak_findings(sample, settings, [result.name]),
+            *_findings(study, result, fold, settings),
+            *checked,
+            *fitting_note(sample),
+        ],
         [
             Part(
                 "Before and after",
@@ -313,5 +334,5 @@ HEALING = Analysis(
     on_sample(healing_section),
     applies=is_binary,
     judges=never,
-    own_settings=("healing", "fine_healings", "sql_dialect"),
+    own_settings=("healing", "tuned_healings", "fine_healings", "sql_dialect"),
 )

@@ -138,7 +138,9 @@ def screening_section(sample: Sample, settings: Settings) -> Section:
         *[KeyFigure("Healing recommended", str(healed), f"Pomazanov's rule flags {flagged}")]
         * sample.binary,
         KeyFigure(
-            f"Highest {'Gini' if sample.binary else 'C index'}", PERCENT(best.whole_gini), best.name
+            f"Highest {'Gini as used' if sample.binary else 'C index'}",
+            PERCENT(best.whole_gini),
+            best.name + ", leaks apart" * (best is not inputs[0]),
         ),
     ]
     findings = [

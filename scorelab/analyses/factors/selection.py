@@ -16,6 +16,7 @@ from scorelab.analyses.factors.selection_tables import (
     disagreement_grid,
     subset_grid,
 )
+from scorelab.analyses.factors.short_list import leak_findings
 from scorelab.errors import InputError, counted, joined, listed
 from scorelab.models.selection import Modeller, Stepwise, Subset
 from scorelab.review import sources
@@ -202,7 +203,8 @@ def selection_section(sample: Sample, settings: Settings) -> Section:
             f"{len(steps.chosen)} of {len(choice.factors)} factors; {len(steps.kept)} significant at 1%",
         ),
     ]
-    findings = list(_preparation_findings(modeller, steps))
+    leaks = leak_findings(sample, settings, steps.chosen)
+    findings = [*leaks, *_preparation_findings(modeller, steps)]
     if choice.healed:
         figure, finding = _healing_gain(sample, choice, settings)
         figures.append(figure)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from itertools import pairwise
 
 import numpy as np
@@ -141,8 +142,11 @@ def short_list(sample: Sample, settings: Settings) -> dict[str, list[str]]:
     return _without_duplicates(sample, tuple(sound[:_CONSIDERED]))
 
 
-def leak_findings(sample: Sample, settings: Settings) -> list[Finding]:
-    if not (leaks := suspected_leaks(sample, settings)):
+def leak_findings(
+    sample: Sample, settings: Settings, among: Container[str] | None = None
+) -> list[Finding]:
+    every = suspected_leaks(sample, settings)
+    if not (leaks := {name: why for name, why in every.items() if among is None or name in among}):
         return []
     told = "; ".join(
         f"{quoted(name)} is {why}" for name, why in list(leaks.items())[:_MOST_LEADERS]

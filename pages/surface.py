@@ -3,11 +3,12 @@ from functools import partial
 import streamlit as st
 
 from scorelab.analyses.three_classes.classes import class_sample
+from scorelab.analyses.three_classes.surface import SURFACE
 from scorelab.errors import InputError
 from scorelab.report.catalogue import section_of
 from scorelab.ui.class_controls import ClassControls
 from scorelab.ui.frame import page
-from scorelab.ui.show import message, show
+from scorelab.ui.show import caption, message, show
 
 with page("surface") as workspace:
     controls = ClassControls(workspace)
@@ -25,4 +26,9 @@ with page("surface") as workspace:
     except InputError as error:
         message(str(error))
     else:
+        if not SURFACE.judges(workspace.settings):
+            caption(
+                "This light does not count in the verdict. It does once you have chosen classes of the "
+                "reviewed outcome yourself, or named an estimated LGD."
+            )
         show(section, partial(controls.cut_offs, sample))

@@ -44,7 +44,7 @@ _CHECKS = {
     "stability.weak_periods": ("a weak period", ""),
     "stability.migration": ("the pattern of migration", "grades jump more than they should"),
     "losses.mean": ("the mean LGD", ""),
-    "losses.pools": ("the LGD by pool", "it is too low in at least one pool"),
+    "losses.pools": ("the LGD by pool or band", "it is too low in at least one pool or band"),
     "losses.segments": ("the LGD by segment", "it is too low in at least one segment"),
     "losses.periods": ("the LGD by period", "it is too low in at least one period"),
     "losses.vus": ("the ranking of three classes", ""),

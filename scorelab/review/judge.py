@@ -47,7 +47,7 @@ class Judge(Rules):
 
         alone = test.headline or not test.counts or self.family == 1
         failed = test.fails + p_words(
-            ruling.adjusted_p, "" if alone else f", adjusted for {self.family} tests"
+            ruling.adjusted_p, "" if alone else f", adjusted for {self.family} tests in the review"
         )
         held = test.holds + p_words(test.p_value)
         match ruling.outcome:

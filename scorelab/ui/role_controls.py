@@ -302,7 +302,7 @@ def choose_roles(workspace: Workspace, table: Table) -> None:
         controls.outcome()
     with scores:
         controls.scores()
-    with st.expander("PD, grade, date, segment and LGD"):
+    with st.expander("PD, grade, date, segment and LGD", expanded=bool(controls.roles.as_of)):
         controls.further_columns()
     in_doubt = workspace.refused_development or (table.development and table.development.unsettled)
     with st.expander("Obligor ID, weights and a development sample", expanded=bool(in_doubt)):

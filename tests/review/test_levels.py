@@ -62,4 +62,4 @@ def test_a_blind_test_says_what_it_could_have_seen():
 def test_a_finding_keeps_both_p_values():
     found = judged(0.002, 0.1)
     assert (found.p_value, found.adjusted_p) == (0.002, approx(0.02))
-    assert found.text == "It fell (p = 0.020, adjusted for 10 tests)."
+    assert found.text == "It fell (p = 0.020, adjusted for 10 tests in the review)."

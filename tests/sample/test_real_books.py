@@ -53,7 +53,12 @@ def test_what_is_said_about_ids():
     frame = frame[frame.Obligor % 3500 < 900].astype({"Obligor": float})
     frame.loc[frame.index[-5:], "Obligor"] = np.nan
     notes = said(reviewed(pd.concat([frame, frame[-40:-30]]), **options))
-    for words in "IDs repeat", "duplicated in 10 rows", "Both samples hold", "missing in 5 rows":
+    for words in (
+        "IDs repeat",
+        "duplicated in 10 rows",
+        "The two samples share",
+        "missing in 5 rows",
+    ):
         assert words in notes
     frame.loc[frame.index[-3000:], "Obligor"] = -1
     assert finding(reviewed(frame, **options), "data.dominant_id")["level"] == "amber"

@@ -89,7 +89,7 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
             yield note("data.duplicated_rows", text, name, repeats)
     if shared := obligors_in_both(sample):
         text = (
-            f"Both samples hold {counted(shared, 'obligor')}. The "
+            f"The two samples share {counted(shared, 'obligor')}. The "
             "test of a fall in the Gini allows for that."
         )
         yield note("data.shared_obligors", text, name, shared)
@@ -201,7 +201,7 @@ def _after_the_as_of_date(sample: Sample) -> Iterator[Finding]:
     if sample.binary and (bads := outcome_counts(table, roles)[0][later].sum()) >= FEW_CASES:
         text = (
             f"The rows dated after {roles.as_of} hold {counted(bads, 'default')}, so defaults are known "
-            "beyond that day. Those rows are left out: check the as-of date (--as-of)."
+            "beyond that day. Those rows are left out until you give a later day (--as-of)."
         )
         yield doubt("data.stale_as_of", text, roles.date, bads)
 

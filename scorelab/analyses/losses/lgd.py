@@ -226,7 +226,7 @@ LOSSES = Analysis(
     tests=_tests,
     own_settings=("lgd_model",),
     applies=has_lgd,
-    wanting="losses (no estimated and realised LGD)",
+    wanting="the LGD back-tests (no estimated and realised LGD)",
     records={"lgd": _record},
     asked_for_by={
         "lgd_estimate": "--lgd-realised, and one row a default",

@@ -62,7 +62,7 @@ def drift_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Finding
     )
     holds = f"In no {unit} has any column's distribution moved clearly since {baseline}"
     furthest = f"{quoted(drift.subject)} had moved furthest from {baseline} in {period}"
-    plain = f"{furthest}, with a PSI of {TWO(drift.value)}"
+    plain = f"{furthest}, when its PSI was {TWO(drift.value)}"
     yield judge.drift(replace(drift, subject=None), fails, holds, plain)
 
 

@@ -120,7 +120,7 @@ def _figures(
         yield KeyFigure(
             f"{word} {measure} · {score.column}",
             form(each.powers[0].value),
-            each.name,
+            f"Segment {each.name}" if kind == "segment" else each.name,
             colour_of(sample, score),
         )
 
@@ -150,7 +150,8 @@ def _chart(sample: Sample, slices: list[Slice], unit: Unit | None, settings: Set
         np.array([each.has_enough(settings) for each in slices]),
         power_of(sample, scores[0]).value,
         Axis(measure, percent=sample.binary),
-        f"Bars: {share(level)} {method} intervals.",
+        f"Bars: {share(level)} {method} intervals."
+        * any(each.has_enough(settings) for each in slices),
     )
 
 

@@ -23,19 +23,21 @@ def _is_evenly_stepped(counts: Array) -> bool:
     return bool(len(steps) and (steps > steps.min()).sum() <= 1 + _UNEVEN_STEPS * len(steps))
 
 
-def _keeps_step(counts: Array, dates: Array) -> bool:
-    """Whether three counts or more never fall as time passes, and never differ on one date."""
-    in_time, rising = counts[np.lexsort((-counts, dates))], np.sort(counts)
-    return len(np.unique(rising)) > 2 and bool((in_time != rising).mean() <= _STRAYS)
+def _agree(first: Array, second: Array) -> bool:
+    """On three values or more. Two columns that are nearly constant would agree by chance."""
+    sizes = np.unique(first, return_counts=True)[1]
+    return len(sizes) > 2 and bool((first != second).sum() <= _STRAYS * (len(first) - sizes.max()))
 
 
 def _follows_the_date(counts: Array, dates: Array) -> bool:
-    """By counting the periods, or by being the month or the quarter of the year."""
+    """By never falling, nor differing on one date; or by being the month or the quarter of the year."""
     counts, dates = counts[dated := ~np.isnat(dates)], dates[dated]
     month = dates.astype("datetime64[M]").astype(np.int64) % 12
-    return _keeps_step(counts, dates) or any(
-        len(np.unique(part)) > 2 and (counts != part).mean() <= _STRAYS
-        for part in (month + 1, month // 3 + 1)
+    in_time = counts[np.lexsort((-counts, dates))]
+    return (
+        _agree(in_time, np.sort(counts))
+        or _agree(counts, month + 1)
+        or _agree(counts, month // 3 + 1)
     )
 
 
@@ -49,7 +51,8 @@ def counts_the_periods(table: Table, roles: Roles, name: str) -> bool:
     if not (roles.date or roles.split) or kind_of(table.frame[name]) != "number":
         return False
     values = table.frame[name].to_numpy()
-    rows = np.arange(0, len(values), max(len(values) // _PROBED_ROWS, 1))
+    # In a panel sorted by obligor, every nth row may be of one month.
+    rows = np.random.default_rng(0).choice(len(values), min(len(values), _PROBED_ROWS), False)
     counts = values[rows := rows[np.isfinite(values[rows])]].astype(float)
     if (counts % 1).any() or not _is_evenly_stepped(counts):
         return False

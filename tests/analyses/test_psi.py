@@ -149,5 +149,6 @@ def test_an_input_that_is_named_for_time_keeps_its_psi(date):
         "year": lambda month: term + (month >= 12),
         "paid_last_month": lambda month: np.where(month < 12, term % 2, 1),
         "late_last_year": lambda month: (term - 1) * (month >= 12),
+        "bankruptcies": lambda month: term * (np.arange(4400) % 151 == 0),
     }
     assert months_with(date, **inputs) == {"s", *inputs}

@@ -192,9 +192,10 @@ class _Grouper:
         if estimate in plan.of_model:  # an LGD's pools may be the segments
             shared = estimate in plan.shared
             return self.block({realised: None}, MOST_LOSS_GROUPS) if shared else None
-        grid = cells if self.is_fine(estimate, cells) else None
+        if not self.is_fine(estimate, cells):
+            return self.block({estimate: None, realised: None}, MOST_LOSS_GROUPS)
         return self.block(
-            {estimate: grid, realised: None}, MOST_LOSS_GROUPS, self._may_be_default(realised)
+            {estimate: cells, realised: None}, MOST_LOSS_GROUPS, self._may_be_default(realised)
         )
 
     def block(
@@ -220,7 +221,9 @@ class _Grouper:
                 *((0.0, *self.marks) if name == self.plan.pd else ()),
             ]
             number = column.cast(nw.Float64)
-            apart = [*([number.is_in(alone)] if alone else []), *([] if exact is None else [exact])]
+            apart = [number.is_in(alone)] if alone else []
+            if exact is not None:
+                apart.append(exact)
             columns[f"code{at}"] = (
                 nw.when(reduce(or_, apart)).then(number) if apart else _flag(column.is_null())
             )

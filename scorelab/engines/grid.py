@@ -54,7 +54,9 @@ def _refined(found: pd.DataFrame) -> tuple[Array, bool]:
     return np.unique([low[0], *low[at], *low[crowded], *high[crowded], high[-1]]), not len(crowded)
 
 
-def _common_values(probe: nw.LazyFrame, name: str, cell: str, found: pd.DataFrame) -> list[float]:
+def _common_values(
+    probe: nw.LazyFrame, name: str, cell: str, found: pd.DataFrame, most: int
+) -> list[float]:
     """Only the histogram's spikes are searched, which spares a GROUP BY on every distinct value."""
     sizes = found["n"].to_numpy()
     least, beside = max(_COMMON_SHARE * sizes.sum(), 2), np.pad(sizes, 1)
@@ -63,7 +65,7 @@ def _common_values(probe: nw.LazyFrame, name: str, cell: str, found: pd.DataFram
         return []
     values = probe.filter(nw.col(cell).is_in(found[cell][spikes].tolist())).group_by(name)
     common = collected(values.agg(n=nw.len()).filter(nw.col("n") >= least))
-    return common.sort_values(["n", name]).tail(_MOST_COMMON)[name].tolist()
+    return common.sort_values(["n", name]).tail(most)[name].tolist()
 
 
 def quantile_cell(frame: nw.LazyFrame, name: str, cells: int, of: nw.Expr | None = None) -> nw.Expr:
@@ -80,7 +82,7 @@ def quantile_cell(frame: nw.LazyFrame, name: str, cells: int, of: nw.Expr | None
         knots, even = _refined(found := found.sort_values(cell))
         if even:
             break
-    common = _common_values(probe, name, cell, found)[-(cells // 4) :] if cells >= 4 else []
+    common = _common_values(probe, name, cell, found, min(cells // 4, _MOST_COMMON))
     number = (score if of is None else of).cast(nw.Float64)
     steps = (each.cast(nw.Float64) for at in common for each in (number >= at, number > at))
     spread = _cell(number, knots, max((cells - 2 * len(common)) // max(len(knots) - 1, 1), 1))

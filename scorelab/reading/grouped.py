@@ -34,6 +34,7 @@ class Layout:
         return sum(any(name in block for name in names) for block in self.blocks) < 2
 
     def in_one_block(self, *names: str | None) -> bool:
+        """Unlike `together`, it is false for a column that was computed after the grouping."""
         return any(set(names) <= {*block, *self.shared} for block in self.blocks)
 
     def renamed(self, names: Mapping[str, str]) -> Layout:

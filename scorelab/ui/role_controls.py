@@ -13,6 +13,7 @@ import streamlit as st
 from scorelab.errors import InputError
 from scorelab.reading.table import Table, kind_of
 from scorelab.report.plain_words import capitalised
+from scorelab.review.settings import LGD_ROLES
 from scorelab.sample.bad_labels import labels_by_file
 from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import UNIT_WORDS
@@ -251,12 +252,7 @@ class RoleControls:
             ),
             *([self._window, self._as_of] if roles.date else []),
         )
-        _abreast(
-            *(
-                partial(self._column, role, self.numbers)
-                for role in ("lgd_estimate", "lgd_realised")
-            )
-        )
+        _abreast(*(partial(self._column, role, self.numbers) for role in LGD_ROLES))
         if roles.grade:
             _abreast(
                 *(

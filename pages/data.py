@@ -2,21 +2,31 @@ from contextlib import suppress
 
 import streamlit as st
 
+from scorelab.analyses.data.building_findings import offered
+from scorelab.analyses.data.histories import histories_grid
 from scorelab.analyses.data.quality import data_section
+from scorelab.analyses.data.waterfall import rows_grid
 from scorelab.checks.data_flaws import reading_findings
+from scorelab.checks.declared import Data
+from scorelab.checks.section import Grid
 from scorelab.errors import InputError, without_flags
 from scorelab.sample.guesses.columns import suggestion_words
+from scorelab.sample.sample import common_rows
+from scorelab.spec.recipe import Definition
 from scorelab.ui import loading, show
 from scorelab.ui.frame import page
 from scorelab.ui.menu import link
 from scorelab.ui.preview import preview
 from scorelab.ui.reading_controls import reading_options
+from scorelab.ui.recipe_controls import recipe_controls
 from scorelab.ui.role_controls import choose_roles
 
 with page("data") as workspace:
     if (table := workspace.table) is None:
         st.write("Load a scored sample to learn how good the model really is.")
     else:
+        built: dict[str, Grid | None] = {}
+        roles = workspace.spec.roles
         with st.container():
             try:
                 section = data_section(workspace.sample(), every_column=True)
@@ -27,12 +37,25 @@ with page("data") as workspace:
                     for found in reading_findings(table)
                     if not error.remedies or found.remedies != error.remedies
                 ]
+                if not error.remedies and workspace.choices.recipe.definition == Definition():
+                    notes += offered(table, roles)
             else:
                 show.answer(section)
                 notes = list(section.findings)
-        preview(table, workspace.spec.roles)
-        show.mendable_findings(workspace, notes)
+                sample = common_rows(workspace.sample())
+                if table.built or sample.row_count.lost:
+                    built["Waterfall"] = rows_grid(sample)
+                built["Histories"] = histories_grid(
+                    table, roles, workspace.spec.recipe.definition.status
+                )
+            pressing = [
+                found for found in notes if found.check is Data.raw_extract and found.is_problem
+            ]
+            show.mendable_findings(workspace, pressing, "offer")
+        preview(table, roles, built)
+        show.mendable_findings(workspace, [found for found in notes if found not in pressing])
         choose_roles(workspace, table)
+        recipe_controls(workspace)
         with st.container():
             book = workspace.loaded()
             # A long order of grades is shown by its own control.

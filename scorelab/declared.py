@@ -11,8 +11,9 @@ from typing import Any, Literal
 
 Takes = Literal["column", "text", "number", "whole number", "switch", "path", "sample"]
 EVERY_COMMAND = "review", "screen", "vus"
-SAMPLE, SCORES, CLASS_OPTIONS, BACKTESTS, SLICES, READING, EARLIER, OUTPUT = GROUPS = (
+SAMPLE, BUILDING, SCORES, CLASS_OPTIONS, BACKTESTS, SLICES, READING, EARLIER, OUTPUT = GROUPS = (
     "the sample (flags marked ... repeat)",
+    "building it from a raw extract",
     "scores",
     "three classes",
     "back-tests",

@@ -21,7 +21,7 @@ from scorelab.reading.notes import Note
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import ENGINE, Reader, from_frame, is_path
 from scorelab.reading.table import Source, Table
-from scorelab.sample.support import NEEDING_ROWS
+from scorelab.sample.support import NEEDING_ROWS, refuse_on_groups
 from scorelab.spec.roles import Roles
 from scorelab.spec.spec import Spec
 
@@ -94,6 +94,7 @@ def grouped_table(
         raise InputError(
             "Only a review can run on an engine. Collect a part of the rows that fits in memory."
         )
+    refuse_on_groups(spec.recipe)
     plan, roles = _plan(lazy, spec, options, development=development), spec.roles
     found = aggregate(lazy, replace(plan, inputs=plan.inputs or compared))
     table = from_frame(found.frame, options, name)

@@ -11,6 +11,14 @@ from scorelab.api.score_inputs import OF_CLASSES, given_scores, named_scores, wi
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.container import is_parquet
 from scorelab.reading.frames import is_on_an_engine
+from scorelab.reading.further_files import (
+    APPENDED,
+    DEFAULTS,
+    SCALE,
+    about,
+    with_appended,
+    with_defaults,
+)
 from scorelab.reading.options import ReadOptions, split_codes
 from scorelab.reading.sources import Reader, is_path, reader_of
 from scorelab.reading.stack import check_development_column, with_development
@@ -18,10 +26,13 @@ from scorelab.reading.table import Table, find_column
 from scorelab.report.catalogue import ANALYSES
 from scorelab.report.review_file import SavedReview, sample_note, sign_off_on
 from scorelab.sample.book import Book, named_book, resolve, with_stand_ins
+from scorelab.sample.guesses.raw_extracts import offers_of
 from scorelab.sample.steps.absent import respelt, with_present_columns
+from scorelab.sample.steps.scale_file import read_scale
 from scorelab.sample.support import unsupported_roles
 from scorelab.spec.choosing import EVERY_GUESS, recalled, with_choices, with_roles
 from scorelab.spec.policy import TITLES, Policy
+from scorelab.spec.recipe import SOURCES, Definition, Recipe
 from scorelab.spec.roles import COLUMN_ROLES
 from scorelab.spec.spec import Spec
 
@@ -64,6 +75,17 @@ def _choices(base: Spec, given: Given, table: Table | None = None) -> Spec:
         values = {"roles.inputs": (), "roles.no_inputs": False} | values
     if given.keys() & {"bad", "obligors", "goods"}:
         values |= {"roles.kind": None, "roles.bad_in_doubt": False}
+    if "defaults" in given:
+        values["recipe.definition.from_list"] = True
+    if "master_scale" in given:
+        values["recipe.master_scale"] = given["master_scale"]
+    if "outcome" in given and not given.keys() & {"defaults", *SOURCES}:
+        ready_made = Definition(snapshots=base.recipe.definition.snapshots)
+        base = (
+            with_choices(base, {"recipe.definition": ready_made})
+            if base.recipe.definition.makes_outcome
+            else base
+        )
     if "special" in given:
         values |= {
             f"reading.{name}": codes for name, codes in split_codes(given["special"]).items()
@@ -106,6 +128,11 @@ def _reader(command: str, source: object, given: Given, spec: Spec, prefix: str 
         ):
             return read
     return reader_of(source)
+
+
+def _further(role: str, source: object) -> Reader:
+    with about(role):
+        return reader_of(source)
 
 
 def _with_development_file(
@@ -166,8 +193,11 @@ def repeating(command: str, book: Book, given: Given) -> tuple[str, str] | None:
         "higher_is": [score.higher_is for score in roles.scores],
         "period": [book.spec.period] if roles.date else [],
     }
+    made = {*book.making.fixed} - {"id"} if book.making else ()
     values = {
-        name: each for name, each in values.items() if each and None not in each and name in known
+        name: each
+        for name, each in values.items()
+        if each and None not in each and name in known and name not in made
     }
 
     def written(name: str, value: str) -> str:
@@ -191,7 +221,7 @@ def _check_complete(command: str, given: Given, book: Book) -> None:
             + " To review stability alone, leave the outcome's column in, blank."
             * (roles.monitoring)
         )
-    if command == "vus":
+    if command == "vus" or (book.error and not book.making and book.spec.recipe != Recipe()):
         book.check()
         return
     for name, role in _NEEDS_COLUMN.items():
@@ -201,7 +231,8 @@ def _check_complete(command: str, given: Given, book: Book) -> None:
         monitor = " To review stability alone, give --development or --date." * (
             command == "review"
         )
-        raise InputError(f"Name the outcome column with --outcome.{hint}{monitor}")
+        raw = "".join(f" {offer.text}" for offer in offers_of(book.table, roles)[:1])
+        raise InputError(f"Name the outcome column with --outcome.{hint}{raw or monitor}")
     if "development_bad" in given and roles.split is None:
         raise InputError("--development-bad also needs --development or --split.")
     if command == "review" and not roles.scores:
@@ -233,12 +264,19 @@ def load(
     base = saved.settings if saved else Spec()
     if command != "vus" and _names_no_column(given):
         base = replace(base, to_guess=EVERY_GUESS)
+    if "master_scale" in given:
+        given = given | {"master_scale": read_scale(_further(SCALE, given["master_scale"]))}
     chosen = {name: given[name] for name in given if command != "vus" or name not in OF_CLASSES}
     spec = _choices(base, chosen)
     table = _reader(command, source, given, spec)(spec.reading)
     if isinstance(source, Table):
         spec = replace(spec, reading=replace(table.detected, encoding=None))
+    table = with_appended(
+        table, [_further(APPENDED, each) for each in given.get("append", ())], spec.reading
+    )
     table, spec = _with_development_file(command, given, table, spec)
+    if "defaults" in given:
+        table = with_defaults(table, _further(DEFAULTS, given["defaults"]))
     unused = unsupported_roles(table)
     unused += ("initial_gauc", "lgd_model") if "lgd_estimate" in unused else ()
     given = {name: value for name, value in given.items() if name not in unused}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from scorelab.api.inputs import load, repeating
 from scorelab.api.options import given_options
 from scorelab.errors import InputError, listed, quoted
+from scorelab.export.built_rows import ROW_FORMATS, built_rows
 from scorelab.export.documents import FORMATS, document
 from scorelab.export.files import check_output, is_same_file, write_whole
 from scorelab.export.json_text import to_json
@@ -25,6 +26,7 @@ from scorelab.report.run import Run
 from scorelab.spec.view import View
 
 T = TypeVar("T")
+_FURTHER_INPUTS = "development", "template", "earlier", "defaults", "master_scale"
 
 
 def _check_ending(path: Path) -> None:
@@ -48,7 +50,7 @@ class Job:
 
     def __init__(self, command: str, source: object, keywords: Mapping[str, Any]) -> None:
         given = given_options(command, keywords)
-        sources = source, *map(given.get, ("development", "template", "earlier"))
+        sources = source, *given.get("append", ()), *map(given.get, _FURTHER_INPUTS)
         inputs = [Path(each).absolute() for each in sources if is_path(each)]
         self._inputs = [
             *inputs,
@@ -65,6 +67,8 @@ class Job:
                     f"A review file is JSON, so it cannot be {quoted(review_file.name)}."
                 )
             check_output(review_file, inputs)
+        if rows_file := given.get("save_sample"):
+            self._check_rows_file(rows_file, (out, review_file))
         saved = load_review(file_bytes(given["settings"])) if "settings" in given else None
         book, remarks = load(command, source, given, saved)
         # With no column named, the options that repeat the guesses: as flags, and as keywords.
@@ -78,6 +82,17 @@ class Job:
             self.save(out)
         if review_file:
             write_whole(review_file, save_review(book).encode())
+        if rows_file:
+            write_whole(rows_file, built_rows(self.run.sample, rows_file.suffix.lower()))
+
+    def _check_rows_file(self, path: Path, others: Iterable[Path | None]) -> None:
+        if path.suffix.lower() not in ROW_FORMATS:
+            raise InputError(f"{quoted(path.name)} must end in .csv or .parquet (--save-sample).")
+        check_output(path, self._inputs)
+        if any(is_same_file(path, other) for other in filter(None, others)):
+            raise InputError(
+                f"Two files would be written as {quoted(path.name)}. Give them two names."
+            )
 
     def _check_output(self, path: Path) -> None:
         _check_ending(path)

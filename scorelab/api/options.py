@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -12,6 +12,7 @@ from typing import Any, get_args
 from scorelab.choices import Direction
 from scorelab.declared import (
     BACKTESTS,
+    BUILDING,
     CLASS_OPTIONS,
     EARLIER,
     OUTPUT,
@@ -23,6 +24,7 @@ from scorelab.declared import (
 )
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.options import FILE_OPTIONS, ReadOptions
+from scorelab.spec.recipe import REASON_MARK
 from scorelab.spec.spec import Spec
 
 Given = dict[str, Any]
@@ -100,6 +102,30 @@ _OTHERS = (
         metavar="[COL=]VALUE",
         repeats=True,
         values="+",
+    ),
+    Option(
+        "sample",
+        BUILDING,
+        "a list of defaults, matched by --id; --default-date names its column",
+        name="defaults",
+        commands=("review", "screen"),
+    ),
+    Option(
+        "sample",
+        BUILDING,
+        "grades with their PDs, and perhaps their score bounds",
+        name="master_scale",
+        commands=("review",),
+    ),
+    Option(
+        "sample", BUILDING, "more rows in the same layout", name="append", repeats=True, values="+"
+    ),
+    Option(
+        "path",
+        BUILDING,
+        "write the built rows to a .csv or .parquet file",
+        name="save_sample",
+        metavar="FILE",
     ),
     Option("sample", EARLIER, "a second file, in place of --split", name="development"),
     Option(
@@ -221,6 +247,12 @@ def _value(option: Option, value: Any) -> Any:
         return _orders(value)
     if option.name == "threshold" and isinstance(value, Mapping):
         return tuple(f"{name}={limit}" for name, limit in value.items())
+    if option.name == "exclude" and isinstance(value, Mapping):
+        return tuple(
+            f"{rule}{REASON_MARK}{why}" if why else str(rule) for rule, why in value.items()
+        )
+    if option.name == "append":  # a frame is iterable too
+        return tuple(value) if isinstance(value, list | tuple | Iterator) else (value,)
     if option.name == "special" and isinstance(value, Mapping):
         return tuple(
             f"{name}={code}"

@@ -8,6 +8,7 @@ from functools import partial
 from scorelab.checks.check import Check
 from scorelab.checks.scales import (
     CROWDING,
+    EARLY_EXCESS,
     FALL,
     GAUC_FALL,
     LEAD,
@@ -40,6 +41,29 @@ class Data:
     development_rows = _doubt(
         "The development rows used; amber if over 5% are incomplete", of_development=True
     )
+    raw_extract = _doubt(
+        "The outcome could be built from a date or a history; amber if it should be"
+    )
+    excluded_defaults = _doubt(
+        "Exclusions remove a quarter of the defaults, or 5% at twice the rate"
+    )
+    earlier_defaults = _doubt("Defaults are dated before the score; amber if a quarter are")
+    later_defaults = _doubt("Defaults are dated after the as-of date; amber from five")
+    undated_defaults = _doubt("Defaults have no date or month")
+    ends_early = _doubt("The defaults or the history end before the as-of date")
+    matched_ids = _doubt("How a list of defaults matched; amber if over 10% of them did not")
+    defaults_file = _doubt("The reader doubts the list of defaults")
+    states = _doubt("A history's states are blank, or read like defaults and do not count")
+    stale_rows = _doubt("Over 10% of the cases rest on a row over two years old, and no one leaves")
+    unplaced_rows = _doubt("Over 5% of the rows lack the date or the ID that an outcome needs")
+    leavers = _doubt("Cases left without a default; amber if over 30% did")
+    other_window = _doubt("The window is not twelve months; amber if it is shorter")
+    off_the_scale = _doubt("The master scale does not cover some grades or scores")
+    scale_order = _doubt("The master scale's PDs do not follow its grades")
+    scale_pds = _note("The file's own PD is tested, and not the master scale's")
+    shared_defaults = _note("A case took its default from another row of its obligor")
+    conflicts = _note("A history has several states for an obligor and a date")
+    idle_rule = _note("No row meets an exclusion")
     all_bad = _doubt("Every case at the score's worst value is bad")
     bad_label = _doubt("Nothing tells which label is bad")
     blank_counts = _doubt("A grouped row has no count")
@@ -114,6 +138,7 @@ class Data:
 READERS_NOTES = {
     "absent_columns": "The development file lacks columns",
     "ambiguous": "A column's numbers or dates can be read two ways",
+    "appended": "An appended file differs from the first",
     "cut_short": "An xpt file may be cut short",
     "date_order": "A date does not fit the order of day and month",
     "decimal_mark": "A decimal mark is in doubt",
@@ -338,6 +363,14 @@ class Stability:
         "grades jump more than they should",
         scale=MIGRATION_GAP,
     )
+    vintages = Check(
+        "A young cohort's early bad rate / that of earlier cohorts at its age − 1",
+        "red",
+        "the young cohorts",
+        "a young cohort defaults early",
+        scale=EARLY_EXCESS,
+        strictness=_OF_THE_LATEST,
+    )
     recalibrated = Check(
         "The PD alone has moved; amber if it fell and no outcome can test it",
         "amber",
@@ -351,6 +384,7 @@ class Stability:
         "no shift could be tested",
     )
     no_development, no_periods, no_migration = (_no_result() for _ in range(3))
+    no_vintages = _note("The section has no result")
     external = _note("How the grades differ from an agency's")
     other_scale = _note("A second grading is on another scale")
     overrides = _note("How many grades were overridden")

@@ -77,7 +77,8 @@ class Rules:
 
     def both_sides(self, scale: Scale | None) -> bool:
         """Provisions want a PD and an LGD that are unbiased, and not just high enough."""
-        return bool(self.limits.purpose == "provisions" and scale and scale.steadied)
+        is_estimate = scale and scale.steadied and not scale.one_sided
+        return bool(self.limits.purpose == "provisions" and is_estimate)
 
     def sided(self, scale: Scale, too_low: Any, too_high: Any = None) -> Any:
         """The p-value of the side that counts, or of both. Only a discrete test needs `too_high`."""

@@ -23,6 +23,8 @@ class Scale:
     steadied: Callable[[float], float] | None = None
     # How many times the threshold's size it takes to matter.
     times: float = 1
+    # Whether a result on the safe side is no fault for any purpose.
+    one_sided: bool = False
 
 
 def _in_points(noun: str) -> Callable[[float], str]:
@@ -50,6 +52,13 @@ PD_GAP = Scale(
 PD_GAP_IN_A_YEAR = replace(PD_GAP, glaring=1.0)
 # No sound model is as exact in every grade, segment and period as it is overall.
 PD_GAP_IN_A_PART = replace(PD_GAP_IN_A_YEAR, times=5 / 3)
+EARLY_EXCESS = replace(
+    PD_GAP_IN_A_PART,
+    words=lambda size: (
+        f"an early bad rate of {1 + size:,.{2 if size < 0.5 else 1}f} times the earlier one"
+    ),
+    one_sided=True,
+)
 REVERSAL = Scale(
     "smallest_pd_gap",
     2.0,

@@ -280,8 +280,17 @@ def _decisions(story: Story) -> Iterator[Slide]:
         )
 
 
+def _waterfall(pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
+    """Where the sample was built. A ready-made sample's few steps stand on the slide of its data."""
+    if pack.is_built and (chapter := evidence.chapters.get("data")):
+        for grid in (each for each in chapter.exhibits if isinstance(each, Grid)):
+            evidence.used.append(grid)
+            yield from _table_slides(chapter.section.headline, "The sample", grid, [grid.caption])
+
+
 def _told(story: Story, pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
     yield from _summary(story, pack.choice.conclusion)
+    yield from _waterfall(pack, evidence)
     # Problems have the first pick of the charts. Doubts about the data have none, and share a slide.
     wrong = [
         f

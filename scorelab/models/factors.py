@@ -163,6 +163,8 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
         return "an identifier"
     if name in (roles.lgd_realised, roles.next_grade):
         return "known only after the outcome"
+    if name in roles.built_from and name != roles.grade:
+        return "a source of the outcome"
     if numbers_the_rows(table.frame[name]) and sample.cases.count is None:
         return "an identifier"
     if _is_plainly_a_factor(sample, name):

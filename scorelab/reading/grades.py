@@ -44,6 +44,8 @@ _DEFAULTS = ("sd", "rd", "d", "default")
 def _letter_rank(key: str) -> tuple[object, ...] | None:
     if key in ("sd", "rd"):
         return "d", -9, 0, 0
+    if key == "hr":  # high risk, after the last letter
+        return "z", 0, 0, 0
     if key == "default":
         return "~", 0, 0, 0
     if not (grade := _LETTERS.fullmatch(key.partition("/")[0])):
@@ -110,7 +112,7 @@ def rating_order(names: list[str]) -> tuple[str, ...] | None:
     return tuple(name for _, name in sorted(zip(ranks, rated, strict=True)))
 
 
-def _band(label: str) -> tuple[float, float] | None:
+def band_of(label: str) -> tuple[float, float] | None:
     text = label_key(label).replace("−", "-").replace("–", "-").replace("—", "-")
     if found := _BRACKETS.fullmatch(text):
         return float(found[1].replace(",", ".")), float(found[2].replace(",", "."))
@@ -146,7 +148,7 @@ def _by_prefix(names: list[str]) -> tuple[str, ...] | None:
 def band_order(names: list[str]) -> tuple[str, ...] | None:
     """Bands such as <600 and 600-649, or numbered labels, from the lowest. Either end may be best."""
     rated = [name for name in names if label_key(name) not in NOT_RATED]
-    bands = [band for name in rated if (band := _band(name))]
+    bands = [band for name in rated if (band := band_of(name))]
     if len(bands) == len(rated) > 1:
         ordered = sorted(zip(bands, rated, strict=True))
         if all(

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from scorelab.errors import InputError
 from scorelab.reading.cells import cell_value, normalised
@@ -45,6 +46,9 @@ def column_in(table: Table, name: str) -> Column:
 
 def _like(column: Column, other: Column) -> Column:
     """One file may write 202001 for the other's 2020-01-31, and TRUE for its 1."""
+    if column.kind != other.kind and column.words is None and column.values.isna().all():
+        blank = other.values.iloc[:0].reindex(range(len(column.values)))
+        return Column(blank, column.special)
     if (column.kind, other.kind) == ("number", "date"):
         with suppress(InputError):
             return Column(pd.Series(dates_from_numbers(column.values.to_numpy(), "")[0]))
@@ -62,13 +66,18 @@ def _below(first: pd.Series | None, second: pd.Series | None, rows: int) -> pd.S
 
 def joined_column(first: Column, second: Column) -> Column:
     """The first file's rows, then the second's."""
-    first, second, rows = _like(first, second), _like(second, first), len(first.values)
+    first = _like(first, second)
+    second, rows = _like(second, first), len(first.values)
     special, words = (
         _below(first.special, second.special, rows),
         _below(first.words, second.words, rows),
     )
     if first.kind == second.kind != "text":
         return Column(pd.concat([first.values, second.values], ignore_index=True), special, words)
+    if first.kind == second.kind and special is None:  # far quicker than cell by cell
+        parts = [each.values.astype("category").array for each in (first, second)]
+        parts = [part.rename_categories(part.categories.astype("str")) for part in parts]
+        return Column(pd.Series(union_categoricals(parts, True, True)), None, words)
     cells = pd.concat([first.as_cells(), second.as_cells()], ignore_index=True)
     numbers = [each.values for each in (first, second) if each.kind == "number"]
     # Few values lose nothing as labels, and may be an outcome that each file codes in its own way.

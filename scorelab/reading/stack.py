@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from scorelab.reading.joined_columns import column_in, joined_column
 from scorelab.reading.notes import Note
 from scorelab.reading.options import FILE_OPTIONS, DevelopmentFile, ReadOptions
 from scorelab.reading.sources import Reader
-from scorelab.reading.table import Table, find_column
+from scorelab.reading.table import Table, find_column, with_frame
 
 DEVELOPMENT_LABEL = "development"
 _FLAG = re.compile(rf"\(--(?=(?:{'|'.join(FILE_OPTIONS).replace('_', '-')})\b)")
@@ -99,11 +100,38 @@ def with_development(
     """The validation file's columns over both files' rows, and a last one that tells them apart."""
     with _in_development():
         development = _read(read, shared, own)
-    return _together(validation, development, own)
+    matched = list(twins(list(validation.frame), development, own).values())
+    spare = with_frame(development, development.frame.drop(columns=matched))
+    return replace(
+        _together(validation, development, own),
+        development_spare=spare,
+        appended=validation.appended,
+    )
 
 
 def development_mark(table: Table) -> str | None:
     return table.frame.columns[-1] if table.development else None
+
+
+def with_built_columns(table: Table, columns: dict[str, Any]) -> Table:
+    """They replace any of their names, and stand before the development file's mark."""
+    frame, mark = table.frame.copy(deep=False), development_mark(table)
+    for name, values in columns.items():
+        frame[name] = values
+    if mark:
+        frame[mark] = frame.pop(mark)
+    special, words, unsettled = (
+        {name: each for name, each in by_name.items() if name not in columns}
+        for by_name in (table.special, table.words, table.unsettled)
+    )
+    return with_frame(
+        table,
+        frame,
+        special=special,
+        words=words,
+        unsettled=unsettled,
+        percentages=table.percentages.difference(columns),
+    )
 
 
 def _joined_layout(validation: Table, development: Table, twin: dict[str, str]) -> Layout | None:

@@ -6,9 +6,11 @@ import difflib
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from scorelab.errors import InputError, listed, mendable, quoted
+from scorelab.errors import InputError, counted, listed, mendable, quoted
+from scorelab.reading.built import Built
 from scorelab.reading.cells import is_text
 from scorelab.reading.grouped import EngineGroups, Layout
 from scorelab.reading.header import tidy_name
@@ -62,6 +64,12 @@ class Table:
     meanings: dict[str, dict[float, str]] = field(default_factory=dict, repr=False)
     # How the development file was read, if its rows are among these. It keeps no rows itself.
     development: Table | None = field(default=None, repr=False)
+    # The development file's columns that the sample lacks, where its outcome may be among them.
+    development_spare: Table | None = field(default=None, repr=False)
+    # The further files whose rows are among these, and a list of defaults that waits to be matched.
+    appended: tuple[Source, ...] = ()
+    defaults: Table | None = field(default=None, repr=False)
+    built: Built | None = field(default=None, repr=False)
     # Set where the rows are groups: by `scorelab group`, or with `groups` too by an engine.
     layout: Layout | None = field(default=None, repr=False)
     groups: EngineGroups | None = field(default=None, repr=False)
@@ -73,8 +81,14 @@ class Table:
         return tuple(merged_notes(self.column_notes))
 
     @property
+    def further_sources(self) -> tuple[Source, ...]:
+        return self.appended + (self.defaults.sources if self.defaults else ())
+
+    @property
     def name(self) -> str:
-        return " and ".join(dict.fromkeys(source.name for source in self.sources))
+        names = " and ".join(dict.fromkeys(source.name for source in self.sources))
+        more = len(self.further_sources)
+        return f"{names}, with {counted(more, 'more file')}" if more else names
 
 
 def find_column(table: Table, name: str) -> str:
@@ -126,3 +140,24 @@ def with_columns(table: Table, columns: dict[str, Array]) -> Table:
             f"The file's column {listed(taken)} has a name that scorelab needs. Rename it."
         )
     return with_frame(table, table.frame.assign(**columns))
+
+
+def with_rows(table: Table, rows: Array) -> Table:
+    """A copy with these rows, which may repeat."""
+
+    def at_rows(cells: pd.Series) -> pd.Series:
+        place = np.full(len(table.frame), -1)
+        place[cells.index] = np.arange(len(cells))
+        found = np.flatnonzero((place := place[rows]) >= 0)
+        return cells.iloc[place[found]].set_axis(found)
+
+    def of_columns(by_name: dict[str, pd.Series]) -> dict[str, pd.Series]:
+        return {name: at_rows(cells) for name, cells in by_name.items()}
+
+    columns = {name: column.array.take(rows) for name, column in table.frame.items()}
+    return with_frame(
+        table,
+        pd.DataFrame(columns, copy=False),
+        special=of_columns(table.special),
+        words=of_columns(table.words),
+    )

@@ -65,6 +65,24 @@ BEFORE_OVERRIDES = _words(r"model|raw|calc\w*|system|(pre|before)[ -]?overrides?
 EXTERNAL = _words(r"ext(ernal)?|agency|ecai|s&?p|moody'?s?|fitch")
 SEGMENT = _words(r"segment|portfolio|sector|industry|region|product")
 DATE = _words(r"date|month|period|quarter|year|vintage|snapshot")
+DATED = _words(r"date|dt|day|datum|month|period|quarter|year|start|since|on")
+DEFAULT_EVENT = _words(
+    r"default(ed|s)?|dflt|def|charged?[ -]?off|writ(e|ten)[ -]?off|npl|bankrupt(cy)?"
+)
+MONTHS_UNTIL = _words(r"months?|mths?|mob|cycle|age|time to")
+COUNTED = _words(r"count|n|amount|amt|rate|flag|ind|within|last")
+CURE = _words(r"cured?|recover(y|ed)|resol\w+|end(ed)?|exit|until|to")
+SURE_CURE = _words(r"cured?|default (end|exit)|(end|exit) (of )?default")
+ARREARS = _words(r"dpd|days (past due|overdue|late|in arrears|delinquent)|(arrears|overdue) days")
+STATE = _words(r"status|state|bucket|arrears|delinq\w*")
+SUMMED_UP = _words(r"max|worst|ever|prev(ious)?|prior|last|avg|mean|num|count|times")
+MASTER_SCALE = _words(r"(master ?)?scale|grades?|ratings?|pds?")
+SCORE_RANGE = _words(r"scores?|points|range|band|bounds?|cut[ -]?offs?")
+LOWER = _words(r"min(imum)?|from|low(er|est)?|floor|start|lb")
+UPPER = _words(r"max(imum)?|to|high(er|est)?|upper|ceiling|cap|end|ub")
+EXITS = frozenset(
+    {"exit", "exited", "left", "closed", "repaid", "withdrawn", "prepaid", "paid off", "fully paid"}
+)
 CLOCK = re.compile(
     r"((obs\w*|report\w*|snapshot|calendar) )?(time|t|period|month|mth|quarter|year|cohort|wave|vintage)"
     r"( (index|idx|id|no|nr|number))?",

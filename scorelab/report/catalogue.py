@@ -18,6 +18,7 @@ from scorelab.analyses.stability.development import AGAINST_DEVELOPMENT
 from scorelab.analyses.stability.migration import MIGRATION
 from scorelab.analyses.stability.slices import PERIODS, SEGMENTS
 from scorelab.analyses.three_classes.reviewed import SURFACE
+from scorelab.analyses.vintages.section import VINTAGES
 from scorelab.checks.judge import Judge
 from scorelab.checks.samples import has_one_class_to_test, reviewed_sample
 from scorelab.checks.section import Section
@@ -40,6 +41,7 @@ _IN_ORDER = (
     AGAINST_DEVELOPMENT,
     SEGMENTS,
     PERIODS,
+    VINTAGES,
     MIGRATION,
     LOSSES,
     SCREENING,

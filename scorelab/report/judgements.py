@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from scorelab.reading.table import Source, Table
 from scorelab.report.main_tests import is_unsettled
 from scorelab.report.review import Action, Judged, Light
 from scorelab.sample.book import Book
+from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles
 from scorelab.spec.sign_off import VERDICT, Judgement
 from scorelab.spec.spec import Scope
@@ -43,6 +44,11 @@ def keys_of(book: Book) -> dict[str, Any]:
     """The `sample` and the `file` of whatever the validator writes now."""
     table, spec = book.table, book.spec
     sample = sample_key(table.sources, table.detected.sheet, spec.roles, spec.scope)
+    if spec.recipe != Recipe() or table.further_sources:  # the same file can make another sample
+        further = sorted(source.sha256 for source in table.further_sources)
+        scale = spec.recipe.master_scale
+        steps = replace(spec.recipe, master_scale=scale and replace(scale, name=""))
+        sample = _digest(sample, further, asdict(steps))
     return {"sample": sample, "file": file_key(table)}
 
 

@@ -55,6 +55,8 @@ class Pack:
     story: Story | None
     # The sections that the story draws on, by name, whether or not they are among the chapters.
     evidence: dict[str, Chapter]
+    # Whether the sample was built from a raw extract.
+    is_built: bool = False
 
 
 def available_sections(spec: Spec) -> list[str]:
@@ -138,4 +140,5 @@ def build_pack(
         *provenance(sample, book.spec, sections),
         story and replace(story, review=replace(story.review, findings=tuple(summary.findings))),
         evidence,
+        book.table.built is not None,
     )

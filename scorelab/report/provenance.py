@@ -7,8 +7,10 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from scorelab._version import __version__
+from scorelab.analyses.data.waterfall import definition_of
 from scorelab.checks.formats import TEXT
 from scorelab.checks.section import Grid
+from scorelab.reading.further_files import APPENDED, DEFAULTS
 from scorelab.reading.numbers import number_text
 from scorelab.reading.options import DECIMALS, DevelopmentFile
 from scorelab.reading.sources import ENGINE, FRAME, TABLE
@@ -76,7 +78,11 @@ def _as_read(spec: Spec, table: Table) -> Spec:
 def provenance(sample: Sample, spec: Spec, sections: list[str]) -> tuple[Grid, int]:
     """The table, and how many of its rows come before the settings."""
     rows: list[tuple[str, str]] = []
-    for title, source in zip(("File", "Development file"), sample.table.sources, strict=False):
+    table = sample.table
+    files = [*zip(("File", "Development file"), table.sources, strict=False)]
+    files += [(APPENDED, source) for source in table.appended]
+    files += [(DEFAULTS, source) for source in (table.defaults.sources if table.defaults else ())]
+    for title, source in files:
         rows += [(title, source.name), (_DIGESTS.get(source.format, "SHA-256"), source.sha256)]
     count = sample.row_count
     rows += [
@@ -85,6 +91,10 @@ def provenance(sample: Sample, spec: Spec, sections: list[str]) -> tuple[Grid, i
         *[("Development rows", f"{count.development:,}")] * bool(count.development),
         ("Rows dropped", by_reason(count.lost) or "none"),
     ]
+    if count.carried:
+        rows.append(("Rows carried forward", f"{count.carried:,}"))
+    if definition := definition_of(sample):
+        rows.append(("Default definition", definition))
     rows += [("Filter", scope_words(spec.scope) or "none"), ("Seed", str(spec.seed))]
     rows.append(("Version", f"scorelab {__version__}"))
     of_sample = len(rows)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -27,6 +28,8 @@ class SavedReview:
     settings: Spec
     # Only format 1 kept what was on show.
     view: View | None = None
+    # The appended files and the list of defaults.
+    further_files: tuple[Source, ...] = ()
 
     @property
     def needs_development_file(self) -> bool:
@@ -34,9 +37,8 @@ class SavedReview:
 
 
 def save_review(book: Book) -> str:
-    return stored.dumps(
-        _KIND, _FORMAT, {"saved_with": book.table.sources, "settings": book.to_save}
-    )
+    files = {"saved_with": book.table.sources, "further_files": book.table.further_sources}
+    return stored.dumps(_KIND, _FORMAT, files | {"settings": book.to_save})
 
 
 def _from_format_1(record: Any) -> Any:
@@ -65,7 +67,10 @@ def load_review(content: bytes) -> SavedReview:
 
 def _is_its_sample(saved: SavedReview, table: Table) -> bool:
     then, now = ([source.sha256 for source in each] for each in (saved.saved_with, table.sources))
-    return then[: len(now)] == now
+    further = (
+        {source.sha256 for source in each} for each in (table.further_sources, saved.further_files)
+    )
+    return then[: len(now)] == now and operator.le(*further)
 
 
 def _placed(entry: Written, saved: SavedReview, table: Table) -> Written:

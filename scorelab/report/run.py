@@ -87,6 +87,8 @@ class Run:
             notes += [found.text for found in story.inconclusive]
             notes = list(dict.fromkeys([*notes, *(story.since.cautions if story.since else ())]))
         rows = {"read": count.read, "used": count.used, "dropped": count.in_words()}
+        if count.carried:
+            rows["carried"] = count.carried
         return {
             "format": FORMAT,
             "rows": rows,

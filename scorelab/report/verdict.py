@@ -125,6 +125,12 @@ def _unseen(sample: Sample, sections: dict[str, Section]) -> Iterator[str]:
     for found in (found for section in sections.values() for found in section.findings):
         if words := _UNSEEN_SLICES.get(found.check):
             yield words.format(listed(found.slices, 3))
+    if excluded := sum(
+        len(s.removed)
+        for s in (sample.table.built.steps if sample.table.built else ())
+        if s.is_rule
+    ):
+        yield f"{counted(excluded, 'row')} (excluded by rule)"
     for why, rows in own_drops(sample).items():
         if why.column:
             yield f"{counted(rows, 'row')} ({why})"

@@ -21,11 +21,14 @@ from scorelab.sample.steps.absent import (
     with_present_filters,
     with_present_labels,
 )
+from scorelab.sample.steps.building import built
 from scorelab.sample.steps.kept_codes import with_codes_kept
+from scorelab.sample.steps.making import Making
 from scorelab.sample.support import unsupported_roles
 from scorelab.spec.choosing import guessable, recalled, recalled_scores
+from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import COLUMN_ROLES, Roles, Score
-from scorelab.spec.spec import Remembered, Spec
+from scorelab.spec.spec import Remembered, Spec, changed
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,8 @@ class Book:
     notes: tuple[str, ...] = ()
     lacking: tuple[str, ...] = ()
     error: InputError | None = None
+    # What the recipe's steps have settled.
+    making: Making | None = None
 
     def check(self) -> None:
         if self.error:
@@ -50,6 +55,10 @@ class Book:
         """The columns are settled by saving. The other guesses are remembered, and stay guesses."""
         spec, named = self.spec, self.named
         guessed, roles = guessable(spec.roles), replace(named.roles, id=spec.roles.id)
+        if self.table.built and self.table.built.definition:  # its labels are no guess
+            guessed = replace(guessed, kind=None, bad=None)
+        if self.making and "pd" in self.making.fixed:
+            guessed = replace(guessed, pd_unit=None)
         if self.table.development:  # the column that marks its rows is in neither file
             guessed, roles = (
                 replace(guessed, development=()),
@@ -67,6 +76,10 @@ class Book:
 
 def _with_columns(table: Table, spec: Spec, command: str) -> Roles:
     chosen, to_guess = spec.roles, spec.to_guess
+    if spec.recipe.definition.makes_outcome or spec.recipe.definition.default_when:
+        to_guess = tuple(name for name in to_guess if name not in ("outcome", "obligors", "goods"))
+    if spec.recipe.master_scale:
+        to_guess = tuple(name for name in to_guess if name != "pd")
     roles = table.memo.get(
         ("columns", chosen, to_guess), partial(suggest_roles, table, chosen, to_guess)
     )
@@ -90,6 +103,19 @@ def with_stand_ins(roles: Roles, command: str) -> Roles:
     return roles
 
 
+def _built(table: Table, spec: Spec, command: str) -> tuple[Table, Making]:
+    present = with_present_columns(table, spec, (), [])[0]
+    roles = recalled(_with_columns(table, present, command), spec.remembered.roles)
+    roles = replace(roles, scores=roles.scores[:1], inputs=(), pd_unit=present.roles.pd_unit)
+    return table.samples.get((spec.recipe, roles), partial(built, table, spec.recipe, roles))
+
+
+def _with_what_was_built(roles: Roles, making: Making | None) -> Roles:
+    if making is None:
+        return roles
+    return replace(roles, scores=recalled_scores(roles.scores, making.scores), **making.fixed)
+
+
 def named_book(
     table: Table, spec: Spec, command: str = "review", typed: Container[str] = ()
 ) -> Book:
@@ -105,10 +131,23 @@ def named_book(
         spec = replace(
             spec, roles=replace(spec.roles, split=split, development=(DEVELOPMENT_LABEL,))
         )
+    extract, making, error = table, None, None
+    if spec.recipe != Recipe():
+        try:
+            table, making = _built(extract, spec, command)
+        except InputError as unbuilt:
+            error = mendable(str(unbuilt), *unbuilt.remedies)
     spec, lacking = with_present_columns(table, spec, typed, notes)
-    spec = replace(spec, roles=_with_columns(table, spec, command))
-    spec = with_present_filters(table, spec, notes)
-    return Book(table, spec, spec, notes=tuple(notes), lacking=tuple(lacking))
+    # A column that a step has made is never taken for another role.
+    named = replace(spec, roles=_with_columns(extract, spec, command))
+    spec = with_present_filters(
+        table, replace(named, roles=_with_what_was_built(named.roles, making)), notes
+    )
+    named = replace(named, fitted=spec.fitted)
+    if making:
+        spec = changed(spec, "recipe.definition", making.definition)
+    guesses = tuple(making.guesses) if making else ()
+    return Book(table, spec, named, guesses, tuple(notes), tuple(lacking), error, making)
 
 
 def _settled(
@@ -128,16 +167,18 @@ def resolve(
 ) -> Book:
     """Complete the choices with guesses. The roles in `typed` were given for this very table."""
     book = named_book(table, choices, command, typed)
-    spec, notes, remembered = book.spec, list(book.notes), choices.remembered
-    roles, classes = (
-        recalled(with_stand_ins(spec.roles, command), remembered.roles),
-        spec.three_classes,
-    )
+    if book.error:
+        return book
+    table, spec, notes, remembered = book.table, book.spec, list(book.notes), choices.remembered
+    roles = _with_what_was_built(with_stand_ins(spec.roles, command), book.making)
+    roles = _with_what_was_built(recalled(roles, remembered.roles), book.making)
+    classes = spec.three_classes
     of_classes = classes.outcome if classes and command == "vus" else None
     table = with_codes_kept(table, (of_classes, *roles.counting_columns))
-    roles = with_present_labels(
-        table, replace(roles, as_of=roles.date and roles.as_of), typed, notes
-    )
+    if not (table.built and table.built.definition):
+        roles = with_present_labels(
+            table, replace(roles, as_of=roles.date and roles.as_of), typed, notes
+        )
     if command == "review":
         find = partial(with_monitoring, table, roles, spec.scope)
         roles = table.memo.get(("monitoring", roles, spec.scope), find)
@@ -160,4 +201,11 @@ def resolve(
             ("unit", roles), partial(suitable_unit, table, roles)
         )
     complete = replace(spec, roles=roles, period=period, three_classes=classes)
-    return Book(table, complete, spec, tuple(guesses), tuple(notes), book.lacking, error)
+    return replace(
+        book,
+        table=table,
+        spec=complete,
+        guesses=(*book.guesses, *guesses),
+        notes=tuple(notes),
+        error=error,
+    )

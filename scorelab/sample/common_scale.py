@@ -18,7 +18,7 @@ from scorelab.reading.grades import (
     usual_order,
 )
 from scorelab.reading.table import Table, kind_of
-from scorelab.reading.vocabulary import label_key
+from scorelab.reading.vocabulary import EXITS, label_key
 from scorelab.sample.labels import Labels, labels_of
 from scorelab.sample.pds import pds_of
 from scorelab.sample.sample import Sample
@@ -26,7 +26,6 @@ from scorelab.sample.steps.predictions import grade_marks
 from scorelab.stats.inputs import Array
 
 DEFAULT, LEFT = -2, -1
-_EXITS = frozenset({"exit", "exited", "left", "closed", "repaid", "withdrawn"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +67,7 @@ def _states(table: Table, name: str) -> tuple[Labels, Array, Array]:
     check_grade_count(name, len(labels.names))
     for mark in grade_marks(table, name):
         in_default |= mark.rows & mark.sure
-    gone = NOT_RATED | GAPS_AMONG_VALUES | _EXITS
+    gone = NOT_RATED | GAPS_AMONG_VALUES | EXITS
     live = np.array([label_key(label) not in gone for label in labels.names], bool)
     live[np.unique(labels.codes[in_default & (labels.codes >= 0)])] = False
     return labels, live, in_default

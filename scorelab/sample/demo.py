@@ -1,15 +1,17 @@
-"""The two demos: a simulated SME book, and the 13 rows of Zeng and Zeng's Example 2.1."""
+"""The demos: a simulated SME book, a simulated raw extract, and Zeng and Zeng's Example 2.1."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr
 
+from scorelab.sample.raw_demo import RECIPE, raw_extract
+from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles, Score
 from scorelab.stats.binormal import intercept
 from scorelab.stats.inputs import Array
@@ -151,6 +153,9 @@ class Demo:
     about: str
     roles: Roles
     build: Callable[[], pd.DataFrame]
+    recipe: Recipe = field(default_factory=Recipe)
+    # The page that it opens on.
+    page: str = "roc"
 
 
 PORTFOLIO = Demo(
@@ -183,7 +188,16 @@ ZENG = Demo(
     Roles("Bad", "labels", ("1",), scores=(Score("Score", "safer"),)),
     _zeng,
 )
-DEMOS = PORTFOLIO, ZENG
+RAW = Demo(
+    "Simulated raw extract",
+    "7,000 simulated loans month by month, with days past due and no default flag. "
+    "Planted in it: a downturn that only the youngest cohorts show.",
+    Roles(scores=(Score("Score", "safer"),), date="Month end", segment="Product", id="Loan ID"),
+    raw_extract,
+    RECIPE,
+    "data",
+)
+DEMOS = PORTFOLIO, RAW, ZENG
 
 
 @cache

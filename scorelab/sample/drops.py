@@ -54,8 +54,10 @@ class RowCount:
 
     used: int
     dropped: dict[Drop, int]
-    # The reader's own account, such as of totals rows.
+    # The account of the reader, such as of totals rows, and that of the recipe.
     not_data: dict[str, int]
+    # The cases beyond one a row, where rows are carried forward to several period ends.
+    carried: int = 0
 
     @property
     def development(self) -> int:
@@ -63,7 +65,7 @@ class RowCount:
 
     @property
     def read(self) -> int:
-        return self.used + sum(self.dropped.values()) + sum(self.not_data.values())
+        return self.used + sum(self.dropped.values()) + sum(self.not_data.values()) - self.carried
 
     def in_words(self, but: Drop | None = None) -> dict[str, int]:
         named = Counter(self.not_data)

@@ -10,6 +10,7 @@ from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.grouped import MOST_LOSS_GROUPS, grid_words
 from scorelab.reading.table import Table
 from scorelab.sample.labels import labels_of
+from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles
 from scorelab.stats.inputs import Array
 
@@ -117,4 +118,19 @@ def check_roles(table: Table, roles: Roles) -> None:
         raise InputError(
             f"This sample was grouped with {listed(apart)} apart from the other columns, so that role "
             "cannot be given now. Group it again with that role (scorelab group)."
+        )
+
+
+def refuse_on_groups(recipe: Recipe) -> None:
+    definition = recipe.definition
+    steps = {
+        "An outcome from dates or states": definition.makes_outcome or definition.default_when,
+        "Cohorts": definition.snapshots,
+        "A master scale": recipe.master_scale,
+        "An exclusion": recipe.exclude,
+        "The search for duplicates": recipe.drop_duplicates,
+    }
+    if step := next((name for name, is_asked in steps.items() if is_asked), None):
+        raise InputError(
+            f"{step} would need the rows in memory, which an engine or a grouped file does not give."
         )

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from scorelab.reading.options import ReadOptions
+from scorelab.spec.recipe import SOURCES
 from scorelab.spec.roles import COLUMN_ROLES, Roles, Score
 from scorelab.spec.spec import Spec, changed
 
@@ -127,9 +128,35 @@ def _after_special_codes(spec: Spec, before: ReadOptions) -> Spec:
     return changed(spec, "remembered.class_scores", _undirected(old.class_scores, columns))
 
 
+def _with_one_source(spec: Spec, values: Mapping[str, Any]) -> Spec:
+    """To say where the defaults are replaces the last such choice, and the rules that were about it."""
+    prefix, old = "recipe.definition.", spec.recipe.definition
+    given = {path.removeprefix(prefix): value for path, value in values.items()}
+    unset: dict[str, Any] = {}
+    if any(given.get(name) for name in SOURCES):
+        unset = dict.fromkeys(SOURCES)
+    if given.get("default_month") or given.get("status"):
+        unset["from_list"] = False
+    if given.get("from_list") and not old.from_list:
+        unset |= dict.fromkeys(SOURCES)
+    if _key(given.get("status", unset.get("status", old.status))) != _key(old.status):
+        unset |= {"default_when": (), "left_when": ()}
+    return changed(spec, "recipe.definition", replace(old, **unset))
+
+
+def _after_new_definition(spec: Spec) -> Spec:
+    """The labels and the directions were guessed for another outcome."""
+    old = spec.remembered.roles
+    of_outcome = [name for name, under in RESTS_ON.items() if "outcome" in under]
+    blank: dict[str, Any] = {name: getattr(Roles(), name) for name in of_outcome}
+    scores = _undirected(old.scores, [score.column for score in old.scores])
+    return changed(spec, "remembered.roles", replace(old, scores=scores, **blank))
+
+
 def with_choices(spec: Spec, values: Mapping[str, Any], shown: Roles | None = None) -> Spec:
     """Each value under its dotted path, such as "roles.pd" or "policy.p_red"."""
     roles, before, reading = {}, spec.three_classes, spec.reading
+    definition, spec = spec.recipe.definition, _with_one_source(spec, values)
     for path, value in values.items():
         match path.split("."):
             case ["roles", name]:
@@ -140,6 +167,8 @@ def with_choices(spec: Spec, values: Mapping[str, Any], shown: Roles | None = No
         spec = replace(spec, to_guess=tuple(name for name in spec.to_guess if name != "period"))
     if before and spec.three_classes and before.limits != spec.three_classes.limits:
         spec = changed(spec, "remembered.class_scores", ())
+    if spec.recipe.definition != definition:
+        spec = _after_new_definition(spec)
     spec = _after_special_codes(spec, reading)
     return with_roles(spec, roles, shown) if roles else spec
 

@@ -135,7 +135,7 @@ class Roles:
         None,
         "whole number",
         SLICES,
-        "the months in which a default counts; default: 12",
+        "the months in which a default counts, or that a ready-made outcome covers; default: 12",
         metavar="MONTHS",
     )
     as_of: str | None = declared(
@@ -179,6 +179,9 @@ class Roles:
     bad_in_doubt: bool = False
     # Whether no row has a finished outcome. It is found, and never chosen.
     monitoring: bool = False
+    # These two are found as well: the columns that the outcome was built from, and a master scale's order.
+    built_from: tuple[str, ...] = ()
+    grade_order: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.window is not None and not 1 <= self.window <= 600:
@@ -215,7 +218,8 @@ class Roles:
         return self.exposure or (self.weight if self.weights_are == "exposure" else None)
 
     def order_given(self, column: str) -> tuple[str, ...]:
-        return next((score.order for score in self.scores if score.column == column), ())
+        own = next((score.order for score in self.scores if score.column == column), ())
+        return own or (self.grade_order if column == self.grade else ())
 
     def for_outcome(self, outcome: str | None, kind: OutcomeKind, **own: Any) -> Roles:
         """Another outcome of the same cases."""
@@ -244,4 +248,4 @@ COLUMN_ROLES = {option.path: option for option in options_of(Roles) if option.ta
 
 def columns_in_use(roles: Roles) -> set[str]:
     named = {getattr(roles, role) for role in COLUMN_ROLES} - {None}
-    return named | {score.column for score in roles.scores} | set(roles.inputs)
+    return named | {score.column for score in roles.scores} | {*roles.inputs, *roles.built_from}

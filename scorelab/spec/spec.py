@@ -10,6 +10,7 @@ from scorelab.declared import BACKTESTS, OUTPUT, SAMPLE, SLICES, declared
 from scorelab.errors import InputError
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.spec.policy import Policy
+from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles, Score
 from scorelab.spec.sign_off import SignOff
 
@@ -157,6 +158,7 @@ class Spec:
 
     reading: ReadOptions = field(default_factory=ReadOptions)
     development_file: DevelopmentFile = field(default_factory=DevelopmentFile)
+    recipe: Recipe = field(default_factory=Recipe)
     roles: Roles = field(default_factory=Roles)
     # Of the roles' columns, "scores" and "period", those that are left to a guess.
     to_guess: tuple[str, ...] = ("period",)

@@ -12,6 +12,7 @@ class View:
     concordance_of_lgd: bool = False
     opened_factor: str | None = None
     healed_factor: str | None = None
+    migration_year: str | None = None
     sql_dialect: str = "standard"
     # Whether the surface shows what is being tried, in front of the model under review.
     trial_in_front: bool = False

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from scorelab.errors import InputError, quoted
+from scorelab.reading.further_files import with_appended, with_defaults
 from scorelab.reading.reader import read_bytes
+from scorelab.reading.sources import Reader
 from scorelab.reading.stack import with_development
 from scorelab.reading.table import Table
 from scorelab.spec.spec import Spec
@@ -18,6 +20,10 @@ from scorelab.spec.spec import Spec
 class File:
     name: str
     content: bytes = field(repr=False)
+
+    @property
+    def reader(self) -> Reader:
+        return partial(read_bytes, self.content, self.name)
 
 
 class NotLoadedError(InputError):
@@ -37,12 +43,25 @@ def reading(file: File) -> Iterator[None]:
 class Files:
     sample: File
     development: File | None = None
+    appended: tuple[File, ...] = ()
+    defaults: File | None = None
+
+    @property
+    def every(self) -> list[File]:
+        return list(filter(None, (self.sample, self.development, *self.appended, self.defaults)))
 
     def table(self, spec: Spec) -> Table:
         with reading(self.sample):
-            table = read_bytes(self.sample.content, self.sample.name, spec.reading)
-        if self.development is None:
-            return table
-        with reading(self.development):
-            read = partial(read_bytes, self.development.content, self.development.name)
-            return with_development(table, read, spec.reading, spec.development_file)
+            table = self.sample.reader(spec.reading)
+        for file in self.appended:
+            with reading(file):
+                table = with_appended(table, [file.reader], spec.reading)
+        if self.development:
+            with reading(self.development):
+                table = with_development(
+                    table, self.development.reader, spec.reading, spec.development_file
+                )
+        if self.defaults:
+            with reading(self.defaults):
+                table = with_defaults(table, self.defaults.reader)
+        return table

@@ -46,8 +46,9 @@ def choose_file(workspace: Workspace) -> None:
         )
         if empty:
             caption(
-                "One row an obligor, with an outcome and a score, or one row a grade, with obligors "
-                "and defaults. CSV and other text, Excel, ODS, Parquet, SAS, SPSS or Stata. "
+                "One row an obligor, with an outcome and a score; one row a grade, with obligors "
+                "and defaults; or a raw extract, with dates of default or a history. "
+                "CSV and other text, Excel, ODS, Parquet, SAS, SPSS or Stata. "
                 "The file is held in memory and sent nowhere else."
             )
             st.download_button(
@@ -67,7 +68,7 @@ def choose_file(workspace: Workspace) -> None:
                 type="primary" if empty and demo is DEMOS[0] else "secondary",
             ):
                 open_demo(workspace, demo)
-                go_to("roc")
+                go_to(demo.page)
             if empty:
                 caption(demo.about)
     with st.container():  # always there, so that the boxes below it stay as they are

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any, cast
 
 from scorelab.errors import InputError, quoted
 from scorelab.export.templates import load_template
@@ -11,8 +12,10 @@ from scorelab.reading.table import Table
 from scorelab.report.result import load_result
 from scorelab.report.review_file import load_review, sample_note, save_review, sign_off_on
 from scorelab.sample.demo import Demo, demo_file
-from scorelab.spec.choosing import EVERY_GUESS, with_roles
+from scorelab.sample.steps.scale_file import read_scale
+from scorelab.spec.choosing import EVERY_GUESS, with_choices, with_roles
 from scorelab.spec.policy import Policy
+from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles
 from scorelab.spec.sign_off import SignOff
 from scorelab.spec.spec import Spec
@@ -24,12 +27,17 @@ _RESTORED = "restored review"
 
 
 def _keep_for_undoing(workspace: Workspace) -> None:
-    if (book := workspace.book) and workspace.choices.pack != SignOff():
+    choices = workspace.choices
+    if (book := workspace.book) and (choices.pack != SignOff() or choices.recipe != Recipe()):
         workspace.inbox.previous_review = File(book.table.name, save_review(book).encode())
 
 
 def open_sample(
-    workspace: Workspace, file: File, options: ReadOptions | None = None, roles: Roles | None = None
+    workspace: Workspace,
+    file: File,
+    options: ReadOptions | None = None,
+    roles: Roles | None = None,
+    recipe: Recipe = Recipe(),
 ) -> None:
     """Start a new review."""
     old, waiting = workspace.choices, workspace.inbox.waiting_review
@@ -37,7 +45,11 @@ def open_sample(
         load_review(waiting.content).settings.reading if waiting else ReadOptions()
     )
     choices = Spec(options, what_if=old.what_if, policy=Policy(**old.policy.thresholds))
-    choices = replace(choices, roles=roles) if roles else replace(choices, to_guess=EVERY_GUESS)
+    choices = (
+        replace(choices, roles=roles, recipe=recipe)
+        if roles
+        else replace(choices, to_guess=EVERY_GUESS)
+    )
     try:
         table = (files := Files(file)).table(choices)
     except NotLoadedError as error:
@@ -52,7 +64,7 @@ def open_sample(
 
 
 def open_demo(workspace: Workspace, demo: Demo) -> None:
-    open_sample(workspace, File(demo.name, demo_file(demo)), roles=demo.roles)
+    open_sample(workspace, File(demo.name, demo_file(demo)), roles=demo.roles, recipe=demo.recipe)
 
 
 def _mark_remarks(workspace: Workspace, before: Table) -> None:
@@ -82,6 +94,43 @@ def open_development(
             workspace.inbox.refused_development = file, own
     else:
         _mark_remarks(workspace, before)
+
+
+def _with_further_files(workspace: Workspace, choices: Spec, **files: Any) -> None:
+    before = workspace.loaded().table
+    try:
+        workspace.adopt(choices, replace(cast(Files, workspace.files), **files))
+    except NotLoadedError as error:
+        workspace.inbox.refusal = str(error)
+    else:
+        _mark_remarks(workspace, before)
+
+
+def open_appended(workspace: Workspace, file: File) -> None:
+    if files := workspace.files:
+        _with_further_files(workspace, workspace.choices, appended=(*files.appended, file))
+
+
+def remove_appended(workspace: Workspace, file: File) -> None:
+    if files := workspace.files:
+        others = tuple(each for each in files.appended if each is not file)
+        _with_further_files(workspace, workspace.choices, appended=others)
+
+
+def open_defaults(workspace: Workspace, file: File | None) -> None:
+    """With no file, the list is taken away, and the outcome no longer comes from one."""
+    values: dict[str, Any] = {"recipe.definition.from_list": file is not None}
+    if file is None:
+        values["recipe.definition.default_date"] = None
+    _with_further_files(workspace, with_choices(workspace.choices, values), defaults=file)
+
+
+def open_master_scale(workspace: Workspace, file: File) -> None:
+    try:
+        with reading(file):
+            workspace.change("recipe.master_scale", read_scale(file.reader))
+    except NotLoadedError as error:
+        workspace.inbox.refusal = str(error)
 
 
 def open_review(workspace: Workspace, file: File) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -37,6 +39,7 @@ def _cell(value: Any) -> str:
 
 def _role_titles(roles: Roles) -> dict[str, str]:
     held = [(roles.outcome, "Outcome"), *((name, "Input") for name in roles.inputs)]
+    held += [(name, "Source of the outcome") for name in roles.built_from]
     held += [
         (score.column, "Challenger" if at else "Score") for at, score in enumerate(roles.scores)
     ]
@@ -88,13 +91,15 @@ def first_rows_grid(table: Table) -> Grid:
         "",
         dict.fromkeys(frame, TEXT),
         rows,
-        f"The first {len(frame)} of {len(table.frame):,} rows, as read.",
+        f"The first {len(frame)} of {len(table.frame):,} rows, as {'built' if table.built else 'read'}.",
     )
 
 
-def preview(table: Table, roles: Roles) -> None:
-    titles = counted(table.frame.shape[1], "column"), "First rows"
-    for tab, grid in zip(
-        st.tabs(titles), (columns_grid(table, roles), first_rows_grid(table)), strict=True
-    ):
-        tab.html(f'<div class="sl-preview">{html_parts.table(grid)}</div>')
+def preview(table: Table, roles: Roles, first: Mapping[str, Grid | None]) -> None:
+    """`first` are further tables, which stand before the table's own."""
+    grids = {title: replace(grid, title="") for title, grid in first.items() if grid}
+    grids[counted(table.frame.shape[1], "column")] = columns_grid(table, roles)
+    grids["First rows"] = first_rows_grid(table)
+    for tab, (title, grid) in zip(st.tabs(list(grids)), grids.items(), strict=True):
+        table_html = html_parts.table(grid)
+        tab.html(table_html if title in first else f'<div class="sl-preview">{table_html}</div>')

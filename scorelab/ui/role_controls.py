@@ -14,6 +14,7 @@ from scorelab.charts.spec import shortened
 from scorelab.errors import InputError
 from scorelab.reading.table import Table, kind_of
 from scorelab.report.plain_words import capitalised
+from scorelab.sample.drops import ALREADY_IN_DEFAULT
 from scorelab.sample.guesses.bad_labels import labels_by_file
 from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import UNIT_WORDS
@@ -21,6 +22,7 @@ from scorelab.sample.steps.predictions import already_in_default
 from scorelab.sample.support import LGD_ROLES
 from scorelab.spec.choosing import recalled_scores
 from scorelab.spec.policy import PURPOSES
+from scorelab.spec.recipe import Definition
 from scorelab.spec.roles import COLUMN_ROLES, USUAL_WINDOW, Score, columns_in_use
 from scorelab.ui.loading import uploader
 from scorelab.ui.opening import open_development
@@ -104,7 +106,7 @@ def choose_scores(
             )
 
 
-def _abreast(*controls: Callable[[], object] | None) -> None:
+def abreast(*controls: Callable[[], object] | None) -> None:
     with st.container(horizontal=True):
         for control in filter(None, controls):
             with st.container(width=230):
@@ -116,6 +118,10 @@ class RoleControls:
         self.workspace, self.table, self.roles = workspace, table, workspace.spec.roles
         self.numbers = columns_of_kind(table, "number")
         self.undated = columns_of_kind(table, "number", "text")
+        # With one, the date, the ID and the window stand among the steps that build the sample.
+        self.has_definition = workspace.spec.recipe.definition != Definition()
+        making = workspace.loaded().making
+        self.fixed = making.fixed.keys() if making else set()
 
     def _set(self, role: str, value: Any, **also: Any) -> None:
         self.workspace.change(f"roles.{role}", value, **also)
@@ -129,6 +135,8 @@ class RoleControls:
 
     def outcome(self) -> None:
         roles = self.roles
+        if self.workspace.spec.recipe.definition.makes_outcome:
+            return
         column, kind = st.columns(2)
         with column:
             pick_one(
@@ -204,7 +212,7 @@ class RoleControls:
             label, list(names), getattr(self.roles, role), partial(self._set, role), names=names
         )
 
-    def _obligor(self) -> None:
+    def obligor(self) -> None:
         def choose(name: str | None) -> None:
             self._set("id", name, no_id=name is None)
 
@@ -220,8 +228,8 @@ class RoleControls:
 
     def counts_and_weights(self) -> None:
         kinds = {"sampling": "Sampling weights", "exposure": "Exposures"}
-        _abreast(
-            self._obligor if self.roles.kind != "grouped" else None,
+        abreast(
+            self.obligor if self.roles.kind != "grouped" and not self.has_definition else None,
             partial(self._column, "count", self.numbers),
             partial(self._column, "weight", self.numbers),
             partial(self._choice, "The weights are", "weights_are", kinds)
@@ -230,7 +238,7 @@ class RoleControls:
             partial(self._column, "exposure", self.numbers),
         )
 
-    def _window(self) -> None:
+    def window(self) -> None:
         change = partial(self._set, "window")
         bound(
             st.number_input,
@@ -243,39 +251,46 @@ class RoleControls:
             placeholder=str(USUAL_WINDOW),
         )
 
-    def _as_of(self) -> None:
+    def as_of(self) -> None:
         about = "Rows whose window ends after this day are left out, and counted."
+        chosen = self.workspace.choices.roles.as_of if self.roles.date else None
         bound(
             st.text_input,
             "Defaults are known up to",
-            self.roles.as_of or "",
+            chosen or "",
             lambda text: self._set("as_of", text.strip() or None),
-            placeholder="Such as 2024-12-31",
+            placeholder=f"Guessed: {self.roles.as_of}"
+            if self.roles.as_of
+            else "Such as 2024-12-31",
             help=about,
         )
 
+    def date(self) -> None:
+        self._column("date", columns_of_kind(self.table, "date", "number"))
+
     def further_columns(self) -> None:
         roles, units = self.roles, {unit: name.capitalize() for unit, name in UNIT_WORDS.items()}
-        _abreast(
+        abreast(
             partial(self._column, "pd", self.numbers),
-            partial(self._choice, "The PD is in", "pd_unit", units) if roles.pd else None,
+            partial(self._choice, "The PD is in", "pd_unit", units)
+            if roles.pd and "pd" not in self.fixed
+            else None,
             partial(self._column, "grade", self.undated),
             partial(self._column, "segment", self.undated),
         )
-        _abreast(
-            partial(self._column, "date", columns_of_kind(self.table, "date", "number")),
-            *([self._window, self._as_of] if roles.date else []),
-        )
-        _abreast(*(partial(self._column, role, self.numbers) for role in LGD_ROLES))
+        if not self.has_definition:
+            abreast(self.date, *([self.window, self.as_of] if roles.date else []))
+        abreast(*(partial(self._column, role, self.numbers) for role in LGD_ROLES))
         if roles.grade:
-            _abreast(
+            abreast(
                 *(
                     partial(self._column, role, self.undated)
                     for role in ("next_grade", "model_grade", "external_grade")
                 )
             )
         with suppress(InputError):  # the page's head says what is wrong with the columns
-            if roles.keep_defaulted or already_in_default(self.table, roles).any():
+            is_set_aside = str(ALREADY_IN_DEFAULT) in self.table.dropped
+            if roles.keep_defaulted or is_set_aside or already_in_default(self.table, roles).any():
                 bound(
                     st.toggle,
                     "Keep the cases that were already in default",
@@ -350,7 +365,10 @@ def choose_roles(workspace: Workspace, table: Table) -> None:
         controls.purpose()
     with scores:
         controls.scores()
-    with st.expander("PD, grade, date, segment and LGD", expanded=bool(controls.roles.as_of)):
+    with st.expander(
+        "PD, grade, date, segment and LGD",
+        expanded=bool(controls.roles.as_of) and not controls.has_definition,
+    ):
         controls.further_columns()
     in_doubt = workspace.inbox.refused_development or (
         table.development and table.development.unsettled

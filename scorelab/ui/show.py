@@ -56,13 +56,13 @@ def remedies(workspace: Workspace, offered: Sequence[Remedy], key: str) -> None:
         )
 
 
-def mendable_findings(workspace: Workspace, found: Sequence[Finding]) -> None:
+def mendable_findings(workspace: Workspace, found: Sequence[Finding], key: str = "") -> None:
     """Each with the buttons that set what it suggests."""
     with st.container(gap="xxsmall"):
         for at, each in enumerate(worst_first(found)):
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 findings([each])
-                remedies(workspace, each.remedies, str(at))
+                remedies(workspace, each.remedies, f"{key}{at}")
 
 
 def refusal(workspace: Workspace, error: InputError) -> None:

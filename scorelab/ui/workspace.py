@@ -67,16 +67,17 @@ class Workspace:
     def size(self) -> int:
         """Roughly the bytes held: the files, and the table with its rankings and samples."""
         waiting = (each[0] for each in (self.inbox.refused, self.inbox.refused_development) if each)
-        own = vars(self.files).values() if self.files else ()
+        own = self.files.every if self.files else ()
         held = (
             *own,
             *waiting,
             self.inbox.waiting_review,
             *(each for _, each in self.templates.values()),
         )
-        rows, columns = (0, 0) if self.table is None else self.table.frame.shape
-        return sum(len(each.content) for each in held if each) + rows * (
-            8 * columns + _CACHED_BYTES_A_ROW
+        tables = [self.table, self.table and self.table.built and self.table.built.extract]
+        shapes = (table.frame.shape for table in tables if table)
+        return sum(len(each.content) for each in held if each) + sum(
+            rows * (8 * columns + _CACHED_BYTES_A_ROW) for rows, columns in shapes
         )
 
     def loaded(self) -> Book:

@@ -23,6 +23,7 @@ from scorelab.report.run import Run
 from scorelab.sample.book import resolve
 from scorelab.spec.roles import Roles, Score
 from scorelab.spec.spec import ClassModelling, Selection, ThreeClasses, WhatIf
+from tests import extracts
 
 # The faults are large, so that no check should depend on the seed.
 SEED = 0
@@ -705,3 +706,59 @@ def saved_match_for_a_column_that_has_gone():
     saved = load_review(save_review(book).encode())
     given = given_options("review", {"development": before.drop(columns="y")})
     return section_of("data", load("review", now, given, saved)[0]).findings
+
+
+# A raw extract
+
+
+@cache
+def untidy_list_of_defaults():
+    scores, defaults = extracts.split_off_list(extracts.loans(rows=3000))
+    dates = defaults.default_date.dt.strftime("%Y-%m-%d")
+    dates[every(2, defaults)], dates[every(50, defaults)] = "2019-01-15", "see file"
+    defaults = defaults.assign(id=defaults.id.mask(every(3, defaults), -1), default_date=dates)
+    scores["date"] = scores.date.mask(every(10, scores))
+    options = {"id": "id", "defaults": defaults, "as_of": "2024-06-30", "window": 6}
+    return shown("data", scores, **extracts.LOANS, **options, exclude=["pd>0.1", "id=5"])
+
+
+@cache
+def untidy_master_scale():
+    scale = extracts.SCALE.assign(
+        PD=[0.03, 0.01, 0.08, 0.2], **{"Score from": [650, 600, 550, 500]}
+    )
+    frame = extracts.loans(rows=3000).assign(id=lambda rows: rows.id // 2)
+    frame["default_date"] = frame.default_date.where(frame.default_date < "2023-06-30")
+    return shown("data", frame, **extracts.DATED, id="id", master_scale=scale)
+
+
+@cache
+def untidy_history():
+    frame = extracts.actions().query("rating != 'NR' and (date < '2020' or id < 20)")
+    frame["rating"] = frame.rating.mask(every(30, frame), "Charged off")
+    options = {"score": None, "grade": None, "pd": "pd", "default_when": "D", "snapshots": "year"}
+    return shown("data", frame.assign(pd=0.1), **extracts.HISTORY | options)
+
+
+@cache
+def short_lived_loans():
+    return shown("data", extracts.panel().groupby("id").head(15), **extracts.PANEL)
+
+
+@cache
+def lifetime_flag():
+    frame = extracts.loans(rows=2000).assign(default=lambda rows: rows.default_date.notna())
+    more = frame.head(50).assign(pd=lambda rows: rows.pd.map("{:.1%}".format))
+    return shown("data", frame, **extracts.LOANS, outcome="default", append=more)
+
+
+@cache
+def bad_young_cohort():
+    frame = extracts.loans(times=lambda days: np.where(days.quarter + 4 * days.year == 8098, 6, 1))
+    return shown("vintages", frame, **extracts.DATED)
+
+
+@cache
+def scored_this_month():
+    frame = extracts.loans(rows=500).assign(date=pd.Timestamp(2024, 12, 15), default_date=pd.NaT)
+    return in_the_verdict(frame, **extracts.DATED)

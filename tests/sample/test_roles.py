@@ -4,7 +4,7 @@ import pytest
 
 from scorelab import InputError, read_table
 from scorelab.reading.grades import usual_order
-from scorelab.sample.demo import DEMOS, demo_file
+from scorelab.sample.demo import PORTFOLIO, ZENG, demo_file
 from scorelab.sample.guesses.columns import suggest_roles
 from scorelab.sample.guesses.meanings import settle
 from scorelab.spec.roles import Roles
@@ -69,7 +69,7 @@ def test_no_guess_where_nothing_tells():
         settle(read_table(b"x,y\n1,red\n2,green\n3,blue\n"), Roles("y"))
 
 
-@pytest.mark.parametrize("demo", DEMOS, ids=lambda demo: demo.name)
+@pytest.mark.parametrize("demo", [PORTFOLIO, ZENG], ids=lambda demo: demo.name)
 def test_an_upload_of_a_demo_is_recognised_in_full(demo):
     table = read_table(demo_file(demo))
     assert settle(table, suggest_roles(table))[0] == demo.roles

@@ -226,7 +226,7 @@ def prediction_findings(sample: Sample) -> Iterator[Finding]:
         yield from one_of_each(marked)
         if roles.scores and not marked and not roles.keep_defaulted:
             yield from _all_bad_at_the_end(sample, roles.scores[0])
-    if roles.as_of and not roles.monitoring:
+    if roles.as_of and not roles.monitoring and (UNFINISHED in dropped or not roles.built_from):
         rows_lost = dropped.get(UNFINISHED, 0)
         text = (
             f"Left out as unfinished: {counted(rows_lost, 'row')} whose "

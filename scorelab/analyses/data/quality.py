@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from scorelab.analyses.data.building_findings import building_findings
 from scorelab.analyses.data.extract_findings import (
     date_findings,
     exposure_findings,
@@ -18,6 +19,11 @@ from scorelab.analyses.data.extract_findings import (
     weight_findings,
 )
 from scorelab.analyses.data.unsupported import unsupported_findings
+from scorelab.analyses.data.waterfall import (
+    definition_record,
+    rows_grid,
+    waterfall_record,
+)
 from scorelab.charts.scored import score_text
 from scorelab.checks.analysis import Analysis, Record, on_sample
 from scorelab.checks.counts import (
@@ -33,13 +39,13 @@ from scorelab.checks.counts import (
 from scorelab.checks.data_flaws import flaws_of, reading_findings
 from scorelab.checks.declared import Data
 from scorelab.checks.findings import Finding, coloured, offering
-from scorelab.checks.formats import COUNT, PERCENT, RATE, TEXT, THREE
+from scorelab.checks.formats import COUNT, PERCENT, RATE, THREE
 from scorelab.checks.herfindahl import herfindahl_of
 from scorelab.checks.levels import doubt, note, passed, uncounted
 from scorelab.checks.paired_tests import left_out_notes
 from scorelab.checks.repeats import copied_findings
 from scorelab.checks.samples import reviewed_columns, unscored
-from scorelab.checks.section import Grid, KeyFigure, Part, Section
+from scorelab.checks.section import KeyFigure, Part, Section
 from scorelab.checks.shared_results import auc_of, per_sample
 from scorelab.cores import shared_out
 from scorelab.errors import Remedy, counted, listed, quoted
@@ -192,6 +198,7 @@ def sample_findings(sample: Sample) -> list[Finding]:
             )
         )
     for found in (
+        building_findings,
         _unused_counts,
         _unused_outcome,
         _spike,
@@ -212,19 +219,6 @@ def _of_reviewed_model(sample: Sample, findings: list[Finding]) -> list[Finding]
     """A doubt about a challenger's column is a note."""
     challengers = columns_in_use(sample.roles) - reviewed_columns(sample.roles)
     return [uncounted(found) if found.subject in challengers else found for found in findings]
-
-
-def rows_grid(sample: Sample) -> Grid:
-    count = sample.row_count
-    rows: list[tuple[str, float]] = [("Read", count.read), ("Used", count.used)]
-    rows += [("Development sample", count.development)] * bool(count.development)
-    rows += [(f"Dropped: {reason}", number) for reason, number in count.lost.items()]
-    return Grid(
-        "Rows",
-        {"Rows": TEXT, "Number": COUNT},
-        rows,
-        "The other lines add up to the rows read.",
-    )
 
 
 def _book_figures(sample: Sample) -> Iterator[KeyFigure]:
@@ -258,7 +252,9 @@ def data_section(reviewed: Sample, *, every_column: bool = False) -> Section:
     sample = common_rows(own)
     count, mean = sample.row_count, mean_outcome(sample)
     headline = f"{count.used:,} of {counted(count.read, 'row')} are used"
-    if sample.cases.size != count.used:
+    if count.carried:
+        headline = f"{counted(count.read, 'row')} give {counted(count.used, 'case')}"
+    elif sample.cases.size != count.used:
         headline += f", standing for {counted(sample.cases.size, 'case')}"
     if sample.binary:
         bads = counted(count_bads(sample)[0], "bad")
@@ -310,7 +306,12 @@ DATA = Analysis(
     "",
     on_sample(_with_its_light),
     theme="data",
-    records={"obligors": _obligor_record, "concentration": _concentration_record},
+    records={
+        "obligors": _obligor_record,
+        "concentration": _concentration_record,
+        "waterfall": waterfall_record,
+        "default_definition": definition_record,
+    },
     applies=lambda spec: spec.roles.kind or spec.roles.monitoring,
     needs_outcomes=False,
 )

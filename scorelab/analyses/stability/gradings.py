@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,9 +13,15 @@ from scorelab.checks.samples import unscored
 from scorelab.checks.shared_results import per_sample
 from scorelab.errors import InputError, quoted
 from scorelab.sample.common_scale import DEFAULT, LEFT, common_scale
+from scorelab.sample.guesses.raw_extracts import plain_timeline
+from scorelab.sample.labels import Labels
 from scorelab.sample.periods import periods_of
-from scorelab.sample.sample import Sample
+from scorelab.sample.sample import Sample, build_sample
+from scorelab.sample.steps.building import built
+from scorelab.sample.steps.built_cases import LATER_GRADE
+from scorelab.sample.steps.predictions import unfinished
 from scorelab.sample.values import obligor_codes
+from scorelab.spec.recipe import Definition, Recipe
 from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, Ranking, first_of_each
 from scorelab.stats.comparison import paired_delong
@@ -140,14 +147,56 @@ class Migration:
     # Between the two grades.
     months: int
     conflicts: int = 0
+    # The year in which each of its cases starts, where they have dates.
+    years: Labels | None = None
+
+    def of_year(self, year: str) -> Gradings:
+        assert self.years
+        found, chosen = self.gradings, self.years.among([year])
+        return Gradings(
+            found.grades, found.cases.take(chosen), found.first[chosen], found.second[chosen]
+        )
+
+
+def _at_year_ends(sample: Sample) -> Sample:
+    """A bare history of rating changes has no cohorts until they are formed. Any other sample stays."""
+    table, roles = sample.table, sample.roles
+    if roles.outcome or roles.next_grade or (table.built and table.built.fates):
+        return sample
+    if plain_timeline(table, str(roles.id), str(roles.date)).usual_spacing[1]:
+        return sample
+    cohorts, making = built(
+        table, Recipe(Definition(snapshots="year")), replace(roles, monitoring=False)
+    )
+    assert cohorts.built
+    rows = cohorts.built.source[cohorts.built.kept]
+    roles = replace(making.roles, scores=(), monitoring=making.roles.outcome is None)
+    outside = {why: dropped[rows] for why, dropped in sample.exclusions.items()}
+    found = build_sample(cohorts, roles, outside | unfinished(cohorts, roles))
+    return replace(found, roles=replace(roles, scores=sample.roles.scores))
+
+
+def _followed(sample: Sample) -> Sample:
+    """Less the cases whose window ends after the history does: they have not left."""
+    account = sample.table.built
+    if account is None or account.fates is None or sample.roles.next_grade != LATER_GRADE:
+        return sample
+    return sample.subset(account.fates.followed[account.kept[sample.rows]])
+
+
+def _years(sample: Sample, rows: Array) -> Labels | None:
+    with suppress(InputError):  # the Periods section says what is wrong with the dates
+        if sample.roles.date:
+            return periods_of(sample.table, sample.roles.date, "year").of_rows(rows)
+    return None
 
 
 @per_sample
 def migration_of(scored: Sample) -> Migration:
     """A default between the two grades wins over any later state."""
-    sample = _graded(scored)
+    sample = _followed(_at_year_ends(_graded(scored)))
     roles, cases, months = sample.roles, sample.represented, sample.roles.months
-    conflicts = 0
+    conflicts, rows = 0, sample.rows
     if roles.next_grade:
         scale = common_scale(sample, [str(roles.grade), roles.next_grade])
         first, second = (place[sample.rows] for place in scale.places)
@@ -155,13 +204,14 @@ def migration_of(scored: Sample) -> Migration:
         scale = common_scale(sample, [str(roles.grade)])
         found = _successors(sample, scale.places[0])
         cases, first, second = cases.take(found.chosen), found.first, found.second
-        months, conflicts = found.months, found.conflicts
+        months, conflicts, rows = found.months, found.conflicts, rows[found.chosen]
     if sample.binary:
         # Over less than the outcome's window, a later grade shows that the default came after it.
         second = np.where(
             cases.outcome & ((second < 0) | (months >= roles.months)), DEFAULT, second
         )
-    return Migration(_gradings(scale.grades, cases, first, second), months, conflicts)
+    gradings = _gradings(scale.grades, cases, first, second)
+    return Migration(gradings, months, conflicts, _years(sample, rows[first >= 0]))
 
 
 @dataclass(frozen=True, eq=False)

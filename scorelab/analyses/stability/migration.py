@@ -9,23 +9,25 @@ from itertools import compress
 
 import numpy as np
 
-from scorelab.analyses.stability.gradings import Gradings, migration_of
+from scorelab.analyses.stability.gradings import Gradings, Migration, migration_of
 from scorelab.analyses.stability.matrix import matrix_exhibits, move_record
 from scorelab.analyses.stability.overrides_and_agencies import opinion_record, opinion_section
 from scorelab.checks import sources
-from scorelab.checks.analysis import Analysis, Record, judged
+from scorelab.checks.analysis import Analysis, Record, viewed
 from scorelab.checks.declared import Data, Stability
 from scorelab.checks.evidence import Test
 from scorelab.checks.findings import Finding, shown_in
-from scorelab.checks.formats import COUNT, P_VALUE, PERCENT, RATE, TEXT, THREE, TWO
+from scorelab.checks.formats import COUNT, P_VALUE, PERCENT, RATE, TEXT, THREE, TWO, Cell
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, note
 from scorelab.checks.section import Exhibit, Grid, KeyFigure, Part, Section
 from scorelab.checks.words import UNADJUSTED
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.sample.sample import Sample
+from scorelab.sample.steps.built_cases import LATER_GRADE
 from scorelab.spec.roles import Roles
 from scorelab.spec.spec import Spec
+from scorelab.spec.view import View
 from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.migration import Monotonicity, bandwidths, monotonicity, move_shares
 
@@ -33,7 +35,8 @@ _STRANGE_SHARE, _FEWEST_FOLLOWED = 0.03, 20
 _METHOD = (
     "The matrix has a row for each grade at the start, and its columns are those grades a year later, "
     "default, and left. A default within the year wins over any later grade. From an ID and dates, an "
-    "obligor with no row a year later has left, and the last year, which has no successor, is not counted.",
+    "obligor with no row a year later has left, and the last year, which has no successor, is not counted. "
+    "In a history of rating changes, the cases are the cohorts, and a rating holds until the next one.",
     "The ECB's bandwidths measure how far the moves go, from 0 to 1: the upper one for downgrades, and the "
     "lower one for upgrades. Its z-tests ask whether a move is more common than the next smaller one.",
     "Overrides and external ratings are set against the grade in the same way, with DeLong's paired test of "
@@ -123,29 +126,75 @@ def _conflict_notes(conflicts: int, column: str | None) -> Iterator[Finding]:
         yield note(Data.two_grades, text, column, conflicts)
 
 
-def _migration(sample: Sample, judge: Judge) -> Section:
+def _years_grid(migration: Migration) -> list[Exhibit]:
+    assert migration.years
+    rows: list[tuple[Cell, ...]] = []
+    for year in migration.years.names:
+        counts = (found := migration.of_year(year)).counts
+        rows.append(
+            (
+                year,
+                found.cases.size,
+                *move_shares(counts),
+                *counts[:, -2:].sum(axis=0) / counts.sum(),
+            )
+        )
+    columns = {"Start": TEXT, "Cases": COUNT} | dict.fromkeys(
+        ("Upgraded", "Level", "Downgraded"), PERCENT
+    )
+    caption = "The moves are shares of those still graded. Defaults and leavers are shares of all."
+    return [
+        Grid("Migration by year", columns | {"Defaulted": RATE, "Left": PERCENT}, rows, caption)
+    ]
+
+
+def years_of(sample: Sample) -> list[str]:
+    """Those that a matrix can be shown for, if there are several."""
+    try:
+        years = (
+            migration_of(sample).years
+            if sample.roles.grade and _has_later_grade(sample.roles)
+            else None
+        )
+    except InputError:
+        return []
+    return years.names if years and len(years.names) > 1 else []
+
+
+def _migration(sample: Sample, judge: Judge, year: str | None) -> Section:
+    """One year can be on show, but the tests are those of all years."""
     migration, column = migration_of(sample), sample.roles.grade
     found, months = migration.gradings, migration.months
     if (
-        not sample.roles.next_grade
+        not _names_later_grade(sample.roles)
         and (followed := found.cases.take(found.second >= 0).size) < _FEWEST_FOLLOWED
     ):
         raise InputError(
             f"Only {counted(followed, 'case')} can be followed to a later grade, which is too few."
         )
-    span_of, counts = "a year" if months == 12 else counted(months, "month"), found.counts
-    chart, grid = matrix_exhibits(
-        "Migration", found, "Grade at the start", f"{span_of.capitalize()} later", exits=True
-    )
-    (up, level, down), (upper, lower) = move_shares(counts), bandwidths(counts)
-    defaulted, left = counts[:, -2:].sum(axis=0) / counts.sum()
     findings = list(_strange_grades(found, sample)) or shown_in(
         "z-tests", _order_findings(found, column, judge)
     )
+    parts = [Part("z-tests", partial(_z_grid, found))]
+    if years := years_of(sample):
+        parts.append(Part("By year", partial(_years_grid, migration)))
+    if year in years:
+        found = migration.of_year(str(year))
+    who = f"the obligors of {year}" if year in years else "the obligors"
+    span_of, counts = "a year" if months == 12 else counted(months, "month"), found.counts
+    chart, grid = matrix_exhibits(
+        f"Migration from {year}" if year in years else "Migration",
+        found,
+        "Grade at the start",
+        f"{span_of.capitalize()} later",
+        exits=True,
+    )
+    (up, level, down), (upper, lower) = move_shares(counts), bandwidths(counts)
+    defaulted, left = counts[:, -2:].sum(axis=0) / counts.sum()
     return Section(
         "Migration",
         (
-            f"Of the obligors still graded {span_of} later, {PERCENT(level)} kept their "
+            f"Of {who} still graded {span_of} later, {PERCENT(level)} kept their "
             f"grade, {PERCENT(up)} went up and {PERCENT(down)} went down."
         ),
         [
@@ -158,7 +207,7 @@ def _migration(sample: Sample, judge: Judge) -> Section:
         ],
         chart,
         [*findings, *_conflict_notes(migration.conflicts, column)],
-        [Part("Matrix", lambda: [grid]), Part("z-tests", partial(_z_grid, found))],
+        [Part("Matrix", lambda: [grid]), *parts],
     )
 
 
@@ -171,9 +220,11 @@ def _as_tabs(section: Section) -> list[Part]:
     return [Part(section.title, lambda: exhibits)] if exhibits else []
 
 
-def migration_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
+def migration_section(sample: Sample, spec: Spec, judge: Judge, view: View = View()) -> Section:
     roles, sections = sample.roles, []
     others = {"Overrides": roles.model_grade, "External ratings": roles.external_grade}
+    if roles.monitoring:  # they are judged by their Ginis
+        others = {}
     if not (roles.grade and (_has_later_grade(roles) or any(others.values()))):
         raise InputError(
             "This needs a grade, with the grade a year later, or an "
@@ -181,9 +232,9 @@ def migration_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
         )
     if _has_later_grade(roles):
         try:
-            sections.append(_migration(sample, judge))
+            sections.append(_migration(sample, judge, view.migration_year))
         except InputError:
-            if roles.next_grade or not any(others.values()):
+            if _names_later_grade(roles) or not any(others.values()):
                 raise
     sections += [
         opinion_section(sample, column, title, spec, judge)
@@ -206,6 +257,10 @@ def migration_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
     )
 
 
+def _names_later_grade(roles: Roles) -> bool:
+    return roles.next_grade not in (None, LATER_GRADE)
+
+
 def _has_later_grade(roles: Roles) -> bool:
     return bool(roles.next_grade or (roles.id and roles.date))
 
@@ -216,7 +271,7 @@ def _migration_record(sample: Sample, spec: Spec) -> Record | None:
     try:
         found, conflicts = migration_of(sample).gradings, migration_of(sample).conflicts
     except InputError:
-        if sample.roles.next_grade:
+        if _names_later_grade(sample.roles):
             raise
         return None
     widths = dict(
@@ -232,15 +287,25 @@ def _migration_record(sample: Sample, spec: Spec) -> Record | None:
 
 def _is_asked_for(spec: Spec) -> bool:
     roles = spec.roles
-    return bool(roles.next_grade or roles.model_grade or roles.external_grade)
+    is_named = _names_later_grade(roles) or roles.model_grade or roles.external_grade
+    return bool(is_named) and not roles.monitoring
+
+
+def _applies(spec: Spec) -> bool:
+    """Without outcomes it takes a history, and not a column that would be blank too."""
+    roles = spec.roles
+    if roles.monitoring:
+        return bool(roles.grade and roles.id and roles.date and not _names_later_grade(roles))
+    return bool(roles.grade and (_is_asked_for(spec) or _has_later_grade(roles)))
 
 
 MIGRATION = Analysis(
     "migration",
     "Migration",
     "Back-tests",
-    judged(migration_section),
-    applies=lambda spec: spec.roles.grade and (_is_asked_for(spec) or _has_later_grade(spec.roles)),
+    viewed(migration_section),
+    applies=_applies,
+    needs_outcomes=False,
     theme="stability",
     asked=_is_asked_for,
     optional=True,

@@ -115,7 +115,7 @@ def opinion_section(sample: Sample, column: str, title: str, spec: Spec, judge: 
 
 
 def opinion_record(role: str, sample: Sample, spec: Spec) -> Record | None:
-    if (column := getattr(sample.roles, role)) is None:
+    if (column := getattr(sample.roles, role)) is None or sample.roles.monitoring:
         return None
     found = opinions_of(sample, column)
     record = {"other_gini": found.ginis[0], "gini": found.ginis[1], "p_value": found.test.p_value}

@@ -13,6 +13,7 @@ from scorelab.reading.grades import rating_order
 from scorelab.reading.table import Table, column_of, find_column, kind_of
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.guesses.bad_labels import labels_by_file, named_bad, settle_labels
+from scorelab.sample.guesses.default_columns import refuse_dated_outcome
 from scorelab.sample.guesses.guess import Guess
 from scorelab.sample.guesses.obligors import settle_id, settle_weights
 from scorelab.sample.guesses.units import guess_unit
@@ -123,6 +124,8 @@ def settle_outcome(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
             "Choose the outcome column. If no outcome is known yet, a date or a development sample "
             "allows a review of stability alone."
         )
+    if not roles.bad and roles.kind is None:
+        refuse_dated_outcome(table, outcome)
     if roles.kind is None:
         roles = replace(roles, kind=_kind(table, roles, outcome))
         if roles.kind == "amount":
@@ -136,11 +139,15 @@ def settle_outcome(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
     return settle_labels(table, roles, outcome, guesses) if roles.kind == "labels" else roles
 
 
-def settle_columns(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
-    """Whatever does not depend on the outcome."""
-    roles = _with_exact_names(table, roles)
+def settle_split_and_id(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
     if roles.split:
         roles = _settle_split(table, roles, roles.split, guesses)
+    return settle_id(table, roles, guesses)
+
+
+def settle_columns(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
+    """Whatever does not depend on the outcome."""
+    roles = settle_split_and_id(table, _with_exact_names(table, roles), guesses)
     if roles.as_of and not roles.window:
         guesses.append(
             Guess(
@@ -149,7 +156,7 @@ def settle_columns(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
             )
         )
         roles = replace(roles, window=USUAL_WINDOW)
-    return settle_weights(table, settle_id(table, roles, guesses), guesses)
+    return settle_weights(table, roles, guesses)
 
 
 def _settle_pd(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:

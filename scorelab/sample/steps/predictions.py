@@ -21,6 +21,7 @@ from scorelab.sample.pds import pds_of
 from scorelab.sample.steps.outcome import bad_rows, development_rows, outcome_counts
 from scorelab.sample.support import has_months_alone
 from scorelab.sample.values import dates_of
+from scorelab.sample.windows import months_later
 from scorelab.spec.roles import Roles
 from scorelab.stats.inputs import Array
 
@@ -123,14 +124,12 @@ def unfinished(table: Table, roles: Roles) -> Exclusions:
         return _after_the_last_outcome(table, roles)
     if roles.date is None:
         raise InputError("An as-of date needs the date column (--date).")
-    codes, days = pd.factorize(
-        dates_of(table, roles.date)[0].astype("datetime64[D]").astype("datetime64[s]")
-    )
-    starts = pd.DatetimeIndex(days)
+    starts = dates_of(table, roles.date)[0]
     if has_months_alone(table) and kind_of(table.frame[roles.date]) == "date":
-        starts += pd.offsets.MonthEnd(0)  # any day of the month may be meant
-    ends = starts + pd.DateOffset(months=roles.months)
-    return {UNFINISHED: np.append(ends > pd.Timestamp(roles.as_of), False)[codes]}
+        starts = (
+            pd.DatetimeIndex(starts) + pd.offsets.MonthEnd(0)
+        ).to_numpy()  # any day may be meant
+    return {UNFINISHED: months_later(starts, roles.months) > np.datetime64(roles.as_of)}
 
 
 def not_predictions(table: Table, roles: Roles) -> Exclusions:

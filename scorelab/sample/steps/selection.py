@@ -86,25 +86,44 @@ def check_distinct(roles: Roles) -> None:
         raise InputError("The same column is given as a score twice.")
 
 
-def selected(
-    table: Table, roles: Roles, exclusions: Exclusions, development: bool, with_outcome: bool
-) -> tuple[Array, Cases, RowCount]:
+def dropped_rows(
+    table: Table, roles: Roles, exclusions: Exclusions
+) -> Iterator[tuple[Drop, Array]]:
+    """The validation sample's drops in their order, each with the rows that it is the first reason for."""
+    exclusions = _with_outcome(table, roles, exclusions, True)[1]
+    usable = np.ones(len(table.frame), bool)
+    for reason, excluded in _exclusions(table, roles, exclusions, False):
+        if (lost := usable & excluded).any():
+            yield reason, lost
+            usable = usable & ~excluded
+
+
+def _with_outcome(
+    table: Table, roles: Roles, exclusions: Exclusions, with_outcome: bool
+) -> tuple[Array, Exclusions]:
     with_outcome = with_outcome and not roles.monitoring
     if with_outcome or (roles.kind == "grouped" and roles.outcome):
         outcome, without_outcome = outcome_of(table, roles)
     else:
         outcome, without_outcome = np.zeros(len(table.frame), bool), {}
     if with_outcome:
-        exclusions = exclusions | without_outcome
-    else:
-        exclusions = {why: rows for why, rows in exclusions.items() if why != UNFINISHED}
+        return outcome, exclusions | without_outcome
+    return outcome, {why: rows for why, rows in exclusions.items() if why != UNFINISHED}
+
+
+def selected(
+    table: Table, roles: Roles, exclusions: Exclusions, development: bool, with_outcome: bool
+) -> tuple[Array, Cases, RowCount]:
+    with_outcome = with_outcome and not roles.monitoring
+    outcome, exclusions = _with_outcome(table, roles, exclusions, with_outcome)
     usable, dropped = np.ones(len(outcome), bool), Counter[Drop]()
     for reason, excluded in _exclusions(table, roles, exclusions, development):
         if lost := source_rows(table, usable & excluded):
             dropped[reason] += lost
             usable &= ~excluded
     rows = narrowed(np.flatnonzero(usable))
-    row_count = RowCount(source_rows(table, usable), dict(dropped), table.dropped)
+    carried = table.built.carried if table.built else 0
+    row_count = RowCount(source_rows(table, usable), dict(dropped), table.dropped, carried)
     if not len(rows):
         raise InputError(f"No row can be used ({by_reason(row_count.in_words())}).")
     if roles.kind == "grouped" and roles.outcome:

@@ -1,0 +1,189 @@
+"""Cohorts at equal ages. A figure needs the whole cohort to have reached its age."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from scorelab.checks.groups import Groups, groups_of
+from scorelab.checks.shared_results import gini_interval, per_sample
+from scorelab.choices import Unit
+from scorelab.errors import InputError
+from scorelab.sample.pds import pds_of
+from scorelab.sample.sample import Population, Sample, population_of
+from scorelab.sample.windows import months_reached
+from scorelab.spec.spec import Spec
+from scorelab.stats.auc import auc_of_cases, row_placements
+from scorelab.stats.backtests import excess_rate_p
+from scorelab.stats.default_rates import rates_by_group
+from scorelab.stats.inputs import Array
+from scorelab.stats.tally import runs, tally_ranked
+
+_STEP, _OLDEST = 3, 60
+_LATER_HORIZONS = 18, 24, 36
+
+
+@dataclass(frozen=True, eq=False)
+class Vintages:
+    population: Population
+    cohorts: Groups
+    unit: Unit
+    # For each case: the months to its default, or infinity, and the months that it has been observed.
+    months: Array
+    observed: Array
+
+    @cached_property
+    def ages(self) -> Array:
+        """The months that the whole of each cohort has reached."""
+        ages = np.full(len(self.cohorts.names), _OLDEST)
+        np.minimum.at(ages, self.cohorts.place, self.observed)
+        return ages
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.bincount(self.cohorts.place, self.population.cases.count).astype(np.int64)
+
+    @cached_property
+    def curves(self) -> Array:
+        """By cohort and month from 0, the cumulative default rate; NaN beyond its age."""
+        mass, place = self.population.represented.mass, self.cohorts.place
+        width, due = _OLDEST + 1, np.flatnonzero(self.months <= _OLDEST)
+        cells = place[due].astype(np.intp) * width + self.months[due].astype(np.intp)
+        defaults = np.bincount(cells, None if mass is None else mass[due], len(self.ages) * width)
+        rates = defaults.reshape(-1, width).cumsum(axis=1) / np.bincount(place, mass)[:, None]
+        return np.where(np.arange(width) <= self.ages[:, None], rates, np.nan)
+
+    @property
+    def early_ages(self) -> list[int]:
+        return list(range(_STEP, min(self.population.roles.months, _OLDEST), _STEP))
+
+    @property
+    def is_young(self) -> Array:
+        return self.ages < min(self.population.roles.months, _OLDEST)
+
+
+@dataclass(frozen=True)
+class Early:
+    """A young cohort against the earlier ones at its age."""
+
+    cohort: int
+    age: int
+    rate: float
+    earlier_rate: float
+    defaults: int
+    p_value: float
+    # The relative error of the ratio, were the two alike.
+    error: float
+    # The cohort's mean PD over theirs; 1 without a PD.
+    pd_ratio: float
+
+    @property
+    def excess(self) -> float:
+        return (
+            0 if self.rate == self.earlier_rate else self.rate / max(self.earlier_rate, 1e-12) - 1
+        )
+
+
+def unit_of(spec: Spec) -> Unit:
+    """A year's new cases have no common age until the year is long over, so quarters are the coarsest."""
+    return spec.recipe.definition.snapshots or ("month" if spec.period == "month" else "quarter")
+
+
+@per_sample
+def vintages_of(sample: Sample, unit: Unit) -> Vintages:
+    built, own = sample.table.built, sample.base or sample
+    if not (built and built.fates and built.definition and built.dates is not None):
+        raise InputError(
+            "Vintages need to know when each case defaulted. "
+            "Build the outcome from a date of default, a list "
+            "of defaults or a history of states."
+        )
+    population = population_of(own)
+    at = built.kept[population.rows]
+    months = built.fates.months[at]
+    observed = months_reached(built.dates[at], np.datetime64(own.roles.as_of))
+    return Vintages(population, groups_of(population, unit), unit, months, observed)
+
+
+def _early(found: Vintages, cohort: int, age: int, earlier: Array) -> Early:
+    population, place = found.population, found.cohorts.place
+    rows = np.flatnonzero((earlier | (np.arange(len(earlier)) == cohort))[place])
+    cases = replace(population.represented.take(rows), outcome=found.months[rows] <= age)
+    group = (place[rows] == cohort).astype(np.intp)
+    rates = rates_by_group(cases, np.zeros(len(rows)), group, 2)
+    bads, exposed, pd_ratio = rates.tested_bads, rates.exposed, 1.0
+    expected = bads.sum() * exposed / exposed.sum()
+    if population.roles.pd:
+        pds, mass = (
+            pds_of(population.table, population.roles)[population.rows[rows]],
+            cases.full_mass,
+        )
+        known = ~np.isnan(pds)
+        sums, sizes = (np.bincount(group[known], each[known], 2) for each in (pds * mass, mass))
+        pd_ratio = float(sums[1] * sizes[0] / (sums[0] * sizes[1])) if sums.all() else 1.0
+    return Early(
+        cohort,
+        age,
+        float(rates.rates[1]),
+        float(rates.rates[0]),
+        int(rates.bads[1]),
+        float(excess_rate_p(bads[1], exposed[1], bads[0], exposed[0])),
+        float(np.sqrt((1 / expected).sum())) if bads.any() else np.inf,
+        pd_ratio,
+    )
+
+
+@per_sample
+def early_tests(sample: Sample, unit: Unit) -> list[Early]:
+    """Each young cohort at the last early age that it has reached. The finished cohorts are the yardstick.
+
+    If there are none, every earlier cohort is.
+    """
+    found, tests = vintages_of(sample, unit), []
+    order = np.arange(len(found.ages))
+    for cohort in np.flatnonzero(found.is_young).tolist():
+        earlier = ~found.is_young if not found.is_young.all() else order < cohort
+        ages = [age for age in found.early_ages if age <= found.ages[cohort]]
+        if ages and earlier.any():
+            tests.append(_early(found, cohort, ages[-1], earlier))
+    return tests
+
+
+@dataclass(frozen=True)
+class Horizon:
+    months: int
+    cases: int
+    defaults: int
+    gini: float
+    low: float
+    high: float
+
+
+@per_sample
+def horizons_of(sample: Sample, unit: Unit, confidence_level: float) -> list[Horizon]:
+    """Up to the window, on the finished cases. Beyond it, on those that have been observed so long."""
+    found, window = vintages_of(sample, unit), sample.roles.months
+    population, horizons = found.population, []
+    score = next(iter(population.roles.scores), None)
+    if score is None or score.higher_is is None:
+        return []
+    ranking = population.ranking(score).around(np.isfinite(found.months))
+    for months in (*found.early_ages, window, *(each for each in _LATER_HORIZONS if each > window)):
+        rows = np.flatnonzero(
+            found.observed >= (months if sample.roles.monitoring else max(months, window))
+        )
+        cases = replace(population.cases.take(rows), outcome=found.months[rows] <= months)
+        if cases.outcome.any() and not cases.outcome.all():
+            ranks = ranking.take(rows)
+            area = auc_of_cases(
+                runs(tally_ranked(cases, ranks)), cases, partial(row_placements, cases, ranks)
+            )
+            interval = gini_interval(area, confidence_level)
+            horizons.append(
+                Horizon(
+                    months, cases.size, int(cases.take(cases.outcome).size), area.gini, *interval
+                )
+            )
+    return horizons

@@ -1,0 +1,44 @@
+"""A table's rows as a file that a spreadsheet can open safely."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from scorelab.reading.cells import is_text
+from scorelab.reading.header import unique_names
+from scorelab.reading.table import Table
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def as_written(table: Table) -> pd.DataFrame:
+    """With its special codes back in it."""
+    return pd.DataFrame(
+        {
+            name: column.fillna(table.special[name]) if name in table.special else column
+            for name, column in table.frame.items()
+        }
+    )
+
+
+def with_more(frame: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """A further column never replaces one of its name."""
+    names = unique_names([*frame, *columns])[0]
+    every = [*(column for _, column in frame.items()), *map(pd.Series, columns.values())]
+    return pd.concat(every, axis=1, keys=names)
+
+
+def to_csv(frame: pd.DataFrame) -> bytes:
+    columns = [
+        column.map(_inert, na_action="ignore") if is_text(column) else column
+        for _, column in frame.items()
+    ]
+    safe = pd.concat(columns, axis=1, keys=list(map(_inert, frame)))
+    # The mark makes Excel read it as UTF-8.
+    return safe.to_csv(index=False).encode("utf-8-sig")

@@ -1,0 +1,176 @@
+"""What became of each candidate: in default at the start, bad, good, gone or unfinished."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scorelab.errors import counted, quoted
+from scorelab.reading.built import Fates
+from scorelab.reading.table import Table, find_column
+from scorelab.sample.guesses.as_of import expected_until, known_up_to
+from scorelab.sample.steps.cohorts import end_of
+from scorelab.sample.steps.default_dates import (
+    NO_DAY,
+    Defaults,
+    days_from_months,
+    event_days,
+    of_history,
+    of_rows,
+)
+from scorelab.sample.steps.default_list import listed_defaults
+from scorelab.sample.steps.extract import Extract
+from scorelab.sample.steps.making import Making
+from scorelab.sample.values import obligor_codes
+from scorelab.sample.windows import (
+    are_month_ends,
+    last_days,
+    month_numbers,
+    months_later,
+    months_until,
+)
+from scorelab.stats.inputs import Array
+
+_FEW_DEFAULTS, _MANY_EXPECTED, _MANY_EARLIER = 5, 10, 0.25
+_A_MONTH = np.timedelta64(28, "D")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    defaults: Defaults
+    # What happens to a bad case, such as 'the date in "Charged off" falls'.
+    words: str
+    # Each row's own date of default, where the rows hold them.
+    own: Array | None = None
+
+
+def source_of(extract: Extract, making: Making) -> Source:
+    table, definition = extract.table, making.definition
+    if definition.status:
+        assert extract.timeline
+        defaults = of_history(extract.timeline, extract.states.in_default)
+        return Source(defaults, extract.states.default_words)
+    if definition.from_list:
+        defaults = listed_defaults(table, extract.days[extract.usable], making)
+        return Source(defaults, f"{quoted(table.further_sources[-1].name)} lists a default")
+    name = find_column(table, str(definition.default_date or definition.default_month))
+    if definition.default_date:
+        making.define(default_date=name)
+        own = event_days(table, name)
+    else:
+        making.define(default_month=name)
+        own = days_from_months(table, name, extract.days)
+    if np.isnat(own).all():
+        making.say(
+            "undated_defaults",
+            f"{quoted(name)} is blank throughout, so no case is bad.",
+            doubt=True,
+        )
+    return Source(of_rows(extract.owner, own), f"{quoted(name)} shows a default", own)
+
+
+def settle_as_of(extract: Extract, defaults: Defaults, making: Making) -> None:
+    roles, is_history = making.roles, bool(making.definition.status)
+    scored = extract.days[extract.usable]
+    found = (
+        end_of(extract.timeline)
+        if is_history and extract.timeline
+        else known_up_to(defaults.known, scored)
+    )
+    making.fix(as_of=roles.as_of or str(found))
+    if not roles.as_of:
+        making.guess(
+            "as_of",
+            f"Guessed that defaults are known up to {found}, where the "
+            f"{'history ends' if is_history else 'dates end'} (set with --as-of).",
+        )
+    as_of = np.datetime64(making.roles.as_of)
+    if later := int((defaults.start > as_of).sum()):
+        text = f"Not counted: {counted(later, 'default')} dated after {as_of}, up to {defaults.start.max()}"
+        making.say("later_defaults", f"{text} (--as-of).", doubt=later >= _FEW_DEFAULTS)
+    # A window that ends beyond the extract would count as finished, and as good.
+    reach = min(as_of, months_later(scored.max(keepdims=True), roles.months)[0])
+    known = np.sort(defaults.start[defaults.start <= found])
+    missed = expected_until(known, reach) - expected_until(known, found) if len(known) else 0
+    is_cut = is_history and making.definition.history == "panel" and reach - found >= _A_MONTH
+    if missed >= _MANY_EXPECTED or is_cut:
+        making.say(
+            "ends_early",
+            f"Defaults are said to be known up to {as_of}, "
+            f"but the {'history ends' if is_history else 'dates end'} "
+            f"on {found} (--as-of). If later defaults are missing, the book looks better than it is.",
+            doubt=True,
+        )
+
+
+def _later_entries(
+    extract: Extract, owner: Array, dates: Array, months: int
+) -> tuple[Array, Array]:
+    """The timeline's entry at the end of each window or −1, and whether the history reaches that far."""
+    assert extract.timeline
+    ends = months_later(dates, months)
+    if extract.timeline.spacing:
+        ends = last_days(month_numbers(ends))
+    return extract.timeline.at(owner, ends), ends <= extract.end
+
+
+def fates_of(
+    extract: Extract, source: Source | None, rows: Array, dates: Array, making: Making
+) -> tuple[Fates, Array, Array]:
+    """With the cases in default at the start, and each case's row at the end of its window or −1."""
+    roles, owner, timeline = making.roles, extract.owner[rows], extract.timeline
+    following, in_default = np.full(len(rows), NO_DAY), np.zeros(len(rows), bool)
+    if source:
+        following, in_default = source.defaults.around(owner, dates)
+        following[following > np.datetime64(roles.as_of)] = NO_DAY
+    months, due = np.full(len(rows), np.inf), np.flatnonzero(~np.isnat(following))
+    is_panel = bool(making.definition.status and timeline and timeline.spacing)
+    months[due] = months_until(
+        dates[due], following[due], whole_months=is_panel or are_month_ends(dates)
+    )
+    is_bad = months <= roles.months
+    if source and source.own is not None:
+        in_default = source.own[rows] <= dates
+        if borrowed := int((is_bad & ~in_default & (source.own[rows] != following)).sum()):
+            text = (
+                f"{counted(borrowed, 'bad case')} took the default from another row of the same "
+                f"{quoted(roles.id)}."
+            )
+            making.say("shared_defaults", text)
+    elif making.definition.from_list:  # to default again, it must have been cured
+        in_default &= ~is_bad
+    months[in_default] = 0 if roles.keep_defaulted else np.inf
+    later, followed, left = (
+        np.full(len(rows), -1),
+        np.zeros(len(rows), bool),
+        np.zeros(len(rows), bool),
+    )
+    if timeline:
+        entries, followed = _later_entries(extract, owner, dates, roles.months)
+        later = np.where(entries < 0, -1, timeline.rows[entries])
+        later[extract.states.has_left[later]] = -1
+        left = followed & (later < 0) & ~is_bad
+        later[~followed] = -1
+    return Fates(following, months, followed, left), in_default, later
+
+
+def tell_of_earlier_defaults(
+    table: Table, rows: Array, in_default: Array, months: Array, making: Making
+) -> None:
+    """In a history they are usual, and the waterfall counts them."""
+    if making.definition.status or not in_default.any():
+        return
+    owner = obligor_codes(table, making.roles.id)[rows] if making.roles.id else rows
+    is_bad = months <= making.roles.months
+    # An obligor that was bad at an earlier date has been counted. Any other default is lost.
+    bad = np.unique(owner[is_bad & ~in_default])
+    lost = len(np.setdiff1d(owner[in_default], bad))
+    is_many = lost >= _FEW_DEFAULTS and lost > _MANY_EARLIER * (lost + len(bad))
+    fate = "kept as bads" if making.roles.keep_defaulted else "set aside"
+    text = (
+        f"A default is dated on or before the score in {counted(in_default.sum(), 'case')}, "
+        f"{fate} as already in default."
+    )
+    advice = " That is much of all defaults: check that the date is the score's own."
+    making.say("earlier_defaults", text + (advice if is_many else ""), doubt=is_many)

@@ -37,6 +37,10 @@ ROLES = shlex.split(
     "--model-grade model_grade --segment segment --date date --split sample --exposure exposure "
     "--lgd-estimate lgd_estimate --lgd-realised lgd_realised"
 )
+HISTORY = shlex.split(
+    "--id obligor_id --date date --status dpd --default-when >=90 --snapshots month --score score "
+    "--higher-is safer --pd pd --grade grade --segment segment --exposure exposure"
+)
 _GRADES = np.array(["CC", "CCC", "B", "BB", "BBB", "A", "AA"])
 _FLOORS, _YEARS = [-2, -1.3, -0.7, 0, 0.6, 1.3], 5
 
@@ -111,6 +115,42 @@ def large() -> Iterator[Line]:
     )
     yield within("The same with an ID, 100,000 obligors", with_id, "without one", plain, 1.5)
     yield within("`scorelab screen`, 1M rows, 20 columns", screen, "that process", bare, 4)
+
+
+def monthly_history(folder: Path, rows: int, months: int = 40) -> Path:
+    """Eight simulated columns, one month's rows after another. An obligor stays in default once it is there."""
+    rng, obligors = np.random.default_rng(3), rows // months
+    risk = rng.normal(size=obligors) + np.cumsum(rng.normal(0, 0.08, (months, obligors)), axis=0)
+    pds = expit(logit(BAD_RATE) + 1.2 * risk - 0.72)
+    in_default = np.maximum.accumulate(rng.random(risk.shape) < pds / 12, axis=0)
+    ends = (np.datetime64("2021-02") + np.arange(months)).astype("datetime64[D]") - 1
+    columns = {
+        "obligor_id": np.tile(10_000_000 + np.arange(obligors), months),
+        "date": np.repeat(ends, obligors),
+        "segment": np.tile(
+            np.array(["Retail", "SME", "Corporate"])[np.arange(obligors) % 3], months
+        ),
+        "score": (600 - 50 * risk).round().astype(int).ravel(),
+        "pd": pds.round(5).ravel(),
+        "grade": _GRADES[np.digitize(-risk, _FLOORS)].ravel(),
+        "exposure": rng.lognormal(11, 1, risk.size).round(),
+        "dpd": np.where(in_default, 90, 30 * (rng.random(risk.shape) < 0.03)).ravel(),
+    }
+    options = pyarrow.csv.WriteOptions(quoting_style="none")
+    pyarrow.csv.write_csv(pyarrow.table(columns), path := folder / "history.csv", options)
+    return path
+
+
+def raw_extract() -> Iterator[Line]:
+    with scratch() as folder:
+        path = monthly_history(folder, 2 * MILLION)
+        (bare, built), _ = race(
+            _process(sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})"),
+            _process(SCORELAB, "review", path, *HISTORY),
+            rounds=5,
+        )
+    title = "`scorelab review`, 2M monthly rows, 8 columns, built into monthly cohorts"
+    yield within(title, built, "a `pandas.read_csv` process", bare, 5)
 
 
 def _first_visit(found: Book, name: str) -> None:

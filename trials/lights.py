@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 import scorelab
-from trials import books, realistic
+from trials import books, raw, realistic
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,8 @@ TRIALS = {
         "Other columns drift, inputs named", partial(realistic.ageing, input="Input")
     ),
     "history": _roughly("Six years, the second at 2.5 times its PD", realistic.bad_long_ago),
+    "new-loans": _roughly("New loans with dates of default", raw.new_loans),
+    "arrears": _roughly("Monthly arrears, in quarterly cohorts", raw.arrears),
     "mispriced": Trial(
         "One segment at 1.6 times its PD", books.mispriced_segment, "calibration.segments"
     ),
@@ -122,6 +124,16 @@ TRIALS = {
         realistic.newest_cohort_moved,
         "stability.psi_periods",
     ),
+    "young": Trial(
+        "New loans, those of the last nine months at twice",
+        partial(raw.new_loans, since="2024-04-01", times=2),
+        "stability.vintages",
+    ),
+    "downturn": Trial(
+        "Monthly arrears, the last six months at twice",
+        partial(raw.arrears, since=29, times=2),
+        "stability.vintages",
+    ),
     "too-high": Trial(
         "PD twice the default rate, for provisions",
         realistic.too_high_for_provisions,
@@ -166,7 +178,7 @@ WITH_A_TARGET = {
         "ageing-named",
         "best-grades",
     ),
-    *("large-loans", "reversed"),
+    *("large-loans", "reversed", "new-loans", "arrears", "young", "downturn"),
 }
 
 

@@ -84,7 +84,7 @@ def histories_grid(table: Table, roles: Roles, status: str | None) -> Grid | Non
             continue
         if status:
             history = _stretches(
-                scored[own], (_cell(extract, status, row) for row in own), spans=False
+                scored[own], (_cell(extract, status, int(row)) for row in own), spans=False
             )
             history += f" · last row on {scored[own[-1]]}"
         else:

@@ -27,7 +27,12 @@ BENCHMARKS = {
             product.hundred_million,
             product.pack,
         ),
-        *(whole_review.small, whole_review.large, whole_review.first_visits),
+        *(
+            whole_review.small,
+            whole_review.large,
+            whole_review.raw_extract,
+            whole_review.first_visits,
+        ),
     )
 }
 

@@ -91,6 +91,6 @@ def run_scorelab(*arguments: object) -> tuple[float, float, str]:
     """A command's seconds, peak memory in GB, and output."""
     start = time.perf_counter()
     # Through a small go-between, since a child starts with its parent's peak memory on record.
-    command = [sys.executable, "-c", _GO_BETWEEN, SCORELAB, *map(str, arguments)]
+    command = [sys.executable, "-c", _GO_BETWEEN, *SCORELAB, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     return time.perf_counter() - start, int(done.stderr.split()[-1]) * 1024 / GIGABYTE, done.stdout

@@ -89,7 +89,7 @@ def _process(*command: object) -> Callable[[], object]:
 
 def small() -> Iterator[Line]:
     with scratch() as folder:
-        review = SCORELAB, "review", book(folder, 2000), *ROLES, "--id", "obligor_id"
+        review = *SCORELAB, "review", book(folder, 2000), *ROLES, "--id", "obligor_id"
         (imports, plain, with_pdf), _ = race(
             _process(sys.executable, "-c", "import pandas, scipy.special"),
             _process(*review),
@@ -105,9 +105,9 @@ def large() -> Iterator[Line]:
         path = book(folder, MILLION)
         (bare, plain, with_id, screen), _ = race(
             _process(sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})"),
-            _process(SCORELAB, "review", path, *ROLES, "--no-id"),
-            _process(SCORELAB, "review", path, *ROLES, "--id", "obligor_id"),
-            _process(SCORELAB, "screen", path, "--outcome", "default", "--no-id"),
+            _process(*SCORELAB, "review", path, *ROLES, "--no-id"),
+            _process(*SCORELAB, "review", path, *ROLES, "--id", "obligor_id"),
+            _process(*SCORELAB, "screen", path, "--outcome", "default", "--no-id"),
             rounds=5,
         )
     yield within(
@@ -117,8 +117,8 @@ def large() -> Iterator[Line]:
     yield within("`scorelab screen`, 1M rows, 20 columns", screen, "that process", bare, 4)
 
 
-def monthly_history(folder: Path, rows: int, months: int = 40) -> Path:
-    """Eight simulated columns, one month's rows after another. An obligor stays in default once it is there."""
+def monthly_history(folder: Path, rows: int, ratios: int = 0, months: int = 40) -> Path:
+    """Eight simulated columns and the ratios, one month's rows after another. No default is cured."""
     rng, obligors = np.random.default_rng(3), rows // months
     risk = rng.normal(size=obligors) + np.cumsum(rng.normal(0, 0.08, (months, obligors)), axis=0)
     pds = expit(logit(BAD_RATE) + 1.2 * risk - 0.72)
@@ -136,21 +136,24 @@ def monthly_history(folder: Path, rows: int, months: int = 40) -> Path:
         "exposure": rng.lognormal(11, 1, risk.size).round(),
         "dpd": np.where(in_default, 90, 30 * (rng.random(risk.shape) < 0.03)).ravel(),
     }
+    for number in range(ratios):
+        columns[f"ratio {number}"] = (rng.normal(size=risk.shape) + 0.2 * risk).round(4).ravel()
     options = pyarrow.csv.WriteOptions(quoting_style="none")
     pyarrow.csv.write_csv(pyarrow.table(columns), path := folder / "history.csv", options)
     return path
 
 
 def raw_extract() -> Iterator[Line]:
-    with scratch() as folder:
-        path = monthly_history(folder, 2 * MILLION)
-        (bare, built), _ = race(
-            _process(sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})"),
-            _process(SCORELAB, "review", path, *HISTORY),
-            rounds=5,
-        )
-    title = "`scorelab review`, 2M monthly rows, 8 columns, built into monthly cohorts"
-    yield within(title, built, "a `pandas.read_csv` process", bare, 5)
+    for ratios in 12, 0:
+        with scratch() as folder:
+            path = monthly_history(folder, 2 * MILLION, ratios)
+            (bare, built), _ = race(
+                _process(sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})"),
+                _process(*SCORELAB, "review", path, *HISTORY),
+                rounds=5,
+            )
+        title = f"`scorelab review`, 2M monthly rows of {8 + ratios} columns, in monthly cohorts"
+        yield within(title, built, "a `pandas.read_csv` process", bare, 5)
 
 
 def _first_visit(found: Book, name: str) -> None:

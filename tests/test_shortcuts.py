@@ -109,3 +109,12 @@ def test_samples_share_their_rows_only_where_the_scores_have_the_same_gaps():
 
     assert under("second").rows is sample.rows
     assert under("gappy").rows.tolist() == list(range(10, 100))
+
+
+@pytest.mark.parametrize("kind", [np.int16, np.int64])
+def test_whole_points_are_ranked_without_a_sort(kind):
+    points = np.random.default_rng(0).choice([-30_000, *range(-50, 900, 3), 30_000], 200_000)
+    levels, place = np.unique(points, return_inverse=True)
+    found = rank(points.astype(kind))
+    assert np.array_equal(found.levels, levels)
+    assert np.array_equal(found.place, place)

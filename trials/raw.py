@@ -31,7 +31,7 @@ def new_loans(rng: Generator, since: str = "2025", times: float = 1) -> Book:
 
 
 def arrears(rng: Generator, since: int = _MONTHS, times: float = 1) -> Book:
-    """4,000 places, month by month. A new obligor takes a defaulted one's. From that month, at `times` the PD."""
+    """4,000 obligors a month, with a new one for each default. From that month, at `times` the PD."""
     obligor, scores, parts = np.arange(4000), rng.normal(size=4000), []
     in_default = np.zeros(len(obligor), bool)
     for month, day in enumerate(pd.date_range(end=_AS_OF, periods=_MONTHS, freq="ME")):

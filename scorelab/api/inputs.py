@@ -34,7 +34,7 @@ from scorelab.spec.choosing import EVERY_GUESS, recalled, with_choices, with_rol
 from scorelab.spec.policy import TITLES, Policy
 from scorelab.spec.recipe import SOURCES, Definition, Recipe
 from scorelab.spec.roles import COLUMN_ROLES
-from scorelab.spec.spec import Spec
+from scorelab.spec.spec import Spec, changed
 
 _NEEDS_COLUMN = {
     "initial_cv": "grade",
@@ -296,7 +296,13 @@ def load(
     if command == "vus":
         spec = with_classes(given, table, spec, remarks)
     elif given.keys() & {"higher_is", "order"}:
-        scores = with_stand_ins(named_book(table, spec, command, typed).spec.roles, command).scores
+        # Scores that are named need no cohorts to be found, and those take long to form.
+        short = (
+            changed(spec, "recipe", Recipe(master_scale=spec.recipe.master_scale))
+            if "score" in given
+            else spec
+        )
+        scores = with_stand_ins(named_book(table, short, command, typed).spec.roles, command).scores
         spec = with_roles(spec, {"scores": given_scores(given, table, scores)})
         if not scores and "higher_is" in given and command == "screen":
             remarks.append(

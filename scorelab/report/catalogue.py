@@ -49,6 +49,8 @@ _IN_ORDER = (
     MODEL_SELECTION,
 )
 ANALYSES = {analysis.name: analysis for analysis in _IN_ORDER}
+# These start first, so that no core is left with one of them at the end.
+COSTLIEST = "data", "calibration", "development", "vintages", "migration"
 
 
 def judging(spec: Spec) -> list[str]:

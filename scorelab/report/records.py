@@ -8,7 +8,7 @@ from scorelab.checks.analysis import Record
 from scorelab.checks.samples import has_one_class_to_test, need_something_to_test
 from scorelab.cores import shared_out
 from scorelab.errors import InputError
-from scorelab.report.catalogue import ANALYSES
+from scorelab.report.catalogue import ANALYSES, COSTLIEST
 from scorelab.sample.sample import Sample
 from scorelab.spec.spec import Spec
 
@@ -29,4 +29,6 @@ def review_record(sample: Sample, spec: Spec, *, lenient: bool = False) -> Recor
                 return record(sample, spec)
         return None
 
-    return dict(zip(owners, shared_out(entry, list(owners), len(sample.rows)), strict=True))
+    queue = sorted(owners, key=lambda key: owners[key][0].name not in COSTLIEST)
+    entries = dict(zip(queue, shared_out(entry, queue, len(sample.rows)), strict=True))
+    return {key: entries[key] for key in owners}

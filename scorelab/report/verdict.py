@@ -18,7 +18,7 @@ from scorelab.checks.samples import need_something_to_test, reviewed_sample
 from scorelab.checks.section import Section
 from scorelab.cores import shared_out
 from scorelab.errors import InputError, counted, listed
-from scorelab.report.catalogue import ANALYSES, judge_of, judging, section_of
+from scorelab.report.catalogue import ANALYSES, COSTLIEST, judge_of, judging, section_of
 from scorelab.report.judgements import actions_of, judgements_of, lights_of, standing
 from scorelab.report.key_figures import figures_of
 from scorelab.report.review import MODEL_ROLES, Review, Subject
@@ -35,8 +35,6 @@ _UNSEEN_SLICES = {
     Stability.thin_periods: "the shift in {} (too few cases)",
 }
 _SHIFTS = Stability.psi, Stability.psi_periods
-# These start first, so that no core is left with one of them at the end.
-_COSTLIEST = "data", "calibration", "development", "migration"
 
 
 def _without_result(analysis: Analysis, error: InputError, spec: Spec) -> Finding:
@@ -56,7 +54,7 @@ def _findings(book: Book, sample: Sample) -> tuple[list[Finding], dict[str, Sect
         except InputError as error:
             return error
 
-    queue = sorted(names, key=lambda name: name not in _COSTLIEST)
+    queue = sorted(names, key=lambda name: name not in COSTLIEST)
     attempts = shared_out(attempt, queue, len(sample.rows), "Working out the sections")
     outcomes = dict(zip(queue, attempts, strict=True))
     sections, findings = {}, []

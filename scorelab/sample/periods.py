@@ -28,7 +28,9 @@ def months_of(table: Table, column: str) -> tuple[range, Array]:
     """Every month from the first to the last, and each row's place among them or −1."""
 
     def find() -> tuple[range, Array]:
-        codes, days = pd.factorize(dates_of(table, column)[0])  # finding a day's month is slow
+        codes, days = pd.factorize(
+            dates_of(table, column)[0], size_hint=1024
+        )  # finding a day's month is slow
         months = days.astype("datetime64[M]").astype(np.int64)
         span = range(months.min(), months.max() + 1) if len(months) else range(0)
         return span, narrowed(np.append(months - span.start, -1)[codes])

@@ -11,19 +11,26 @@ DAY = "datetime64[D]"
 _MONTH = "datetime64[M]"
 
 
+def distinct_days(days: Array) -> tuple[Array, Array]:
+    """Each day's place among the distinct ones, and those. The calendar is slow, so each is worked once."""
+    codes, distinct = pd.factorize(days.view(np.int64), size_hint=1024)
+    return codes, distinct.view(days.dtype)
+
+
 def month_numbers(days: Array) -> Array:
-    """Since January 1970. Finding a day's month is slow, so each distinct day is done once."""
-    codes, distinct = pd.factorize(days.view(np.int64))
-    return distinct.view(days.dtype).astype(_MONTH).astype(np.int64)[codes]
+    """Since January 1970."""
+    codes, distinct = distinct_days(days)
+    return distinct.astype(_MONTH).astype(np.int64)[codes]
 
 
 def last_days(months: Array) -> Array:
-    codes, distinct = pd.factorize(months)
-    return ((distinct + 1).astype(_MONTH).astype(DAY) - np.timedelta64(1, "D"))[codes]
+    first = months.min(initial=0)
+    every = np.arange(first, months.max(initial=0) + 1)
+    return ((every + 1).astype(_MONTH).astype(DAY) - np.timedelta64(1, "D"))[months - first]
 
 
 def are_month_ends(days: Array) -> bool:
-    days = pd.unique(days.view(np.int64)).view(days.dtype).astype(DAY)
+    days = distinct_days(days)[1].astype(DAY)
     days = days[~np.isnat(days)]
     return bool((days == last_days(month_numbers(days))).all())
 
@@ -31,8 +38,8 @@ def are_month_ends(days: Array) -> bool:
 def months_later(days: Array, months: int | Array) -> Array:
     """A day that the later month lacks becomes its last. NaT stays NaT."""
     if isinstance(months, int):
-        codes, distinct = pd.factorize(days.view(np.int64))
-        return months_later(distinct.view(days.dtype), np.full(len(distinct), months))[codes]
+        codes, distinct = distinct_days(days)
+        return months_later(distinct, np.full(len(distinct), months))[codes]
     days = days.astype(DAY)
     dated, later = ~np.isnat(days), days.copy()
     own = month_numbers(days[dated])
@@ -52,7 +59,6 @@ def months_until(starts: Array, events: Array, *, whole_months: bool) -> Array:
 
 def months_reached(starts: Array, as_of: np.datetime64) -> Array:
     """The longest window of each that has ended by that day."""
-    codes, distinct = pd.factorize(starts.astype(DAY).view(np.int64))
-    days = distinct.view(DAY)
+    codes, days = distinct_days(starts.astype(DAY))
     months = month_numbers(np.array([as_of])) - month_numbers(days)
     return (months - (months_later(days, months) > as_of))[codes]

@@ -285,10 +285,21 @@ def _rank_few(score: Array) -> Ranking | None:
     return Ranking(levels, place) if (levels[place] == score).all() else None
 
 
+def _rank_points(score: Array) -> Ranking | None:
+    """Nor do whole points in a narrow range."""
+    if score.dtype.kind != "i" or len(score) < _PACKED_FROM:
+        return None
+    if int(score.max()) - (lowest := int(score.min())) > len(score):
+        return None
+    occurs = np.bincount(above := score - np.int64(lowest)) > 0
+    levels = (np.flatnonzero(occurs) + lowest).astype(score.dtype)
+    return Ranking(levels, (np.cumsum(occurs) - 1)[above])
+
+
 def rank(score: Array, higher_is: Direction = "safer") -> Ranking:
     """Sort a score that has no gaps."""
     check_choice(higher_is, Direction, "higher_is")
-    if (few := _rank_few(score)) is not None:
+    if (few := _rank_points(score) or _rank_few(score)) is not None:
         return few.facing(higher_is)
     return Sorting(score, higher_is).ranking()
 

@@ -124,7 +124,8 @@ def _ratio(top: Array, bottom: Array, otherwise: float | Array) -> Array:
 
 def _design_effect(cases: Cases, residuals: Array, group: Array, groups: int) -> Array:
     """max(1, Σ(Σe)²/Σe²), with the inner sum over an obligor's rows in a group."""
-    key = np.asarray(cases.obligor) * np.int64(groups) + group
+    key = np.asarray(cases.obligor)
+    key = key * np.int64(groups) + group if groups > 1 else key
     weighed = residuals if cases.mass is None else cases.mass * residuals
     if (last := int(key.max())) > 20 * len(key):
         keys, key = np.unique(key, return_inverse=True)

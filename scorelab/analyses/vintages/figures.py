@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from scorelab.sample.windows import months_reached
 from scorelab.spec.spec import Spec
 from scorelab.stats.auc import auc_of_cases, row_placements
 from scorelab.stats.backtests import excess_rate_p
-from scorelab.stats.default_rates import rates_by_group
+from scorelab.stats.default_rates import Rates, rates_by_group
 from scorelab.stats.inputs import Array
 from scorelab.stats.tally import runs, tally_ranked
 
@@ -107,31 +108,43 @@ def vintages_of(sample: Sample, unit: Unit) -> Vintages:
     return Vintages(population, groups_of(population, unit), unit, months, observed)
 
 
-def _early(found: Vintages, cohort: int, age: int, earlier: Array) -> Early:
-    population, place = found.population, found.cohorts.place
-    rows = np.flatnonzero((earlier | (np.arange(len(earlier)) == cohort))[place])
+@dataclass(frozen=True, eq=False)
+class _Side:
+    """Some cohorts together, at one age."""
+
+    rates: Rates
+    # Their mean PD; NaN without one.
+    pd: float
+
+
+def _side(found: Vintages, cohorts: tuple[int, ...], age: int) -> _Side:
+    population, pd = found.population, math.nan
+    rows = np.flatnonzero(np.isin(np.arange(len(found.ages)), cohorts)[found.cohorts.place])
     cases = replace(population.represented.take(rows), outcome=found.months[rows] <= age)
-    group = (place[rows] == cohort).astype(np.intp)
-    rates = rates_by_group(cases, np.zeros(len(rows)), group, 2)
-    bads, exposed, pd_ratio = rates.tested_bads, rates.exposed, 1.0
-    expected = bads.sum() * exposed / exposed.sum()
     if population.roles.pd:
-        pds, mass = (
-            pds_of(population.table, population.roles)[population.rows[rows]],
-            cases.full_mass,
-        )
-        known = ~np.isnan(pds)
-        sums, sizes = (np.bincount(group[known], each[known], 2) for each in (pds * mass, mass))
-        pd_ratio = float(sums[1] * sizes[0] / (sums[0] * sizes[1])) if sums.all() else 1.0
+        pds = pds_of(population.table, population.roles)[population.rows[rows]]
+        if (known := ~np.isnan(pds)).any():
+            pd = float(
+                np.average(pds[known], weights=None if cases.mass is None else cases.mass[known])
+            )
+    return _Side(rates_by_group(cases, np.zeros(len(rows))), pd)
+
+
+def _early(cohort: int, age: int, own: _Side, earlier: _Side) -> Early:
+    bads, exposed = (
+        np.concatenate([getattr(side.rates, name) for side in (own, earlier)])
+        for name in ("tested_bads", "exposed")
+    )
+    expected = bads.sum() * exposed / exposed.sum()
     return Early(
         cohort,
         age,
-        float(rates.rates[1]),
-        float(rates.rates[0]),
-        int(rates.bads[1]),
-        float(excess_rate_p(bads[1], exposed[1], bads[0], exposed[0])),
-        float(np.sqrt((1 / expected).sum())) if bads.any() else np.inf,
-        pd_ratio,
+        float(own.rates.rates[0]),
+        float(earlier.rates.rates[0]),
+        int(own.rates.bads[0]),
+        float(excess_rate_p(bads[0], exposed[0], bads[1], exposed[1])),
+        float(np.sqrt((1 / expected).sum())) if bads.any() else math.inf,
+        own.pd / earlier.pd if own.pd > 0 and earlier.pd > 0 else 1.0,
     )
 
 
@@ -142,12 +155,14 @@ def early_tests(sample: Sample, unit: Unit) -> list[Early]:
     If there are none, every earlier cohort is.
     """
     found, tests = vintages_of(sample, unit), []
-    order = np.arange(len(found.ages))
+    side, finished = cache(partial(_side, found)), tuple(np.flatnonzero(~found.is_young).tolist())
     for cohort in np.flatnonzero(found.is_young).tolist():
-        earlier = ~found.is_young if not found.is_young.all() else order < cohort
+        earlier = finished or tuple(range(cohort))
         ages = [age for age in found.early_ages if age <= found.ages[cohort]]
-        if ages and earlier.any():
-            tests.append(_early(found, cohort, ages[-1], earlier))
+        if ages and earlier:
+            tests.append(
+                _early(cohort, ages[-1], side((cohort,), ages[-1]), side(earlier, ages[-1]))
+            )
     return tests
 
 

@@ -20,7 +20,7 @@ def expected_until(events: Array, day: np.datetime64) -> float:
 
 def without_strays(events: Array) -> Array:
     """Sorted, and less a few that lie far beyond the others, as a slip in the year does."""
-    events = np.sort(events)
+    events = np.sort(events.view(np.int64)).view(events.dtype)  # dates sort ten times slower
     for strays in range(min(max(_STRAYS, int(_STRAY_SHARE * len(events))), len(events) - 1), 0, -1):
         usual, stray = events[:-strays], events[-strays]
         if stray - usual[-1] > _YEAR / 4 and expected_until(usual, stray) > _TELLING:

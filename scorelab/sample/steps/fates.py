@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from scorelab.cores import both
 from scorelab.errors import counted, quoted
 from scorelab.reading.built import Fates
 from scorelab.reading.table import Table, find_column
@@ -22,9 +24,11 @@ from scorelab.sample.steps.default_dates import (
 from scorelab.sample.steps.default_list import listed_defaults
 from scorelab.sample.steps.extract import Extract
 from scorelab.sample.steps.making import Making
+from scorelab.sample.steps.timeline import FOREVER
 from scorelab.sample.values import obligor_codes
 from scorelab.sample.windows import (
     are_month_ends,
+    distinct_days,
     last_days,
     month_numbers,
     months_later,
@@ -104,15 +108,18 @@ def settle_as_of(extract: Extract, defaults: Defaults, making: Making) -> None:
         )
 
 
-def _later_entries(
-    extract: Extract, owner: Array, dates: Array, months: int
-) -> tuple[Array, Array]:
-    """The timeline's entry at the end of each window or −1, and whether the history reaches that far."""
-    assert extract.timeline
-    ends = months_later(dates, months)
-    if extract.timeline.spacing:
-        ends = last_days(month_numbers(ends))
-    return extract.timeline.at(owner, ends), ends <= extract.end
+def _later_rows(extract: Extract, owner: Array, dates: Array, months: int) -> tuple[Array, Array]:
+    """Each case's row at the end of its window or −1, and whether the history reaches that far."""
+    if (timeline := extract.timeline) is None:
+        return np.full(len(owner), -1), np.zeros(len(owner), bool)
+    codes, days = distinct_days(dates)
+    ends = months_later(days, months)
+    ends = (last_days(month_numbers(ends)) if timeline.spacing else ends)[codes]
+    entries, followed = timeline.at(owner, ends), ends <= extract.end
+    later = timeline.rows[entries]
+    return np.where(
+        followed & (entries >= 0) & ~extract.states.has_left[later], later, -1
+    ), followed
 
 
 def fates_of(
@@ -120,10 +127,16 @@ def fates_of(
 ) -> tuple[Fates, Array, Array]:
     """With the cases in default at the start, and each case's row at the end of its window or −1."""
     roles, owner, timeline = making.roles, extract.owner[rows], extract.timeline
-    following, in_default = np.full(len(rows), NO_DAY), np.zeros(len(rows), bool)
-    if source:
-        following, in_default = source.defaults.around(owner, dates)
-        following[following > np.datetime64(roles.as_of)] = NO_DAY
+
+    def defaults() -> tuple[Array, Array]:
+        if source is None:
+            return np.full(len(rows), NO_DAY), np.zeros(len(rows), bool)
+        return source.defaults.around(owner, dates)
+
+    (following, in_default), (later, followed) = both(
+        defaults, partial(_later_rows, extract, owner, dates, roles.months), len(rows)
+    )
+    following[following > np.datetime64(roles.as_of or FOREVER)] = NO_DAY
     months, due = np.full(len(rows), np.inf), np.flatnonzero(~np.isnat(following))
     is_panel = bool(making.definition.status and timeline and timeline.spacing)
     months[due] = months_until(
@@ -141,18 +154,7 @@ def fates_of(
     elif making.definition.from_list:  # to default again, it must have been cured
         in_default &= ~is_bad
     months[in_default] = 0 if roles.keep_defaulted else np.inf
-    later, followed, left = (
-        np.full(len(rows), -1),
-        np.zeros(len(rows), bool),
-        np.zeros(len(rows), bool),
-    )
-    if timeline:
-        entries, followed = _later_entries(extract, owner, dates, roles.months)
-        later = np.where(entries < 0, -1, timeline.rows[entries])
-        later[extract.states.has_left[later]] = -1
-        left = followed & (later < 0) & ~is_bad
-        later[~followed] = -1
-    return Fates(following, months, followed, left), in_default, later
+    return Fates(following, months, followed, followed & (later < 0) & ~is_bad), in_default, later
 
 
 def tell_of_earlier_defaults(

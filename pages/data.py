@@ -1,4 +1,5 @@
 from contextlib import suppress
+from functools import partial
 
 import streamlit as st
 
@@ -54,8 +55,7 @@ with page("data") as workspace:
             show.mendable_findings(workspace, pressing, "offer")
         preview(table, roles, built)
         show.mendable_findings(workspace, [found for found in notes if found not in pressing])
-        choose_roles(workspace, table)
-        recipe_controls(workspace)
+        choose_roles(workspace, table, partial(recipe_controls, workspace))
         with st.container():
             book = workspace.loaded()
             # A long order of grades is shown by its own control.

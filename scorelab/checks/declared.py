@@ -60,7 +60,7 @@ class Data:
     other_window = _doubt("The window is not twelve months; amber if it is shorter")
     off_the_scale = _doubt("The master scale does not cover some grades or scores")
     scale_order = _doubt("The master scale's PDs do not follow its grades")
-    scale_pds = _note("The file's own PD is tested, and not the master scale's")
+    scale_pds = _note("Whether the file's own PD or the master scale's is tested")
     shared_defaults = _note("A case took its default from another row of its obligor")
     conflicts = _note("A history has several states for an obligor and a date")
     idle_rule = _note("No row meets an exclusion")

@@ -18,6 +18,7 @@ from scorelab.analyses.stability.shifts import (
     psi_by_period,
     shifts,
 )
+from scorelab.analyses.vintages.section import warning_of
 from scorelab.charts.spec import shortened
 from scorelab.checks.counts import count_bads
 from scorelab.checks.declared import Stability
@@ -29,6 +30,7 @@ from scorelab.checks.shared_results import scores_of
 from scorelab.errors import InputError
 from scorelab.report.review import Figures
 from scorelab.sample.sample import Sample, population_of
+from scorelab.spec.policy import Policy
 from scorelab.spec.roles import columns_in_use
 from scorelab.spec.spec import Spec
 
@@ -80,6 +82,11 @@ def _of_losses(sample: Sample, spec: Spec) -> dict[str, Any]:
     return {"lgd_gap": _finite(lgd_tests(sample, spec.lgd_model).t_test.mean)}
 
 
+def _of_vintages(sample: Sample, spec: Spec, judge: Judge) -> dict[str, Any]:
+    found = warning_of(sample, spec, judge)
+    return {"early_warning": found and (found.name, found.age, found.rate, found.earlier_rate)}
+
+
 def figures_of(sample: Sample, spec: Spec, judge: Judge) -> Figures:
     found: dict[str, Any] = {
         "obligors": int(sample.cases.obligors) if sample.cases.clustered else None,
@@ -88,7 +95,10 @@ def figures_of(sample: Sample, spec: Spec, judge: Judge) -> Figures:
         "monitoring": sample.roles.monitoring,
     }
     of_outcomes = () if sample.roles.monitoring else (_of_score, _of_pd, _of_losses)
-    for measure in (partial(_of_shifts, judge=judge), *of_outcomes):
+    for measure in (
+        *(partial(each, judge=judge) for each in (_of_shifts, _of_vintages)),
+        *of_outcomes,
+    ):
         with suppress(InputError):  # the sample lacks the columns, or a section says what is wrong
             found |= measure(sample, spec)
     return Figures(int(sample.cases.size), **found)
@@ -112,6 +122,11 @@ def by_theme(figures: Figures) -> dict[str, KeyFigure]:
     if figures.latest_psi:
         period, name, psi = figures.latest_psi
         shown["stability"] = KeyFigure(f"Highest PSI in {period}", THREE(psi), shortened(name, 30))
+    elif figures.early_warning and max(figures.psis.values(), default=0) <= Policy.psi_red:
+        cohort, age, rate, earlier = figures.early_warning
+        shown["stability"] = KeyFigure(
+            f"{cohort} after {age} months", RATE(rate), f"Earlier {RATE(earlier)}"
+        )
     elif psis := figures.psis:
         name = max(psis, key=psis.__getitem__)
         since = "since development" if figures.psis_since_development else "of the last period"

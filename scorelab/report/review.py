@@ -75,6 +75,8 @@ class Figures:
     lgd_gap: float | None = None
     # The newest cohort's highest PSI, if that is higher still: its period, its column and its value.
     latest_psi: tuple[str, str, float] | None = None
+    # A young cohort that defaults early: its name and age, its bad rate, and that of the earlier ones.
+    early_warning: tuple[str, int, float, float] | None = None
     # Further cases that count for stability alone, and whether no case has a finished outcome.
     without_outcome: int = 0
     monitoring: bool = False
@@ -96,6 +98,8 @@ class Subject:
     sections: tuple[str, ...] = ()
     # The filter, in words.
     scope: str = ""
+    # The rules for a default and the exclusions, as the user wrote them.
+    rules: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:

@@ -15,6 +15,7 @@ from scorelab.errors import listed, quoted, without_flags
 from scorelab.report.older_results import CUT
 from scorelab.report.plain_words import capitalised, first_sentence, main_finding, plainly, topic_of
 from scorelab.report.review import MODEL_ROLES, Review, Subject
+from scorelab.spec.recipe import REASON_MARK
 from scorelab.spec.sign_off import VERDICT
 
 Status = Literal["new", "still open", "closed", "not settled"]
@@ -180,12 +181,27 @@ def _other_filter(then: Subject, now: Subject) -> str | None:
     return f"The earlier result is of {before}, and this one of {today}, so none of its findings is closed."
 
 
+def _other_rules(then: Subject, now: Subject) -> str | None:
+    """To exclude the bad loans, or to count fewer states as a default, closes nothing."""
+    old, new = (
+        {rule.partition(REASON_MARK)[0].strip() for rule in each.rules} for each in (then, now)
+    )
+    if old == new:
+        return None
+    return (
+        f"The two samples differ in a rule for a default or an exclusion ({listed(sorted(old ^ new), 3)}), "
+        "so none of the earlier findings is closed."
+    )
+
+
 def since(earlier: Review, now: Review) -> Since:
     other = _other_model(earlier.subject, now.subject)
     cautions = (
         [f"{other}: it may be another model, so none of its findings is closed."] if other else []
     )
-    cautions += filter(None, [_other_filter(earlier.subject, now.subject)])
+    cautions += filter(
+        None, (other(earlier.subject, now.subject) for other in (_other_filter, _other_rules))
+    )
     if now.figures.monitoring and not earlier.figures.monitoring:
         cautions.append(
             "The last review tested performance and this one does not, so their lights differ in kind."

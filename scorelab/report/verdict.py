@@ -98,6 +98,7 @@ def _subject(sample: Sample, spec: Spec, sections: Iterable[str]) -> Subject:
         tuple(segments.names) if segments else (),
         tuple(sections),
         scope_words(replace(spec.scope, periods=())),
+        (*spec.recipe.definition.default_when, *spec.recipe.exclude),
     )
 
 

@@ -95,11 +95,12 @@ def first_rows_grid(table: Table) -> Grid:
     )
 
 
-def preview(table: Table, roles: Roles, first: Mapping[str, Grid | None]) -> None:
-    """`first` are further tables, which stand before the table's own."""
-    grids = {title: replace(grid, title="") for title, grid in first.items() if grid}
-    grids[counted(table.frame.shape[1], "column")] = columns_grid(table, roles)
-    grids["First rows"] = first_rows_grid(table)
+def preview(table: Table, roles: Roles, steps: Mapping[str, Grid | None]) -> None:
+    """`steps` are the tables of how the sample came about. They lead if it was built."""
+    own = {counted(table.frame.shape[1], "column"): columns_grid(table, roles)}
+    own["First rows"] = first_rows_grid(table)
+    others = {title: replace(grid, title="") for title, grid in steps.items() if grid}
+    grids = others | own if table.built else own | others
     for tab, (title, grid) in zip(st.tabs(list(grids)), grids.items(), strict=True):
         table_html = html_parts.table(grid)
-        tab.html(table_html if title in first else f'<div class="sl-preview">{table_html}</div>')
+        tab.html(f'<div class="sl-preview">{table_html}</div>' if title in own else table_html)

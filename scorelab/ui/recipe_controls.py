@@ -40,6 +40,7 @@ _OPERATORS = {
     ">": "is over",
     ">=": "is at least",
 }
+_BOX, _TABS = "recipe-box", "recipe-tabs"
 _PENDING, _FEW_LABELS = "source of the outcome", 30
 
 
@@ -319,15 +320,27 @@ def recipe_controls(workspace: Workspace) -> None:
     book = workspace.loaded()
     built, recipe = book.table.built, workspace.choices.recipe
     extract = built.extract if built else book.table
+    drafts, titles = (
+        workspace.drafts,
+        ["Outcome and cohorts", "Master scale", "Exclusions", "More files"],
+    )
     is_stuck = recipe != Recipe() and book.error is not None
-    if is_stuck:
-        st.session_state["recipe-box"] = True
-    with st.expander("Build the sample from a raw extract", key="recipe-box", on_change="rerun"):
-        outcome, scale, rules, files = st.tabs(
-            ["Outcome and cohorts", "Master scale", "Exclusions", "More files"],
-            key="recipe-tabs",
-            on_change="rerun",
-        )
+    # The box opens by itself where a step waits for the user, and stays as it was over a refresh.
+    if is_stuck and drafts.get("stuck on") != str(book.error):
+        drafts[_BOX] = True
+    drafts["stuck on"] = str(book.error) if is_stuck else None
+    st.session_state[_BOX], st.session_state[_TABS] = (
+        drafts.get(_BOX, False),
+        drafts.get(_TABS, titles[0]),
+    )
+
+    def keep(key: str) -> None:
+        drafts[key] = st.session_state[key]
+
+    with st.expander(
+        "Build the sample from a raw extract", key=_BOX, on_change=partial(keep, _BOX)
+    ):
+        outcome, scale, rules, files = st.tabs(titles, key=_TABS, on_change=partial(keep, _TABS))
         with outcome:
             _DefinitionControls(workspace, extract).show()
         with scale:

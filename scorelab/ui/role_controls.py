@@ -136,6 +136,13 @@ class RoleControls:
     def outcome(self) -> None:
         roles = self.roles
         if self.workspace.spec.recipe.definition.makes_outcome:
+            about = "It is built from the raw extract, in the box below."
+            st.text_input(
+                "Outcome",
+                roles.outcome if "outcome" in self.fixed else "",
+                disabled=True,
+                help=about,
+            )
             return
         column, kind = st.columns(2)
         with column:
@@ -357,7 +364,8 @@ class RoleControls:
             )
 
 
-def choose_roles(workspace: Workspace, table: Table) -> None:
+def choose_roles(workspace: Workspace, table: Table, building: Callable[[], object]) -> None:
+    """`building` draws the steps that make the sample, which come before its further columns."""
     controls = RoleControls(workspace, table)
     outcome, scores = st.columns(2, gap="large")
     with outcome:
@@ -365,6 +373,7 @@ def choose_roles(workspace: Workspace, table: Table) -> None:
         controls.purpose()
     with scores:
         controls.scores()
+    building()
     with st.expander(
         "PD, grade, date, segment and LGD",
         expanded=bool(controls.roles.as_of) and not controls.has_definition,

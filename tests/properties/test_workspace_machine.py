@@ -46,6 +46,8 @@ def simulated_file(seed, rows=1200):
         "Estimated LGD": (1 - loss + noise / 9).clip(0, 1).round(3),
         "Realised LGD": np.where(bad, loss.round(3), np.nan),
     }
+    wait = pd.to_timedelta(rng.integers(1, 500, rows), "D")
+    columns["Written off"] = (pd.to_datetime(columns["Date"]) + wait).where(bad)
     return File(f"book {seed}.csv", pd.DataFrame(columns).to_csv(index=False).encode())
 
 
@@ -74,6 +76,7 @@ EDITS = {
     "roles.date": [None, "Date"],
     "roles.segment": [None, "Segment"],
     "roles.as_of": [None, "2024-12-31"],
+    "recipe.exclude": [(), ("Ratio>2 # outliers",)],
     "initial.gini": [None, 0.8],
     "policy.correlation": [None, 0.05],
     "policy.p_red": [0.001],
@@ -124,10 +127,24 @@ class Dashboard(RuleBasedStateMachine):
 
     @rule(edit=one_of(EDITS))
     def edit(self, edit):
+        if edit[0] in (
+            "roles.outcome",
+            "roles.bad",
+            "roles.date",
+        ):  # a built outcome hides or needs these
+            self.workspace.change("recipe.definition.default_date", None)
         self.workspace.change(*edit)
         self.chosen[edit[0]] = edit[1]
         assert self.workspace.inbox.refusal is None
         assert attrgetter(edit[0])(self.workspace.choices) == edit[1]
+
+    @precondition(lambda self: self.workspace.spec.roles.date)
+    @rule(column=st.sampled_from([None, "Written off"]))
+    def build_the_outcome_or_take_the_files_own(self, column):
+        self.workspace.change("recipe.definition.default_date", column)
+        assert (self.workspace.spec.roles.outcome in ("Default", "Repaid early")) == (
+            column is None
+        )
 
     @rule(look=one_of(LOOKS))
     def look(self, look):
@@ -198,7 +215,7 @@ class Dashboard(RuleBasedStateMachine):
 
     @invariant()
     def every_row_is_accounted_for(self):
-        assert self.workspace.run().sample.row_count.read == len(self.workspace.table.frame)
+        assert self.workspace.run().sample.row_count.read == 1200
 
 
 Dashboard.TestCase.settings = settings(max_examples=25, stateful_step_count=12)

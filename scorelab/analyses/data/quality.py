@@ -271,6 +271,12 @@ def data_section(reviewed: Sample, *, every_column: bool = False) -> Section:
         headline += f"; the outcome is the amount {quoted(sample.roles.outcome)}."
         outcome = KeyFigure("Mean outcome", THREE(mean if math.isfinite(mean) else math.nan))
     notes = reading_findings(sample.table, None if every_column else columns_in_use(sample.roles))
+    # The waterfall names each step of a built sample.
+    why_dropped = (
+        f"In {counted(len(count.lost), 'step')}"
+        if sample.table.built and count.lost
+        else by_reason(count.lost)
+    )
     return Section(
         "Data",
         headline,
@@ -281,7 +287,7 @@ def data_section(reviewed: Sample, *, every_column: bool = False) -> Section:
                 COUNT(count.used),
                 f"{count.development:,} more are the development sample" * bool(count.development),
             ),
-            KeyFigure("Rows dropped", COUNT(sum(count.lost.values())), by_reason(count.lost)),
+            KeyFigure("Rows dropped", COUNT(sum(count.lost.values())), why_dropped),
             outcome,
             *_book_figures(sample),
         ],

@@ -14,8 +14,8 @@ from scorelab.checks.section import Exhibit, Grid
 from scorelab.checks.words import UNADJUSTED
 
 _MOST_NAMED, _MOST_IN_GREY = 4, 40
-_COLOURS = theme.BLUE, theme.GREEN, theme.PURPLE, theme.SKY
-_AT_FAULT = theme.RUST, theme.ORANGE
+_COLOURS = theme.BLUE, theme.GREEN, theme.SKY, theme.INK
+_AT_FAULT = theme.RUST, theme.ORANGE, theme.PURPLE
 
 
 def curves_plot(found: Vintages, at_fault: Container[str]) -> Plot:
@@ -49,13 +49,13 @@ def curves_plot(found: Vintages, at_fault: Container[str]) -> Plot:
             *curve(at),
             colours[at],
             width=3 if at in faulty else 2,
-            markers=found.ages[at] < 3,
+            markers=bool(found.ages[at] < 3),
         )
         for at in sorted(colours)
     ]
     return Plot(
         "Cumulative default rate by cohort",
-        Axis("Months since the score", limits=(0, last)),
+        Axis("Months since the score", labels=tuple(map(str, range(last + 1)))),
         Axis("Default rate", percent=True),
         series,
         caption="A curve ends at the age that its whole cohort has reached.",
@@ -83,7 +83,7 @@ def early_exhibits(found: Vintages, tests: Sequence[Early]) -> list[Exhibit]:
     columns |= {"Earlier cohorts": RATE, "Times": TWO, "p": P_VALUE}
     rows = [
         (
-            found.cohorts.names[each.cohort],
+            each.name,
             each.age,
             each.defaults,
             each.rate,

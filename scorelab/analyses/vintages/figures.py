@@ -69,7 +69,7 @@ class Vintages:
 class Early:
     """A young cohort against the earlier ones at its age."""
 
-    cohort: int
+    name: str
     age: int
     rate: float
     earlier_rate: float
@@ -130,14 +130,14 @@ def _side(found: Vintages, cohorts: tuple[int, ...], age: int) -> _Side:
     return _Side(rates_by_group(cases, np.zeros(len(rows))), pd)
 
 
-def _early(cohort: int, age: int, own: _Side, earlier: _Side) -> Early:
+def _early(name: str, age: int, own: _Side, earlier: _Side) -> Early:
     bads, exposed = (
-        np.concatenate([getattr(side.rates, name) for side in (own, earlier)])
-        for name in ("tested_bads", "exposed")
+        np.concatenate([getattr(side.rates, figure) for side in (own, earlier)])
+        for figure in ("tested_bads", "exposed")
     )
     expected = bads.sum() * exposed / exposed.sum()
     return Early(
-        cohort,
+        name,
         age,
         float(own.rates.rates[0]),
         float(earlier.rates.rates[0]),
@@ -161,7 +161,12 @@ def early_tests(sample: Sample, unit: Unit) -> list[Early]:
         ages = [age for age in found.early_ages if age <= found.ages[cohort]]
         if ages and earlier:
             tests.append(
-                _early(cohort, ages[-1], side((cohort,), ages[-1]), side(earlier, ages[-1]))
+                _early(
+                    found.cohorts.names[cohort],
+                    ages[-1],
+                    side((cohort,), ages[-1]),
+                    side(earlier, ages[-1]),
+                )
             )
     return tests
 

@@ -22,12 +22,14 @@ from scorelab.checks.evidence import Test
 from scorelab.checks.findings import Finding, problems
 from scorelab.checks.formats import COUNT, RATE
 from scorelab.checks.judge import Judge
+from scorelab.checks.levels import Worst
 from scorelab.checks.section import KeyFigure, Part, Section
 from scorelab.checks.words import lead_of, named_parts
 from scorelab.errors import InputError, counted
 from scorelab.sample.sample import Sample
 from scorelab.spec.spec import Spec
 from scorelab.stats.inference import adjusted_for_many
+from scorelab.stats.inputs import Array
 
 _METHOD = (
     "A cohort is the cases scored in one period, finished or not. Its curve is the share that has defaulted "
@@ -50,16 +52,29 @@ def _excuse(worst: Early, judge: Judge) -> str:
     return ""
 
 
-def _early_finding(found: Vintages, tests: list[Early], judge: Judge) -> Finding:
-    names = [found.cohorts.names[each.cohort] for each in tests]
+def _worst(tests: list[Early], judge: Judge) -> tuple[Worst, Array]:
+    """With the p-values, which allow for the number of young cohorts."""
+    names = [each.name for each in tests]
     p_values = adjusted_for_many(np.array([each.p_value for each in tests]))
     sizes, errors = (
         np.array([getattr(each, name) for each in tests]) for name in ("excess", "error")
     )
-    worst = judge.worst(Stability.vintages, names, p_values, sizes, errors)
+    return judge.worst(Stability.vintages, names, p_values, sizes, errors), p_values
+
+
+def warning_of(sample: Sample, spec: Spec, judge: Judge) -> Early | None:
+    """The young cohort that speaks for those that default early, if any do."""
+    if not (tests := early_tests(sample, unit_of(spec))):
+        return None
+    worst, _ = _worst(tests, judge)
+    return tests[worst.at] if worst.failing.any() else None
+
+
+def _early_finding(found: Vintages, tests: list[Early], judge: Judge) -> Finding:
+    worst, p_values = _worst(tests, judge)
     lead = tests[worst.at]
     rates = (
-        f"{RATE(lead.rate)} of {names[worst.at]} has defaulted after {counted(lead.age, 'month')}, "
+        f"{RATE(lead.rate)} of {lead.name} has defaulted after {counted(lead.age, 'month')}, "
         f"against {RATE(lead.earlier_rate)} of the earlier cohorts at that age"
     )
     verb = "default" if len(worst.named) > 1 else "defaults"
@@ -74,7 +89,7 @@ def _early_finding(found: Vintages, tests: list[Early], judge: Judge) -> Finding
             slices=worst.named,
             cleared=worst.cleared,
             size=lead.excess,
-            std_error=float(errors.min()),
+            std_error=min(each.error for each in tests),
             own_error=lead.error,
             basis=counted(sum(each.defaults for each in tests), "early default"),
             fails=f"The young {named_parts('cohort', list(worst.named))} {verb} early: {rates}",
@@ -84,16 +99,14 @@ def _early_finding(found: Vintages, tests: list[Early], judge: Judge) -> Finding
     )
 
 
-def _figures(found: Vintages, tests: list[Early], findings: list[Finding]) -> Iterator[KeyFigure]:
+def _figures(found: Vintages, lead: Early | None) -> Iterator[KeyFigure]:
     names = found.cohorts.names
     yield KeyFigure(
         "Cohorts", COUNT(len(names)), f"By {found.unit}; {found.is_young.sum()} still young"
     )
-    at_fault = [name for each in problems(findings) for name in each.slices]
-    faulty = [each for each in tests if names[each.cohort] in at_fault]
-    for each in [max(faulty, key=lambda each: each.excess)] if faulty else tests[-1:]:
+    if each := lead:
         yield KeyFigure(
-            f"{names[each.cohort]} after {counted(each.age, 'month')}",
+            f"{each.name} after {counted(each.age, 'month')}",
             RATE(each.rate),
             counted(each.defaults, "default"),
         )
@@ -123,7 +136,7 @@ def vintages_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
     return Section(
         "Vintages",
         lead_of(findings) if findings else f"{untested}, so the curves give no early warning.",
-        list(_figures(found, tests, findings)),
+        list(_figures(found, warning_of(sample, spec, judge) or next(reversed(tests), None))),
         curves_plot(found, [name for each in problems(findings) for name in each.slices]),
         findings,
         parts,
@@ -144,7 +157,7 @@ def _record(sample: Sample, spec: Spec) -> Record | None:
             for name, size, age, curve in cohorts
         ],
         "early": [
-            {"name": names[each.cohort], "months": each.age, "bad_rate": each.rate}
+            {"name": each.name, "months": each.age, "bad_rate": each.rate}
             | {"earlier_bad_rate": each.earlier_rate, "p_value": each.p_value}
             for each in early_tests(sample, unit)
         ],

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.errors import InputError, Remedy, counted, listed, quoted
 from scorelab.reading import vocabulary as words
 from scorelab.reading.grades import NOT_RATED, grade_keys, rating_order
 from scorelab.reading.numbers import number_text
 from scorelab.reading.stack import with_built_columns
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.reading.vocabulary import label_key
+from scorelab.sample.guesses.columns import suggest_roles
 from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import DIVISORS, UNIT_WORDS
 from scorelab.sample.steps.making import Making
@@ -144,10 +145,17 @@ def _compare_pds(table: Table, name: str, of_scale: Array, making: Making) -> No
         for divisor in DIVISORS.values()
     )
     agreement = f"differs from it in {counted(differing, 'row')}" if differing else "agrees with it"
-    making.say(
-        "scale_pds",
-        f"The PD that is tested is {quoted(name)}, and not the master scale's. It {agreement}.",
-    )
+    if making.roles.pd:
+        making.say(
+            "scale_pds",
+            f"The PD that is tested is {quoted(name)}, and not the master scale's. It {agreement}.",
+        )
+    else:
+        text = (
+            f"The PD that is tested is the master scale's, and not {quoted(name)} (--pd), "
+            f"which {agreement}."
+        )
+        making.say("scale_pds", text, Remedy(f"Test {name}", "roles.pd", name))
 
 
 def with_scale(table: Table, scale: MasterScale, making: Making) -> Table:
@@ -169,8 +177,9 @@ def with_scale(table: Table, scale: MasterScale, making: Making) -> Table:
     _check_order(scale, making)
     unit = scale.unit if roles.pd else roles.pd_unit or scale.unit
     pds = np.array([*(band.pd / DIVISORS[unit] for band in scale.bands), np.nan])[place]
+    if own := roles.pd or suggest_roles(table).pd:
+        _compare_pds(table, own, pds, making)
     if roles.pd:
-        _compare_pds(table, roles.pd, pds, making)
         return table
     if not roles.pd_unit:
         making.guess(

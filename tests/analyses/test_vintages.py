@@ -4,6 +4,7 @@ import pytest
 from scipy.stats import binomtest
 from sklearn.metrics import roc_auc_score
 
+import scorelab
 from tests.books import lights, record_of
 from tests.extracts import DATED, loans
 
@@ -88,3 +89,9 @@ def test_a_book_with_no_finished_cohort_is_warned_of_too():
     record = record_of(frame, **DATED)
     assert record["themes"]["calibration"] is None
     assert lights(record)["stability.vintages"] == "red"
+
+
+def test_its_charts_can_be_drawn():
+    charts = scorelab.validate(loans(), **DATED).charts
+    curves = charts["Vintages: Cumulative default rate by cohort"].data
+    assert [len(each.x) for each in curves[-4:]] == [13, 10, 7, 4]

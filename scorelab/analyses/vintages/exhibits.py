@@ -38,7 +38,7 @@ def curves_plot(found: Vintages, at_fault: Container[str]) -> Plot:
             *curve(at),
             theme.GUIDE,
             at == others[0],
-            [names[at]] * (last + 1),
+            [names[at]] * len(curve(at)[0]),
             width=1,
         )
         for at in others

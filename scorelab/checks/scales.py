@@ -56,6 +56,8 @@ EARLY_EXCESS = replace(
     PD_GAP_IN_A_PART,
     words=lambda size: (
         f"an early bad rate of {1 + size:,.{2 if size < 0.5 else 1}f} times the earlier one"
+        if size < 99
+        else "an early bad rate far above the earlier one"
     ),
     one_sided=True,
 )

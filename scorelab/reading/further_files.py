@@ -20,6 +20,7 @@ from scorelab.reading.stack import twins
 from scorelab.reading.table import Table, kind_of, with_frame
 
 APPENDED, DEFAULTS, SCALE = "Appended file", "List of defaults", "Master scale"
+_ANOTHER_UNIT = 30
 
 
 @contextmanager
@@ -38,6 +39,14 @@ def _settled_like(sample: Table, read: Reader, options: ReadOptions) -> Table:
         return table
     known = sample.detected
     return read(replace(options, date_order=known.date_order, decimal=known.decimal))
+
+
+def _differ_in_unit(*columns: pd.Series) -> bool:
+    """As fractions do from per cent."""
+    if any(column.dtype.kind != "f" for column in columns):
+        return False
+    first, second = (column[column > 0].median() for column in columns)
+    return bool(max(first / second, second / first) >= _ANOTHER_UNIT)
 
 
 def _with_one_more(table: Table, more: Table) -> Table:
@@ -72,6 +81,9 @@ def _with_one_more(table: Table, more: Table) -> Table:
             notes.append(Note("appended", text, mine))
         elif (mine in table.percentages) != (theirs in more.percentages):
             text = f"{quoted(mine)} has % signs in some files only, so its units may differ."
+            notes.append(Note("appended", text, mine, warning=True))
+        elif _differ_in_unit(*(part.values for part in parts)):
+            text = f"{quoted(mine)} is of quite another size in {name}, so its units may differ."
             notes.append(Note("appended", text, mine, warning=True))
         elif parts[0].kind != parts[1].kind and columns[mine].kind == "text":
             text = f"{quoted(mine)} holds another kind of value in {name}: read as labels."

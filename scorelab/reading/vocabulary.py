@@ -71,9 +71,21 @@ DEFAULT_EVENT = _words(
 )
 MONTHS_UNTIL = _words(r"months?|mths?|mob|cycle|age|time to")
 COUNTED = _words(r"count|n|amount|amt|rate|flag|ind|within|last")
-CURE = _words(r"cured?|recover(y|ed)|resol\w+|end(ed)?|exit|until|to")
+CURE = _words(r"cured?|recover(y|ed)|resol\w+|end(ed)?|exit|until|to|performing")
 SURE_CURE = _words(r"cured?|default (end|exit)|(end|exit) (of )?default")
 ARREARS = _words(r"dpd|days (past due|overdue|late|in arrears|delinquent)|(arrears|overdue) days")
+# Beside `BAD_LABEL`, the states that a bank's history calls a default, and those that are surely none.
+DEFAULT_STATE = _words(
+    r"doubtful|loss|stage ?3|utp|unlikely to pay|insolvency|bankruptcy|foreclos\w+|repossess\w+|npe"
+    r"|(credit[ -])?impaired|non[ -]?accrual"
+)
+SOUND_STATE = _words(
+    r"current|performing|ok|active|open|live|normal|regular|standard|pass|good|new|up to date|on time"
+    r"|cured|stage ?[12]|watch ?(list)?|special mention|(in )?grace( period)?|early arrears"
+)
+LATE = _words(r"dpd|days?|late|past due|overdue|arrears|delinq\w*")
+EVENT = _words(r"event")
+RECORDED = _words(r"report(ed|ing)?|record(ed)?|booked|entered|loaded|updated|extract(ed)?")
 STATE = _words(r"status|state|bucket|arrears|delinq\w*")
 SUMMED_UP = _words(r"max|worst|ever|prev(ious)?|prior|last|avg|mean|num|count|times")
 MASTER_SCALE = _words(r"(master ?)?scale|grades?|ratings?|pds?")

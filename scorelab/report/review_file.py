@@ -97,6 +97,9 @@ def sign_off_on(table: Table, written: SignOff, saved: SavedReview) -> SignOff:
 
 def sample_note(saved: SavedReview, table: Table) -> str:
     if _is_its_sample(saved, table):
+        given = {source.sha256 for source in table.further_sources}
+        if absent := [each.name for each in saved.further_files if each.sha256 not in given]:
+            return f"The review was saved with this file, but also with {listed(absent)}."
         return "The review was restored on the very sample that it was saved with."
     names = listed(source.name for source in saved.saved_with)
     return (

@@ -746,6 +746,21 @@ def short_lived_loans():
 
 
 @cache
+def written_off_in_arrears():
+    frame = extracts.panel(obligors=400)
+    is_gone = (frame.dpd >= 90).groupby(frame.id).cummax() & (frame.score % 2 == 0)
+    return shown("data", frame[~is_gone], **extracts.PANEL)
+
+
+@cache
+def late_register():
+    frame = extracts.loans().assign(
+        default_date=lambda rows: rows.default_date.where(rows.default_date > "2023")
+    )
+    return shown("data", frame, **extracts.DATED)
+
+
+@cache
 def lifetime_flag():
     frame = extracts.loans(rows=2000).assign(default=lambda rows: rows.default_date.notna())
     more = frame.head(50).assign(pd=lambda rows: rows.pd.map("{:.1%}".format))

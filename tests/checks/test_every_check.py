@@ -31,6 +31,8 @@ FIRES = {
     "data.states": (firing.untidy_history, "amber"),
     "data.stale_rows": (firing.untidy_history, "amber"),
     "data.conflicts": (firing.untidy_history, "note"),
+    "data.vanished_in_arrears": (firing.written_off_in_arrears, "amber"),
+    "data.thin_defaults": (firing.late_register, "amber"),
     "data.leavers": (firing.short_lived_loans, "amber"),
     "data.raw_extract": (firing.lifetime_flag, "amber"),
     "data.appended": (firing.lifetime_flag, "amber"),

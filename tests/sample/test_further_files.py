@@ -118,7 +118,7 @@ def test_one_workbook_may_hold_the_scores_the_list_and_the_scale(tmp_path):
         ),
         (lambda rows: rows[["id"]], "List of defaults: no column looks like the date"),
         (
-            lambda rows: rows.assign(default_reported=rows.default_date),
+            lambda rows: rows.assign(write_off_date=rows.default_date),
             "could each be the date of default",
         ),
         (lambda rows: rows.iloc[:0], "List of defaults: The frame has no rows"),

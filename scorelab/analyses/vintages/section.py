@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from scorelab.checks.judge import Judge
 from scorelab.checks.levels import Worst
 from scorelab.checks.section import KeyFigure, Part, Section
 from scorelab.checks.words import lead_of, named_parts
-from scorelab.errors import InputError, counted
+from scorelab.errors import InputError, counted, listed
 from scorelab.sample.sample import Sample
 from scorelab.spec.spec import Spec
 from scorelab.stats.inference import adjusted_for_many
@@ -77,6 +78,9 @@ def _early_finding(found: Vintages, tests: list[Early], judge: Judge) -> Finding
         f"{RATE(lead.rate)} of {lead.name} has defaulted after {counted(lead.age, 'month')}, "
         f"against {RATE(lead.earlier_rate)} of the earlier cohorts at that age"
     )
+    tested = {each.name for each in tests}
+    untested = [n for n in compress(found.cohorts.names, found.is_young) if n not in tested]
+    unseen = f", though it is too early to test {listed(untested)}" if untested else ""
     verb = "default" if len(worst.named) > 1 else "defaults"
     return judge.test(
         Test(
@@ -93,7 +97,7 @@ def _early_finding(found: Vintages, tests: list[Early], judge: Judge) -> Finding
             own_error=lead.error,
             basis=counted(sum(each.defaults for each in tests), "early default"),
             fails=f"The young {named_parts('cohort', list(worst.named))} {verb} early: {rates}",
-            holds="No young cohort defaults clearly more than the earlier ones did at its age",
+            holds=f"No young cohort defaults clearly more than the earlier ones did at its age{unseen}",
             excuse=_excuse(lead, judge),
         )
     )

@@ -13,10 +13,10 @@ from scorelab.reading import vocabulary as words
 from scorelab.reading.table import Table
 from scorelab.sample.guesses.default_columns import about_column, building_remedy, default_columns
 from scorelab.sample.guesses.obligors import id_columns
+from scorelab.sample.guesses.state_labels import usual_default_rules
 from scorelab.sample.labels import labels_of
 from scorelab.sample.steps.default_dates import days_from_months, event_days
 from scorelab.sample.steps.outcome import bad_rows
-from scorelab.sample.steps.states import usual_default_rules
 from scorelab.sample.steps.timeline import Timeline, timeline_of
 from scorelab.sample.values import dates_of, obligor_codes
 from scorelab.sample.windows import DAY, months_later
@@ -24,7 +24,7 @@ from scorelab.spec.recipe import Definition
 from scorelab.spec.roles import Roles
 from scorelab.stats.inputs import Array
 
-_MANY_LATE, _FEWEST_RUNS, _MANY_SHORT = 0.05, 10, 0.5
+_MANY_LATE, _FEWEST_RUNS, _MANY_ODD = 0.05, 10, 0.5
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def plain_timeline(table: Table, id: str, date: str, among: Array | None = None)
 
 
 def _is_a_state(table: Table, roles: Roles, id: str, is_bad: Array) -> bool:
-    """In a monthly panel, a default within the year marks twelve rows on end, and a state often one."""
+    """In a monthly panel, a default within the year marks twelve rows on end, and a state fewer or more."""
     owner = obligor_codes(table, id)
     has_bad = np.bincount(owner[is_bad], minlength=owner.max() + 1) > 0
     timeline = plain_timeline(table, id, str(roles.date), has_bad[owner])
@@ -92,9 +92,11 @@ def _is_a_state(table: Table, roles: Roles, id: str, is_bad: Array) -> bool:
     bad, is_first = is_bad[timeline.rows], np.append(True, ~timeline.goes_on[:-1])
     starts = np.flatnonzero(bad & (is_first | ~np.roll(bad, 1)))
     ends = np.flatnonzero(bad & (~timeline.goes_on | ~np.roll(bad, -1)))
-    is_whole = ~is_first[starts] & (timeline.months[ends] < timeline.months.max())
-    is_short = 2 * (ends - starts + 1)[is_whole] * spacing < roles.months
-    return len(is_short) >= _FEWEST_RUNS and is_short.mean() >= _MANY_SHORT
+    months = (ends - starts + 1) * spacing
+    is_seen, has_ended = ~is_first[starts], timeline.months[ends] < timeline.months.max()
+    is_short, is_long = (2 * months < roles.months) & has_ended, months > roles.months + spacing
+    is_odd = (is_short | is_long)[is_seen & (has_ended | is_long)]
+    return len(is_odd) >= _FEWEST_RUNS and is_odd.mean() >= _MANY_ODD
 
 
 def _state_columns(table: Table, roles: Roles) -> Iterator[str]:

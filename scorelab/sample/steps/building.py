@@ -9,8 +9,10 @@ import numpy as np
 
 from scorelab.errors import InputError
 from scorelab.reading.built import Built, Step
+from scorelab.reading.notes import Note
 from scorelab.reading.stack import with_built_columns
 from scorelab.reading.table import Table, with_rows
+from scorelab.reading.vocabulary import label_key
 from scorelab.sample.drops import ALREADY_IN_DEFAULT, by_reason
 from scorelab.sample.guesses.guess import Guess
 from scorelab.sample.guesses.meanings import settle_split_and_id
@@ -71,6 +73,20 @@ def _steps(
     return [step for step in steps if step.is_rule or len(step.removed)], np.flatnonzero(kept)
 
 
+def _unanswered_notes(table: Table, making: Making) -> list[Note]:
+    """A word among numbers, such as NR, is no doubt once a rule has said what it means."""
+    definition = making.definition
+    meant = set(map(label_key, (*definition.default_when, *definition.left_when)))
+    column = definition.status or making.roles.grade
+    strays = table.words.get(column or "")
+    is_answered = strays is not None and meant.issuperset(map(label_key, strays.unique()))
+    return [
+        note
+        for note in table.column_notes
+        if not (is_answered and (note.kind, note.column) == ("stray_words", column))
+    ]
+
+
 def built(table: Table, recipe: Recipe, roles: Roles) -> tuple[Table, Making]:
     """The sample's rows, with what the steps have settled on the way."""
     _check(table, recipe, roles)
@@ -108,6 +124,6 @@ def built(table: Table, recipe: Recipe, roles: Roles) -> tuple[Table, Making]:
     return replace(
         with_built_columns(table if is_whole else with_rows(table, source), columns),
         dropped=dict(dropped),
-        column_notes=(*table.column_notes, *making.notes),
+        column_notes=(*_unanswered_notes(table, making), *making.notes),
         built=account,
     ), making

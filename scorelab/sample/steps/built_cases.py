@@ -18,6 +18,7 @@ from scorelab.sample.steps.exclusions import lacking_in_development
 from scorelab.sample.steps.extract import Extract, candidates_of, extract_of, need_id, states_in
 from scorelab.sample.steps.fates import Source, fates_of, settle_as_of, source_of
 from scorelab.sample.steps.making import Making
+from scorelab.sample.steps.missed_defaults import check_coverage, check_history
 from scorelab.sample.steps.outcome import development_rows
 from scorelab.sample.steps.own_flags import check_against_flag, development_flags, own_flag
 from scorelab.sample.values import dates_of
@@ -149,6 +150,10 @@ def built_cases(table: Table, making: Making) -> BuiltCases:
     columns: dict[str, Any] = {}
     if source:
         columns[str(making.roles.outcome)] = _flags(fates, found.dates, making.roles)
+        if definition.status:
+            check_history(extract, making)
+        else:
+            check_coverage(extract, found.source, found.dates, fates, making)
     if extract.timeline and (grade := making.roles.grade) and not roles.next_grade:
         later[fates.months <= roles.months] = -1  # a default wins over any later grade
         columns[LATER_GRADE] = column_of(table, grade).array.take(later, allow_fill=True)

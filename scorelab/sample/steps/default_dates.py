@@ -11,7 +11,7 @@ from scorelab.reading.notes import as_special
 from scorelab.reading.table import Table, column_of
 from scorelab.sample.steps.timeline import FOREVER, Timeline, keys_of
 from scorelab.sample.values import dates_of, numbers_of
-from scorelab.sample.windows import DAY, months_later
+from scorelab.sample.windows import DAY, distinct_days, last_days, month_numbers, months_later
 from scorelab.stats.inputs import Array
 
 NO_DAY = np.datetime64("NaT", "D")
@@ -28,6 +28,7 @@ class Defaults:
     end: Array
     # The dates that show how far the source reaches, also those of other obligors.
     known: Array
+    tells_of_cures: bool = True
 
     def around(self, owner: Array, days: Array) -> tuple[Array, Array]:
         """For each obligor and day: its next default or NaT, and whether an earlier one may still last."""
@@ -43,6 +44,20 @@ def event_days(table: Table, name: str) -> Array:
     if column_of(table, name).isna().all():
         return np.full(len(table.frame), NO_DAY)
     return dates_of(table, name)[0].astype(DAY)
+
+
+def with_days(events: Array, scored: Array) -> Array:
+    """A month alone is read as its 1st, before that month's scores. It becomes its last day."""
+
+    def lack_days(days: Array) -> bool:
+        distinct = distinct_days(days[~np.isnat(days)])[1]
+        return len(distinct) > 2 and bool((distinct == distinct.astype("datetime64[M]")).all())
+
+    if not lack_days(events) or lack_days(scored):
+        return events
+    dated, events = ~np.isnat(events), events.copy()
+    events[dated] = last_days(month_numbers(events[dated]))
+    return events
 
 
 def days_from_months(table: Table, name: str, dates: Array) -> Array:

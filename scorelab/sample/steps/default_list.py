@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,18 @@ from scorelab.reading import vocabulary as words
 from scorelab.reading.cells import is_text
 from scorelab.reading.further_files import DEFAULTS, about
 from scorelab.reading.table import Table, column_of, find_column, kind_of
+from scorelab.reading.vocabulary import label_key
 from scorelab.sample.guesses.obligors import is_named_as_id
-from scorelab.sample.steps.default_dates import Defaults, event_days
+from scorelab.sample.labels import labels_of
+from scorelab.sample.steps.default_dates import Defaults, event_days, with_days
 from scorelab.sample.steps.making import Making
-from scorelab.sample.steps.timeline import FOREVER
+from scorelab.sample.steps.timeline import FOREVER, keys_of
 from scorelab.sample.values import obligor_codes
 from scorelab.sample.windows import DAY, months_later
 from scorelab.stats.inputs import Array
 
 _MANY_UNMATCHED, _LARGEST_EXACT = 0.1, 2**53
+_A_QUARTER = np.timedelta64(92, "D")
 
 
 def date_columns(table: Table) -> list[str]:
@@ -45,18 +49,54 @@ def _dated_columns(table: Table, making: Making) -> tuple[str, str | None]:
         name = find_column(table, given)
     else:
         others = [name for name in dates if name not in cures]
-        named = [name for name in others if words.DEFAULT_EVENT.search(words.as_words(name))]
+        spoken = {name: words.as_words(name) for name in others}
+        named = [
+            name
+            for name, said in spoken.items()
+            if words.DEFAULT_EVENT.search(said) or words.EVENT.search(said)
+        ]
+        named = [name for name in named if not words.RECORDED.search(spoken[name])] or named
         if len(named or others) != 1:
             which = f"{listed(named or others)} could each be" if others else "no column looks like"
             raise InputError(f"{which} the date of default. Name its column with --default-date.")
         (name,) = named or others
+        passed = [each for each in dates if each != name and each not in cures]
+        rather = f", and not {listed(passed)}" if passed else ""
         making.guess(
             "default_date",
-            f"Guessed that {quoted(name)} is the date of default (set with --default-date).",
+            f"Guessed that {quoted(name)} is the date of default{rather} (set with --default-date).",
         )
     making.define(default_date=name)
-    cure = next((c for c in cures if c != name and words.SURE_CURE.search(words.as_words(c))), None)
-    return name, cure
+    cures = [each for each in cures if each != name]
+    sure = [each for each in cures if words.SURE_CURE.search(words.as_words(each))]
+    return name, next(iter(sure or cures), None)
+
+
+def _listed_as_sound(table: Table, making: Making) -> Array:
+    """A list of all loans says by a flag which of them defaulted."""
+    for name in table.frame:
+        if words.BAD_OUTCOME.search(words.as_words(name)) and table.frame[name].nunique() == 2:
+            labels = labels_of(table, name)
+            sound, others = (
+                [each for each in labels.real_names if label_key(each) in answers]
+                for answers in (words.NO, words.YES)
+            )
+            if sound and others and not words.HISTORY.search(words.as_words(name)):
+                text = (
+                    f"only the rows of the list with {quoted(name)} {listed(others)} are defaults"
+                )
+                making.guess("defaults", f"Guessed that {text}.")
+                return labels.among(sound)
+    return np.zeros(len(table.frame), bool)
+
+
+def _one_for_each_spell(found: Defaults) -> Defaults:
+    """A list may repeat a default for each month that it lasts. No cure is so quick."""
+    order = np.argsort(keys_of(found.owner, found.start), kind="stable")
+    owner, start, end = found.owner[order], found.start[order], found.end[order]
+    goes_on = (owner[1:] == owner[:-1]) & (np.diff(start) <= _A_QUARTER) & (end[:-1] > start[1:])
+    first, last = np.append(True, ~goes_on)[: len(owner)], np.append(~goes_on, True)[: len(owner)]
+    return replace(found, owner=owner[first], start=start[first], end=end[last])
 
 
 def _written(column: pd.Series) -> pd.Index:
@@ -135,7 +175,9 @@ def listed_defaults(table: Table, scored: Array, making: Making) -> Defaults:
         name, cure = _dated_columns(defaults, making)
         days, theirs = event_days(defaults, name), _id_column(defaults, own, matcher, making)
         cures = event_days(defaults, cure) if cure else np.full(len(days), FOREVER)
-    cells = defaults.frame[theirs]
+    is_default = ~_listed_as_sound(defaults, making)
+    days, cures = with_days(days, scored)[is_default], cures[is_default]
+    cells = defaults.frame[theirs][is_default].reset_index(drop=True)
     ids = _written(cells.dropna()).to_series(index=cells.dropna().index).reindex(cells.index)
     places, owners, loose = matcher.pairs(pd.Index(ids))
     if not len(places):
@@ -170,8 +212,8 @@ def listed_defaults(table: Table, scored: Array, making: Making) -> Defaults:
     if len(loose):
         making.say(
             "matched_ids",
-            f"{counted(ids.iloc[loose].nunique(), 'ID')} matched only without leading zeros, "
-            "as 00123 does 123.",
+            f"{counted(ids.iloc[loose].nunique(), 'ID')} matched only without leading zeros "
+            "or a decimal, as 00123 and 123.0 do 123.",
         )
     elif not matcher.is_text:
         making.say("matched_ids", "The sample's IDs are numbers, so 00123 there is 123.")
@@ -190,4 +232,5 @@ def listed_defaults(table: Table, scored: Array, making: Making) -> Defaults:
         )
     dated = ~np.isnat(days[places])
     ends = np.where(np.isnat(cures), FOREVER, cures)[places[dated]]
-    return Defaults(owners[dated], days[places[dated]], ends, known=days[~np.isnat(days)])
+    found = Defaults(owners[dated], days[places[dated]], ends, days[~np.isnat(days)], bool(cure))
+    return _one_for_each_spell(found)

@@ -10,10 +10,11 @@ from scorelab.errors import InputError, counted, quoted
 from scorelab.reading.table import Table, find_column, kind_of
 from scorelab.sample.drops import Drop, by_reason
 from scorelab.sample.guesses.obligors import id_columns
+from scorelab.sample.guesses.state_labels import usual_default_rules
 from scorelab.sample.steps.cohorts import Candidates, at_period_ends, end_of, history_of
 from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.rules import Rule, matching
-from scorelab.sample.steps.states import States, exits_of, no_states, states_of, usual_default_rules
+from scorelab.sample.steps.states import States, exits_of, no_states, states_of
 from scorelab.sample.steps.timeline import Timeline
 from scorelab.sample.values import dates_of, obligor_codes, order_of
 from scorelab.sample.windows import DAY

@@ -20,6 +20,7 @@ from scorelab.sample.steps.default_dates import (
     event_days,
     of_history,
     of_rows,
+    with_days,
 )
 from scorelab.sample.steps.default_list import listed_defaults
 from scorelab.sample.steps.extract import Extract
@@ -61,7 +62,7 @@ def source_of(extract: Extract, making: Making) -> Source:
     name = find_column(table, str(definition.default_date or definition.default_month))
     if definition.default_date:
         making.define(default_date=name)
-        own = event_days(table, name)
+        own = with_days(event_days(table, name), extract.days)
     else:
         making.define(default_month=name)
         own = days_from_months(table, name, extract.days)
@@ -151,7 +152,7 @@ def fates_of(
                 f"{quoted(roles.id)}."
             )
             making.say("shared_defaults", text)
-    elif making.definition.from_list:  # to default again, it must have been cured
+    elif source and not source.defaults.tells_of_cures:  # to default again, it must have been cured
         in_default &= ~is_bad
     months[in_default] = 0 if roles.keep_defaulted else np.inf
     return Fates(following, months, followed, followed & (later < 0) & ~is_bad), in_default, later

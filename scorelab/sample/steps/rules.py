@@ -147,7 +147,7 @@ def _on_numbers(table: Table, column: str, rule: Rule) -> Array:
     return _COMPARISONS[rule.operator](values, number)
 
 
-def _ends(label: str) -> tuple[float, float] | None:
+def ends_of_band(label: str) -> tuple[float, float] | None:
     """The least and the greatest value of a band such as 30-59, <30 or >90."""
     if (band := band_of(label)) is None:
         return None
@@ -165,15 +165,22 @@ def _on_labels(table: Table, column: str, rule: Rule) -> Array:
     if rule.is_label:
         return labels.among([rule.value])
     number, compare = _number(table, rule.value), _COMPARISONS[rule.operator]
-    bands = {name: ends for name in labels.real_names if (ends := _ends(name))}
+    bands = {name: ends for name in labels.real_names if (ends := ends_of_band(name))}
     if math.isnan(number) or (labels.real_names and not bands):
         raise InputError(
             f"{quoted(column)} holds labels, so it cannot be {rule}. "
             f"Name each label in a rule of its own: {listed(labels.real_names)}."
         )
+    starts = {low for low, high in bands.values() if low < high}
+    for name, (low, high) in bands.items():
+        if low < high and high in starts:  # of 61-90 and 90+, the second holds 90
+            bands[name] = low, math.nextafter(high, -math.inf)
     inside = {name: {compare(end, number) for end in ends} for name, ends in bands.items()}
     if split := [name for name, answers in inside.items() if len(answers) > 1]:
-        raise InputError(f"In {quoted(column)}, only a part of {listed(split)} is {rule}.")
+        raise InputError(
+            f"In {quoted(column)}, only a part of {listed(split)} is {rule}. "
+            "Move the limit to the end of a band, or name each label in a rule of its own."
+        )
     return labels.among(name for name, answers in inside.items() if all(answers))
 
 

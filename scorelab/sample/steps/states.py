@@ -5,22 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from scorelab.errors import InputError, counted, listed, quoted
-from scorelab.reading import vocabulary as words
-from scorelab.reading.grades import NOT_RATED, band_of
 from scorelab.reading.table import Table, column_of, kind_of
 from scorelab.reading.vocabulary import label_key
-from scorelab.sample.guesses.bad_labels import named_bad
+from scorelab.sample.guesses.state_labels import (
+    default_labels,
+    exit_labels,
+    state_labels,
+    unknown_labels,
+    usual_default_rules,
+)
 from scorelab.sample.labels import labels_of
 from scorelab.sample.steps.making import Making
-from scorelab.sample.steps.predictions import grade_marks
 from scorelab.sample.steps.rules import Rule, matching, state_rule
 from scorelab.stats.inputs import Array
 
-USUAL_ARREARS = ">=90"
-_MANY_BLANK, _MOST_LABELS = 0.2, 200
+_MANY_BLANK = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,47 +30,6 @@ class States:
     has_left: Array
     # Such as "DPD is 90 or more".
     default_words: str = ""
-
-
-def _labels(table: Table, column: str) -> list[str]:
-    """With the words among a column's numbers."""
-    strays = table.words.get(column)
-    is_worded = kind_of(column_of(table, column)) == "text" or column in table.meanings
-    own = labels_of(table, column).real_names if is_worded else []
-    return [*own, *([] if strays is None else pd.unique(strays))][:_MOST_LABELS]
-
-
-def default_labels(table: Table, column: str) -> list[str]:
-    """Those that can mean nothing but a default."""
-    names = _labels(table, column)
-    if not names:
-        return []
-    marked = np.logical_or.reduce(
-        [np.zeros(len(table.frame), bool), *(m.rows for m in grade_marks(table, column) if m.sure)]
-    )
-    grades = [
-        name
-        for name in filter(words.DEFAULT_GRADE.fullmatch, names)
-        if marked[matching(table, column, Rule("=", name))].any()
-    ]
-    return list(dict.fromkeys([*grades, *named_bad(labels_of(table, column), names)]))
-
-
-def exit_labels(table: Table, column: str) -> list[str]:
-    return [name for name in _labels(table, column) if label_key(name) in NOT_RATED | words.EXITS]
-
-
-def usual_default_rules(table: Table, column: str) -> list[str]:
-    values, rules = column_of(table, column), default_labels(table, column)
-    is_number = kind_of(values) == "number"
-    if words.ARREARS.search(words.as_words(column)):
-        if is_number or any(map(band_of, _labels(table, column))):
-            rules.insert(0, USUAL_ARREARS)
-    elif not rules and values.nunique() == 2:
-        names = labels_of(table, column).real_names
-        is_flag = words.BAD_OUTCOME.search(words.as_words(column))
-        rules += [name for name in names if is_flag and label_key(name) in words.YES]
-    return rules
 
 
 def _meeting_any(table: Table, column: str, rules: list[Rule]) -> Array:
@@ -84,25 +44,32 @@ def _check_labels(table: Table, column: str, rules: list[Rule], making: Making) 
         return
     text = f"{quoted(column)} never is {listed(absent)}"
     if len(absent) == len(rules):
-        labels = _labels(table, column) or labels_of(table, column).names
+        labels = state_labels(table, column) or labels_of(table, column).names
         raise InputError(
             f"{text}, so no obligor would default (--default-when). It holds {listed(labels, 12)}."
         )
     making.say("states", f"{text}, which is named as a default.")
 
 
-def _check_the_rest(table: Table, column: str, states: States, making: Making) -> None:
+def _check_the_rest(
+    table: Table, column: str, states: States, making: Making, *, is_guessed: bool
+) -> None:
     performing, values = ~states.in_default & ~states.has_left, column_of(table, column)
-    missed = [
+    sound = [
         name
-        for name in default_labels(table, column)
+        for name in state_labels(table, column)
         if performing[matching(table, column, Rule("=", name))].any()
     ]
-    if missed:
+    if missed := [name for name in default_labels(table, column) if name in sound]:
         text = (
             f"In {quoted(column)}, {listed(missed)} reads like a default, but does not count as one"
         )
         making.say("states", f"{text} (--default-when).", doubt=True)
+    elif unknown := unknown_labels(column, sound):
+        text = f"In {quoted(column)}, these states count as performing: {listed(unknown, 12)}."
+        if is_guessed:
+            text += " If one is a default, the rate is too low. Name the defaults (--default-when)."
+        making.say("states", text, doubt=is_guessed)
     least = values[states.in_default].min() if kind_of(values) == "number" else np.nan
     is_threshold = not np.isnan(least) and least > values.min()
     if is_threshold and (beyond := int((performing & (values > least).to_numpy()).sum())):
@@ -146,6 +113,7 @@ def exits_of(table: Table, column: str, making: Making) -> States:
 
 
 def states_of(table: Table, column: str, making: Making) -> States:
+    is_guessed = not making.definition.default_when
     left = set(map(label_key, making.definition.left_when))
     usual = [rule for rule in usual_default_rules(table, column) if label_key(rule) not in left]
     if not (defaults := _rules(table, column, making, "default_when", usual)):
@@ -165,5 +133,5 @@ def states_of(table: Table, column: str, making: Making) -> States:
     in_default = _meeting_any(table, column, defaults) & ~is_coded_exit
     has_left = _meeting_any(table, column, exits) & ~in_default
     states = States(in_default, has_left, _either(column, defaults))
-    _check_the_rest(table, column, states, making)
+    _check_the_rest(table, column, states, making, is_guessed=is_guessed)
     return states

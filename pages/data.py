@@ -14,17 +14,21 @@ from scorelab.errors import InputError, without_flags
 from scorelab.sample.guesses.columns import suggestion_words
 from scorelab.sample.sample import common_rows
 from scorelab.spec.recipe import Definition
-from scorelab.ui import loading, show
+from scorelab.ui import draft_controls, loading, show
 from scorelab.ui.frame import page
 from scorelab.ui.menu import link
+from scorelab.ui.models_view import simulated_button
 from scorelab.ui.preview import preview
 from scorelab.ui.reading_controls import reading_options
 from scorelab.ui.recipe_controls import recipe_controls
 from scorelab.ui.role_controls import choose_roles
+from scorelab.ui.workspace import Workspace
 
-with page("data") as workspace:
+
+def sample_and_files(workspace: Workspace) -> None:
     if (table := workspace.table) is None:
         st.write("Load a scored sample to learn how good the model really is.")
+        draft_controls.offer_drafts(workspace)
     else:
         built: dict[str, Grid | None] = {}
         roles = workspace.spec.roles
@@ -71,6 +75,24 @@ with page("data") as workspace:
                     link("roc", "See the ROC curve")
                 else:
                     link("concordance", "See the concordance curve")
+        draft_controls.offer_drafts(workspace)
     loading.choose_file(workspace)
+    if table is None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.caption(draft_controls.what_is_kept(workspace))
+            if workspace.visitor.library:
+                simulated_button(workspace)
     loading.review_uploader(workspace)
     reading_options(workspace)
+
+
+with page("data") as workspace:
+    workspace.opened.pop(draft_controls.CARRYING_ON, None)
+    if awaited := workspace.inbox.awaited:
+        draft_controls.ask_for_files(workspace, awaited)
+    elif model := workspace.inbox.next_of:
+        loading.next_extract(workspace, model)
+        if workspace.inbox.refused:
+            reading_options(workspace)
+    else:
+        sample_and_files(workspace)

@@ -8,7 +8,7 @@ from scorelab.report.pack import available_sections, chosen_sections
 from scorelab.report.review_file import save_review
 from scorelab.ui.frame import page
 from scorelab.ui.loading import review_uploader, template_uploader
-from scorelab.ui.menu import TITLES
+from scorelab.ui.menu import TITLES, go_to
 from scorelab.ui.presenting import present_button
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import bound, downloads, keep_as_typed, pick_many, setting
@@ -34,10 +34,17 @@ with page("pack", action=present_button) as workspace:
         "Result": ("result.json", lambda: to_json(workspace.run().record(lenient=True))),
     }
     downloads({**packs, **saved})
-    caption(
-        "Keep the last two for next year. The review file repeats these settings on a new sample, "
-        "and the result is what that review is compared with. Neither holds a row of your data."
-    )
+    if workspace.visitor.library:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            caption("Once it is filed, the model's next review starts from this one.")
+            if st.button("File the review", type="tertiary", icon=":material/arrow_forward:"):
+                workspace.opened["panel"] = "File the review"
+                go_to("summary")
+    else:
+        caption(
+            "Keep the last two for next year. The review file repeats these settings on a new sample, "
+            "and the result is what that review is compared with. Neither holds a row of your data."
+        )
     for column, label, name in zip(
         st.columns(3), ("Title", "Model name", "Author"), ("title", "model", "author"), strict=True
     ):

@@ -13,12 +13,12 @@ from scorelab.ui.widgets import bound, setting
 VIEWS = "ROC curve", "Gap to the fit", "Probit axes"
 
 with page("roc") as workspace:
-    section, view = workspace.section("roc"), workspace.drafts.get("roc view") or VIEWS[0]
+    section, view = workspace.section("roc"), workspace.opened.get("roc view") or VIEWS[0]
     (fit,) = (part for part in section.parts if part.title == BINORMAL_FIT)
     charts = dict(zip(VIEWS, [section.chart, *fit.exhibits()], strict=False))
 
     def controls() -> None:
-        keep = partial(workspace.drafts.__setitem__, "roc view")
+        keep = partial(workspace.opened.__setitem__, "roc view")
         bound(
             st.segmented_control,
             "View",

@@ -3,6 +3,8 @@ from functools import partial
 import streamlit as st
 
 from scorelab.ui import judgement_controls, story_view
+from scorelab.ui.action_controls import recommend
+from scorelab.ui.filing_controls import file_the_review
 from scorelab.ui.frame import page
 from scorelab.ui.presenting import present_button
 from scorelab.ui.threshold_controls import edit_thresholds
@@ -14,14 +16,16 @@ with page("summary", action=present_button) as workspace:
     panels = {
         "Every test": partial(story_view.every_test, story),
         "Overrule a light": partial(judgement_controls.overrule, workspace, story),
-        "Recommendations": partial(judgement_controls.recommend, workspace, story),
+        "Recommendations": partial(recommend, workspace),
         "Since the last review": partial(story_view.since_last_review, workspace, story),
         "Edit the thresholds, the confidence level and the seed": partial(
             edit_thresholds, workspace
         ),
     }
-    opened = workspace.drafts.get("panel")
-    keep = partial(workspace.drafts.__setitem__, "panel")
+    if workspace.visitor.library:
+        panels["File the review"] = partial(file_the_review, workspace)
+    opened = workspace.opened.get("panel")
+    keep = partial(workspace.opened.__setitem__, "panel")
     bound(
         st.pills,
         "More",

@@ -14,7 +14,7 @@ from scorelab.ui.show import message, show
 with page("surface") as workspace:
     controls = ClassControls(workspace)
     # Decided once for each sample, so that the box does not snap shut in mid-choice.
-    ready = workspace.drafts.setdefault("surface is ready", bool(controls.choice.scores))
+    ready = workspace.opened.setdefault("surface is ready", bool(controls.choice.scores))
     with st.expander("Classes and model", expanded=not ready):
         controls.set_up()
     with st.container():

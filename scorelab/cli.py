@@ -40,11 +40,15 @@ def _run(arguments: list[str]) -> int:
             from scorelab.commands.group import group
 
             return group(options)
+        if arguments[0] == "models":
+            from scorelab.commands.models import models
+
+            return models(options)
         return _analysed(arguments[0], options)
     options = dashboard_parser().parse_args(arguments)
     from scorelab.ui.server import serve
 
-    serve(options.file, options.address, options.port)
+    serve(**vars(options))
     return 0
 
 

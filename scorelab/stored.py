@@ -31,6 +31,10 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def compact(record: object) -> bytes:
+    return msgspec.json.encode(plain(record))
+
+
 def decoded(text: str | bytes, kind: str) -> Any:
     if len(text) > _MOST_BYTES:
         raise InputError(f"This is too large to be a saved {kind}.")

@@ -6,9 +6,24 @@ import pytest
 from hypothesis import settings
 
 from scorelab.cli import main
+from scorelab.library.database import Library
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_library_of_the_user_s(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SCORELAB_LIBRARY", str(tmp_path_factory.mktemp("own") / "library.sqlite"))
+        yield
+
+
+@pytest.fixture
+def library(tmp_path, monkeypatch):
+    """An empty one, which is also the default."""
+    monkeypatch.setenv("SCORELAB_LIBRARY", str(path := tmp_path / "kept" / "library.sqlite"))
+    return Library(path)
 
 
 @pytest.fixture

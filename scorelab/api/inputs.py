@@ -24,7 +24,7 @@ from scorelab.reading.sources import Reader, is_path, reader_of
 from scorelab.reading.stack import check_development_column, with_development
 from scorelab.reading.table import Table, find_column
 from scorelab.report.catalogue import ANALYSES
-from scorelab.report.review_file import SavedReview, sample_note, sign_off_on
+from scorelab.report.review_file import SavedReview, sign_off_on
 from scorelab.sample.book import Book, named_book, resolve, with_stand_ins
 from scorelab.sample.guesses.raw_extracts import offers_of
 from scorelab.sample.steps.absent import respelt, with_present_columns
@@ -258,7 +258,7 @@ def _check_used(given: Given, spec: Spec) -> None:
 def load(
     command: str, source: object, given: Given, saved: SavedReview | None = None
 ) -> tuple[Book, list[str]]:
-    """The book, and what there is to say about the options and the review file."""
+    """The book, and what there is to say about the options."""
     if saved and saved.needs_development_file and not given.keys() & {"development", "split"}:
         raise InputError("The review used a development file. Give one with --development.")
     base = saved.settings if saved else Spec()
@@ -309,4 +309,4 @@ def load(
                 "--higher-is has no effect: each factor is turned so that its Gini is not negative."
             )
     _check_complete(command, given, book := resolve(table, spec, command, typed))
-    return book, [*([sample_note(saved, table)] if saved else ()), *book.notes, *remarks]
+    return book, [*book.notes, *remarks]

@@ -21,7 +21,7 @@ from scorelab.reading.reader import file_bytes
 from scorelab.reading.sources import is_path
 from scorelab.report.pack import Pack
 from scorelab.report.result import load_result
-from scorelab.report.review_file import load_review, save_review
+from scorelab.report.review_file import load_review, sample_note, save_review
 from scorelab.report.run import Run
 from scorelab.spec.view import View
 
@@ -52,6 +52,12 @@ class Job:
         given = given_options(command, keywords)
         sources = source, *given.get("append", ()), *map(given.get, _FURTHER_INPUTS)
         inputs = [Path(each).absolute() for each in sources if is_path(each)]
+        model = None
+        if "model" in given:
+            from scorelab.api.in_library import InLibrary  # so that no other run loads SQLite
+
+            model = InLibrary(given["model"], given.get("library"))
+            inputs.append(model.library.path)
         self._inputs = [
             *inputs,
             *(given[name].absolute() for name in ["settings"] if name in given),
@@ -70,7 +76,18 @@ class Job:
         if rows_file := given.get("save_sample"):
             self._check_rows_file(rows_file, (out, review_file))
         saved = load_review(file_bytes(given["settings"])) if "settings" in given else None
+        has_review_file = saved is not None
+        if model and model.settings and not saved:
+            given["settings"] = saved = model.settings
         book, remarks = load(command, source, given, saved)
+        if saved:
+            of_model = "The model's own settings were used, wherever no other was given."
+            remarks.insert(0, sample_note(saved, book.table) if has_review_file else of_model)
+        if model:
+            book, last = model.continued(book, has_own_words=has_review_file)
+            earlier = earlier or last
+        elif "library" in given:
+            remarks.append("Nothing was filed, because no model is named (--model).")
         # With no column named, the options that repeat the guesses: as flags, and as keywords.
         self.repeats = repeating(command, book, given)
         if self.repeats:
@@ -84,6 +101,8 @@ class Job:
             write_whole(review_file, save_review(book).encode())
         if rows_file:
             write_whole(rows_file, built_rows(self.run.sample, rows_file.suffix.lower()))
+        if model:  # last, so that a run that fails has filed nothing
+            remarks.append(model.file(self.run))
 
     def _check_rows_file(self, path: Path, others: Iterable[Path | None]) -> None:
         if path.suffix.lower() not in ROW_FORMATS:

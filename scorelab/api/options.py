@@ -28,6 +28,7 @@ from scorelab.spec.recipe import REASON_MARK
 from scorelab.spec.spec import Spec
 
 Given = dict[str, Any]
+OTHER_LIBRARY = "the library; default: the one in your own data folder"
 _THREE = "LOW", "MIDDLE", "HIGH"
 # These do more than overrule one setting.
 _OTHERS = (
@@ -158,6 +159,15 @@ _OTHERS = (
         metavar="RESULT.json",
         commands=("review",),
     ),
+    Option(
+        "text",
+        OUTPUT,
+        "file the review under this model, with its settings unless a flag overrules them",
+        name="model",
+        metavar="NAME",
+        commands=("review",),
+    ),
+    Option("path", OUTPUT, OTHER_LIBRARY, name="library", commands=("review",)),
     Option("path", OUTPUT, "also write a review file", name="save_settings", metavar="REVIEW"),
 )
 _OF_DEVELOPMENT_FILE = (

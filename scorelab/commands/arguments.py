@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from scorelab._version import __version__
-from scorelab.api.options import options_for
+from scorelab.api.options import OTHER_LIBRARY, options_for
 from scorelab.declared import GROUPS, OUTPUT, SAMPLE, Option
 
 COMMANDS = {
@@ -15,6 +15,7 @@ COMMANDS = {
     "screen": "screen every other column as a factor",
     "vus": "measure the volume under the ROC surface of three classes",
     "group": "turn large Parquet files into a small grouped sample",
+    "models": "list the models in the library, and import, export or delete their reviews",
 }
 # Both kinds of flag may repeat; the second also takes several values at once.
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
@@ -23,7 +24,8 @@ _SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
 
 def dashboard_parser() -> ArgumentParser:
     commands = "\n".join(
-        f"  scorelab {name:7} FILE ...  {about}" for name, about in COMMANDS.items()
+        f"  scorelab {name:7} {'' if name == 'models' else 'FILE':4} ...  {about}"
+        for name, about in COMMANDS.items()
     )
     parser = ArgumentParser(
         "scorelab",
@@ -35,6 +37,12 @@ def dashboard_parser() -> ArgumentParser:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a sample to load")
     parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
     parser.add_argument("--address", default="127.0.0.1", metavar="HOST", help="default: 127.0.0.1")
+    kept = parser.add_mutually_exclusive_group()
+    kept.add_argument("--library", type=Path, metavar="PATH", help=OTHER_LIBRARY)
+    kept.add_argument("--no-library", action="store_true", help="keep all work in memory only")
+    parser.add_argument(
+        "--sign-in", type=Path, metavar="FILE", help="an OpenID Connect provider, and who may enter"
+    )
     parser.add_argument("--version", action="version", version=f"scorelab {__version__}")
     return parser
 
@@ -99,13 +107,37 @@ def _argument(option: Option) -> dict[str, Any]:
     }
 
 
+def _add_library(parser: ArgumentParser) -> None:
+    add, one = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add("--library", type=Path, metavar="PATH", help=OTHER_LIBRARY)
+    add("--model", metavar="NAME", help="this model alone, with each of its reviews")
+    add("--json", action="store_true", help="print strict JSON in place of tables")
+    add(
+        "--out",
+        type=Path,
+        metavar="PATH",
+        help="also write a .pdf, .pptx, .xlsx, .json or .txt file",
+    )
+    one(
+        "--import",
+        **_SEVERAL,
+        dest="imported",
+        type=Path,
+        metavar="FILE",
+        help="add results or a review file to --model ...",
+    )
+    one("--export", type=int, metavar="N", help="print that review's result, or write it to --out")
+    add("--save-settings", type=Path, metavar="REVIEW", help="with --export, write its review file")
+    one("--delete", type=int, metavar="N", help="delete that review")
+
+
 def command_parser(command: str) -> ArgumentParser:
     about = COMMANDS[command]
     parser = ArgumentParser(
         f"scorelab {command}", description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False
     )
-    if command == "group":
-        _add_grouping(parser)
+    if add_own := {"group": _add_grouping, "models": _add_library}.get(command):
+        add_own(parser)
         return parser
     groups = {title: parser.add_argument_group(title) for title in GROUPS}
     groups[SAMPLE].add_argument("file", type=Path, metavar="FILE")

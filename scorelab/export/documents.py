@@ -22,9 +22,10 @@ FORMATS = {
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def _writable(value: Any, done: dict[int, Any]) -> Any:
+def writable(value: Any, done: dict[int, Any] | None = None) -> Any:
     """Control characters would corrupt the XML inside most of the formats. What was shared stays so."""
-    again = partial(_writable, done=done)
+    done = {} if done is None else done
+    again = partial(writable, done=done)
     if isinstance(value, str):
         return _NOT_IN_XML.sub(" ", value) if _NOT_IN_XML.search(value) else value
     if isinstance(value, list | tuple):
@@ -45,4 +46,4 @@ def document(pack: Pack, ending: str, template: Template | None = None) -> bytes
     _, module, function = FORMATS[ending]
     write = getattr(import_module(f"scorelab.export.{module}"), function)
     own = [template.content] if template and template.ending == ending else []
-    return write(_writable(pack, {}), *own)
+    return write(writable(pack), *own)

@@ -156,28 +156,7 @@
   small(counter(page).display("1 / 1", both: true))
 })
 
-= Summary
-// The type shrinks a little, if that is what keeps the summary to one page.
-#layout(size => {
-  let summary(points) = text(size: points, if pack.story != none { told(pack.story) } else {
-    opening(pack.summary, remark("Conclusion", pack.conclusion))
-  })
-  let fits = (9.5pt, 8.5pt, 8pt, 7.5pt, 7pt).find(points => measure(summary(points), width: size.width).height < size.height - 34pt)
-  summary(if fits == none { 7.5pt } else { fits })
-})
-
-#if pack.story != none and pack.story.decisions.tables.len() > 0 {
-  block(above: 2.4em, sticky: true, heading(pack.story.decisions.title))
-  for each in pack.story.decisions.tables { data-table(each) }
-}
-
-#block(above: 3.2em, breakable: false, {
-  set text(size: 10pt)
-  show outline.entry: set block(above: 1.1em)
-  outline(title: "Contents", depth: 1)
-})
-
-#for chapter in pack.chapters {
+#let whole(chapter) = {
   // A section's opening stays on one page, unless it is too long for that.
   let long = chapter.comment.len() > 900 or chapter.comment.split("\n").len() > 12 or chapter.findings.len() > 16
   block(above: 3.2em, breakable: long, {
@@ -191,12 +170,43 @@
   }
 }
 
-#block(above: 3.2em, sticky: true, heading("Appendix: methods and sources"))
-#for chapter in pack.chapters.filter(chapter => chapter.method.len() > 0) {
-  heading(level: 2, chapter.title)
-  for words in chapter.method { par(words) }
-  for source in chapter.sources { par(small(source)) }
-}
+#let contents = block(above: 3.2em, breakable: false, {
+  set text(size: 10pt)
+  show outline.entry: set block(above: 1.1em)
+  outline(title: "Contents", depth: 1)
+})
 
-#block(above: 3.2em, sticky: true)[= Appendix: how to reproduce this pack]
-#data-table(pack.provenance)
+#if pack.summary == none {
+  whole(pack.chapters.first())
+  contents
+  for chapter in pack.chapters.slice(1) { pagebreak(); whole(chapter) }
+} else [
+  = Summary
+  // The type shrinks a little, if that is what keeps the summary to one page.
+  #layout(size => {
+    let summary(points) = text(size: points, if pack.story != none { told(pack.story) } else {
+      opening(pack.summary, remark("Conclusion", pack.conclusion))
+    })
+    let fits = (9.5pt, 8.5pt, 8pt, 7.5pt, 7pt).find(points => measure(summary(points), width: size.width).height < size.height - 34pt)
+    summary(if fits == none { 7.5pt } else { fits })
+  })
+
+  #if pack.story != none and pack.story.decisions.tables.len() > 0 {
+    block(above: 2.4em, sticky: true, heading(pack.story.decisions.title))
+    for each in pack.story.decisions.tables { data-table(each) }
+  }
+
+  #contents
+
+  #for chapter in pack.chapters { whole(chapter) }
+
+  #block(above: 3.2em, sticky: true, heading("Appendix: methods and sources"))
+  #for chapter in pack.chapters.filter(chapter => chapter.method.len() > 0) {
+    heading(level: 2, chapter.title)
+    for words in chapter.method { par(words) }
+    for source in chapter.sources { par(small(source)) }
+  }
+
+  #block(above: 3.2em, sticky: true)[= Appendix: how to reproduce this pack]
+  #data-table(pack.provenance)
+]

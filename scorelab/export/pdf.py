@@ -24,6 +24,7 @@ from scorelab.report.pack import Chapter, Pack
 from scorelab.report.review import Light
 from scorelab.report.story import Point, Story
 from scorelab.report.summary import DECISIONS, decision_grids
+from scorelab.spec.sign_off import SignOff
 
 _PAGE_CHARACTERS, _TABLE_LINES = 112, 26
 _HALF_WIDTH, _FULL_WIDTH, _HEIGHT = 3.4, 6.9, 3.1
@@ -150,28 +151,37 @@ def _chapter(chapter: Chapter) -> dict[str, Any]:
     }
 
 
-def to_pdf(pack: Pack) -> bytes:
-    summary, chapters = (
-        _section(pack.summary, _SUMMARY_FINDINGS),
-        list(map(_chapter, pack.chapters)),
-    )
-    _draw_charts([summary, *chapters])
-    content = {
-        "title": pack.choice.title,
-        "author": pack.choice.author,
-        "lights": LIGHTS,
-        "cover": pack.cover,
-        "conclusion": pack.choice.conclusion,
-        "story": pack.story and _story(pack.story),
-        "summary": summary,
-        "chapters": chapters,
-        "provenance": _table(pack.provenance)
-        | {"widths": [1, 5], "breakable": len(str(pack.provenance.rows)) > 5000},
-    }
+def _compiled(
+    choice: SignOff, cover: Sequence[str], chapters: Sequence[Chapter], **review: Any
+) -> bytes:
+    content: dict[str, Any] = {
+        "story": None,
+        "summary": None,
+        "chapters": list(map(_chapter, chapters)),
+    } | review
+    content |= {"title": choice.title, "author": choice.author, "conclusion": choice.conclusion}
+    _draw_charts(list(filter(None, (content["summary"], *content["chapters"]))))
     compile_pack: Any = typst.compile
     return compile_pack(
         (files("scorelab.export") / "pack.typ").read_bytes(),
         # DejaVu Sans has Greek and Cyrillic; the system's fonts fill in any other script.
         font_paths=[str(Path(matplotlib.get_data_path(), "fonts", "ttf"))],
-        sys_inputs={"pack": json.dumps(content)},
+        sys_inputs={"pack": json.dumps(content | {"lights": LIGHTS, "cover": cover})},
+    )
+
+
+def chapters_pdf(choice: SignOff, cover: Sequence[str], chapters: Sequence[Chapter]) -> bytes:
+    """Each on a new page, with no summary and no appendix."""
+    return _compiled(choice, cover, chapters)
+
+
+def to_pdf(pack: Pack) -> bytes:
+    is_long = len(str(pack.provenance.rows)) > 5000
+    return _compiled(
+        pack.choice,
+        pack.cover,
+        pack.chapters,
+        story=pack.story and _story(pack.story),
+        summary=_section(pack.summary, _SUMMARY_FINDINGS),
+        provenance=_table(pack.provenance) | {"widths": [1, 5], "breakable": is_long},
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from scorelab.charts import theme
@@ -15,6 +15,7 @@ from scorelab.export.slide_text import Paragraph, add_table, add_text, fitting, 
 from scorelab.export.storyboard import Slide, storyboard
 from scorelab.export.templates import sign
 from scorelab.report.pack import Pack
+from scorelab.report.review import Light
 from scorelab.report.story import Point, Theme
 from scorelab.spec.sign_off import SignOff
 
@@ -92,6 +93,10 @@ def _slide(deck: Deck, slide: Slide) -> None:
     if slide.themes:
         _cards(shapes, slide.themes, (left, top, width, taken := _CARDS_SHARE * height), scale)
         top, height = top + taken + 0.15 * scale, height - taken - 0.15 * scale
+    across, down = min(len(slide.panels), 2), (len(slide.panels) + 1) // 2
+    for at, panel in enumerate(slide.panels):
+        place = left + at % 2 * width / across, top + at // 2 * height / down
+        _exhibit(shapes, panel, (*place, width / across, height / down), 0.85 * scale, named=True)
     if shown := slide.exhibit:
         taken = width * (_EVIDENCE_SHARE if beside else 1)
         heads_itself = not isinstance(shown, Plot) and shown.title in shown.columns
@@ -103,13 +108,12 @@ def _slide(deck: Deck, slide: Slide) -> None:
         add_text(shapes, box, beside, fitting(beside, box, (16 if slide.exhibit else 18) * scale))
 
 
-def _cover(deck: Deck, pack: Pack) -> None:
+def _cover(deck: Deck, choice: SignOff, cover: Sequence[str], light: Light | None) -> None:
     made, title, subtitle = deck.add(cover=True)
-    _title(deck, title, shortened(pack.choice.title, 160), 40, theme.BLUE)
+    _title(deck, title, shortened(choice.title, 160), 40, theme.BLUE)
     tone = theme.INK if deck.is_own else None
-    lines = [Paragraph(shortened(line, 170), tone=tone, above=0.2) for line in pack.cover]
-    if pack.story:
-        light = pack.story.light
+    lines = [Paragraph(shortened(line, 170), tone=tone, above=0.2) for line in cover]
+    if light:
         front = LIGHTS[light.level or "note"][1] if deck.is_own else None
         lines.insert(0, Paragraph(f"Verdict: {light.words}", 1.2, front, True))
     box = box_of(subtitle) if subtitle else deck.room
@@ -120,13 +124,24 @@ def _cover(deck: Deck, pack: Pack) -> None:
         add_text(made.shapes, box, lines, size)
 
 
-def to_slides(pack: Pack, template: bytes | None = None) -> bytes:
+def deck_of(
+    choice: SignOff,
+    cover: Sequence[str],
+    verdict: Light | None,
+    slides: Iterable[Slide],
+    template: bytes | None,
+) -> bytes:
     deck = Deck(template)
-    _cover(deck, pack)
-    for slide in storyboard(pack):
+    _cover(deck, choice, cover, verdict)
+    for slide in slides:
         _slide(deck, slide)
-    sign(deck.file.core_properties, pack.choice)
+    sign(deck.file.core_properties, choice)
     return deck.saved()
+
+
+def to_slides(pack: Pack, template: bytes | None = None) -> bytes:
+    verdict = pack.story.light if pack.story else None
+    return deck_of(pack.choice, pack.cover, verdict, storyboard(pack), template)
 
 
 def try_out(template: bytes) -> None:

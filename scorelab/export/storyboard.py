@@ -45,6 +45,8 @@ class Slide:
     points: Sequence[Point] = ()
     themes: Sequence[Theme] = ()
     notes: Sequence[str] = ()
+    # Several small charts, in place of one exhibit.
+    panels: Sequence[Plot] = ()
 
     @property
     def labelled(self) -> str:
@@ -66,7 +68,7 @@ def _is_short(remark: str) -> bool:
     return len(remark) <= _SHORT_REMARK and remark.count("\n") < 3
 
 
-def _table_slides(title: str, label: str, grid: Grid, notes: Sequence[str] = ()) -> Iterator[Slide]:
+def table_slides(title: str, label: str, grid: Grid, notes: Sequence[str] = ()) -> Iterator[Slide]:
     parts = [
         page
         for piece in pieces(grid, _TABLE_CHARACTERS)
@@ -226,7 +228,7 @@ def _strengths(story: Story, evidence: _Evidence) -> Iterator[Slide]:
         )
 
 
-def _summary(story: Story, conclusion: str) -> Iterator[Slide]:
+def summary_slide(story: Story, conclusion: str) -> Slide:
     reason = story.light.reason and f"The validator's reason: {story.light.reason}"
     remarks = [
         each for each in (reason, conclusion.strip(), story.trend) if each and _is_short(each)
@@ -242,15 +244,13 @@ def _summary(story: Story, conclusion: str) -> Iterator[Slide]:
     if len(points) + len(remarks) < _MOST_POINTS and _is_short(story.untested):
         remarks += [story.untested] * bool(story.untested)
     notes = [story.headline, story.basis, story.untested, reason, conclusion]
-    yield Slide(
+    return Slide(
         titled(story.headline),
         "",
         points=[*points, *map(Point, remarks)],
         themes=story.themes,
         notes=notes,
     )
-    if not _is_short(conclusion):
-        yield from _prose_slides("The validator's conclusion", "", conclusion)
 
 
 def _decisions(story: Story) -> Iterator[Slide]:
@@ -258,7 +258,7 @@ def _decisions(story: Story) -> Iterator[Slide]:
         changes = [
             ": ".join(filter(None, (row[0], row[-1]))) for grid in grids[1:] for row in grid.texts()
         ]
-        yield from _table_slides(story.trend, "", grids[0], changes)
+        yield from table_slides(story.trend, "", grids[0], changes)
     overruled = sum(each.status == "in force" for each in story.review.judged)
     # Most reasons stand beside their light already, and need no slide of their own.
     told = all(
@@ -273,9 +273,9 @@ def _decisions(story: Story) -> Iterator[Slide]:
             if overruled
             else "No earlier judgement changes a light of this review"
         )
-        yield from _table_slides(title, "", grid)
+        yield from table_slides(title, "", grid)
     for grid in recommendation_grids(story):
-        yield from _table_slides(
+        yield from table_slides(
             f"What will be done: {counted(len(grid.rows), 'recommendation')}", "", grid
         )
 
@@ -285,11 +285,13 @@ def _waterfall(pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
     if pack.is_built and (chapter := evidence.chapters.get("data")):
         for grid in (each for each in chapter.exhibits if isinstance(each, Grid)):
             evidence.used.append(grid)
-            yield from _table_slides(chapter.section.headline, "The sample", grid, [grid.caption])
+            yield from table_slides(chapter.section.headline, "The sample", grid, [grid.caption])
 
 
 def _told(story: Story, pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
-    yield from _summary(story, pack.choice.conclusion)
+    yield summary_slide(story, conclusion := pack.choice.conclusion)
+    if not _is_short(conclusion):
+        yield from _prose_slides("The validator's conclusion", "", conclusion)
     yield from _waterfall(pack, evidence)
     # Problems have the first pick of the charts. Doubts about the data have none, and share a slide.
     wrong = [
@@ -333,7 +335,7 @@ def _appendix(pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
         ]
         rows += [(figure.label, figure_words(figure)) for figure in section.figures]
         grid = Grid("", {"": TEXT, "Finding or figure": TEXT}, rows or [("", section.headline)])
-        yield from _table_slides(
+        yield from table_slides(
             f"{section.title}: findings and figures", label, grid, section.method
         )
         yield from _prose_slides(f"Comment on {section.title}", label, chapter.comment)
@@ -343,7 +345,7 @@ def _appendix(pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
             if isinstance(shown, Plot):
                 yield Slide(titled(shown.title), label, exhibit=shown)
             elif shown.rows:
-                yield from _table_slides(shown.title, label, shown)
+                yield from table_slides(shown.title, label, shown)
 
 
 def _provenance(pack: Pack) -> Slide:

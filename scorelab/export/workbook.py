@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
-from itertools import accumulate, zip_longest
+from itertools import accumulate, chain, count, zip_longest
 from typing import Any
 
 import xlsxwriter
@@ -17,8 +20,9 @@ from scorelab.checks.formats import FOUR, P_VALUE, TEXT
 from scorelab.checks.section import Grid, Section
 from scorelab.export.table_layout import column_widths, line_count
 from scorelab.report.key_figures import figure_words
-from scorelab.report.pack import Pack
+from scorelab.report.pack import Chapter, Pack
 from scorelab.report.summary import decision_grids, themes_grid
+from scorelab.spec.sign_off import SignOff
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_size": 14, "font_color": theme.BLUE},
@@ -32,6 +36,16 @@ _SCREEN, _NARROWEST, _SENTENCES = 130, 12, 90
 _LINE_POINTS, _TALLEST_ROW = 15, 409
 
 
+def _sheet_name(name: str, taken: Iterable[str]) -> str:
+    """Excel allows 31 characters, not all signs, and keeps "History" for itself."""
+    plain = " ".join(re.sub(r"[\[\]:*?/\\']|[^\0-\uffff]", " ", name).split()) or "Sheet"
+    used = {each.lower() for each in (*taken, "History")}
+    names = (
+        plain[: 31 - len(end)].rstrip() + end for end in chain([""], map(" ({})".format, count(2)))
+    )
+    return next(each for each in names if each.lower() not in used)
+
+
 class _Writer:
     """Text goes in through `write_string` alone, so that none of it can become a formula."""
 
@@ -40,7 +54,8 @@ class _Writer:
         self.look = cache(lambda **properties: book.add_format(properties))
 
     def start(self, name: str, grids: Sequence[Grid]) -> None:
-        self.sheet, self.row, self.merged_row = self.book.add_worksheet(name), 0, -1
+        self.sheet = self.book.add_worksheet(_sheet_name(name, self.book.sheetnames))
+        self.row, self.merged_row = 0, -1
         self.sheet.hide_gridlines(2)
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
@@ -149,11 +164,28 @@ def _findings_grid(summary: Section) -> Grid:
     return Grid("", columns, rows)
 
 
-def to_workbook(pack: Pack) -> bytes:
-    content = io.BytesIO()
+@contextmanager
+def _writing(content: io.BytesIO, choice: SignOff) -> Iterator[_Writer]:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"title": pack.choice.title, "author": pack.choice.author})
-        writer = _Writer(book)
+        book.set_properties({"title": choice.title, "author": choice.author})
+        yield _Writer(book)
+
+
+def _write_chapters(writer: _Writer, chapters: Iterable[Chapter]) -> None:
+    for chapter in chapters:
+        grids = [shown for shown in chapter.exhibits if isinstance(shown, Grid)]
+        writer.section(chapter.section, chapter.comment, grids)
+
+
+def chapters_workbook(choice: SignOff, cover: Sequence[str], chapters: Sequence[Chapter]) -> bytes:
+    """The cover's lines stand on the first sheet."""
+    with _writing(content := io.BytesIO(), choice) as writer:
+        _write_chapters(writer, [replace(chapters[0], comment="\n".join(cover)), *chapters[1:]])
+    return content.getvalue()
+
+
+def to_workbook(pack: Pack) -> bytes:
+    with _writing(content := io.BytesIO(), pack.choice) as writer:
         writer.start("Cover", [pack.provenance])
         writer.line(pack.choice.title, "heading")
         writer.line("\n".join(pack.cover))
@@ -161,7 +193,5 @@ def to_workbook(pack: Pack) -> bytes:
         tables = [themes_grid(pack.story), *decision_grids(pack.story)] if pack.story else []
         writer.section(pack.summary, pack.choice.conclusion, [], tables)
         writer.list_sheet("Findings", _findings_grid(pack.summary))
-        for chapter in pack.chapters:
-            grids = [shown for shown in chapter.exhibits if isinstance(shown, Grid)]
-            writer.section(chapter.section, chapter.comment, grids)
+        _write_chapters(writer, pack.chapters)
     return content.getvalue()

@@ -13,11 +13,11 @@ from scorelab.checks.check import THEMES, WORST_FIRST, Level
 from scorelab.checks.findings import Finding
 from scorelab.reading.table import Source, Table
 from scorelab.report.main_tests import is_unsettled
-from scorelab.report.review import Action, Judged, Light
+from scorelab.report.review import Action, Judged, Light, action_of
 from scorelab.sample.book import Book
 from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles
-from scorelab.spec.sign_off import VERDICT, Judgement
+from scorelab.spec.sign_off import VERDICT, Judgement, signed
 from scorelab.spec.spec import Scope
 
 
@@ -95,7 +95,9 @@ class Judgements:
         found = self.on(finding.id, finding.subject, finding.level, [finding])
         if found is None or finding.level == "note":
             return finding
-        return replace(finding, level=found.level, overruled=(finding.level, found.reason))
+        return replace(
+            finding, level=found.level, overruled=(finding.level, signed(found.reason, found.by))
+        )
 
 
 def judgements_of(book: Book) -> Judgements:
@@ -113,7 +115,7 @@ def standing(book: Book, findings: Sequence[Finding], lights: dict[str, Light]) 
     overruled |= {(name, None): light.computed for name, light in lights.items() if light.reason}
     keys = keys_of(book)
     for each in book.spec.pack.judgements:
-        judged = partial(Judged, each.target, each.subject, each.level, each.reason)
+        judged = partial(Judged, each.target, each.subject, each.level, each.reason, by=each.by)
         if each.sample != keys["sample"]:
             yield judged(each.computed, "set aside" if each.file == keys["file"] else "last time's")
         elif (each.target, each.subject) in overruled:
@@ -125,12 +127,8 @@ def standing(book: Book, findings: Sequence[Finding], lights: dict[str, Light]) 
 def actions_of(book: Book) -> Iterator[Action]:
     keys = keys_of(book)
     for each in book.spec.pack.recommendations:
-        yield Action(
-            each.text,
-            each.owner,
-            each.due,
-            each.file == keys["file"] or each.sample == keys["sample"],
-        )
+        is_own = each.file == keys["file"] or each.sample == keys["sample"]
+        yield action_of(each, this_sample=is_own)
 
 
 def _worst(levels: Iterable[Level | None]) -> Level | None:
@@ -142,7 +140,7 @@ def _light(
 ) -> Light:
     computed = _worst(part.computed for part in parts)
     if found := judgements.on(target, None, computed, findings):
-        return Light(found.level, computed, found.reason)
+        return Light(found.level, computed, signed(found.reason, found.by))
     return Light(_worst(part.level for part in parts), computed)
 
 

@@ -26,7 +26,8 @@ from scorelab.checks.formats import COUNT, PERCENT, RATE, THREE
 from scorelab.checks.gini_or_c_index import power_of
 from scorelab.checks.judge import Judge
 from scorelab.checks.section import KeyFigure
-from scorelab.checks.shared_results import scores_of
+from scorelab.checks.shape import why_shape_says_nothing
+from scorelab.checks.shared_results import fit_of, scores_of
 from scorelab.errors import InputError
 from scorelab.report.review import Figures
 from scorelab.sample.sample import Sample, population_of
@@ -42,6 +43,13 @@ def _finite(value: float) -> float | None:
 def _of_score(sample: Sample, spec: Spec) -> dict[str, Any]:
     value = _finite(power_of(sample, scores_of(sample)[0]).value)
     return {"gini" if sample.binary else "c_index": value}
+
+
+def _of_shape(sample: Sample, spec: Spec) -> dict[str, Any]:
+    score = scores_of(sample)[0]
+    if not sample.binary or why_shape_says_nothing(sample, score, spec):
+        return {}
+    return {"shape": _finite(fit_of(sample, score).shape)}
 
 
 def _of_pd(sample: Sample, spec: Spec) -> dict[str, Any]:
@@ -94,7 +102,7 @@ def figures_of(sample: Sample, spec: Spec, judge: Judge) -> Figures:
         "without_outcome": int(population_of(sample).cases.size - sample.cases.size),
         "monitoring": sample.roles.monitoring,
     }
-    of_outcomes = () if sample.roles.monitoring else (_of_score, _of_pd, _of_losses)
+    of_outcomes = () if sample.roles.monitoring else (_of_score, _of_shape, _of_pd, _of_losses)
     for measure in (
         *(partial(each, judge=judge) for each in (_of_shifts, _of_vintages)),
         *of_outcomes,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import msgspec
 
@@ -17,7 +17,7 @@ from scorelab.report.older_results import OlderResult, slices_in
 from scorelab.report.review import Action, Figures, Judged, Light, Review, Subject
 from scorelab.report.story import Story
 from scorelab.spec.policy import Policy
-from scorelab.spec.sign_off import VERDICT, Colour
+from scorelab.spec.sign_off import VERDICT, Colour, signed
 
 _KIND, FORMAT = "result of scorelab review", 1
 
@@ -53,6 +53,16 @@ class _Rest:
 
 
 @dataclass(frozen=True)
+class _Fit:
+    shape: float | None = None
+
+
+@dataclass(frozen=True)
+class _Score:
+    binormal: _Fit | None = None
+
+
+@dataclass(frozen=True)
 class _Stored:
     verdict: Colour | None
     computed_verdict: Colour | None = None
@@ -64,6 +74,8 @@ class _Stored:
     judgements: tuple[Judged, ...] = ()
     recommendations: tuple[Action, ...] = ()
     review: _Rest | None = None
+    # An older result has its shape only here.
+    scores: tuple[_Score, ...] | None = None
 
 
 def finding_record(finding: Finding) -> Record:
@@ -113,6 +125,12 @@ def story_record(story: Story) -> Record:
     }
 
 
+def result_of(review: Review, details: Record | None = None) -> bytes:
+    """A result that `load_result` gives back as this review. `details` are those of its first result."""
+    record = {"format": FORMAT, "rows": {}} | (details or {}) | {"notes": []}
+    return stored.compact(record | story_record(Story(review, None)))
+
+
 def _finding(found: _StoredFinding, reasons: dict[tuple[str, str | None], str]) -> Finding:
     id, computed = str(found.id), found.computed_level or found.level
     reason = reasons.get((id, found.subject), "")
@@ -148,7 +166,14 @@ def load_result(content: bytes) -> Review:
     stored.check_format(record["format"], _KIND, FORMAT)
     saved = stored.converted(record, _KIND, _Stored)
     rest = saved.review or _Rest(*stored.converted(record, _KIND, OlderResult).recovered())
-    reasons = {(j.target, j.subject): j.reason for j in saved.judgements if j.status == "in force"}
+    first = saved.scores[0].binormal if saved.scores else None
+    if first and not (saved.review and "shape" in record["review"]["figures"]):
+        rest = replace(rest, figures=replace(rest.figures, shape=first.shape))
+    reasons = {
+        (j.target, j.subject): signed(j.reason, j.by)
+        for j in saved.judgements
+        if j.status == "in force"
+    }
     levels = {VERDICT: (saved.verdict, saved.computed_verdict or saved.verdict)}
     if saved.themes is not None:
         computed = saved.computed_themes or saved.themes

@@ -10,7 +10,7 @@ from scorelab.charts.theme import Badge
 from scorelab.checks.check import Level
 from scorelab.checks.findings import Finding
 from scorelab.spec.policy import Policy
-from scorelab.spec.sign_off import Colour
+from scorelab.spec.sign_off import Colour, Recommendation
 
 # Beside the score, the roles that tell one model from another.
 MODEL_ROLES = "pd", "lgd_estimate", "outcome"
@@ -45,6 +45,7 @@ class Judged:
     # The light as computed now if it is in force, and else the one that it overruled.
     computed_level: Colour | None
     status: Literal["in force", "lapsed", "set aside", "last time's"]
+    by: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,30 @@ class Action:
     owner: str
     due: datetime.date
     this_sample: bool
+    id: str = ""
+    closed: datetime.date | None = None
+    note: str = ""
+    # On the day of the review.
+    overdue: bool = False
+
+    @property
+    def state(self) -> str:
+        if self.closed:
+            return f"Closed on {self.closed}: {self.note}"
+        return "Overdue" if self.overdue else "Open"
+
+
+def action_of(each: Recommendation, *, this_sample: bool = True) -> Action:
+    return Action(
+        each.text,
+        each.owner,
+        each.due,
+        this_sample,
+        each.key,
+        each.closed,
+        each.note,
+        each.is_overdue,
+    )
 
 
 @dataclass(frozen=True)
@@ -80,6 +105,8 @@ class Figures:
     # Further cases that count for stability alone, and whether no case has a finished outcome.
     without_outcome: int = 0
     monitoring: bool = False
+    # The binormal shape, where it can be read.
+    shape: float | None = None
 
 
 @dataclass(frozen=True)

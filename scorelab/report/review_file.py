@@ -41,6 +41,10 @@ def save_review(book: Book) -> str:
     return stored.dumps(_KIND, _FORMAT, files | {"settings": book.to_save})
 
 
+def review_text(saved: SavedReview) -> str:
+    return stored.dumps(_KIND, _FORMAT, saved)
+
+
 def _from_format_1(record: Any) -> Any:
     """Its guesses cannot be told from its choices, so all are taken as chosen."""
     old = record["settings"]

@@ -144,7 +144,7 @@ class Story:
             Point(
                 f"{capitalised(topic_of(each.target, each.subject))}: {shortened(each.reason, 200)}",
                 each.level,
-                asides[each.status],
+                " · ".join(filter(None, (each.by, asides[each.status]))),
             )
             for each in self.review.judged
             if each.status in asides
@@ -153,7 +153,8 @@ class Story:
             Point(
                 shortened(each.text, 200),
                 aside=f"{shortened(each.owner, 40)}, by {each.due}"
-                + ("" if each.this_sample else " · From last time"),
+                + ("" if each.this_sample else " · From last time")
+                + (f" · {shortened(each.state, 120)}" if each.closed or each.overdue else ""),
             )
             for each in self.review.actions
         ]

@@ -47,6 +47,13 @@ def themes_grid(story: Story) -> Grid:
     return _texts("Themes", ("Theme", "Light", "Key figure", "In short"), rows)
 
 
+def _less_plain(grid: Grid, plain: dict[str, str]) -> list[Grid]:
+    """Without the columns in which every row says the usual thing. No rows make no table."""
+    columns = dict(zip(grid.columns, zip(*grid.rows, strict=True), strict=False))
+    idle = [name for name, usual in plain.items() if set(columns.get(name, ())) == {usual}]
+    return [grid.without(*idle)] if grid.rows else []
+
+
 def judgement_grids(story: Story) -> list[Grid]:
     rows = [
         (
@@ -54,22 +61,14 @@ def judgement_grids(story: Story) -> list[Grid]:
             Badge(each.computed_level),
             Badge(each.level),
             each.reason,
+            each.by,
             _STATUSES[each.status],
         )
         for each in story.review.judged
     ]
-    grid = _texts(
-        "The validator's judgements", ("Light", "Computed", "Judged", "Reason", "Status"), rows
-    )
-    return (
-        [
-            grid.without("Status")
-            if all(j.status == "in force" for j in story.review.judged)
-            else grid
-        ]
-        if rows
-        else []
-    )
+    headings = "Light", "Computed", "Judged", "Reason", "By", "Status"
+    grid = _texts("The validator's judgements", headings, rows)
+    return _less_plain(grid, {"By": "", "Status": _STATUSES["in force"]})
 
 
 def recommendation_grids(story: Story) -> list[Grid]:
@@ -79,15 +78,12 @@ def recommendation_grids(story: Story) -> list[Grid]:
             each.owner,
             each.due.isoformat(),
             "This review" if each.this_sample else "Last time's",
+            each.state,
         )
         for each in story.review.actions
     ]
-    grid = _texts("Recommendations", ("What will be done", "Owner", "Due", "From"), rows)
-    return (
-        [grid.without("From") if all(each.this_sample for each in story.review.actions) else grid]
-        if rows
-        else []
-    )
+    grid = _texts("Recommendations", ("What will be done", "Owner", "Due", "From", "State"), rows)
+    return _less_plain(grid, {"From": "This review", "State": "Open"})
 
 
 def since_grids(story: Story) -> list[Grid]:

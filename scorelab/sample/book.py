@@ -28,6 +28,7 @@ from scorelab.sample.support import unsupported_roles
 from scorelab.spec.choosing import guessable, recalled, recalled_scores
 from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import COLUMN_ROLES, Roles, Score
+from scorelab.spec.sign_off import SignOff
 from scorelab.spec.spec import Remembered, Spec, changed
 
 
@@ -49,6 +50,12 @@ class Book:
     def check(self) -> None:
         if self.error:
             raise mendable(str(self.error), *self.error.remedies)
+
+    def with_pack(self, pack: SignOff) -> Book:
+        """What is written beside a review settles nothing, so it needs no new `resolve`."""
+        return replace(
+            self, spec=replace(self.spec, pack=pack), named=replace(self.named, pack=pack)
+        )
 
     @property
     def to_save(self) -> Spec:

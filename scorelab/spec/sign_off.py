@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime
+import hashlib
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from scorelab.declared import OUTPUT, declared
 from scorelab.errors import InputError
@@ -35,9 +36,15 @@ class Judgement:
     # The problems under that light when it was judged, each with its figure. None covers any.
     covers: tuple[str, ...] | None = None
     file: str = ""
+    # Who made it, where that is known.
+    by: str = ""
 
     def __post_init__(self) -> None:
         _need(self.reason, "Give a reason for overruling the light.")
+
+
+def signed(reason: str, by: str) -> str:
+    return f"{reason} ({by})" if by else reason
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,35 @@ class Recommendation:
     due: datetime.date
     sample: str
     file: str = ""
+    # Set by the first edit, so that it stays the same action.
+    id: str = ""
+    closed: datetime.date | None = None
+    note: str = ""
+    # The time of the last edit, in UTC.
+    edited: str = ""
 
     def __post_init__(self) -> None:
         _need(self.text, "Say what is to be done.")
         _need(self.owner, "Name the recommendation's owner.")
+        if self.closed:
+            _need(self.note, "Say in a note how it was closed.")
+
+    @property
+    def key(self) -> str:
+        return (
+            self.id
+            or hashlib.sha256(ascii((self.text, self.owner, str(self.due))).encode()).hexdigest()[
+                :16
+            ]
+        )
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.closed is None and self.due < datetime.date.today()
+
+    def with_edit(self, **changes: Any) -> Recommendation:
+        now = datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds")
+        return replace(self, **changes, id=self.key, edited=max(now, f"{self.edited}+"))
 
 
 @dataclass(frozen=True)

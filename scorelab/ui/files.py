@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 from scorelab.errors import InputError, quoted
+from scorelab.library.drafts import Mark
 from scorelab.reading.further_files import with_appended, with_defaults
 from scorelab.reading.reader import read_bytes
 from scorelab.reading.sources import Reader
@@ -20,6 +22,10 @@ from scorelab.spec.spec import Spec
 class File:
     name: str
     content: bytes = field(repr=False)
+
+    @cached_property
+    def mark(self) -> Mark:
+        return Mark(self.name, hashlib.sha256(self.content).hexdigest())
 
     @property
     def reader(self) -> Reader:

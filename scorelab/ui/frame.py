@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import streamlit as st
 
@@ -15,8 +16,12 @@ from scorelab.charts.roc import roc_axes
 from scorelab.errors import InputError
 from scorelab.export import html_parts
 from scorelab.progress import reporting_to
+from scorelab.ui.access import ACCESS
+from scorelab.ui.door import door, sign_out_button
+from scorelab.ui.draft_controls import keep_sample_control, saving_state, undo_notice
 from scorelab.ui.fitted_models import fitted_models_notice
 from scorelab.ui.menu import MENU, TITLES, UNLISTED, link, script_of
+from scorelab.ui.saving import save
 from scorelab.ui.scope_controls import filter_button, narrowing_notice
 from scorelab.ui.session import current_workspace, forget
 from scorelab.ui.show import Controls, caption, message, progress_bar, refusal
@@ -26,7 +31,28 @@ _STYLE, _ICON, _LOGO = (
     (files("scorelab.ui") / name).read_text(encoding="utf-8")
     for name in ("frame.css", "icon.svg", "logo.svg")
 )
-_routed = ContextVar("routed", default=False)
+_routed: ContextVar[Workspace | None] = ContextVar("routed", default=None)
+# These are not about the sample, so no filter narrows them.
+_UNFILTERED = "what_if", "models"
+
+
+def _pages(first: str, *, has_library: bool) -> dict[str, list[Any]]:
+    def listed(name: str, path: str, *, is_shown: bool = True) -> Any:
+        return st.Page(
+            script_of(name),
+            title=(TITLES | UNLISTED)[name],
+            url_path=path,
+            default=path == "start",
+            visibility="visible" if is_shown and (has_library or name != "models") else "hidden",
+        )
+
+    pages = {
+        group: [listed(name, "start" if name == first else name) for name in names]
+        for group, names in MENU.items()
+    }
+    # Streamlit gives the first page no address of its own.
+    pages["Committee"] += [listed(name, name, is_shown=False) for name in (*UNLISTED, first)]
+    return pages
 
 
 def route() -> None:
@@ -34,29 +60,22 @@ def route() -> None:
     # Streamlit would fetch one of its own page icons from the internet.
     st.set_page_config(layout="wide", page_icon=_ICON, initial_sidebar_state=230)
     st.logo(_LOGO, size="large")
-    pages = {
-        group: [
-            st.Page(
-                script_of(name),
-                title=TITLES[name],
-                url_path=name,
-                default=name == "data",
-            )
-            for name in names
-        ]
-        for group, names in MENU.items()
-    }
-    pages["Committee"] += [
-        st.Page(script_of(name), title=title, url_path=name, visibility="hidden")
-        for name, title in UNLISTED.items()
-    ]
-    chosen = st.navigation(pages, expanded=True)
-    st.html(f"<style>{html_parts.STYLE}{_STYLE}</style>")
-    mark = _routed.set(True)
+    style = f"<style>{html_parts.STYLE}{_STYLE}</style>"
+    if (visitor := ACCESS.visitor()) is None:
+        st.html(style)
+        st.navigation([st.Page(door, title="Sign in")], position="hidden").run()
+        return
+    workspace = current_workspace(visitor)
+    first = st.session_state.setdefault("first page", workspace.first_page)
+    chosen = st.navigation(_pages(first, has_library=visitor.library is not None), expanded=True)
+    st.html(style)
+    mark = _routed.set(workspace)
     try:
         chosen.run()
     finally:
         _routed.reset(mark)
+        if not workspace.keeping.trouble:  # the page may have been cut short
+            save(workspace)
 
 
 @cache
@@ -65,36 +84,67 @@ def _warm_up() -> None:
     figure(roc_axes("", [])).to_json()
 
 
-def _heading(name: str, workspace: Workspace, action: Controls | None) -> None:
+def _notices(workspace: Workspace) -> None:
+    inbox = workspace.inbox
+    if inbox.refusal:
+        message(inbox.refusal, error=True)
+    if inbox.news:
+        message(inbox.news)
+    inbox.refusal = inbox.news = None
+
+
+def _heading(name: str, workspace: Workspace, action: Controls | None) -> Controls:
+    """Gives what brings it up to date once the work has been saved."""
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.title((TITLES | UNLISTED)[name], anchor=False)
+            state = st.container(width="content").empty()
             if action and workspace.table is not None:
                 action()
-            if name != "what_if":
+            if name not in _UNFILTERED:
                 filter_button(workspace)
-        if name != "what_if":
+        if name not in _UNFILTERED:
             narrowing_notice(workspace)
             fitted_models_notice(workspace)
-        if refused := workspace.inbox.refusal:
-            workspace.inbox.refusal = None
-            message(refused, error=True)
+        undo_notice(workspace, always=name == "data")
+        _notices(workspace)
+        warning = st.empty()
+
+    def update() -> None:
+        if words := saving_state(workspace):
+            state.html(words, width="content")
+        with warning:
+            if trouble := workspace.keeping.trouble:
+                message(f"{trouble} To keep this work, download its review file.", error=True)
+            elif workspace.inbox.news:
+                _notices(workspace)
+            else:
+                st.empty()
+
+    update()
+    return update
+
+
+def _sidebar(workspace: Workspace) -> None:
+    if workspace.table is not None:
+        caption(f"Sample: {workspace.table.name}")
+        keep_sample_control(workspace)
+        with st.popover("Forget this sample"):
+            also = ", and deletes its draft" if workspace.visitor.library else ""
+            st.write(f"This removes the sample, its settings and your comments from memory{also}.")
+            st.button("Yes, forget it", on_click=forget, args=[workspace], type="primary")
+    sign_out_button(workspace.visitor)
 
 
 @contextmanager
 def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
-    if not _routed.get():
+    if (workspace := _routed.get()) is None:
         # Streamlit's test runner starts a page's script without app.py.
         route()
         st.stop()
-    workspace = current_workspace()
-    if workspace.table is not None:
-        with st.sidebar:
-            caption(f"Sample: {workspace.table.name}")
-            with st.popover("Forget this sample"):
-                st.write("This removes the sample, its settings and your comments from memory.")
-                st.button("Yes, forget it", on_click=forget, type="primary")
-    _heading(name, workspace, action)
+    with st.sidebar:
+        _sidebar(workspace)
+    update_heading = _heading(name, workspace, action)
     try:
         with reporting_to(progress_bar()):
             yield workspace
@@ -102,5 +152,7 @@ def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
         refusal(workspace, error)
         if name != "data":
             link("data", "Load a sample or set its columns on the Data page")
+    save(workspace)  # last, so that no chart waits for the disk
+    update_heading()
     if workspace.table is None:
         _warm_up()

@@ -56,6 +56,11 @@ class Vault:
         with self._lock:
             self._entries.pop(token, None)
 
+    def take_all(self, browser: str) -> list[Workspace]:
+        with self._lock:
+            own = [token for token, entry in self._entries.items() if entry.browser == browser]
+            return [self._entries.pop(token).workspace for token in own]
+
     def sweep(self, spare: str | None = None) -> None:
         """Drop what is too old; then, while over a limit, the empty and the least recently used."""
         with self._lock:

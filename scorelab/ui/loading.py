@@ -12,6 +12,7 @@ from scorelab.export import html_parts
 from scorelab.export.templates import TEMPLATE_KINDS
 from scorelab.sample.demo import DEMOS, sample_file
 from scorelab.ui.files import File
+from scorelab.ui.filing import stop_waiting
 from scorelab.ui.menu import go_to
 from scorelab.ui.opening import open_demo, open_review, open_sample, open_template
 from scorelab.ui.show import caption, message
@@ -19,20 +20,23 @@ from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
 
 
-def uploader(label: str, key: str, on_upload: Callable[[File], object]) -> None:
-    """An uploader that hands its file over and empties itself."""
+def uploader(
+    label: str, key: str, on_upload: Callable[[File], object], *, many: bool = False
+) -> None:
+    """An uploader that hands its files over and empties itself."""
     turn = st.session_state.setdefault(f"{key}-turn", 0)
 
     def hand_over() -> None:
-        if (upload := st.session_state[f"{key}-{turn}"]) is not None:
-            st.session_state[f"{key}-turn"] += 1
+        given = st.session_state[f"{key}-{turn}"]
+        for upload in filter(None, given if many else [given]):
+            st.session_state[f"{key}-turn"] = turn + 1
             with st.spinner("Reading the file…"):
                 on_upload(File(upload.name, upload.getvalue()))
             # Streamlit would keep its own copy until the tab is closed.
             if context := get_script_run_ctx():
                 context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)  # type: ignore[attr-defined]
 
-    st.file_uploader(label, key=f"{key}-{turn}", on_change=hand_over)
+    st.file_uploader(label, key=f"{key}-{turn}", on_change=hand_over, accept_multiple_files=many)
 
 
 def choose_file(workspace: Workspace) -> None:
@@ -48,8 +52,7 @@ def choose_file(workspace: Workspace) -> None:
             caption(
                 "One row an obligor, with an outcome and a score; one row a grade, with obligors "
                 "and defaults; or a raw extract, with dates of default or a history. "
-                "CSV and other text, Excel, ODS, Parquet, SAS, SPSS or Stata. "
-                "The file is held in memory and sent nowhere else."
+                "CSV and other text, Excel, ODS, Parquet, SAS, SPSS or Stata."
             )
             st.download_button(
                 "Download a sample file",
@@ -79,6 +82,18 @@ def choose_file(workspace: Workspace) -> None:
         if previous := workspace.inbox.previous_review:
             label = f"Take over the settings and comments of {as_label(previous.name)}"
             st.button(label, on_click=open_review, args=[workspace, previous])
+
+
+def next_extract(workspace: Workspace, model: str) -> None:
+    st.html(html_parts.tag("p", f"The next review of {model}", "title"))
+    caption(
+        "It brings the model's steps, columns, thresholds and open actions, and is compared with its "
+        "last review. Last time's filter, as-of date, title, comments and judgements stay behind."
+    )
+    uploader("Upload a new extract", "next", partial(open_sample, workspace))
+    if workspace.inbox.error:
+        message(workspace.inbox.error, error=True)
+    st.button("Cancel", on_click=stop_waiting, args=[workspace], type="tertiary")
 
 
 def review_uploader(workspace: Workspace) -> None:

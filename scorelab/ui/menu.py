@@ -12,10 +12,11 @@ from scorelab.report.catalogue import ANALYSES
 MENU = {
     group: tuple(analysis.name for analysis in members)
     for group, members in groupby(ANALYSES.values(), attrgetter("group"))
-} | {"Committee": ("summary", "pack")}
+} | {"Committee": ("summary", "pack", "models")}
 TITLES = {name: analysis.title for name, analysis in ANALYSES.items()} | {
     "summary": "Summary",
     "pack": "Committee pack",
+    "models": "Models",
 }
 
 

@@ -10,23 +10,28 @@ from scorelab.export.templates import load_template
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.reading.table import Table
 from scorelab.report.result import load_result
-from scorelab.report.review_file import load_review, sample_note, save_review, sign_off_on
+from scorelab.report.review_file import (
+    SavedReview,
+    load_review,
+    sample_note,
+    save_review,
+    sign_off_on,
+)
 from scorelab.sample.demo import Demo, demo_file
 from scorelab.sample.steps.scale_file import read_scale
 from scorelab.spec.choosing import EVERY_GUESS, with_choices, with_roles
-from scorelab.spec.policy import Policy
 from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles
 from scorelab.spec.sign_off import SignOff
 from scorelab.spec.spec import Spec
 from scorelab.spec.view import View
 from scorelab.ui.files import File, Files, NotLoadedError, reading
-from scorelab.ui.workspace import Inbox, Workspace
+from scorelab.ui.filing import follow_model
+from scorelab.ui.saving import allow_undoing, set_aside
+from scorelab.ui.workspace import Inbox, Keeping, Workspace
 
-_RESTORED = "restored review"
 
-
-def _keep_for_undoing(workspace: Workspace) -> None:
+def _offer_its_settings(workspace: Workspace) -> None:
     choices = workspace.choices
     if (book := workspace.book) and (choices.pack != SignOff() or choices.recipe != Recipe()):
         workspace.inbox.previous_review = File(book.table.name, save_review(book).encode())
@@ -39,28 +44,48 @@ def open_sample(
     roles: Roles | None = None,
     recipe: Recipe = Recipe(),
 ) -> None:
-    """Start a new review."""
-    old, waiting = workspace.choices, workspace.inbox.waiting_review
-    options = options or (
-        load_review(waiting.content).settings.reading if waiting else ReadOptions()
-    )
-    choices = Spec(options, what_if=old.what_if, policy=Policy(**old.policy.thresholds))
-    choices = (
-        replace(choices, roles=roles, recipe=recipe)
-        if roles
-        else replace(choices, to_guess=EVERY_GUESS)
-    )
+    """Start a new review. It has the default thresholds, unless it is a model's next review."""
+    waiting, model = workspace.inbox.waiting_review, workspace.inbox.next_of
+    if roles:  # a demo is no model's extract
+        waiting, model = (None if model else waiting), None
+    saved = load_review(waiting.content) if waiting else None
+    options = options or (saved.settings.reading if saved else ReadOptions())
+    choices = Spec(options, what_if=workspace.choices.what_if)
+    if roles:
+        choices = replace(choices, roles=roles, recipe=recipe)
+    elif saved and model:
+        choices = replace(saved.settings, reading=options)
+    else:
+        choices = replace(choices, to_guess=EVERY_GUESS)
     try:
         table = (files := Files(file)).table(choices)
     except NotLoadedError as error:
         workspace.inbox.error, workspace.inbox.refused = str(error), (file, options)
         return
-    _keep_for_undoing(workspace)
+    _offer_its_settings(workspace)
+    old = set_aside(workspace)
     workspace.adopt(choices, files, table)
-    workspace.view, workspace.drafts, workspace.earlier = View(), {}, None
+    workspace.view, workspace.earlier, workspace.restored = View(), None, None
+    workspace.typed, workspace.opened, workspace.keeps_sample = {}, {}, False
     workspace.inbox = Inbox(previous_review=workspace.inbox.previous_review)
-    if waiting:
+    workspace.keeping = Keeping(untouched=workspace.work)
+    allow_undoing(workspace, old, file.name)
+    if model:
+        _start_next_review(workspace, model, saved)
+    elif waiting:
         open_review(workspace, waiting)
+
+
+def _start_next_review(workspace: Workspace, model: str, saved: SavedReview | None) -> None:
+    workspace.inbox.previous_review = None
+    try:
+        follow_model(workspace, model, with_its_words=True)
+    except InputError as error:
+        workspace.inbox.refusal = str(error)
+    said = [f"This is the next review of {quoted(model)}, with its settings and open actions."]
+    if saved and saved.needs_development_file:
+        said.append("It also needs its development file, under Development sample below.")
+    workspace.inbox.news = " ".join(said)
 
 
 def open_demo(workspace: Workspace, demo: Demo) -> None:
@@ -69,7 +94,7 @@ def open_demo(workspace: Workspace, demo: Demo) -> None:
 
 def _mark_remarks(workspace: Workspace, before: Table) -> None:
     """The development file also decides whether this is the sample that the review was saved with."""
-    saved, table = workspace.drafts.get(_RESTORED), workspace.loaded().table
+    saved, table = workspace.restored, workspace.loaded().table
     if saved and (note := sample_note(saved, table)) != sample_note(saved, before):
         written = sign_off_on(table, saved.settings.pack, saved)
         workspace.change("pack.carried_over", written.carried_over)
@@ -139,7 +164,7 @@ def open_review(workspace: Workspace, file: File) -> None:
         with reading(file):
             saved = load_review(file.content)
         if (files := workspace.files) is None:
-            workspace.inbox.waiting_review = file
+            workspace.inbox.waiting_review, workspace.inbox.next_of = file, None
             return
         table = files.table(saved.settings)
     except NotLoadedError as error:
@@ -147,11 +172,14 @@ def open_review(workspace: Workspace, file: File) -> None:
         return
     if file is workspace.inbox.previous_review:
         workspace.inbox.previous_review = None
-    _keep_for_undoing(workspace)
+    _offer_its_settings(workspace)
+    if old := set_aside(workspace):
+        workspace.keeping = Keeping()
+    allow_undoing(workspace, old, file.name)
     workspace.adopt(
         replace(saved.settings, pack=sign_off_on(table, saved.settings.pack, saved)), table=table
     )
-    workspace.view, workspace.drafts[_RESTORED] = saved.view or workspace.view, saved
+    workspace.view, workspace.restored = saved.view or workspace.view, saved
     workspace.inbox.review_notes = [sample_note(saved, table)]
     if saved.needs_development_file and not files.development:
         workspace.inbox.review_notes.append(

@@ -58,14 +58,14 @@ class _DefinitionControls:
         self.definition = workspace.spec.recipe.definition
         self.roles = RoleControls(workspace, extract)
         # The kind of source is chosen before its column or its file, and is no choice until then.
-        self.source = _source(self.definition) or workspace.drafts.get(_PENDING)
+        self.source = _source(self.definition) or workspace.opened.get(_PENDING)
 
     def _set(self, name: str, value: Any) -> None:
         self.workspace.change(f"recipe.definition.{name}", value)
 
     def _choose_source(self, source: str | None) -> None:
         workspace, chosen = self.workspace, self.workspace.choices.recipe.definition
-        workspace.drafts[_PENDING] = source
+        workspace.opened[_PENDING] = source
         if source is None and _source(self.definition) and not _source(chosen):
             chosen = Definition()  # the cohorts of a bare history would bring its status back
         workspace.change(
@@ -224,8 +224,8 @@ def _master_scale(workspace: Workspace) -> None:
 
 
 def _new_exclusion(workspace: Workspace, extract: Table) -> None:
-    """What is typed stays in the drafts until it has become a rule."""
-    draft = workspace.drafts.setdefault("exclusion", {"operator": "="})
+    """What is typed is kept until it has become a rule."""
+    draft = {"operator": "="} | workspace.typed.get("exclusion", {})
     column = draft.get("column")
 
     def add() -> None:
@@ -235,15 +235,19 @@ def _new_exclusion(workspace: Workspace, extract: Table) -> None:
             found = exclusion(extract, text)
             matching(extract, found.column, found.rule)
         except InputError as error:
-            draft["error"] = str(error)
+            workspace.opened["exclusion error"] = str(error)
         else:
             workspace.change(
                 "recipe.exclude", tuple(dict.fromkeys((*workspace.choices.recipe.exclude, text)))
             )
-            del workspace.drafts["exclusion"]
+            workspace.typed.pop("exclusion", None)
 
     def typed(name: str) -> Any:
-        return partial(draft.__setitem__, name)
+        def keep(value: str | None) -> None:
+            draft[name] = value
+            workspace.typed["exclusion"] = dict(draft)
+
+        return keep
 
     is_text = column in extract.frame and kind_of(extract.frame[column]) == "text"
     examples = ", ".join(label_choices(extract, column)[:3]) if is_text else ""
@@ -277,7 +281,7 @@ def _new_exclusion(workspace: Workspace, extract: Table) -> None:
         ),
     )
     st.button("Add the exclusion", on_click=add, disabled=column not in extract.frame)
-    if error := draft.pop("error", None):
+    if error := workspace.opened.pop("exclusion error", None):
         message(error, error=True)
 
 
@@ -320,22 +324,22 @@ def recipe_controls(workspace: Workspace) -> None:
     book = workspace.loaded()
     built, recipe = book.table.built, workspace.choices.recipe
     extract = built.extract if built else book.table
-    drafts, titles = (
-        workspace.drafts,
+    opened, titles = (
+        workspace.opened,
         ["Outcome and cohorts", "Master scale", "Exclusions", "More files"],
     )
     is_stuck = recipe != Recipe() and book.error is not None
     # The box opens by itself where a step waits for the user, and stays as it was over a refresh.
-    if is_stuck and drafts.get("stuck on") != str(book.error):
-        drafts[_BOX] = True
-    drafts["stuck on"] = str(book.error) if is_stuck else None
+    if is_stuck and opened.get("stuck on") != str(book.error):
+        opened[_BOX] = True
+    opened["stuck on"] = str(book.error) if is_stuck else None
     st.session_state[_BOX], st.session_state[_TABS] = (
-        drafts.get(_BOX, False),
-        drafts.get(_TABS, titles[0]),
+        opened.get(_BOX, False),
+        opened.get(_TABS, titles[0]),
     )
 
     def keep(key: str) -> None:
-        drafts[key] = st.session_state[key]
+        opened[key] = st.session_state[key]
 
     with st.expander(
         "Build the sample from a raw extract", key=_BOX, on_change=partial(keep, _BOX)

@@ -19,7 +19,10 @@ from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web.server import server_util
 
 from scorelab.errors import InputError
+from scorelab.library.database import LIBRARY_VARIABLE
 from scorelab.reading.reader import opened
+from scorelab.ui.access import ACCESS, NO_LIBRARY_VARIABLE, SIGN_IN_VARIABLE
+from scorelab.ui.library_key import PARAMETER, KeyForCookie
 from scorelab.ui.privacy import OwnPagesOnly, keep_uploads_in_memory
 
 FILE_VARIABLE = "SCORELAB_FILE"
@@ -44,7 +47,8 @@ def _allowed_hosts(address: str) -> list[str]:
         return list(_LOOPBACK)
     names = list(dict.fromkeys((socket.gethostname(), socket.getfqdn())))
     print(
-        "Anyone who can reach this machine can use the dashboard, by its IPv4 address or as "
+        f"Anyone who can reach this machine can {'sign in to' if ACCESS.sign_in else 'use'} "
+        "the dashboard, by its IPv4 address or as "
         f"{' or '.join(names)}. For another name, set {_HOSTS_VARIABLE}.",
         file=sys.stderr,
     )
@@ -61,6 +65,14 @@ def _protection_flags() -> list[str]:
     ]
 
 
+def _what_is_kept() -> str:
+    if ACCESS.library is None:
+        return "All work is in memory only."
+    who = "Keep that key to yourself: it opens" if ACCESS.needs_key else "Those who sign in share"
+    # A console's code page may lack a letter of the path.
+    return f"{who} the library {str(ACCESS.library.path).encode('ascii', 'backslashreplace').decode()}."
+
+
 @asynccontextmanager
 async def _announced(_: object) -> AsyncIterator[None]:
     """Streamlit's own welcome is off, since it comes with an offer to install add-ons."""
@@ -69,9 +81,13 @@ async def _announced(_: object) -> AsyncIterator[None]:
         name = config.get_option("browser.serverAddress")
     name = server_util.get_display_address(name)
     url = server_util.get_url(f"[{name}]" if ":" in name else name)
-    print(f"scorelab is at {url}. Press Ctrl+C here to stop it.", flush=True)
+    printed = opened = url
+    if ACCESS.needs_key:
+        keys = ACCESS.keys
+        printed, opened = (f"{url}/?{PARAMETER}={key}" for key in (keys.printed, keys.for_opening))
+    print(f"scorelab is at {printed}\n{_what_is_kept()} Press Ctrl+C here to stop it.", flush=True)
     if not config.get_option("server.headless"):
-        cli_util.open_browser(url)
+        cli_util.open_browser(opened)
     yield
 
 
@@ -87,10 +103,22 @@ def prepared_server() -> dict[str, Any]:
     logging.getLogger("uvicorn.error").addFilter(_is_no_forced_stop)
     # Streamlit would list pages/ by itself first, by full paths that it refuses on a network drive.
     PagesManager.uses_pages_directory = False
-    return {"middleware": [Middleware(OwnPagesOnly)], "lifespan": _announced}
+    ACCESS.set_up()
+    middleware = [Middleware(OwnPagesOnly)]
+    if ACCESS.needs_key:
+        middleware.append(Middleware(KeyForCookie, ACCESS.keys))
+    secrets = {"auth": ACCESS.sign_in.auth} if ACCESS.sign_in else None
+    return {"middleware": middleware, "lifespan": _announced, "secrets": secrets}
 
 
-def serve(file: Path | None, address: str, port: int | None) -> None:
+def serve(
+    file: Path | None,
+    address: str,
+    port: int | None,
+    library: Path | None = None,
+    no_library: bool = False,
+    sign_in: Path | None = None,
+) -> None:
     from click import Abort
     from streamlit.web.cli import main
 
@@ -99,6 +127,14 @@ def serve(file: Path | None, address: str, port: int | None) -> None:
     if file is not None:
         with opened(file):
             os.environ[FILE_VARIABLE] = str(file.absolute())
+    if library:
+        os.environ[LIBRARY_VARIABLE] = str(library.expanduser().absolute())
+        os.environ.pop(NO_LIBRARY_VARIABLE, None)
+    if no_library:
+        os.environ[NO_LIBRARY_VARIABLE] = "1"
+    if sign_in:
+        os.environ[SIGN_IN_VARIABLE] = str(sign_in.absolute())
+    ACCESS.set_up()  # here, a mistake gets a message and no traceback
     keep_uploads_in_memory()
     flags = [f"--server.address={address}", *_protection_flags()]
     if port:

@@ -9,9 +9,12 @@ from functools import partial
 import streamlit as st
 
 from scorelab.checks.formats import share
+from scorelab.errors import InputError
+from scorelab.library.policies import delete_policy, named_policies, save_policy
 from scorelab.spec.policy import SMALLEST_SIZES, TITLES, Policy
-from scorelab.ui.show import caption
-from scorelab.ui.widgets import pick_one, setting
+from scorelab.ui.forms import Form
+from scorelab.ui.show import caption, message
+from scorelab.ui.widgets import as_label, pick_one, setting
 from scorelab.ui.workspace import Workspace
 
 _LEVELS = 0.9, 0.95, 0.99
@@ -23,7 +26,40 @@ def _limits(workspace: Workspace, names: Sequence[str]) -> None:
         setting(workspace, st.number_input, TITLES[name], f"policy.{name}", width=230, **scale)
 
 
+def _named_policies(workspace: Workspace) -> None:
+    """A policy is copied into the review, so a later change of it alters nothing that was judged."""
+    library, form = workspace.library, Form(workspace.opened, "policy")
+    known, policy = named_policies(library), workspace.spec.policy
+    in_use = next((name for name, limits in known.items() if limits == policy.thresholds), None)
+
+    def use(name: str) -> None:
+        workspace.change("policy", replace(workspace.spec.policy, **known[name]))
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if known:
+            pick_one("Use a named policy", list(known), in_use, use, width=230)
+        form.text("Name for these thresholds", width=230)
+        name = form["Name for these thresholds"]
+        is_taken = name.strip().casefold() in map(str.casefold, known)
+        if st.button("Replace that policy" if is_taken else "Save as a policy"):
+            save_policy(library, name, policy)
+            form.clear()
+            st.rerun()
+        if in_use and st.button(f"Delete {as_label(in_use)}", type="tertiary"):
+            delete_policy(library, in_use)
+            st.rerun()
+
+
 def edit_thresholds(workspace: Workspace) -> None:
+    caption(
+        "These thresholds belong to this review and its model. Another file starts with the defaults."
+    )
+    if workspace.visitor.library:
+        with st.container():
+            try:
+                _named_policies(workspace)
+            except InputError as error:
+                message(str(error), error=True)
     with st.container(horizontal=True):
         _limits(workspace, [name for name in TITLES if name not in SMALLEST_SIZES])
         levels = sorted({*_LEVELS, level := workspace.spec.policy.confidence_level})

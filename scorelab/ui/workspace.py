@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
+from threading import Lock
 from typing import Any
 
 from scorelab.checks.samples import main_sample
 from scorelab.checks.section import Section
 from scorelab.errors import InputError, Remedy
 from scorelab.export.templates import Template
+from scorelab.library.database import Library
+from scorelab.library.drafts import Draft, Mark, Revision
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import section_of
 from scorelab.report.review import Review
+from scorelab.report.review_file import SavedReview
 from scorelab.report.run import Run
 from scorelab.sample.book import Book, resolve
 from scorelab.sample.sample import Sample
@@ -23,6 +27,67 @@ from scorelab.spec.view import View
 from scorelab.ui.files import File, Files
 
 _CACHED_BYTES_A_ROW = 200
+
+
+@dataclass(frozen=True)
+class Visitor:
+    # None for someone who works in memory only.
+    library: Library | None = None
+    # Who they are and what they are called, if they have signed in.
+    owner: str = ""
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Work:
+    """All that the user has given or decided, at one moment."""
+
+    files: Files
+    choices: Spec
+    typed: dict[str, Any]
+    earlier: tuple[str, Review] | None
+    templates: dict[str, tuple[str, Template]]
+    keeps_sample: bool
+
+
+@dataclass
+class Keeping:
+    """How the work in hand stands to its draft in the library."""
+
+    revision: Revision = field(default_factory=Revision)
+    # As it was loaded or filed, when nothing would be lost with it; and as it was last saved.
+    untouched: Work | None = None
+    saved: Work | None = None
+    trouble: str = ""
+    # The number that it was filed under, and the review that it is meant to correct.
+    filed_as: int | None = None
+    corrects: int | None = None
+    lock: Lock = field(default_factory=Lock)
+
+
+@dataclass(frozen=True)
+class Replaced:
+    """Work that another file has taken the place of. `by` names that file."""
+
+    work: Work
+    keeping: Keeping
+    by: str
+
+
+@dataclass
+class Awaited:
+    """A draft that waits for its files."""
+
+    draft: Draft
+    keeping: Keeping
+    # By the hash of the file that each stands for.
+    files: dict[str, File]
+    # The last upload that was none of them.
+    stranger: File | None = None
+
+    @property
+    def missing(self) -> list[Mark]:
+        return [mark for mark in self.draft.data_files if mark.sha256 not in self.files]
 
 
 @dataclass
@@ -35,6 +100,11 @@ class Inbox:
     waiting_review: File | None = None
     previous_review: File | None = None
     review_notes: list[str] = field(default_factory=list)
+    awaited: Awaited | None = None
+    # The model whose next extract is awaited.
+    next_of: str | None = None
+    # What has just been done, which the next page says once.
+    news: str | None = None
     # Why the last file was not loaded, and why the last change was not made.
     error: str | None = None
     refusal: str | None = None
@@ -47,12 +117,40 @@ class Workspace:
     choices: Spec = field(default_factory=Spec)
     book: Book | None = None
     view: View = field(default_factory=View)
-    # What is typed or opened but is no choice yet. It is here so that a refresh keeps it.
-    drafts: dict[str, Any] = field(default_factory=dict)
+    # What is typed but is no choice yet, as JSON can hold it, and which panels are open.
+    typed: dict[str, Any] = field(default_factory=dict)
+    opened: dict[str, Any] = field(default_factory=dict)
+    restored: SavedReview | None = None
     # The last review and the organisation's templates, each with its file's name.
     earlier: tuple[str, Review] | None = None
     templates: dict[str, tuple[str, Template]] = field(default_factory=dict)
     inbox: Inbox = field(default_factory=Inbox)
+    visitor: Visitor = Visitor()
+    # The page at the bare address, which must not change under a refresh.
+    first_page: str = "data"
+    keeps_sample: bool = False
+    keeping: Keeping = field(default_factory=Keeping)
+    # The latest last.
+    replaced: list[Replaced] = field(default_factory=list)
+
+    @property
+    def work(self) -> Work | None:
+        if self.files is None:
+            return None
+        typed = {name: value for name, value in self.typed.items() if value}
+        held = self.choices, typed, self.earlier, dict(self.templates), self.keeps_sample
+        return Work(self.files, *held)
+
+    @property
+    def has_work(self) -> bool:
+        """Whether anything would be lost with it."""
+        return self.work != self.keeping.untouched
+
+    @property
+    def library(self) -> Library:
+        if self.visitor.library is None:
+            raise InputError("No library is open to this browser.")
+        return self.visitor.library
 
     @property
     def spec(self) -> Spec:
@@ -67,9 +165,12 @@ class Workspace:
     def size(self) -> int:
         """Roughly the bytes held: the files, and the table with its rankings and samples."""
         waiting = (each[0] for each in (self.inbox.refused, self.inbox.refused_development) if each)
-        own = self.files.every if self.files else ()
+        every = self.files, *(each.work.files for each in self.replaced)
+        own = {id(file): file for files in every if files for file in files.every}.values()
+        given = self.inbox.awaited.files.values() if self.inbox.awaited else ()
         held = (
             *own,
+            *given,
             *waiting,
             self.inbox.waiting_review,
             *(each for _, each in self.templates.values()),

@@ -85,7 +85,8 @@ FORMS = {
 def test_any_form_of_the_same_rows(book, review, form):
     source, before = FORMS[form](book), book.copy()
     found = scorelab.validate(source, **OPTIONS, bad=1).to_dict()
-    assert found | {"notes": []} == review.to_dict() | {"notes": []}
+    worded = {"notes": [], "default_definition": None}  # they quote the labels as they are spelt
+    assert found | worded == review.to_dict() | worded
     pd.testing.assert_frame_equal(book, before)
 
 

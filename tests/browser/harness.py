@@ -41,6 +41,12 @@ class User:
         self.main.locator("h1").wait_for()
         return self.settle()
 
+    def enter(self, link):
+        """By the address that the server printed."""
+        self.page.goto(link)
+        self.main.locator("h1").wait_for()
+        return self.settle()
+
     def visit(self, title):
         self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title, exact=True).click()
         expect(self.main.locator("h1")).to_have_text(title)
@@ -90,6 +96,14 @@ class User:
         box = self.main.get_by_label(label, exact=True)
         box.fill(text)
         box.blur()
+        return self.settle()
+
+    def pick_day(self, label, day):
+        field = self.main.get_by_test_id("stDateInput").filter(has_text=label)
+        field.get_by_role("spinbutton").first.click()
+        self.page.keyboard.type(day.replace("-", ""))
+        self.page.keyboard.press("Escape")
+        self.main.locator("h1").click()
         return self.settle()
 
     def slide(self, label, steps):

@@ -1,0 +1,155 @@
+"""From a model's history to its next review, and from that review back into the history."""
+
+from __future__ import annotations
+
+import datetime
+import getpass
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from scorelab import stored
+from scorelab._version import __version__
+from scorelab.checks.samples import main_sample
+from scorelab.errors import InputError, quoted
+from scorelab.library.actions import merged
+from scorelab.library.database import Library
+from scorelab.library.entries import Documents, Entry, Model, trend_of
+from scorelab.library.models import add_review, documents_of, histories, settings_of
+from scorelab.library.names import tidy_name
+from scorelab.library.without_ids import without_ids
+from scorelab.report.result import load_result, result_of, story_record
+from scorelab.report.review import Review
+from scorelab.report.review_file import SavedReview, load_review, save_review
+from scorelab.report.run import Run
+from scorelab.report.story import story_of
+from scorelab.sample.book import Book
+from scorelab.sample.periods import periods_of, usual_span
+from scorelab.sample.sample import population_of
+from scorelab.sample.steps.filtering import scope_words
+from scorelab.sample.support import row_sizes
+from scorelab.spec.sign_off import SignOff
+from scorelab.spec.spec import Scope, changed
+
+
+def _own_model(library: Library, name: str) -> Model:
+    model = next(iter(histories(library, name)), Model(tidy_name(name)))
+    if model.simulated:
+        raise InputError(f"{quoted(model.name)} is a simulated model. Give yours another name.")
+    return model
+
+
+def next_settings(library: Library, name: str) -> SavedReview | None:
+    """The model's own settings, less all that belonged to one review alone."""
+    name = _own_model(library, name).name
+    if (content := settings_of(library, name)) is None:
+        return None
+    saved = load_review(content)
+    old = saved.settings
+    pack = SignOff(model=name, sections=old.pack.sections, appendix=old.pack.appendix)
+    settings = changed(replace(old, scope=Scope(), pack=pack), "roles.as_of", None)
+    return replace(saved, settings=settings, view=None)
+
+
+def last_month(book: Book) -> str | None:
+    """Of the rows under review, with or without an outcome."""
+    with suppress(InputError):
+        population = population_of(main_sample(book))
+        if date := population.roles.date:
+            months = periods_of(population.table, date, "month")
+            rows = population.rows[months.codes[population.rows] >= 0]
+            if len(rows):
+                last = usual_span(months.codes[rows], row_sizes(population.table, rows))[1]
+                return months.names[last]
+    return None
+
+
+def _basis(book: Book) -> str:
+    table, spec = book.table, book.spec
+    files = sorted(each.sha256 for each in (table.sources[0], *table.further_sources))
+    parts = files, table.detected.sheet, scope_words(spec.scope), spec.roles.as_of
+    return hashlib.sha256(stored.compact(parts)).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Sequel:
+    """Where a review stands in its model's history."""
+
+    model: Model
+    # The review that it corrects, and the one that it is compared with.
+    corrected: Entry | None = None
+    last: Entry | None = None
+
+    def earlier(self, library: Library) -> Review | None:
+        return load_result(documents_of(library, self.last.id).result) if self.last else None
+
+    def pack_from(self, pack: SignOff) -> SignOff:
+        actions = merged(pack.recommendations, self.model.actions)
+        return replace(pack, model=self.model.name, recommendations=actions)
+
+    def words(self, library: Library) -> SignOff | None:
+        """What was written in the review that it corrects."""
+        content = self.corrected and documents_of(library, self.corrected.id).review_file
+        return load_review(content).settings.pack if content else None
+
+
+def sequel_of(library: Library, name: str, book: Book, corrects: int | None = None) -> Sequel:
+    model = _own_model(library, name)
+    standing, basis, until = model.standing, _basis(book), last_month(book)
+    same = (e for e in reversed(standing) if (e.id == corrects if corrects else e.basis == basis))
+    if corrected := next(same, None):
+        # An action that it alone raised may be withdrawn by its correction.
+        model = next(iter(histories(library, name, but=corrected.id)), model)
+        standing = standing[: standing.index(corrected)]
+    before = [entry for entry in standing if until is None or entry.until <= until]
+    return Sequel(model, corrected, next(reversed(before), None))
+
+
+def _own_name() -> str:
+    try:
+        return getpass.getuser()
+    except (ImportError, KeyError, OSError):  # an account without a name
+        return ""
+
+
+def entry_of(review: Review, until: str | None, author: str, version: str, basis: str) -> Entry:
+    filed = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
+    return Entry(
+        review.period,
+        until or f"{filed:%Y-%m}",
+        filed,
+        author,
+        version,
+        review.lights,
+        trend_of(review),
+        review.figures.monitoring,
+        review.subject.scope,
+        basis,
+    )
+
+
+def file_review(
+    library: Library,
+    run: Run,
+    *,
+    author: str = "",
+    owner: str = "",
+    corrects: int | None = None,
+    simulated: bool = False,
+) -> Entry:
+    """Under the name that the review gives its model."""
+    book, pack = run.book, run.book.spec.pack
+    review = without_ids(run.story.review, book.spec.roles.id)
+    earlier = without_ids(run.earlier, book.spec.roles.id) if run.earlier else None
+    # A note may quote any line of the file.
+    record = run.record(lenient=True) | story_record(story_of(review, earlier))
+    record["notes"] = []
+    documents = Documents(
+        stored.compact(record), result_of(earlier) if earlier else None, save_review(book).encode()
+    )
+    author = author or pack.author.strip() or _own_name()
+    entry = entry_of(review, last_month(book), author, __version__, _basis(book))
+    entry = replace(entry, owner=owner, corrects=corrects)
+    return add_review(
+        library, pack.model, entry, documents, pack.recommendations, simulated=simulated
+    )

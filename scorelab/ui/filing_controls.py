@@ -1,0 +1,64 @@
+"""File the review in hand under a model."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from scorelab.errors import InputError, quoted
+from scorelab.library.filing import Sequel
+from scorelab.library.models import model_names
+from scorelab.ui.filing import file_work, sequel
+from scorelab.ui.menu import go_to
+from scorelab.ui.show import caption, message
+from scorelab.ui.widgets import pick_one, setting
+from scorelab.ui.workspace import Workspace
+
+OPEN_MODEL = "model"
+
+
+def _what_it_becomes(found: Sequel) -> str:
+    name = quoted(found.model.name)
+    if found.corrected:
+        return f"It corrects review no. {found.corrected.id} of {name}, which stays on record."
+    if found.last:
+        return f"It follows review no. {found.last.id} of {name}, and takes over the open actions."
+    return f"It becomes the first review of {name}."
+
+
+def _form(workspace: Workspace) -> None:
+    name, known = workspace.spec.pack.model, model_names(workspace.library, simulated=False)
+    with st.container(horizontal=True):
+        setting(workspace, st.text_input, "Model name", "pack.model", live=True)
+        if known:
+            pick_one("Or one of the library", known, name, partial(workspace.change, "pack.model"))
+        if not workspace.visitor.name:
+            setting(workspace, st.text_input, "Author", "pack.author", live=True)
+    if name.strip():
+        found = sequel(workspace, name)
+        if earlier := {e.id: f"No. {e.id}: {e.label}" for e in reversed(found.model.standing)}:
+            pick_one(
+                "It corrects",
+                list(earlier),
+                found.corrected and found.corrected.id,
+                partial(setattr, workspace.keeping, "corrects"),
+                nothing="No earlier review",
+                names=earlier,
+                width=320,
+            )
+        caption(f"{_what_it_becomes(found)} A filed review cannot be edited.")
+    if st.button(
+        "File this review", type="primary", disabled=not workspace.has_work and bool(name)
+    ):
+        entry = file_work(workspace)
+        workspace.inbox.news = f"It is filed as review no. {entry.id}."
+        workspace.opened |= {OPEN_MODEL: workspace.spec.pack.model, "panel": None}
+        go_to("models")
+
+
+def file_the_review(workspace: Workspace) -> None:
+    try:
+        _form(workspace)
+    except InputError as error:
+        message(str(error), error=True)

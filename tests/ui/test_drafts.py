@@ -1,0 +1,240 @@
+"""Work in the dashboard outlives a restart, another file and another tab."""
+
+import datetime
+import io
+from dataclasses import replace
+
+import docx
+import pytest
+
+from scorelab.export.json_text import to_json
+from scorelab.library.actions import save_action
+from scorelab.library.drafts import drafts_of
+from scorelab.library.history import filed_review
+from scorelab.library.models import history_of, overview
+from scorelab.library.overview import overview_headline
+from scorelab.report.review_file import save_review
+from scorelab.sample.demo import ZENG
+from scorelab.ui.files import File
+from scorelab.ui.filing import correct, expect_next_extract, file_work
+from scorelab.ui.opening import (
+    open_appended,
+    open_demo,
+    open_development,
+    open_earlier,
+    open_review,
+    open_sample,
+    open_template,
+)
+from scorelab.ui.saving import carry_on, discard, hand_in, save, undo
+from tests.libraries import desk, extract, file_of, filed, recommend
+
+BOOK, NEXT, OLD = (file_of(extract(year), f"{year}.csv") for year in (2021, 2022, 2019))
+
+
+def written(library, file=BOOK, words="Fit for use.", owner=""):
+    workspace = desk(library, file, owner)
+    workspace.change("pack.conclusion", words)
+    save(workspace)
+    return workspace
+
+
+def restarted(library, at=0):
+    carry_on(workspace := desk(library), drafts_of(library, "")[at].revision.id)
+    return workspace
+
+
+def test_a_file_that_is_only_looked_at_leaves_no_draft(library):
+    workspace = desk(library, BOOK)
+    workspace.change("view.log_axis", True)
+    workspace.opened["panel"] = "Every test"
+    save(workspace)
+    assert not library.path.exists()
+
+
+def test_a_restart_brings_back_every_choice_word_template_and_earlier_result(library):
+    before, template = written(library), io.BytesIO()
+    docx.Document().save(template)
+    open_template(before, File("house.docx", template.getvalue()))
+    open_earlier(before, File("last.json", to_json(desk(None, OLD).run().record()).encode()))
+    open_development(before, OLD), open_appended(before, NEXT), recommend(before)
+    before.change("policy.gini_amber", 0.7)
+    before.typed["judgement: Reason"] = "Half a sentence"
+    save(before)
+    assert b"SECRET" not in library.path.read_bytes()
+    after = restarted(library)
+    assert [mark.name for mark in after.inbox.awaited.missing] == [
+        "2021.csv",
+        "2019.csv",
+        "2022.csv",
+    ]
+    for file in NEXT, File("other.csv", b"a,b\n1,2\n"), OLD:
+        hand_in(after, file)
+    assert after.book is None
+    hand_in(after, File("renamed.csv", BOOK.content))
+    assert (after.choices, after.typed, after.templates) == (
+        before.choices,
+        before.typed,
+        before.templates,
+    )
+    assert to_json(after.run().record()) == to_json(before.run().record())
+    after.change("pack.title", "Annual review")
+    save(after)
+    assert len(drafts_of(library, "")) == 1
+
+
+def test_a_kept_sample_needs_no_upload_and_goes_when_it_is_no_longer_wanted(library):
+    workspace = written(library)
+    workspace.keeps_sample = True
+    save(workspace)
+    after = restarted(library)
+    assert after.spec.pack.conclusion == "Fit for use." and after.files.sample == BOOK
+    after.keeps_sample = False
+    save(after)
+    assert b"SECRET" not in library.path.read_bytes()
+
+
+def test_a_demo_s_draft_needs_no_upload(library):
+    open_demo(workspace := desk(library), ZENG)
+    workspace.change("pack.title", "Thirteen rows")
+    save(workspace)
+    assert restarted(library).spec.pack.title == "Thirteen rows"
+
+
+def test_a_changed_file_can_stand_in_and_the_words_are_marked(library):
+    written(library)
+    workspace = restarted(library)
+    hand_in(workspace, NEXT, workspace.inbox.awaited.missing[0])
+    save(workspace)
+    assert workspace.spec.pack.as_printed().conclusion != "Fit for use."
+    assert [each.label for each in drafts_of(library, "")] == ["2022.csv", "2021.csv"]
+
+
+def test_two_tabs_on_one_draft_keep_both(library):
+    first, second = written(library), restarted(library)
+    hand_in(second, BOOK)
+    for tab, title in (first, "One"), (second, "Two"), (first, "One again"):
+        tab.change("pack.title", title)
+        save(tab)
+    assert "both are kept" in second.inbox.news
+    assert [restarted(library, at).inbox.awaited.draft.choices.pack.title for at in (0, 1)] == [
+        "One again",
+        "Two",
+    ]
+
+
+def test_a_stale_tab_does_not_discard_what_another_has_written(library):
+    first, second = written(library), restarted(library)
+    hand_in(second, BOOK)
+    second.change("pack.title", "Newer")
+    save(second), discard(first)
+    assert len(drafts_of(library, "")) == 1
+
+
+def test_a_draft_is_its_author_s(library):
+    id = written(library, owner="first").keeping.revision.id
+    carry_on(other := desk(library, BOOK, "second"), id)
+    assert drafts_of(library, "second") == [] and other.spec.pack.conclusion == ""
+
+
+@pytest.mark.parametrize("has_library", [True, False])
+@pytest.mark.parametrize(
+    "replace_it",
+    [
+        lambda workspace: open_sample(workspace, NEXT),
+        lambda workspace: (open_demo(workspace, ZENG), open_sample(workspace, NEXT)),
+        lambda workspace: open_review(
+            workspace, File("r.json", save_review(desk(None, BOOK).book).encode())
+        ),
+    ],
+)
+def test_whatever_replaces_work_can_be_undone(library, has_library, replace_it):
+    workspace = written(library if has_library else None)
+    open_development(workspace, OLD)
+    workspace.typed["new action: Owner"] = "Mod"
+    before = workspace.work
+    replace_it(workspace)
+    workspace.change("pack.title", "Second thoughts")
+    save(workspace)
+    assert workspace.spec.pack.conclusion == "" and len(drafts_of(library, "")) == 2 * has_library
+    undo(workspace)
+    assert workspace.work == before and workspace.spec.roles.split
+    undo(workspace)
+    assert workspace.spec.pack.title == "Second thoughts"
+
+
+def test_edited_thresholds_do_not_follow_to_another_file(library):
+    workspace = desk(library, BOOK)
+    workspace.change("policy.gini_amber", 0.1 + 0.2)
+    open_sample(workspace, NEXT)
+    assert workspace.spec.policy.gini_amber == 0.4
+
+
+def first_review(library):
+    workspace = written(library)
+    for path, value in {
+        "pack.model": "SME",
+        "pack.title": "Review of 2021",
+        "policy.gini_amber": 0.7,
+        "recipe.exclude": ("Score<480",),
+        "roles.as_of": "2022-12-31",
+        "scope.segments": ("Trade",),
+    }.items():
+        workspace.change(path, value)
+    actions = recommend(workspace), recommend(workspace, "Document it.", datetime.date(2199, 1, 1))
+    return workspace, file_work(workspace), actions
+
+
+def next_review(library, file=NEXT):
+    expect_next_extract(workspace := desk(library), "SME")
+    open_sample(workspace, file)
+    return workspace
+
+
+def test_the_next_review_brings_what_is_the_model_s_and_no_more(library):
+    first, entry, (late, done) = first_review(library)
+    assert drafts_of(library, "") == [] and not first.has_work
+    assert overview_headline(overview(library)).endswith("1 action is overdue.")
+    save_action(library, "SME", done.with_edit(closed=datetime.date.today(), note="Written."))
+    spec, story = (workspace := next_review(library)).spec, workspace.run().story
+    assert (spec.policy.gini_amber, spec.recipe, spec.roles.pd) == (0.7, first.spec.recipe, "PD")
+    assert (spec.scope.segments, spec.roles.as_of, spec.pack.conclusion) == ((), None, "")
+    assert spec.pack.title == "Model validation" and story.since.earlier.period == entry.period
+    assert [(a.text, a.overdue, a.this_sample) for a in story.review.actions] == [
+        (late.text, True, False)
+    ]
+    assert "Overdue" in dict(story.decided)["What will be done"][0].aside
+    # What was filed does not change with it.
+    assert [a.closed for a in filed_review(library, entry).story.review.actions] == [None, None]
+
+
+def test_an_action_s_latest_edit_counts_wherever_it_was_made(library):
+    _, _, (late, other) = first_review(library)
+    workspace = next_review(library)
+    workspace.change("pack.recommendations", (late, other.with_edit(owner="Audit")))
+    save_action(library, "SME", late.with_edit(closed=datetime.date.today(), note="Refitted."))
+    file_work(workspace)
+    assert [(a.owner, a.note) for a in history_of(library, "SME").actions] == [
+        ("Modelling", "Refitted."),
+        ("Audit", ""),
+    ]
+    assert [each["owner"] for each in filed(2023).to_dict()["recommendations"]] == ["Audit"]
+    with pytest.raises(ValueError, match="note"):
+        late.with_edit(closed=datetime.date.today())
+
+
+def test_a_correction_is_a_new_entry_and_may_withdraw_its_own_action(library):
+    _, entry, (kept, _) = first_review(library)
+    correct(workspace := desk(library), "SME", entry)
+    hand_in(workspace, BOOK)
+    workspace.change(
+        "pack", replace(workspace.spec.pack, conclusion="Unfit.", recommendations=(kept,))
+    )
+    workspace.change("scope.segments", ())
+    assert file_work(workspace).corrects == entry.id
+    model = history_of(library, "SME")
+    assert [filed_review(library, e).words.conclusion for e in model.entries] == [
+        "Fit for use.",
+        "Unfit.",
+    ]
+    assert model.actions == (kept,) and len(model.standing) == 1

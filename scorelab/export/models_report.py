@@ -49,11 +49,12 @@ def _chapter(model: Model, last: Filed | None) -> Chapter:
         for found in coloured(story.findings)
         if found.is_problem
     ]
-    said = story.headline, story.basis, story.trend, story.untested, filed_words(last.entry)
-    section = Section(model.title, " ".join(filter(None, said)), findings=problems)
+    section = Section(model.title, f"{story.headline} {story.trend}".strip(), findings=problems)
+    small_print = " ".join(filter(None, (story.basis, story.untested, filed_words(last.entry))))
+    themes = replace(themes_grid(story), caption=small_print)
     reason = story.light.reason and f"The validator's reason: {story.light.reason}"
     comment = "\n".join(filter(None, (reason, last.words.conclusion)))
-    return Chapter(section, comment, {"": [themes_grid(story), *trend_plots(model), *tables]}, "")
+    return Chapter(section, comment, {"": [themes, *trend_plots(model), *tables]}, "")
 
 
 def _chapters(reviewed: Sequence[Reviewed]) -> list[Chapter]:

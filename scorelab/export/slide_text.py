@@ -15,7 +15,13 @@ from scorelab.charts.theme import BADGES, LIGHTS, level_of
 from scorelab.checks.check import Level
 from scorelab.checks.section import Grid
 from scorelab.export.slide_charts import Box, colour
-from scorelab.export.table_layout import column_shares, column_widths, line_count, row_lines
+from scorelab.export.table_layout import (
+    column_shares,
+    column_widths,
+    least_widths,
+    line_count,
+    row_lines,
+)
 
 # A letter's mean width and a line's height, in ems, with something to spare for a wide typeface.
 _LETTER, _LINE, _INSET = 0.52, 1.22, 0.08
@@ -116,6 +122,7 @@ def add_table(shapes: Any, grid: Grid, box: Box, most: float) -> float:
         lambda size: (
             sum(heights(size)) <= room
             and sum(column_widths(grid)) <= 1.1 * _characters(width, size)
+            and sum(least_widths(grid)) <= 0.92 * _characters(width, size)
         ),
         most,
     )

@@ -24,11 +24,31 @@ def column_widths(grid: Grid) -> list[int]:
     columns = zip(*grid.texts(), strict=True) if grid.rows else ([] for _ in grid.columns)
     return [
         min(
-            max(3, *(len(word) + 1 for word in name.split()), *map(_width, cells), len(name) // 3),
+            max(
+                3,
+                *(round(1.15 * len(word)) + 1 for word in name.split()),
+                *map(_width, cells),
+                len(name) // 3,
+            ),
             _WRAPPED_AT,
         )
         + _PADDING
         for name, cells in zip(grid.columns, columns, strict=True)
+    ]
+
+
+def least_widths(grid: Grid) -> list[int]:
+    """With every cell wrapped between its words. A heading is bold, and a light stays by its sign."""
+
+    def longest_word(cell: str) -> int:
+        if level_of(cell):
+            return _width(cell) - len(cell) + len(cell.partition(" (")[0])
+        return max(map(len, cell.split(" ")))
+
+    columns = zip(grid.columns, *grid.texts(), strict=True)
+    return [
+        min(max(round(1.15 * longest_word(name)), *map(longest_word, cells), 3) + _PADDING, width)
+        for (name, *cells), width in zip(columns, column_widths(grid), strict=True)
     ]
 
 
@@ -56,6 +76,11 @@ def pieces(grid: Grid, most_width: int) -> list[Grid]:
 def column_shares(grid: Grid, characters: float) -> list[float]:
     """Of a table that many characters wide. Spare room goes to the columns that would wrap."""
     widths = column_widths(grid)
+    if (excess := sum(widths) - characters) > 0:
+        slack = [width - least for width, least in zip(widths, least_widths(grid), strict=True)]
+        cut = min(excess / max(sum(slack), 1), 1)
+        given = [width - cut * each for width, each in zip(widths, slack, strict=True)]
+        return [each / sum(given) for each in given]
     longest = [max(map(len, cells)) for cells in zip(grid.columns, *grid.texts(), strict=True)]
     wants = [
         max(min(length, 200) - width, 0) * (width > _WRAPPED_AT)

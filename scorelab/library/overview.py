@@ -16,7 +16,7 @@ from scorelab.library.entries import Entry, Model
 from scorelab.report.review import Light, action_of
 from scorelab.spec.sign_off import VERDICT
 
-WORSE, BETTER, SAME, UNLIKE = "↓ Worse", "↑ Better", "Same", "Not comparable"
+WORSE, BETTER, SAME, UNLIKE = "↓\u00a0Worse", "↑\u00a0Better", "Same", "Not comparable"
 _NO_LIGHT = Light(None, None)
 
 
@@ -71,7 +71,7 @@ def _theme_cell(model: Model, name: str) -> str:
 
 def _row(model: Model) -> list[Cell]:
     overdue = sum(each.is_overdue for each in model.actions)
-    late = counted(overdue, "action") if overdue else "–"
+    late = str(overdue) if overdue else "–"
     if not model.standing:
         return [model.title, "No review yet", *["–"] * (len(THEMES) + 1), "", late]
     last = model.standing[-1]
@@ -105,7 +105,7 @@ def worst_models_first(models: Sequence[Model]) -> list[Model]:
 
 def overview_grid(models: Sequence[Model]) -> Grid:
     themes = [name.title() for name in THEMES]
-    headings = "Model", "Last review", "Overall", *themes, "Since last time", "Overdue"
+    headings = "Model", "Last review", "Overall", *themes, "Since last time", "Overdue actions"
     rows = list(map(_row, worst_models_first(models)))
     idle = [name for name in themes if all(row[headings.index(name)] == "–" for row in rows)]
     notes = {

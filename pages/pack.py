@@ -6,6 +6,7 @@ from scorelab.export.documents import FORMATS, document
 from scorelab.export.json_text import to_json
 from scorelab.report.pack import available_sections, chosen_sections
 from scorelab.report.review_file import save_review
+from scorelab.ui.filing import refresh_actions
 from scorelab.ui.frame import page
 from scorelab.ui.loading import review_uploader, template_uploader
 from scorelab.ui.menu import TITLES, go_to
@@ -15,6 +16,7 @@ from scorelab.ui.widgets import bound, downloads, keep_as_typed, pick_many, sett
 
 with page("pack", action=present_button) as workspace:
     workspace.sample()  # without one, there is nothing to write
+    refresh_actions(workspace)
     spec, chosen = workspace.spec, chosen_sections(workspace.spec)
 
     def pack_as(ending: str) -> bytes:

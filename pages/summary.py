@@ -4,6 +4,7 @@ import streamlit as st
 
 from scorelab.ui import judgement_controls, story_view
 from scorelab.ui.action_controls import recommend
+from scorelab.ui.filing import refresh_actions
 from scorelab.ui.filing_controls import file_the_review
 from scorelab.ui.frame import page
 from scorelab.ui.presenting import present_button
@@ -11,6 +12,7 @@ from scorelab.ui.threshold_controls import edit_thresholds
 from scorelab.ui.widgets import bound
 
 with page("summary", action=present_button) as workspace:
+    refresh_actions(workspace)
     story = workspace.run().story
     story_view.overview(story)
     panels = {

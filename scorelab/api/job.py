@@ -56,7 +56,7 @@ class Job:
         if "model" in given:
             from scorelab.api.in_library import InLibrary  # so that no other run loads SQLite
 
-            model = InLibrary(given["model"], given.get("library"))
+            model = InLibrary(given["model"], given.get("library"), given.get("corrects"))
             inputs.append(model.library.path)
         self._inputs = [
             *inputs,
@@ -86,7 +86,7 @@ class Job:
         if model:
             book, last = model.continued(book, has_own_words=has_review_file)
             earlier = earlier or last
-        elif "library" in given:
+        elif given.keys() & {"library", "corrects"}:
             remarks.append("Nothing was filed, because no model is named (--model).")
         # With no column named, the options that repeat the guesses: as flags, and as keywords.
         self.repeats = repeating(command, book, given)

@@ -167,6 +167,13 @@ _OTHERS = (
         metavar="NAME",
         commands=("review",),
     ),
+    Option(
+        "whole number",
+        OUTPUT,
+        "the model's review that this one corrects",
+        name="corrects",
+        commands=("review",),
+    ),
     Option("path", OUTPUT, OTHER_LIBRARY, name="library", commands=("review",)),
     Option("path", OUTPUT, "also write a review file", name="save_settings", metavar="REVIEW"),
 )

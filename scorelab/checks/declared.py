@@ -76,7 +76,9 @@ class Data:
     constant_losses = _doubt("Every realised LGD is the same")
     default_mark_on_goods = _doubt("Goods have a PD of 1 or a default grade")
     dominant_id = _doubt("One ID has very many rows")
-    good_labels = _doubt("Several labels count as good; amber if one reads as bad or open")
+    good_labels = _doubt(
+        "Several labels count as good; amber if one reads as bad or open, or is new"
+    )
     incomplete_losses = _doubt("Over 20% of the defaults lack an LGD")
     incomplete_rows = _doubt("Over 20% of the rows are incomplete")
     informative_gaps = _doubt("A factor's gaps go with the outcome")

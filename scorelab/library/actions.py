@@ -13,12 +13,6 @@ from scorelab.library.database import Library
 from scorelab.library.names import key_of
 from scorelab.spec.sign_off import Recommendation
 
-# An action counts while a standing review lists it, or an imported review file did.
-_IS_LISTED = """EXISTS (
-    SELECT 1 FROM listings WHERE listings.model = actions.model AND listings.key = actions.key
-    AND (review IS NULL OR review IS NOT :but AND EXISTS (SELECT 1 FROM standing WHERE id = review))
-)"""
-
 
 def store_action(connection: sqlite3.Connection, model: int, action: Recommendation) -> None:
     connection.execute(
@@ -41,17 +35,12 @@ def list_actions(
 
 
 def actions_by_model(
-    connection: sqlite3.Connection,
-    model: int | None = None,
-    *,
-    only_open: bool = False,
-    but: int | None = None,
+    connection: sqlite3.Connection, model: int | None = None, *, only_open: bool = False
 ) -> dict[int, tuple[Recommendation, ...]]:
-    """Without those that only the review `but` lists."""
     rows = connection.execute(
-        f"""SELECT model, content FROM actions
-        WHERE (:model IS NULL OR model = :model) AND is_open >= :open AND {_IS_LISTED} ORDER BY rowid""",
-        {"model": model, "open": only_open, "but": but},
+        """SELECT model, content FROM actions
+        WHERE (:model IS NULL OR model = :model) AND is_open >= :open ORDER BY rowid""",
+        {"model": model, "open": only_open},
     )
     found: dict[int, tuple[Recommendation, ...]] = defaultdict(tuple)
     for owner, content in rows:
@@ -60,6 +49,7 @@ def actions_by_model(
 
 
 def drop_unlisted(connection: sqlite3.Connection) -> None:
+    """An action lasts while a review lists it, or if an imported review file did."""
     connection.execute(
         "DELETE FROM actions WHERE (model, key) NOT IN (SELECT model, key FROM listings)"
     )

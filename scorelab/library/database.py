@@ -18,13 +18,13 @@ FORMAT, _APPLICATION = 1, int.from_bytes(b"scLb")
 _SCHEMA = f"""
 CREATE TABLE models (
     id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, name TEXT NOT NULL,
-    simulated INTEGER NOT NULL, settings BLOB
+    simulated INTEGER NOT NULL, settings BLOB, imported_settings BLOB
 );
 CREATE TABLE reviews (
     id INTEGER PRIMARY KEY AUTOINCREMENT, model INTEGER NOT NULL REFERENCES models ON DELETE CASCADE,
-    until TEXT NOT NULL, monitoring INTEGER NOT NULL, corrects INTEGER, entry BLOB NOT NULL
+    until TEXT NOT NULL, place INTEGER, kind TEXT NOT NULL, corrects INTEGER, entry BLOB NOT NULL
 );
-CREATE INDEX reviews_in_order ON reviews (model, until, id);
+CREATE INDEX reviews_in_order ON reviews (model, until, place, id, kind);
 CREATE INDEX corrections ON reviews (corrects);
 CREATE VIEW standing AS
     SELECT * FROM reviews WHERE NOT EXISTS (SELECT 1 FROM reviews AS c WHERE c.corrects = reviews.id);

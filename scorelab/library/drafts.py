@@ -40,6 +40,8 @@ class Draft:
     earlier: Mark | None = None
     templates: dict[str, Mark] = field(default_factory=dict)
     keeps_sample: bool = False
+    # The filed review that it is meant to correct.
+    corrects: int | None = None
 
     @property
     def data_files(self) -> list[Mark]:
@@ -108,6 +110,11 @@ def drafts_of(library: Library, owner: str) -> list[Listed]:
             Listed(Revision(id, number), label, msgspec.convert(saved, datetime.datetime), sample)
             for id, number, label, saved, sample in connection.execute(query, [owner])
         ]
+
+
+def has_draft(library: Library, id: str) -> bool:
+    with library.reading() as connection:
+        return bool(connection.execute("SELECT 1 FROM drafts WHERE id = ?", [id]).fetchone())
 
 
 def load_draft(library: Library, owner: str, id: str) -> tuple[Revision, Draft, dict[str, bytes]]:

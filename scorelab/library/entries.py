@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scorelab.report.review import Light, Review
@@ -31,10 +32,22 @@ def trend_of(review: Review) -> Trend:
     return Trend(**{name: getattr(figures, name) for name in named}, psi=max(psis, default=None))
 
 
+def kind_of(scope: str, *, monitoring: bool) -> str:
+    """Reviews of one kind can be compared. A full one, of the whole book with outcomes, has no word."""
+    return ", ".join(filter(None, ("monitoring" if monitoring else "", scope)))
+
+
+def forerunner(before: Sequence[Entry], kind: str, until: str | None) -> Entry | None:
+    """The last of its kind, and of an earlier period, as far as there is one."""
+    alike = [entry for entry in before if entry.kind == kind] or before
+    older = [entry for entry in alike if until and entry.until < until]
+    return next(reversed(older or alike), None)
+
+
 @dataclass(frozen=True)
 class Entry:
     period: str
-    # The last month that it speaks of, such as "2024-12", which gives its place in the history.
+    # The last month that it speaks of, such as "2024-12". Without dates, that of the review before it.
     until: str
     filed: datetime.datetime
     author: str
@@ -49,6 +62,8 @@ class Entry:
     basis: str = ""
     # Who was signed in.
     owner: str = ""
+    # The themes whose earlier problems it neither found again nor could close.
+    unsettled: tuple[str, ...] = ()
     # These three are the library's own columns.
     id: int = 0
     corrects: int | None = None
@@ -57,6 +72,10 @@ class Entry:
     @property
     def light(self) -> Light:
         return self.lights[VERDICT]
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.scope, monitoring=self.monitoring)
 
     @property
     def day(self) -> datetime.date:

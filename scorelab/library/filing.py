@@ -5,16 +5,18 @@ from __future__ import annotations
 import datetime
 import getpass
 import hashlib
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from scorelab import stored
 from scorelab._version import __version__
+from scorelab.checks.check import check_of
 from scorelab.checks.samples import main_sample
 from scorelab.errors import InputError, quoted
 from scorelab.library.actions import merged
 from scorelab.library.database import Library
-from scorelab.library.entries import Documents, Entry, Model, trend_of
+from scorelab.library.entries import Documents, Entry, Model, forerunner, kind_of, trend_of
 from scorelab.library.models import add_review, documents_of, histories, settings_of
 from scorelab.library.names import tidy_name
 from scorelab.library.without_ids import without_ids
@@ -22,10 +24,9 @@ from scorelab.report.result import load_result, result_of, story_record
 from scorelab.report.review import Review
 from scorelab.report.review_file import SavedReview, load_review, save_review
 from scorelab.report.run import Run
-from scorelab.report.story import story_of
+from scorelab.report.story import Story, story_of
 from scorelab.sample.book import Book
 from scorelab.sample.periods import periods_of, usual_span
-from scorelab.sample.sample import population_of
 from scorelab.sample.steps.filtering import scope_words
 from scorelab.sample.support import row_sizes
 from scorelab.spec.sign_off import SignOff
@@ -52,15 +53,15 @@ def next_settings(library: Library, name: str) -> SavedReview | None:
 
 
 def last_month(book: Book) -> str | None:
-    """Of the rows under review, with or without an outcome."""
+    """Of the rows that are judged."""
     with suppress(InputError):
-        population = population_of(main_sample(book))
-        if date := population.roles.date:
-            months = periods_of(population.table, date, "month")
-            rows = population.rows[months.codes[population.rows] >= 0]
-            if len(rows):
-                last = usual_span(months.codes[rows], row_sizes(population.table, rows))[1]
-                return months.names[last]
+        sample = main_sample(book)
+        if date := sample.roles.date:
+            months = periods_of(sample.table, date, "month")
+            if len(rows := sample.rows[months.codes[sample.rows] >= 0]):
+                return months.names[
+                    usual_span(months.codes[rows], row_sizes(sample.table, rows))[1]
+                ]
     return None
 
 
@@ -79,6 +80,8 @@ class Sequel:
     # The review that it corrects, and the one that it is compared with.
     corrected: Entry | None = None
     last: Entry | None = None
+    # One that ends in the same month, though it rests on other files.
+    twin: Entry | None = None
 
     def earlier(self, library: Library) -> Review | None:
         return load_result(documents_of(library, self.last.id).result) if self.last else None
@@ -94,15 +97,16 @@ class Sequel:
 
 
 def sequel_of(library: Library, name: str, book: Book, corrects: int | None = None) -> Sequel:
-    model = _own_model(library, name)
+    model, spec = _own_model(library, name), book.spec
     standing, basis, until = model.standing, _basis(book), last_month(book)
-    same = (e for e in reversed(standing) if (e.id == corrects if corrects else e.basis == basis))
-    if corrected := next(same, None):
-        # An action that it alone raised may be withdrawn by its correction.
-        model = next(iter(histories(library, name, but=corrected.id)), model)
+    named = [entry for entry in standing if entry.id == corrects]
+    if corrected := next(reversed(named or [e for e in standing if e.basis == basis]), None):
         standing = standing[: standing.index(corrected)]
+    kind = kind_of(scope_words(replace(spec.scope, periods=())), monitoring=spec.roles.monitoring)
     before = [entry for entry in standing if until is None or entry.until <= until]
-    return Sequel(model, corrected, next(reversed(before), None))
+    twins = (e for e in reversed(before) if e.period and (e.until, e.kind) == (until, kind))
+    twin = None if corrected else next(twins, None)
+    return Sequel(model, corrected, forerunner(before, kind, until), twin)
 
 
 def _own_name() -> str:
@@ -116,7 +120,7 @@ def entry_of(review: Review, until: str | None, author: str, version: str, basis
     filed = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
     return Entry(
         review.period,
-        until or f"{filed:%Y-%m}",
+        until or "",
         filed,
         author,
         version,
@@ -126,6 +130,13 @@ def entry_of(review: Review, until: str | None, author: str, version: str, basis
         review.subject.scope,
         basis,
     )
+
+
+def _unsettled(story: Story) -> tuple[str, ...]:
+    statuses = defaultdict(set)
+    for change in story.since.changes if story.since else ():
+        statuses[check_of(change.id).theme].add(change.status)
+    return tuple(theme for theme, found in statuses.items() if found == {"not settled"})
 
 
 def file_review(
@@ -149,7 +160,7 @@ def file_review(
     )
     author = author or pack.author.strip() or _own_name()
     entry = entry_of(review, last_month(book), author, __version__, _basis(book))
-    entry = replace(entry, owner=owner, corrects=corrects)
+    entry = replace(entry, owner=owner, corrects=corrects, unsettled=_unsettled(run.story))
     return add_review(
         library, pack.model, entry, documents, pack.recommendations, simulated=simulated
     )

@@ -39,7 +39,9 @@ def _labels(entries: Sequence[Entry]) -> tuple[str, ...]:
     """Quarterly extracts that all start in 2022 share a period, so their last months tell them apart."""
     periods = [entry.period for entry in entries]
     is_plain = len(set(periods)) == len(periods) and all(p and " " not in p for p in periods)
-    names = periods if is_plain else [e.until if e.period else str(e.day) for e in entries]
+    names = (
+        periods if is_plain else [e.until or e.period if e.period else str(e.day) for e in entries]
+    )
     if len(set(names)) < len(names):
         names = [f"{name} (no. {entry.id})" for name, entry in zip(names, entries, strict=True)]
     return tuple(names)
@@ -56,7 +58,7 @@ _TRENDS = (
 
 
 def trend_plots(model: Model) -> Iterator[Plot]:
-    entries = model.standing
+    entries = [entry for entry in model.standing if not entry.scope] or model.standing
     along = Axis("", labels=_labels(entries), limits=(-0.5, len(entries) - 0.5))
     for title, unit, is_share, figures in _TRENDS:
         lines = []

@@ -6,6 +6,7 @@ import hashlib
 import re
 from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 
 from scorelab import stored
 from scorelab.errors import InputError, quoted
@@ -31,13 +32,18 @@ def _last_month(period: str) -> str | None:
 
 def _add_result(library: Library, name: str, review: Review, record: dict) -> str:
     basis = hashlib.sha256(result := result_of(review, record)).hexdigest()[:32]
-    if any(e.basis == basis for model in histories(library, name) for e in model.entries):
+    entry, told = (
+        entry_of(review, _last_month(review.period), "", "", basis),
+        attrgetter("period", "lights", "trend"),
+    )
+    if any(
+        told(each) == told(entry) for model in histories(library, name) for each in model.entries
+    ):
         return "is in the library already"
     actions = (
         Recommendation(a.text, a.owner, a.due, "", "", a.id, a.closed, a.note, str(a.closed or ""))
         for a in review.actions
     )
-    entry = entry_of(review, _last_month(review.period), "", "", basis)
     return f"is now review {add_review(library, name, entry, Documents(result), actions).id}"
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -16,7 +17,10 @@ from scorelab.library.names import key_of, tidy_name
 from scorelab.spec.sign_off import Recommendation
 
 _ENTRY = msgspec.json.Decoder(Entry)
-_NEWEST_FIRST = "ORDER BY until DESC, id DESC"
+# A correction has the place of the review that it corrects.
+# An imported one stands before those of its month that were filed here.
+_LONG_AGO = 2**40
+_IN_ORDER = "until, place, id"
 
 
 def _entry(id: int, content: bytes, corrects: int | None = None, by: int | None = None) -> Entry:
@@ -25,8 +29,8 @@ def _entry(id: int, content: bytes, corrects: int | None = None, by: int | None 
 
 def _entries(connection: sqlite3.Connection, model: int) -> tuple[Entry, ...]:
     rows = connection.execute(
-        """SELECT id, entry, corrects, (SELECT max(id) FROM reviews AS c WHERE c.corrects = reviews.id)
-        FROM reviews WHERE model = ? ORDER BY until, id""",
+        f"""SELECT id, entry, corrects, (SELECT max(id) FROM reviews AS c WHERE c.corrects = reviews.id)
+        FROM reviews WHERE model = ? ORDER BY {_IN_ORDER}""",
         [model],
     )
     return tuple(_entry(*row) for row in rows)
@@ -38,17 +42,30 @@ def model_names(library: Library, *, simulated: bool = True) -> list[str]:
         return [name for (name,) in connection.execute(query, [simulated])]
 
 
+def _telling(reviews: list[tuple[int, str, str]]) -> list[int]:
+    """Of numbers, kinds and months: the last two, and the last two periods of the kinds on show."""
+    chosen = {id for id, _, _ in reviews[-2:]}
+    for kind in {"", reviews[-1][1]}:
+        alike = [(id, until) for id, its_kind, until in reviews if its_kind == kind]
+        older = [(id, until) for id, until in alike if until < alike[-1][1]]
+        chosen.update(id for id, _ in (*alike[-2:], *older[-1:]))
+    return [id for id, _, _ in reviews if id in chosen]
+
+
 def overview(library: Library) -> list[Model]:
-    """Each with its open actions, its last two reviews, and the last that tested performance."""
-    query = f"""SELECT models.id, reviews.id, entry FROM models JOIN reviews ON reviews.id IN (
-        (SELECT id FROM standing WHERE model = models.id {_NEWEST_FIRST} LIMIT 1),
-        (SELECT id FROM standing WHERE model = models.id {_NEWEST_FIRST} LIMIT 1 OFFSET 1),
-        (SELECT id FROM standing WHERE model = models.id AND NOT monitoring {_NEWEST_FIRST} LIMIT 1)
-    ) ORDER BY until, reviews.id"""
+    """Each with its open actions, and only those reviews that its lights and its direction rest on."""
     with library.reading() as connection:
-        entries: dict[int, tuple[Entry, ...]] = {}
-        for model, *row in connection.execute(query):
-            entries[model] = *entries.get(model, ()), _entry(*row)
+        reviews: dict[int, list[tuple[int, str, str]]] = defaultdict(list)
+        query = f"SELECT model, id, kind, until FROM standing ORDER BY model, {_IN_ORDER}"
+        for row in connection.execute(query):
+            reviews[row[0]].append(row[1:])
+        query = "SELECT id, entry FROM reviews WHERE id = ?"
+        entries = {
+            model: tuple(
+                _entry(*connection.execute(query, [id]).fetchone()) for id in _telling(own)
+            )
+            for model, own in reviews.items()
+        }
         actions = actions_by_model(connection, only_open=True)
         rows = connection.execute("SELECT id, name, simulated FROM models ORDER BY key")
         return [
@@ -56,8 +73,8 @@ def overview(library: Library) -> list[Model]:
         ]
 
 
-def histories(library: Library, name: str | None = None, *, but: int | None = None) -> list[Model]:
-    """Every model, or the one with that name. See `actions_by_model` for `but`."""
+def histories(library: Library, name: str | None = None) -> list[Model]:
+    """Every model, or the one with that name."""
     with library.reading() as connection:
         rows = connection.execute(
             "SELECT id, name, simulated FROM models WHERE :key IS NULL OR key = :key ORDER BY key",
@@ -68,7 +85,7 @@ def histories(library: Library, name: str | None = None, *, but: int | None = No
                 name,
                 bool(made),
                 _entries(connection, id),
-                actions_by_model(connection, id, but=but)[id],
+                actions_by_model(connection, id)[id],
             )
             for id, name, made in rows
         ]
@@ -114,12 +131,6 @@ def _model_id(connection: sqlite3.Connection, name: str, *, simulated: bool = Fa
     return id
 
 
-def _last_settings(connection: sqlite3.Connection, model: int) -> tuple[int | None, bytes | None]:
-    query = f"""SELECT id, review_file FROM standing JOIN documents ON review = id
-        WHERE model = ? AND review_file IS NOT NULL {_NEWEST_FIRST} LIMIT 1"""
-    return connection.execute(query, [model]).fetchone() or (None, None)
-
-
 def add_review(
     library: Library,
     name: str,
@@ -137,32 +148,41 @@ def add_review(
         old = next(
             reversed(named or [each for each in standing if each.basis == entry.basis]), None
         )
-        if old and not entry.period:  # it has no place in the history but that of its filing
-            entry = replace(entry, until=old.until)
+        if not entry.until and entry.version:  # an imported one without dates is the oldest
+            entry = replace(entry, until=(old or next(reversed(standing), entry)).until)
         entry = replace(entry, corrects=old.id if old else None)
         id = connection.execute(
-            "INSERT INTO reviews (model, until, monitoring, corrects, entry) VALUES (?, ?, ?, ?, ?)",
-            (model, entry.until, entry.monitoring, entry.corrects, msgspec.json.encode(entry)),
+            "INSERT INTO reviews (model, until, kind, corrects, entry) VALUES (?, ?, ?, ?, ?)",
+            (model, entry.until, entry.kind, entry.corrects, msgspec.json.encode(entry)),
         ).lastrowid
         assert id
+        place = "coalesce((SELECT place FROM reviews AS old WHERE old.id = reviews.corrects), id)"
+        connection.execute(f"UPDATE reviews SET place = {place} WHERE id = ?", [id])
+        if not entry.version:
+            connection.execute("UPDATE reviews SET place = id - ? WHERE id = ?", (_LONG_AGO, id))
         connection.execute(
             "INSERT INTO documents VALUES (?, ?, ?, ?)", (id, *vars(documents).values())
         )
         list_actions(connection, model, id, actions)
-        if _last_settings(connection, model)[0] == id:
-            _set_settings(connection, model, documents.review_file)
+        # Monitoring runs ahead of the back-tests, so each kind has its own latest.
+        alike = (
+            e for e in _entries(connection, model) if e.version and e.monitoring == entry.monitoring
+        )
+        if documents.review_file and [e.id for e in alike if e.corrected_by is None][-1] == id:
+            connection.execute(
+                "UPDATE models SET settings = ? WHERE id = ?", (documents.review_file, model)
+            )
     return replace(entry, id=id)
-
-
-def _set_settings(connection: sqlite3.Connection, model: int, review_file: bytes | None) -> None:
-    connection.execute("UPDATE models SET settings = ? WHERE id = ?", (review_file, model))
 
 
 def add_settings(
     library: Library, name: str, review_file: bytes, actions: Iterable[Recommendation]
 ) -> None:
     with library.writing() as connection:
-        _set_settings(connection, model := _model_id(connection, name), review_file)
+        connection.execute(
+            "UPDATE models SET settings = :file, imported_settings = :file WHERE id = :model",
+            {"file": review_file, "model": (model := _model_id(connection, name))},
+        )
         list_actions(connection, model, None, actions)
 
 
@@ -179,8 +199,11 @@ def delete_review(library: Library, id: int) -> None:
         connection.execute("UPDATE reviews SET corrects = ? WHERE corrects = ?", (corrects, id))
         connection.execute("DELETE FROM reviews WHERE id = ?", [id])
         connection.execute(
-            "UPDATE models SET settings = ? WHERE id = ? AND settings = ?",
-            (_last_settings(connection, model)[1], model, review_file),
+            """UPDATE models SET settings = coalesce((
+                SELECT review_file FROM standing JOIN documents ON review = standing.id
+                WHERE model = models.id AND review_file IS NOT NULL ORDER BY until DESC, place DESC
+            ), imported_settings) WHERE id = ? AND settings = ?""",
+            (model, review_file),
         )
         connection.execute(
             "DELETE FROM models WHERE id = ? AND settings IS NULL AND id NOT IN (SELECT model FROM reviews)",

@@ -12,12 +12,16 @@ from scorelab.checks.check import THEMES, WORST_FIRST
 from scorelab.checks.formats import TEXT, Cell
 from scorelab.checks.section import Grid
 from scorelab.errors import counted, joined
-from scorelab.library.entries import Entry, Model
+from scorelab.library.entries import Entry, Model, forerunner
 from scorelab.report.review import Light, action_of
 from scorelab.spec.sign_off import VERDICT
 
 WORSE, BETTER, SAME, UNLIKE = "↓\u00a0Worse", "↑\u00a0Better", "Same", "Not comparable"
 _NO_LIGHT = Light(None, None)
+
+
+def _light(entry: Entry, name: str) -> Light:
+    return entry.lights.get(name, _NO_LIGHT)
 
 
 def _move(then: Light, now: Light) -> str:
@@ -26,29 +30,48 @@ def _move(then: Light, now: Light) -> str:
     return WORSE if WORST_FIRST.index(now.level) < WORST_FIRST.index(then.level) else BETTER
 
 
-def direction_of(model: Model) -> str:
+def _direction(before: Sequence[Entry], now: Entry) -> str:
     """A model is never better for having been tested less."""
-    if len(standing := model.standing) < 2:
-        return "First review" if standing else ""
-    then, now = standing[-2:]
-    pairs = [
-        (then.lights.get(name, _NO_LIGHT), now.lights.get(name, _NO_LIGHT))
-        for name in (VERDICT, *THEMES)
-    ]
+    if (then := forerunner(before, now.kind, now.until if now.period else None)) is None:
+        return "First review"
+    pairs = [(_light(then, name), _light(now, name)) for name in (VERDICT, *THEMES)]
     if (move := _move(*pairs[0])) == WORSE:
         return move
-    if then.scope != now.scope or any(old.level and not new.level for old, new in pairs):
+    has_lost_a_light = any(old.level and not new.level for old, new in pairs)
+    if then.scope != now.scope or has_lost_a_light or now.unsettled:
         return UNLIKE
     moves = {_move(*pair) for pair in pairs} - {SAME}
     return move if move != SAME or not moves else "Mixed" if len(moves) > 1 else moves.pop()
 
 
-def _last_tested(model: Model) -> Entry | None:
-    """Monitoring says nothing of performance, so the last test of that stays in sight."""
-    standing = model.standing
-    if not standing or not standing[-1].monitoring:
-        return None
-    return next((entry for entry in reversed(standing) if not entry.monitoring), None)
+def _last_full(model: Model) -> Entry | None:
+    return next((entry for entry in reversed(model.standing) if not entry.kind), None)
+
+
+def _compared(model: Model, entry: Entry) -> Sequence[Entry]:
+    return model.standing[: model.standing.index(entry)]
+
+
+def direction_of(model: Model) -> str:
+    """A back-test is of older rows than the monitoring that was filed before it, and is still news."""
+    if not model.standing:
+        return ""
+    last, full = model.standing[-1], _last_full(model)
+    news = [full, last] if full and full.id > last.id else [last]
+    moves = [_direction(_compared(model, entry), entry) for entry in news]
+    return WORSE if WORSE in moves else moves[0]
+
+
+def _source(model: Model, name: str) -> Entry:
+    """Monitoring, or one segment's review, does not lift a light of the last full review."""
+    last, full = model.standing[-1], _last_full(model)
+    if full is None or full is last:
+        return last
+    is_worse = _move(_light(last, name), _light(full, name)) == WORSE
+    if name == VERDICT:
+        kept = (_light(full, theme).level for theme in THEMES if _source(model, theme) is full)
+        return full if is_worse and {"red", "amber"}.intersection(kept) else last
+    return full if not _light(last, name).level or (is_worse and last.scope) else last
 
 
 def light_cell(light: Light, aside: str = "", arrow: str = "") -> str:
@@ -60,13 +83,16 @@ def light_cell(light: Light, aside: str = "", arrow: str = "") -> str:
     )
 
 
-def _theme_cell(model: Model, name: str) -> str:
-    *before, last = model.standing
-    light, tested = last.lights.get(name, _NO_LIGHT), _last_tested(model)
-    if not light.level and tested:
-        return light_cell(tested.lights.get(name, _NO_LIGHT), "earlier")
-    move = _move(before[-1].lights.get(name, _NO_LIGHT), light) if before else SAME
-    return light_cell(light, arrow="" if move == SAME else move[0])
+def _light_on_show(model: Model, name: str) -> str:
+    entry = _source(model, name)
+    if entry is not model.standing[-1]:
+        return light_cell(_light(entry, name), "earlier")
+    then = forerunner(_compared(model, entry), entry.kind, entry.until if entry.period else None)
+    if name in entry.unsettled:
+        return light_cell(_light(entry, name), "not retested")
+    is_alike = then and then.scope == entry.scope and name != VERDICT
+    move = _move(_light(then, name), _light(entry, name)) if then and is_alike else SAME
+    return light_cell(_light(entry, name), arrow="" if move == SAME else move[0])
 
 
 def _row(model: Model) -> list[Cell]:
@@ -75,28 +101,18 @@ def _row(model: Model) -> list[Cell]:
     if not model.standing:
         return [model.title, "No review yet", *["–"] * (len(THEMES) + 1), "", late]
     last = model.standing[-1]
-    kind = "monitoring" if last.monitoring else ""
     return [
         model.title,
-        ", ".join(filter(None, (last.label, kind, shortened(last.scope, 40)))),
-        light_cell(last.light),
-        *(_theme_cell(model, name) for name in THEMES),
+        ", ".join(filter(None, (last.label, shortened(last.kind, 50)))),
+        *(_light_on_show(model, name) for name in (VERDICT, *THEMES)),
         direction_of(model),
         late,
     ]
 
 
 def _worst_level(model: Model) -> int:
-    """With the lights that monitoring has left standing."""
-    levels = [entry.light.level for entry in model.standing[-1:]]
-    if tested := _last_tested(model):
-        latest = model.standing[-1].lights
-        levels += [
-            light.level
-            for name, light in tested.lights.items()
-            if not latest.get(name, _NO_LIGHT).level
-        ]
-    return min(WORST_FIRST.index(level or "note") for level in (*levels, None))
+    level = _light(_source(model, VERDICT), VERDICT).level if model.standing else None
+    return WORST_FIRST.index(level or "note")
 
 
 def worst_models_first(models: Sequence[Model]) -> list[Model]:
@@ -111,7 +127,8 @@ def overview_grid(models: Sequence[Model]) -> Grid:
     notes = {
         "↑": "An arrow marks a light that has changed.",
         "↓": "An arrow marks a light that has changed.",
-        "earlier": "An earlier light is from the last review that had outcomes.",
+        "earlier": "An earlier light is from the last review of the whole book with outcomes.",
+        "not retested": "Where it was not retested, the last review's problem may still be there.",
         "judged": "A judged light was set by the validator.",
     }
     cells = " ".join(str(cell) for row in rows for cell in row if isinstance(cell, Badge))

@@ -37,7 +37,9 @@ class SavedReview:
 
 
 def save_review(book: Book) -> str:
-    files = {"saved_with": book.table.sources, "further_files": book.table.further_sources}
+    table = book.table
+    further = table.further_sources if book.spec.recipe.definition.from_list else table.appended
+    files = {"saved_with": table.sources, "further_files": further}
     return stored.dumps(_KIND, _FORMAT, files | {"settings": book.to_save})
 
 

@@ -17,6 +17,8 @@ from scorelab.sample.guesses.meanings import SETTLING, settle_columns
 from scorelab.sample.guesses.monitoring import with_monitoring
 from scorelab.sample.guesses.units import suitable_unit
 from scorelab.sample.steps.absent import (
+    outcome_labels,
+    with_new_labels,
     with_present_columns,
     with_present_filters,
     with_present_labels,
@@ -58,6 +60,14 @@ class Book:
         )
 
     @property
+    def _labels_met(self) -> tuple[str, ...]:
+        """A new one is remembered once the user has said which are bad, and not before."""
+        roles = self.spec.roles
+        if roles.new_labels or roles.monitoring:
+            return self.named.remembered.labels
+        return outcome_labels(self.table, roles)
+
+    @property
     def to_save(self) -> Spec:
         """The columns are settled by saving. The other guesses are remembered, and stay guesses."""
         spec, named = self.spec, self.named
@@ -77,7 +87,7 @@ class Book:
             named,
             roles=roles,
             to_guess=to_guess,
-            remembered=Remembered(guessed, spec.period, classes),
+            remembered=Remembered(guessed, spec.period, classes, self._labels_met),
         )
 
 
@@ -207,6 +217,7 @@ def resolve(
         period = remembered.period or table.memo.get(
             ("unit", roles), partial(suitable_unit, table, roles)
         )
+    roles = with_new_labels(table, roles, remembered.labels)
     complete = replace(spec, roles=roles, period=period, three_classes=classes)
     return replace(
         book,

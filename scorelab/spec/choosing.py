@@ -109,6 +109,7 @@ def with_roles(spec: Spec, chosen: Mapping[str, Any], shown: Roles | None = None
     remembered = replace(
         old,
         roles=replace(old.roles, **blank),
+        labels=() if chosen.keys() & {"bad", "leave_out"} else old.labels,
         period=None if moved & {"date", "split"} else old.period,
     )
     to_guess = tuple(name for name in spec.to_guess if name not in chosen)

@@ -177,6 +177,8 @@ class Roles:
     )
     # Whether `bad` was guessed on no evidence, and waits to be confirmed.
     bad_in_doubt: bool = False
+    # The outcome's labels that the saved review did not meet.
+    new_labels: tuple[str, ...] = ()
     # Whether no row has a finished outcome. It is found, and never chosen.
     monitoring: bool = False
     # These two are found as well: the columns that the outcome was built from, and a master scale's order.

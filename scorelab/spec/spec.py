@@ -150,6 +150,8 @@ class Remembered:
     roles: Roles = Roles()
     period: Unit | None = None
     class_scores: tuple[Score, ...] = ()
+    # The outcome's column, and then the labels that it had.
+    labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ import streamlit as st
 
 from scorelab.errors import InputError
 from scorelab.export import html_parts
+from scorelab.library.models import histories
 from scorelab.report.judgements import keys_of
 from scorelab.report.review import action_of
 from scorelab.spec.sign_off import Recommendation
@@ -103,6 +105,13 @@ def action_list(
             _editor(workspace, action, store, remove(action))
 
 
+def _filed_keys(workspace: Workspace) -> set[str]:
+    with suppress(InputError):  # there is no library, or no model's name
+        models = histories(workspace.library, workspace.spec.pack.model)
+        return {action.key for model in models for action in model.actions}
+    return set()
+
+
 def recommend(workspace: Workspace) -> None:
     keys, form = keys_of(workspace.loaded()), Form(workspace.typed, "new action")
 
@@ -116,9 +125,7 @@ def recommend(workspace: Workspace) -> None:
 
     def removal(action: Recommendation) -> Store | None:
         """A model's open action would only come back, so it is closed instead."""
-        is_own = action.file == keys["file"] or action.sample == keys["sample"]
-        is_filed = not is_own and workspace.visitor.library and workspace.spec.pack.model
-        return None if is_filed else lambda each: change(each.key, None)
+        return None if action.key in _filed_keys(workspace) else lambda each: change(each.key, None)
 
     action_list(workspace, workspace.spec.pack.recommendations, store, removal)
     if _EDITED in workspace.opened and any(

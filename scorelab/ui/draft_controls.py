@@ -74,8 +74,8 @@ def undo_notice(workspace: Workspace, *, always: bool) -> None:
     if not always and first_seen != now:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        name = last.work.files.sample.name
-        caption(f"{quoted(last.by)} has taken the place of your work on {quoted(name)}.")
+        name = last[0].files.sample.name
+        caption(f"Your work on {quoted(name)} was replaced.")
         st.button("Undo", on_click=undo, args=[workspace], icon=":material/undo:", type="tertiary")
 
 
@@ -94,7 +94,7 @@ def _discard(workspace: Workspace, draft: Listed) -> None:
 
 def _rows(workspace: Workspace, drafts: Sequence[Listed]) -> None:
     for draft in drafts:
-        id, saved = draft.revision.id, f"saved on {draft.saved.astimezone():%Y-%m-%d at %H:%M}"
+        id, saved = draft.revision.id, f"saved on {draft.saved.astimezone():%Y-%m-%d at %H:%M:%S}"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.button("Carry on", key=f"carry-{id}", on_click=_carry_on, args=[workspace, id])
             st.html(

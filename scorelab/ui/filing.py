@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 from scorelab.errors import InputError, quoted
+from scorelab.library.actions import merged
 from scorelab.library.drafts import Draft, Mark
 from scorelab.library.entries import Entry
 from scorelab.library.filing import Sequel, file_review, next_settings, sequel_of
-from scorelab.library.models import documents_of
+from scorelab.library.models import documents_of, histories, overview
+from scorelab.report.judgements import keys_of
 from scorelab.report.review_file import load_review, review_text
 from scorelab.ui.files import File
 from scorelab.ui.saving import await_files, discard
@@ -28,16 +31,47 @@ def stop_waiting(workspace: Workspace) -> None:
 
 
 def sequel(workspace: Workspace, name: str) -> Sequel:
-    return sequel_of(workspace.library, name, workspace.loaded(), workspace.keeping.corrects)
+    return sequel_of(workspace.library, name, workspace.loaded(), workspace.corrects)
 
 
-def follow_model(workspace: Workspace, name: str, *, with_its_words: bool = False) -> None:
-    """Bring in its open actions and its last review; with the very same files, also what was written."""
-    library, found = workspace.library, sequel(workspace, name)
-    words = found.words(library) if with_its_words else None
-    workspace.change("pack", found.pack_from(words or workspace.spec.pack))
+def follow_model(workspace: Workspace, name: str) -> None:
+    """Bring in its open actions and its last review, in place of those of any other model."""
+    library, found, pack = workspace.library, sequel(workspace, name), workspace.spec.pack
+    others = [model for model in overview(library) if model.name != found.model.name]
+    foreign = {action.key for model in others for action in model.actions}
+    foreign -= {action.key for action in found.model.actions}
+    file = keys_of(workspace.loaded())["file"]
+    own = tuple(a for a in pack.recommendations if a.key not in foreign or a.file == file)
+    workspace.change("pack", found.pack_from(replace(pack, recommendations=own)))
     if found.last and (earlier := found.earlier(library)):
         workspace.earlier = f"review no. {found.last.id} of {found.model.name}", earlier
+    elif workspace.earlier and workspace.earlier[1].subject.name in (
+        model.name for model in others
+    ):
+        workspace.earlier = None
+
+
+def refresh_actions(workspace: Workspace) -> None:
+    """They may have been edited or closed on the Models page, or by a colleague."""
+    own = workspace.spec.pack.recommendations
+    with suppress(InputError):  # there is no library, or no model's name
+        models = histories(workspace.library, workspace.spec.pack.model) if own else []
+        keys = {action.key for action in own}
+        filed = (action for model in models for action in model.actions if action.key in keys)
+        if (fresh := merged(own, filed)) != own:
+            had_work = workspace.has_work
+            workspace.change("pack.recommendations", fresh)
+            if not had_work:
+                workspace.keeping.untouched = workspace.work
+
+
+def left_out(workspace: Workspace, name: str) -> list[str]:
+    """What the model's last review had, and this one lacks."""
+    book, saved = workspace.loaded(), next_settings(workspace.library, name)
+    absent = list(map(quoted, book.lacking))
+    if saved and saved.needs_development_file and not book.spec.roles.split:
+        absent.append("a development file")
+    return absent
 
 
 def file_work(workspace: Workspace) -> Entry:
@@ -48,8 +82,9 @@ def file_work(workspace: Workspace) -> Entry:
         workspace.run(),
         author=visitor.name,
         owner=visitor.owner,
-        corrects=workspace.keeping.corrects,
+        corrects=workspace.corrects,
     )
+    workspace.corrects = entry.id if workspace.corrects else None
     try:
         discard(workspace)
     except InputError:  # it is filed all the same, and its draft can be discarded later
@@ -79,4 +114,4 @@ def correct(workspace: Workspace, name: str, entry: Entry) -> None:
     if earlier := documents_of(workspace.library, entry.id).earlier:
         file = File("the review before it", earlier)
         draft, attached = replace(draft, earlier=file.mark), {file.mark.sha256: earlier}
-    await_files(workspace, draft, Keeping(corrects=entry.id), attached)
+    await_files(workspace, replace(draft, corrects=entry.id), Keeping(), attached)

@@ -6,10 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from scorelab.errors import InputError, quoted
+from scorelab.errors import InputError, joined, quoted
 from scorelab.library.filing import Sequel
 from scorelab.library.models import model_names
-from scorelab.ui.filing import file_work, sequel
+from scorelab.ui.filing import file_work, left_out, sequel
 from scorelab.ui.menu import go_to
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import pick_one, setting
@@ -22,6 +22,8 @@ def _what_it_becomes(found: Sequel) -> str:
     name = quoted(found.model.name)
     if found.corrected:
         return f"It corrects review no. {found.corrected.id} of {name}, which stays on record."
+    if found.twin:
+        return f"Review no. {found.twin.id} ends in the same month. Both stand, unless this corrects it."
     if found.last:
         return f"It follows review no. {found.last.id} of {name}, and takes over the open actions."
     return f"It becomes the first review of {name}."
@@ -37,20 +39,25 @@ def _form(workspace: Workspace) -> None:
             setting(workspace, st.text_input, "Author", "pack.author", live=True)
     if name.strip():
         found = sequel(workspace, name)
-        if earlier := {e.id: f"No. {e.id}: {e.label}" for e in reversed(found.model.standing)}:
+        is_the_same = found.corrected and found.corrected.id != workspace.corrects
+        if not is_the_same and (
+            earlier := {e.id: f"No. {e.id}: {e.label}" for e in reversed(found.model.standing)}
+        ):
             pick_one(
                 "It corrects",
                 list(earlier),
                 found.corrected and found.corrected.id,
-                partial(setattr, workspace.keeping, "corrects"),
+                partial(setattr, workspace, "corrects"),
                 nothing="No earlier review",
                 names=earlier,
                 width=320,
             )
         caption(f"{_what_it_becomes(found)} A filed review cannot be edited.")
-    if st.button(
-        "File this review", type="primary", disabled=not workspace.has_work and bool(name)
-    ):
+    is_ready = workspace.has_work or not workspace.keeping.filed_as
+    if name.strip() and (absent := left_out(workspace, name)):
+        message(f"It lacks {joined(absent)}, so it tests less than the last review.", error=True)
+        is_ready &= st.checkbox("File it all the same")
+    if st.button("File this review", type="primary", disabled=not is_ready):
         entry = file_work(workspace)
         workspace.inbox.news = f"It is filed as review no. {entry.id}."
         workspace.opened |= {OPEN_MODEL: workspace.spec.pack.model, "panel": None}

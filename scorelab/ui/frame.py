@@ -13,7 +13,7 @@ import streamlit as st
 
 from scorelab.charts.plotly_figure import figure
 from scorelab.charts.roc import roc_axes
-from scorelab.errors import InputError
+from scorelab.errors import InputError, listed
 from scorelab.export import html_parts
 from scorelab.progress import reporting_to
 from scorelab.ui.access import ACCESS
@@ -21,7 +21,7 @@ from scorelab.ui.door import door, sign_out_button
 from scorelab.ui.draft_controls import keep_sample_control, saving_state, undo_notice
 from scorelab.ui.fitted_models import fitted_models_notice
 from scorelab.ui.menu import MENU, TITLES, UNLISTED, link, script_of
-from scorelab.ui.saving import save
+from scorelab.ui.saving import is_unsaved, save
 from scorelab.ui.scope_controls import filter_button, narrowing_notice
 from scorelab.ui.session import current_workspace, forget
 from scorelab.ui.show import Controls, caption, message, progress_bar, refusal
@@ -37,7 +37,7 @@ _UNFILTERED = "what_if", "models"
 
 
 def _pages(first: str, *, has_library: bool) -> dict[str, list[Any]]:
-    def listed(name: str, path: str, *, is_shown: bool = True) -> Any:
+    def entry(name: str, path: str, *, is_shown: bool = True) -> Any:
         return st.Page(
             script_of(name),
             title=(TITLES | UNLISTED)[name],
@@ -47,11 +47,11 @@ def _pages(first: str, *, has_library: bool) -> dict[str, list[Any]]:
         )
 
     pages = {
-        group: [listed(name, "start" if name == first else name) for name in names]
+        group: [entry(name, "start" if name == first else name) for name in names]
         for group, names in MENU.items()
     }
     # Streamlit gives the first page no address of its own.
-    pages["Committee"] += [listed(name, name, is_shown=False) for name in (*UNLISTED, first)]
+    pages["Committee"] += [entry(name, name, is_shown=False) for name in (*UNLISTED, first)]
     return pages
 
 
@@ -74,7 +74,9 @@ def route() -> None:
         chosen.run()
     finally:
         _routed.reset(mark)
-        if not workspace.keeping.trouble:  # the page may have been cut short
+        if (
+            is_unsaved(workspace) and not workspace.keeping.trouble
+        ):  # the page may have been cut short
             save(workspace)
 
 
@@ -106,6 +108,9 @@ def _heading(name: str, workspace: Workspace, action: Controls | None) -> Contro
         if name not in _UNFILTERED:
             narrowing_notice(workspace)
             fitted_models_notice(workspace)
+        if workspace.book and workspace.book.lacking and name in ("data", "summary", "pack"):
+            lacking = listed(workspace.book.lacking)
+            message(f"This sample lacks {lacking}, so the tests on that are left out.", error=True)
         undo_notice(workspace, always=name == "data")
         _notices(workspace)
         warning = st.empty()

@@ -37,7 +37,7 @@ from scorelab.ui.forms import Form
 from scorelab.ui.loading import uploader
 from scorelab.ui.menu import TITLES, go_to, link
 from scorelab.ui.widgets import downloads, pick_one
-from scorelab.ui.workspace import Workspace
+from scorelab.ui.workspace import Keeping, Workspace
 
 _OPEN_REVIEW = "filed review"
 
@@ -112,6 +112,8 @@ def _entry_buttons(workspace: Workspace, model: Model, entry: Entry) -> None:
                 st.write("This deletes it for good, with the actions that it alone lists.")
                 if st.button("Yes, delete it", key=f"yes-{entry.id}"):
                     delete_review(library, entry.id)
+                    if workspace.keeping.filed_as == entry.id:  # the work in hand is a draft again
+                        workspace.keeping = Keeping()
                     workspace.inbox.news = f"Review no. {entry.id} is deleted."
                     st.rerun()
 

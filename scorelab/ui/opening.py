@@ -66,10 +66,11 @@ def open_sample(
     old = set_aside(workspace)
     workspace.adopt(choices, files, table)
     workspace.view, workspace.earlier, workspace.restored = View(), None, None
+    workspace.corrects = None
     workspace.typed, workspace.opened, workspace.keeps_sample = {}, {}, False
     workspace.inbox = Inbox(previous_review=workspace.inbox.previous_review)
     workspace.keeping = Keeping(untouched=workspace.work)
-    allow_undoing(workspace, old, file.name)
+    allow_undoing(workspace, old)
     if model:
         _start_next_review(workspace, model, saved)
     elif waiting:
@@ -79,12 +80,12 @@ def open_sample(
 def _start_next_review(workspace: Workspace, model: str, saved: SavedReview | None) -> None:
     workspace.inbox.previous_review = None
     try:
-        follow_model(workspace, model, with_its_words=True)
+        follow_model(workspace, model)
     except InputError as error:
         workspace.inbox.refusal = str(error)
     said = [f"This is the next review of {quoted(model)}, with its settings and open actions."]
     if saved and saved.needs_development_file:
-        said.append("It also needs its development file, under Development sample below.")
+        said.append("The last review had a development file, so add that on this page.")
     workspace.inbox.news = " ".join(said)
 
 
@@ -175,7 +176,7 @@ def open_review(workspace: Workspace, file: File) -> None:
     _offer_its_settings(workspace)
     if old := set_aside(workspace):
         workspace.keeping = Keeping()
-    allow_undoing(workspace, old, file.name)
+    allow_undoing(workspace, old)
     workspace.adopt(
         replace(saved.settings, pack=sign_off_on(table, saved.settings.pack, saved)), table=table
     )

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from scorelab.errors import InputError, quoted
 from scorelab.export.templates import Template
-from scorelab.library.drafts import Draft, Mark, delete_draft, load_draft, save_draft
+from scorelab.library.drafts import Draft, Mark, delete_draft, has_draft, load_draft, save_draft
 from scorelab.library.without_ids import without_ids
 from scorelab.report.result import load_result, result_of
 from scorelab.sample.demo import DEMOS, demo_file
 from scorelab.spec.view import View
 from scorelab.ui.files import File, Files
-from scorelab.ui.workspace import Awaited, Inbox, Keeping, Replaced, Work, Workspace
+from scorelab.ui.workspace import Awaited, Inbox, Keeping, Work, Workspace
 
 _MOST_UNDOS = 5
 
@@ -37,6 +37,7 @@ def _as_draft(work: Work, id_column: str | None) -> tuple[Draft, dict[str, bytes
         mark(earlier),
         {ending: file.mark for ending, file in templates.items()},
         work.keeps_sample,
+        work.corrects,
     )
     return draft, {file.mark.sha256: file.content for file in attached if file}
 
@@ -51,10 +52,14 @@ def save(workspace: Workspace) -> None:
     visitor, keeping = workspace.visitor, workspace.keeping
     with keeping.lock:  # two tabs may show one workspace
         keeping.trouble = ""
-        if visitor.library is None or (work := workspace.work) is None or not is_unsaved(workspace):
+        if visitor.library is None or (work := workspace.work) is None:
             return
-        draft, attached = _as_draft(work, workspace.spec.roles.id)
         try:
+            # Another tab may have discarded the draft that this one still shows.
+            is_kept = not keeping.revision.number or has_draft(visitor.library, keeping.revision.id)
+            if is_kept and not is_unsaved(workspace):
+                return
+            draft, attached = _as_draft(work, workspace.spec.roles.id)
             revision = save_draft(visitor.library, visitor.owner, keeping.revision, draft, attached)
         except InputError as error:
             keeping.trouble = str(error)
@@ -80,26 +85,26 @@ def set_aside(workspace: Workspace) -> tuple[Work, Keeping] | None:
     return (work, workspace.keeping) if work and workspace.has_work else None
 
 
-def allow_undoing(workspace: Workspace, old: tuple[Work, Keeping] | None, by: str) -> None:
+def allow_undoing(workspace: Workspace, old: tuple[Work, Keeping] | None) -> None:
     if old:
-        workspace.replaced = [*workspace.replaced, Replaced(*old, by)][-_MOST_UNDOS:]
+        workspace.replaced = [*workspace.replaced, old][-_MOST_UNDOS:]
 
 
-def _take_up(workspace: Workspace, work: Work, keeping: Keeping) -> None:
+def _take_up(workspace: Workspace, work: Work, keeping: Keeping) -> tuple[Work, Keeping] | None:
+    """Gives what it has replaced."""
     table, old = work.files.table(work.choices), set_aside(workspace)
     workspace.adopt(work.choices, work.files, table)
     workspace.typed, workspace.templates = dict(work.typed), dict(work.templates)
     workspace.earlier, workspace.keeps_sample = work.earlier, work.keeps_sample
-    workspace.keeping, workspace.inbox = keeping, Inbox()
+    workspace.keeping, workspace.inbox, workspace.corrects = keeping, Inbox(), work.corrects
     workspace.opened, workspace.restored, workspace.view = {}, None, View()
-    allow_undoing(workspace, old, work.files.sample.name)
+    return old
 
 
 def undo(workspace: Workspace) -> None:
-    """What has been done since can be had back in the same way."""
-    if workspace.replaced:
-        last = workspace.replaced.pop()
-        _take_up(workspace, last.work, last.keeping)
+    """The work in hand goes to the far end of the row, so that each comes round in turn."""
+    if workspace.replaced and (old := _take_up(workspace, *workspace.replaced.pop())):
+        workspace.replaced.insert(0, old)
 
 
 def await_files(
@@ -156,6 +161,7 @@ def _work_of(awaited: Awaited) -> Work:
         (earlier.name, load_result(file(earlier).content)) if earlier else None,
         {end: (m.name, Template(end, file(m).content)) for end, m in draft.templates.items()},
         draft.keeps_sample,
+        draft.corrects,
     )
 
 
@@ -170,12 +176,13 @@ def _resume_if_whole(workspace: Workspace) -> None:
         return
     has_others = _has_other_files(awaited)
     # With another file it is another review, so the draft stays as it was.
-    keeping = Keeping(corrects=awaited.keeping.corrects) if has_others else awaited.keeping
+    keeping = Keeping() if has_others else awaited.keeping
     try:
-        _take_up(workspace, work := _work_of(awaited), keeping)
+        allow_undoing(workspace, _take_up(workspace, work := _work_of(awaited), keeping))
     except InputError as error:
         workspace.inbox.refusal = str(error)
         awaited.files = {key: f for key, f in awaited.files.items() if f.mark.sha256 == key}
+        workspace.inbox.awaited = awaited if awaited.missing else None
         return
     keeping.saved = work
     workspace.inbox.news = f"Your work on {quoted(work.files.sample.name)} is back." + (

@@ -48,6 +48,7 @@ class Work:
     earlier: tuple[str, Review] | None
     templates: dict[str, tuple[str, Template]]
     keeps_sample: bool
+    corrects: int | None
 
 
 @dataclass
@@ -59,19 +60,8 @@ class Keeping:
     untouched: Work | None = None
     saved: Work | None = None
     trouble: str = ""
-    # The number that it was filed under, and the review that it is meant to correct.
     filed_as: int | None = None
-    corrects: int | None = None
     lock: Lock = field(default_factory=Lock)
-
-
-@dataclass(frozen=True)
-class Replaced:
-    """Work that another file has taken the place of. `by` names that file."""
-
-    work: Work
-    keeping: Keeping
-    by: str
 
 
 @dataclass
@@ -129,9 +119,11 @@ class Workspace:
     # The page at the bare address, which must not change under a refresh.
     first_page: str = "data"
     keeps_sample: bool = False
+    # The filed review that this one is meant to correct.
+    corrects: int | None = None
     keeping: Keeping = field(default_factory=Keeping)
-    # The latest last.
-    replaced: list[Replaced] = field(default_factory=list)
+    # Work that other files have taken the place of, the latest last.
+    replaced: list[tuple[Work, Keeping]] = field(default_factory=list)
 
     @property
     def work(self) -> Work | None:
@@ -139,7 +131,7 @@ class Workspace:
             return None
         typed = {name: value for name, value in self.typed.items() if value}
         held = self.choices, typed, self.earlier, dict(self.templates), self.keeps_sample
-        return Work(self.files, *held)
+        return Work(self.files, *held, self.corrects)
 
     @property
     def has_work(self) -> bool:
@@ -165,7 +157,7 @@ class Workspace:
     def size(self) -> int:
         """Roughly the bytes held: the files, and the table with its rankings and samples."""
         waiting = (each[0] for each in (self.inbox.refused, self.inbox.refused_development) if each)
-        every = self.files, *(each.work.files for each in self.replaced)
+        every = self.files, *(work.files for work, _ in self.replaced)
         own = {id(file): file for files in every if files for file in files.every}.values()
         given = self.inbox.awaited.files.values() if self.inbox.awaited else ()
         held = (

@@ -6,6 +6,7 @@ import stat
 from dataclasses import replace
 
 import openpyxl
+import pandas as pd
 import pytest
 from pptx import Presentation
 from pypdf import PdfReader
@@ -225,3 +226,84 @@ def test_simulated_models_are_marked_and_go_alone(library):
         filed(2022, model=models[0].name)
     delete_simulated(library)
     assert [model.name for model in histories(library)] == ["SME"]
+
+
+def row_of(library):
+    grid = overview_grid(overview(library))
+    return dict(zip(grid.columns, grid.rows[0], strict=True))
+
+
+def undated(year, times=1):
+    return scorelab.validate(extract(year, times).drop(columns="Date"), model="SME")
+
+
+def monitored(year):
+    return scorelab.validate(extract(year).assign(Default=None), model="SME")
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        lambda: (undated(2021), filed(2023, 3)),
+        lambda: (undated(2021), undated(2023, 3), undated(2021)),
+        lambda: (filed(2021), monitored(2026), filed(2023, 3)),
+        lambda: (
+            filed(2021),
+            filed(2023, 3),
+            filed(2023, 3.01, exclude="Score<470", purpose="decisions"),
+        ),
+    ],
+)
+def test_a_model_that_has_turned_red_says_so_in_whatever_order_it_was_filed(library, steps):
+    steps()
+    assert "Red" in row_of(library)["Overall"] and "Worse" in row_of(library)["Since last time"]
+
+
+def test_one_segment_s_review_does_not_lift_the_whole_book_s_light(library):
+    frame = extract(2021).assign(
+        Default=lambda rows: rows.Default | (extract(2021, 4).Default & (rows.Segment == "Trade"))
+    )
+    for scope in None, "Farming":
+        last = scorelab.validate(
+            frame, **COLUMNS, segment="Segment", only_segment=scope, model="SME"
+        )
+    assert last.themes["calibration"] == "green" and row_of(library)["Overall"] == "■ Red (earlier)"
+
+
+def test_a_back_test_is_compared_with_the_last_one_and_gives_the_settings(library):
+    filed(2021, 3), monitored(2022), monitored(2026)
+    assert filed(2023, 3, purpose="provisions").to_dict()["since"]["verdict"] == "red"
+    assert monitored(2027).to_dict()["purpose"] == "provisions"
+
+
+def test_a_back_filled_as_of_date_takes_its_own_place(library, capsys):
+    book = pd.concat([extract(2021), extract(2023, 3)])
+    for day in "2024-12-31", "2022-12-31":
+        last = scorelab.validate(book, **COLUMNS, as_of=day, model="SME")
+    assert last.to_dict()["since"] is None and "Red" in row_of(library)["Overall"]
+
+
+def test_another_file_of_a_filed_period_is_named_and_can_correct_it(library, capsys):
+    filed(2021)
+    assert any("no. 1 ends in the same month" in note for note in filed(2021, 2).notes)
+    filed(2021, 3, corrects=2)
+    assert [each["corrected_by"] for each in listing(capsys)[0]["reviews"]] == [None, 3, None]
+    with pytest.raises(InputError, match="no review number 2 that still stands"):
+        filed(2021, 4, corrects=2)
+
+
+def test_imported_settings_outlive_a_deleted_review(library, capsys, tmp_path):
+    scorelab.validate(
+        extract(2021), **COLUMNS, purpose="capital", save_settings=tmp_path / "r.json"
+    )
+    listing(capsys, "--model", "SME", "--import", tmp_path / "r.json")
+    filed(2022, purpose="provisions")
+    listing(capsys, "--delete", 1)
+    assert filed(2023).to_dict()["purpose"] == "capital"
+
+
+@pytest.mark.parametrize("bad", [None, 1])
+def test_an_outcome_code_that_the_model_has_not_met_is_a_doubt(library, bad):
+    filed(2021, bad=bad)
+    recoded = extract(2022, 2).assign(Default=lambda rows: rows.Default * (1 + rows.index % 2))
+    assert scorelab.validate(recoded, model="SME").themes["data"] == "amber"

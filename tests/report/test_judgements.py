@@ -44,7 +44,8 @@ def test_a_judgement_changes_the_light_of_its_own_sample_alone(command, tmp_path
     record = json.loads(other.out)
     assert (other.status, record["verdict"], record["themes"]["calibration"]) == (1, "red", "red")
     assert [each["status"] for each in record["judgements"]] == ["last time's"]
-    assert record["recommendations"] == [
+    released = "text", "owner", "due", "this_sample"
+    assert [{key: each[key] for key in released} for each in record["recommendations"]] == [
         {"text": "Recalibrate.", "owner": "Modelling", "due": "2027-06-30", "this_sample": False}
     ]
 

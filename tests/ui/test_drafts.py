@@ -12,11 +12,11 @@ from scorelab.library.actions import save_action
 from scorelab.library.drafts import drafts_of
 from scorelab.library.history import filed_review
 from scorelab.library.models import history_of, overview
-from scorelab.library.overview import overview_headline
+from scorelab.library.overview import direction_of, overview_headline
 from scorelab.report.review_file import save_review
 from scorelab.sample.demo import ZENG
 from scorelab.ui.files import File
-from scorelab.ui.filing import correct, expect_next_extract, file_work
+from scorelab.ui.filing import correct, expect_next_extract, file_work, left_out, refresh_actions
 from scorelab.ui.opening import (
     open_appended,
     open_demo,
@@ -223,7 +223,7 @@ def test_an_action_s_latest_edit_counts_wherever_it_was_made(library):
         late.with_edit(closed=datetime.date.today())
 
 
-def test_a_correction_is_a_new_entry_and_may_withdraw_its_own_action(library):
+def test_a_correction_is_a_new_entry_and_loses_no_action(library):
     _, entry, (kept, _) = first_review(library)
     correct(workspace := desk(library), "SME", entry)
     hand_in(workspace, BOOK)
@@ -237,4 +237,52 @@ def test_a_correction_is_a_new_entry_and_may_withdraw_its_own_action(library):
         "Fit for use.",
         "Unfit.",
     ]
-    assert model.actions == (kept,) and len(model.standing) == 1
+    assert len(model.actions) == 2 and len(model.standing) == 1
+
+
+def test_undo_comes_round_to_every_piece_of_work():
+    workspace = written(None, BOOK, "first")
+    for file, words in (NEXT, "second"), (OLD, "third"):
+        open_sample(workspace, file)
+        workspace.change("pack.conclusion", words)
+    assert [undo(workspace) or workspace.spec.pack.conclusion for _ in range(3)] == [
+        "second",
+        "first",
+        "third",
+    ]
+
+
+def test_a_draft_that_another_tab_discarded_is_saved_again(library):
+    first, second = written(library), restarted(library)
+    hand_in(second, BOOK), discard(second), save(first)
+    assert len(drafts_of(library, "")) == 1
+
+
+def test_a_correction_knows_what_it_corrects_after_a_restart(library):
+    correct(workspace := desk(library), "SME", first_review(library)[1])
+    hand_in(workspace, NEXT, workspace.inbox.awaited.missing[0]), save(workspace)
+    hand_in(workspace := restarted(library), NEXT)
+    assert file_work(workspace).corrects == 1
+
+
+def test_an_action_that_is_closed_elsewhere_is_closed_in_the_draft(library):
+    _, _, (late, _) = first_review(library)
+    workspace = next_review(library)
+    save_action(library, "SME", late.with_edit(closed=datetime.date.today(), note="Refitted."))
+    refresh_actions(workspace)
+    assert workspace.spec.pack.recommendations[0].note == "Refitted."
+
+
+def test_under_another_name_a_review_leaves_the_first_model_s_history_behind(library):
+    first_review(library)
+    (workspace := next_review(library)).change("pack.model", "Mortgages")
+    story = filed_review(library, file_work(workspace)).story
+    assert (story.since, story.review.actions) == (None, ())
+
+
+def test_to_leave_the_development_file_out_makes_no_model_better(library):
+    filed(2021, development=extract(2019).assign(Score=lambda rows: rows.Score + 60))
+    workspace = next_review(library, file_of(extract(2023)))
+    assert left_out(workspace, "SME") == ["a development file"]
+    file_work(workspace)
+    assert direction_of(overview(library)[0]) == "Not comparable"

@@ -92,7 +92,14 @@ def _label_findings(sample: Sample) -> Iterator[Finding]:
     roles = sample.roles
     if roles.kind == "labels" and roles.outcome:
         good = good_labels(sample)
-        if len(good) > 1:
+        if len(good) > 1 and (new := [name for name in good if name in roles.new_labels]):
+            text = (
+                f"{quoted(roles.outcome)} has {listed(new)}, which the saved review did not meet. It "
+                "counts as good, until you say again which labels are bad (--bad)."
+            )
+            confirm = Remedy("It is good", "roles.bad", roles.bad)
+            yield offering(doubt(Data.good_labels, text, roles.outcome), confirm)
+        elif len(good) > 1:
             doubtful = any(
                 vocabulary.OPEN_LABEL.search(name) or vocabulary.BAD_LABEL.search(name)
                 for name in good

@@ -14,6 +14,8 @@ from scorelab.sample.steps.filtering import outside, scope_words
 from scorelab.spec.roles import COLUMN_ROLES, Roles
 from scorelab.spec.spec import Spec, ThreeClasses
 
+_MOST_LABELS = 20
+
 
 def _class_columns(classes: ThreeClasses) -> set[str | None]:
     return {classes.outcome, *classes.probabilities, *(score.column for score in classes.scores)}
@@ -41,7 +43,8 @@ def with_present_labels(
         return tuple(label for label in labels if found.key(label) in known)
 
     bad = present("bad", roles.outcome)
-    if absent := [label for label in roles.bad or () if label not in bad]:
+    absent = [label for label in roles.bad or () if label not in bad]
+    if absent and labels_of(table, str(roles.outcome)).real_names:
         notes.append(
             f"The review's bad label {listed(absent)} does not occur in {quoted(roles.outcome)}."
         )
@@ -50,6 +53,28 @@ def with_present_labels(
         bad=bad or roles.bad,
         leave_out=present("leave_out", roles.outcome),
         development=present("development", roles.split),
+    )
+
+
+def outcome_labels(table: Table, roles: Roles) -> tuple[str, ...]:
+    """Its column first."""
+    if roles.kind != "labels" or roles.built_from or roles.outcome not in table.frame:
+        return ()
+    if roles.outcome in table.unsettled:
+        return ()
+    return str(roles.outcome), *sorted(labels_of(table, str(roles.outcome)).real_names)[
+        :_MOST_LABELS
+    ]
+
+
+def with_new_labels(table: Table, roles: Roles, remembered: tuple[str, ...]) -> Roles:
+    """A label that has appeared since would count as good without anyone having said so."""
+    # Of fewer than two labels, the other class was yet to come.
+    if len(remembered) < 3 or (now := outcome_labels(table, roles))[:1] != remembered[:1]:
+        return roles
+    known = set(map(label_key, (*remembered[1:], *(roles.bad or ()), *roles.leave_out)))
+    return replace(
+        roles, new_labels=tuple(each for each in now[1:] if label_key(each) not in known)
     )
 
 

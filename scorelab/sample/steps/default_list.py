@@ -180,6 +180,8 @@ def listed_defaults(table: Table, scored: Array, making: Making) -> Defaults:
     cells = defaults.frame[theirs][is_default].reset_index(drop=True)
     ids = _written(cells.dropna()).to_series(index=cells.dropna().index).reindex(cells.index)
     places, owners, loose = matcher.pairs(pd.Index(ids))
+    if not ids.notna().any():
+        raise InputError(f"{DEFAULTS}: {quoted(theirs)} is blank throughout.")
     if not len(places):
         raise InputError(
             f"No ID in the list of defaults is in the sample. The list has {listed(cells.dropna(), 3)}, "

@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import kept_work, library, product, whole_review
+from benchmarks import kept_work, library, product, scorecard, whole_review
 
 BENCHMARKS = {
     run.__name__: run
@@ -33,6 +33,7 @@ BENCHMARKS = {
             whole_review.raw_extract,
             whole_review.first_visits,
             kept_work.library,
+            scorecard.scorecard,
         ),
     )
 }

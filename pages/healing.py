@@ -7,9 +7,10 @@ from scorelab.choices import Fold
 from scorelab.errors import listed
 from scorelab.export.healed_sample import healed_csv, healed_sql
 from scorelab.models.healing import fitted_healing
-from scorelab.models.healing_sql import DIALECTS, checked_dialect
+from scorelab.models.sql import checked_dialect
 from scorelab.spec.spec import HealingChoice
 from scorelab.stats.phi_psi import SMALLEST_PARAMETER
+from scorelab.ui.card_controls import pick_dialect
 from scorelab.ui.frame import page
 from scorelab.ui.show import caption, show
 from scorelab.ui.widgets import bound, downloads, pick_one, setting
@@ -51,16 +52,7 @@ with page("healing") as workspace:
     def offer_files() -> None:
         saved = partial(healings_to_save, sample, spec, factor.name)
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            titles = {name: each.title for name, each in DIALECTS.items()}
-            change = partial(workspace.change, "view.sql_dialect")
-            pick_one(
-                "SQL dialect",
-                list(titles),
-                workspace.view.sql_dialect,
-                change,
-                names=titles,
-                width=220,
-            )
+            pick_dialect(workspace)
             about = "Within 0.0003 of every quantile, in place of at most 60 branches."
             setting(workspace, st.toggle, "Finer table", "fine_healings", help=about)
         downloads(
@@ -72,7 +64,9 @@ with page("healing") as workspace:
                 "Healings as JSON": ("healing.json", lambda: fitted_healing(saved()).to_json()),
                 "Healings as SQL": (
                     "healing.sql",
-                    lambda: healed_sql(saved(), checked_dialect(workspace.view.sql_dialect)),
+                    lambda: healed_sql(
+                        saved(), checked_dialect(workspace.view.sql_dialect), spec.roles.id
+                    ),
                 ),
             }
         )

@@ -3,6 +3,7 @@ from .api.review import validate as validate
 from .engines.frames import tally_frame as tally_frame
 from .errors import InputError as InputError
 from .models.healing import Healing as Healing
+from .models.scorecard import Scorecard as Scorecard
 from .reading.reader import read_table as read_table
 from .stats.auc import auc as auc
 from .stats.backtests import jeffreys_test as jeffreys_test

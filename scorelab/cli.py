@@ -40,6 +40,10 @@ def _run(arguments: list[str]) -> int:
             from scorelab.commands.group import group
 
             return group(options)
+        if arguments[0] == "fit":
+            from scorelab.commands.fit import fit
+
+            return fit(options)
         if arguments[0] == "models":
             from scorelab.commands.models import models
 

@@ -9,18 +9,22 @@ from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, is_dataclass, replace
 from typing import Any, Literal
 
-Takes = Literal["column", "text", "number", "whole number", "switch", "path", "sample"]
+Takes = Literal["column", "text", "number", "whole number", "switch", "path", "sample", "card"]
 EVERY_COMMAND = "review", "screen", "vus"
-SAMPLE, BUILDING, SCORES, CLASS_OPTIONS, BACKTESTS, SLICES, READING, EARLIER, OUTPUT = GROUPS = (
+GROUPS = (
     "the sample (flags marked ... repeat)",
     "building it from a raw extract",
     "scores",
     "three classes",
+    "the scorecard",
     "back-tests",
     "segments and periods",
     "reading the file (detected unless given)",
     "the development sample (a second file is read on its own)",
     "output",
+)
+SAMPLE, BUILDING, SCORES, CLASS_OPTIONS, SCORECARD, BACKTESTS, SLICES, READING, EARLIER, OUTPUT = (
+    GROUPS
 )
 
 

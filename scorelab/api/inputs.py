@@ -9,6 +9,7 @@ from typing import Any
 from scorelab.api.options import OPTIONS, Given, options_for
 from scorelab.api.score_inputs import OF_CLASSES, given_scores, named_scores, with_classes
 from scorelab.errors import InputError, listed, quoted
+from scorelab.models.card_file import load_card
 from scorelab.reading.container import is_parquet
 from scorelab.reading.frames import is_on_an_engine
 from scorelab.reading.further_files import (
@@ -20,6 +21,7 @@ from scorelab.reading.further_files import (
     with_defaults,
 )
 from scorelab.reading.options import ReadOptions, split_codes
+from scorelab.reading.reader import file_bytes
 from scorelab.reading.sources import Reader, is_path, reader_of
 from scorelab.reading.stack import check_development_column, with_development
 from scorelab.reading.table import Table, find_column
@@ -30,6 +32,7 @@ from scorelab.sample.guesses.raw_extracts import offers_of
 from scorelab.sample.steps.absent import respelt, with_present_columns
 from scorelab.sample.steps.scale_file import read_scale
 from scorelab.sample.support import unsupported_roles
+from scorelab.spec.card import Card
 from scorelab.spec.choosing import EVERY_GUESS, recalled, with_choices, with_roles
 from scorelab.spec.policy import TITLES, Policy
 from scorelab.spec.recipe import SOURCES, Definition, Recipe
@@ -79,6 +82,8 @@ def _choices(base: Spec, given: Given, table: Table | None = None) -> Spec:
         values["recipe.definition.from_list"] = True
     if "master_scale" in given:
         values["recipe.master_scale"] = given["master_scale"]
+    if "scorecard" in given:
+        values["scorecard"] = given["scorecard"]
     if "outcome" in given and not given.keys() & {"defaults", *SOURCES}:
         ready_made = Definition(snapshots=base.recipe.definition.snapshots)
         base = (
@@ -135,6 +140,19 @@ def _further(role: str, source: object) -> Reader:
         return reader_of(source)
 
 
+def _card(source: Any) -> Card:
+    """A file, or a `Scorecard` that is fitted."""
+    if hasattr(source, "to_sql") and hasattr(source, "points"):
+        return load_card(source.to_json())
+    if not is_path(source):
+        raise InputError("--scorecard takes a saved scorecard's file, or a fitted Scorecard.")
+    content = file_bytes(path := Path(source))
+    try:
+        return load_card(content)
+    except InputError as error:
+        raise InputError(f"{quoted(path.name)} cannot be used. {error}") from error
+
+
 def _with_development_file(
     command: str, given: Given, table: Table, spec: Spec
 ) -> tuple[Table, Spec]:
@@ -186,11 +204,12 @@ def repeating(command: str, book: Book, given: Given) -> tuple[str, str] | None:
     values = {role: [name] for role in COLUMN_ROLES if (name := getattr(roles, role))}
     if "development" in given:  # the column that marks its rows is in neither file
         del values["split"]
+    scores = [score for score in roles.scores if score.column != book.card_column]
     values |= {
         "bad": list(roles.bad or ()),
         "leave_out": list(roles.leave_out),
-        "score": [score.column for score in roles.scores],
-        "higher_is": [score.higher_is for score in roles.scores],
+        "score": [score.column for score in scores],
+        "higher_is": [score.higher_is for score in scores],
         "period": [book.spec.period] if roles.date else [],
     }
     made = {*book.making.fixed} - {"id"} if book.making else ()
@@ -221,7 +240,9 @@ def _check_complete(command: str, given: Given, book: Book) -> None:
             + " To review stability alone, leave the outcome's column in, blank."
             * (roles.monitoring)
         )
-    if command == "vus" or (book.error and not book.making and book.spec.recipe != Recipe()):
+    is_unbuilt = not book.making and book.spec.recipe != Recipe()
+    is_unscored = book.spec.scorecard and not book.card_column
+    if command == "vus" or (book.error and (is_unbuilt or is_unscored)):
         book.check()
         return
     for name, role in _NEEDS_COLUMN.items():
@@ -266,6 +287,8 @@ def load(
         base = replace(base, to_guess=EVERY_GUESS)
     if "master_scale" in given:
         given = given | {"master_scale": read_scale(_further(SCALE, given["master_scale"]))}
+    if "scorecard" in given:
+        given = given | {"scorecard": _card(given["scorecard"])}
     chosen = {name: given[name] for name in given if command != "vus" or name not in OF_CLASSES}
     spec = _choices(base, chosen)
     table = _reader(command, source, given, spec)(spec.reading)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from scorelab.api.inputs import load, repeating
-from scorelab.api.options import given_options
+from scorelab.api.options import Given, given_options
 from scorelab.errors import InputError, listed, quoted
 from scorelab.export.built_rows import ROW_FORMATS, built_rows
 from scorelab.export.documents import FORMATS, document
@@ -26,7 +26,7 @@ from scorelab.report.run import Run
 from scorelab.spec.view import View
 
 T = TypeVar("T")
-_FURTHER_INPUTS = "development", "template", "earlier", "defaults", "master_scale"
+_FURTHER_INPUTS = "development", "template", "earlier", "defaults", "master_scale", "scorecard"
 
 
 def _check_ending(path: Path) -> None:
@@ -45,13 +45,25 @@ def _loaded(path: Path | None, load: Callable[[bytes], T]) -> T | None:
         raise InputError(f"{quoted(path.name)} cannot be used. {error}") from error
 
 
+def check_rows_file(path: Path, inputs: Iterable[Path], others: Iterable[Path | None]) -> None:
+    if path.suffix.lower() not in ROW_FORMATS:
+        raise InputError(f"{quoted(path.name)} must end in .csv or .parquet (--save-sample).")
+    check_output(path, inputs)
+    if any(is_same_file(path, other) for other in filter(None, others)):
+        raise InputError(f"Two files would be written as {quoted(path.name)}. Give them two names.")
+
+
+def input_files(source: object, given: Given) -> list[Path]:
+    sources = source, *given.get("append", ()), *map(given.get, _FURTHER_INPUTS)
+    return [Path(each).absolute() for each in sources if is_path(each)]
+
+
 class Job:
     """Whatever can be wrong with the input is raised here, and not on first use."""
 
     def __init__(self, command: str, source: object, keywords: Mapping[str, Any]) -> None:
         given = given_options(command, keywords)
-        sources = source, *given.get("append", ()), *map(given.get, _FURTHER_INPUTS)
-        inputs = [Path(each).absolute() for each in sources if is_path(each)]
+        inputs = input_files(source, given)
         model = None
         if "model" in given:
             from scorelab.api.in_library import InLibrary  # so that no other run loads SQLite
@@ -74,7 +86,7 @@ class Job:
                 )
             check_output(review_file, inputs)
         if rows_file := given.get("save_sample"):
-            self._check_rows_file(rows_file, (out, review_file))
+            check_rows_file(rows_file, self._inputs, (out, review_file))
         saved = load_review(file_bytes(given["settings"])) if "settings" in given else None
         has_review_file = saved is not None
         if model and model.settings and not saved:
@@ -103,15 +115,6 @@ class Job:
             write_whole(rows_file, built_rows(self.run.sample, rows_file.suffix.lower()))
         if model:  # last, so that a run that fails has filed nothing
             remarks.append(model.file(self.run))
-
-    def _check_rows_file(self, path: Path, others: Iterable[Path | None]) -> None:
-        if path.suffix.lower() not in ROW_FORMATS:
-            raise InputError(f"{quoted(path.name)} must end in .csv or .parquet (--save-sample).")
-        check_output(path, self._inputs)
-        if any(is_same_file(path, other) for other in filter(None, others)):
-            raise InputError(
-                f"Two files would be written as {quoted(path.name)}. Give them two names."
-            )
 
     def _check_output(self, path: Path) -> None:
         _check_ending(path)

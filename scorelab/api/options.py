@@ -18,6 +18,7 @@ from scorelab.declared import (
     OUTPUT,
     READING,
     SAMPLE,
+    SCORECARD,
     SCORES,
     Option,
     options_of,
@@ -128,6 +129,31 @@ _OTHERS = (
         name="save_sample",
         metavar="FILE",
     ),
+    Option(
+        "card",
+        SCORES,
+        "a saved scorecard, whose points become a further score",
+        name="scorecard",
+        metavar="FILE",
+        commands=("review",),
+    ),
+    Option(
+        "column",
+        SCORECARD,
+        "a candidate; default: every factor but the suspected leaks",
+        name="factor",
+        repeats=True,
+        values="+",
+        commands=("fit",),
+    ),
+    Option(
+        "text",
+        OUTPUT,
+        "for --out with .sql; default: standard",
+        name="dialect",
+        metavar="NAME",
+        commands=("fit",),
+    ),
     Option("sample", EARLIER, "a second file, in place of --split", name="development"),
     Option(
         "column",
@@ -183,6 +209,11 @@ _OF_DEVELOPMENT_FILE = (
     if option.name in FILE_OPTIONS
 )
 OPTIONS = {option.name: option for option in (*options_of(Spec), *_OTHERS, *_OF_DEVELOPMENT_FILE)}
+_OF_PACKS = "template", "appendix", "save_settings"
+_OF_FIT = {
+    "out": "write the scorecard to a .json, .sql or .xlsx file",
+    "save_sample": "write the rows with their points and reasons to a .csv or .parquet file",
+}
 _FLAG = re.compile(r"(?<![\w\"-])--([a-z][a-z-]*)( (?=\"))?")
 
 
@@ -191,6 +222,14 @@ class UnknownOptionError(InputError, TypeError):
 
 
 def options_for(command: str) -> dict[str, Option]:
+    if command == "fit":  # it reads a sample as a screening does, and writes files of its own
+        shared = {
+            name: each for name, each in options_for("screen").items() if name not in _OF_PACKS
+        }
+        own = {name: replace(OPTIONS[name], help=about) for name, about in _OF_FIT.items()}
+        return (
+            shared | own | {name: each for name, each in OPTIONS.items() if "fit" in each.commands}
+        )
     return {name: option for name, option in OPTIONS.items() if command in option.commands}
 
 
@@ -212,7 +251,7 @@ def _as_text(value: Any) -> str:
 
 
 def _one_value(option: Option, value: Any) -> Any:
-    if option.takes == "sample":
+    if option.takes in ("sample", "card"):
         return value
     if _is_list(value) and len(items := list(value)) == 1:
         value = items[0]

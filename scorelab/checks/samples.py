@@ -8,7 +8,8 @@ import numpy as np
 
 from scorelab.checks.shared_results import per_sample
 from scorelab.errors import InputError
-from scorelab.models.selection import Modeller, check_factors
+from scorelab.models.card_on_sample import TrainedCard, fitted_on
+from scorelab.models.selection import Modeller, check_factors, check_parts
 from scorelab.models.splitting import split
 from scorelab.reading.table import Table, with_columns
 from scorelab.sample.book import Book
@@ -26,8 +27,10 @@ from scorelab.sample.sample import (
 )
 from scorelab.sample.steps.filtering import outside
 from scorelab.sample.steps.predictions import defaults_only, not_predictions
+from scorelab.spec.card import marked
 from scorelab.spec.roles import Roles, Score, columns_in_use
-from scorelab.spec.spec import FittedModel, Scope, Selection
+from scorelab.spec.spec import CardSettings, FittedModel, Scope, Selection
+from scorelab.stats.inputs import Array
 
 
 def _main_sample(table: Table, roles: Roles, scope: Scope) -> Sample:
@@ -71,12 +74,43 @@ def _modeller(sample: Sample, choice: Selection, confidence_level: float, seed: 
     need_both_classes(sample)
     check_factors(sample, choice.factors)
     healing = (confidence_level, seed) if choice.healed else None
-    return Modeller(*split(sample, seed, choice.own_split), choice.factors, healing)
+    return Modeller(
+        *split(sample, seed, choice.own_split), choice.factors, healing, choice.healings
+    )
 
 
 def modeller_of(sample: Sample, choice: Selection, confidence_level: float, seed: int) -> Modeller:
     fitting = replace(choice, predictors=None, choose_by="auroc")
     return _modeller(unscored(sample), fitting, confidence_level, seed)
+
+
+@per_sample
+def _tested_card(
+    sample: Sample, choice: Selection, settings: CardSettings, seed: int
+) -> TrainedCard:
+    need_both_classes(sample)
+    check_factors(sample, choice.factors)
+    check_parts(*(parts := split(sample, seed, choice.own_split)))
+    fitted = fitted_on(parts[0], choice.factors, settings, choice.healings)
+    return TrainedCard(fitted, *parts, choice.own_split)
+
+
+def card_of(sample: Sample, choice: Selection, settings: CardSettings, seed: int) -> TrainedCard:
+    fitting = Selection(choice.factors, choice.own_split, healings=choice.healings)
+    return _tested_card(unscored(sample), fitting, settings, seed)
+
+
+def _predictions(sample: Sample, model: FittedModel) -> tuple[Array, Score]:
+    """With gaps on the rows that trained it. A filter set afterwards narrows only what is judged."""
+    whole = _main_sample(sample.table, sample.roles, model.scope)
+    if model.card:
+        tested = card_of(whole, model.selection, model.card, model.seed)
+        values, training = tested.points(), tested.training
+    else:
+        modeller = modeller_of(whole, model.selection, model.confidence_level, model.seed)
+        values, training = np.array(modeller.predicted(model.predictors), float), modeller.training
+    values[training.rows] = np.nan
+    return values, Score(model.name, "safer" if model.card else "riskier")
 
 
 @per_sample
@@ -89,14 +123,9 @@ def with_fitted_models(sample: Sample, models: tuple[FittedModel, ...]) -> Sampl
             "A row with a count holds both training and test cases, so a model fitted on a random "
             "split cannot be added as a score."
         )
-    columns = {}
-    for model in models:
-        # A filter set afterwards narrows what is judged, not what was trained on.
-        fitted_on = _main_sample(sample.table, sample.roles, model.scope)
-        modeller = modeller_of(fitted_on, model.selection, model.confidence_level, model.seed)
-        columns[model.name] = np.array(modeller.predicted(model.predictors), float)
-        columns[model.name][modeller.training.rows] = np.nan
-    scores = (*sample.roles.scores, *(Score(name, "riskier") for name in columns))
+    predictions = [_predictions(sample, model) for model in models]
+    columns = {score.column: values for values, score in predictions}
+    scores = (*sample.roles.scores, *(score for _, score in predictions))
     table, roles = with_columns(sample.table, columns), replace(sample.roles, scores=scores)
     return replace(build_sample(table, roles, sample.exclusions), base=sample)
 
@@ -127,7 +156,11 @@ def has_lgd_too(roles: Roles) -> bool:
 
 
 def reviewed_sample(book: Book) -> Sample:
-    fitted = () if book.spec.roles.monitoring else book.spec.fitted
+    spec = book.spec
+    fitted = tuple(
+        replace(model, name=marked(model.name, set(model.suspects) - set(spec.accepted_factors)))
+        for model in (() if spec.roles.monitoring else spec.fitted)
+    )
     return with_fitted_models(main_sample(book), fitted)
 
 

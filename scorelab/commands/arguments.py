@@ -13,6 +13,7 @@ from scorelab.declared import GROUPS, OUTPUT, SAMPLE, Option
 COMMANDS = {
     "review": "measure how well one or more scores rank an outcome",
     "screen": "screen every other column as a factor",
+    "fit": "fit a scorecard on the other columns",
     "vus": "measure the volume under the ROC surface of three classes",
     "group": "turn large Parquet files into a small grouped sample",
     "models": "list the models in the library, and import, export or delete their reviews",
@@ -82,7 +83,7 @@ def _add_grouping(parser: ArgumentParser) -> None:
     add("--out", required=True, type=Path, metavar="PATH", help="a .parquet file")
 
 
-_TYPES = {"number": float, "whole number": int, "path": Path, "sample": Path}
+_TYPES = {"number": float, "whole number": int, "path": Path, "sample": Path, "card": Path}
 _METAVARS = {
     "column": "COL",
     "text": "VALUE",

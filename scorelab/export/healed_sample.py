@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from scorelab.export.row_files import as_written, to_csv, with_more
 from scorelab.models.healed_factor import HealedFactor
-from scorelab.models.healing_sql import DIALECTS, expression, identifier
+from scorelab.models.sql import expression, select
 from scorelab.reading.table import Table
 
 
@@ -21,9 +21,9 @@ def healed_csv(table: Table, healings: Sequence[HealedFactor]) -> bytes:
     return to_csv(with_more(raw, dict(zip(map(_healed_name, healings), healed, strict=True))))
 
 
-def healed_sql(healings: Sequence[HealedFactor], dialect: str = "standard") -> str:
-    columns = ",\n".join(
-        f"{expression(h, dialect)} AS {identifier(_healed_name(h), dialect)}" for h in healings
+def healed_sql(
+    healings: Sequence[HealedFactor], dialect: str = "standard", key: str | None = None
+) -> str:
+    return select(
+        {_healed_name(each): expression(each, dialect) for each in healings}, dialect, key
     )
-    # SAMPLE is a reserved word in some engines.
-    return f"-- Dialect: {DIALECTS[dialect].title}\nSELECT\n{columns}\nFROM {identifier('sample', dialect)}\n"

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from scorelab.checks.formats import PROFILE
+from scorelab.checks.section import Grid
 from scorelab.reading.cells import is_text
 from scorelab.reading.header import unique_names
 from scorelab.reading.table import Table
@@ -32,6 +34,14 @@ def with_more(frame: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
     names = unique_names([*frame, *columns])[0]
     every = [*(column for _, column in frame.items()), *map(pd.Series, columns.values())]
     return pd.concat(every, axis=1, keys=names)
+
+
+def grid_csv(grid: Grid) -> bytes:
+    """With its figures as numbers. A profile is a picture, and is left out."""
+    shown = grid.without(*(name for name, form in grid.columns.items() if form is PROFILE))
+    frame = pd.DataFrame(shown.rows, columns=list(shown.columns))
+    texts = {name: "str" for name, form in shown.columns.items() if not form.spec}
+    return to_csv(frame.astype(texts))
 
 
 def to_csv(frame: pd.DataFrame) -> bytes:

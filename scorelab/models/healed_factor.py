@@ -15,6 +15,7 @@ from scorelab.choices import Direction
 from scorelab.errors import InputError, quoted
 from scorelab.models.factors import Factor
 from scorelab.models.screening import class_mass, gap_groups, in_bands, measured
+from scorelab.reading.special import spellings
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.inputs import Array
 from scorelab.stats.phi_psi import best_parameter, check_parameter, healed, mid_quantiles, pivot_of
@@ -29,13 +30,6 @@ _FEW_VALUES = 50
 ENDLESS = sys.float_info.max
 # With the branches for gaps, the ends, the bends and infinities, the SQL then has at most 60.
 _MOST_VALUES, _FEWEST_VALUES = 51, 12
-
-
-def spellings(code: float) -> list[float]:
-    """A code, and what a single-precision column makes of it."""
-    with np.errstate(over="ignore"):
-        single = float(np.float32(code))
-    return [code, single] if code % 1 and math.isfinite(single) and single != code else [code]
 
 
 @dataclass(frozen=True)

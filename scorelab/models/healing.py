@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 
 from scorelab import stored
 from scorelab.choices import check_choice
-from scorelab.errors import InputError, listed, quoted
+from scorelab.errors import InputError, quoted
+from scorelab.models.estimator import Transformer, as_frame, special_codes
 from scorelab.models.factors import Factor
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
-from scorelab.models.healing_sql import checked_dialect, expression
 from scorelab.models.screening import screen
-from scorelab.models.transformer import Transformer
+from scorelab.models.sql import checked_dialect, expression
 from scorelab.reading.special import codes_among
 from scorelab.stats.cases import Cases, checked_cases
 from scorelab.stats.inputs import Array, as_numbers, bad_flags
@@ -31,22 +31,6 @@ _KIND, _FORMAT = "healing", 1
 @dataclass(frozen=True)
 class _Saved:
     factors: tuple[HealedFactor, ...]
-
-
-def _frame(data: Any) -> pd.DataFrame:
-    if isinstance(data, pd.Series):
-        return data.to_frame("x0" if data.name is None else data.name)
-    if hasattr(data, "columns"):
-        return (
-            data
-            if isinstance(data, pd.DataFrame)
-            else pd.DataFrame({name: data[name] for name in data.columns})
-        )
-    if hasattr(data, "toarray"):
-        raise InputError("Healing takes no sparse matrix. Pass a dense one.")
-    is_plain = isinstance(data, list | tuple | dict | np.ndarray) or not hasattr(data, "__array__")
-    frame = pd.DataFrame(data if is_plain else np.asarray(data))
-    return frame.add_prefix("x")
 
 
 def _numbers(column: pd.Series) -> Array:
@@ -111,14 +95,8 @@ class Healing(Transformer):
         self.seed = seed
         self.fine = fine
 
-    def _codes(self) -> list[float]:
-        codes = list(self.special) if isinstance(self.special, Iterable) else [self.special]
-        if not np.isfinite(as_numbers(codes, "special")).all():
-            raise InputError("Special codes must be finite numbers.")
-        return codes
-
     def _factor(self, name: str, raw: Array, cases: Cases) -> Factor:
-        codes = codes_among(raw, self._codes())
+        codes = codes_among(raw, special_codes(self.special))
         factor = Factor(name, np.where(np.isnan(codes), raw, np.nan), codes=codes)
         if len(np.unique(cases.outcome[~np.isnan(factor.values)])) < 2:
             raise InputError(f"{quoted(name)} needs both bads and goods among its values.")
@@ -131,7 +109,7 @@ class Healing(Transformer):
             raise InputError('A parameter needs transformation="phi" or "psi".')
         if y is None:
             raise InputError("Healing requires y to be passed, but the target y is None.")
-        frame = _frame(X)
+        frame = as_frame(X)
         if not frame.shape[1]:
             raise InputError("The data has no column.")
         encode = partial(bad_flags, bad=self.bad)
@@ -151,7 +129,7 @@ class Healing(Transformer):
         self.factors_ = tuple(
             with_every_code(
                 fit_healed_factor(factor, cases, transformation, self.parameter, fine=self.fine),
-                self._codes(),
+                special_codes(self.special),
             )
             for factor, transformation in zip(factors, chosen, strict=True)
         )
@@ -178,18 +156,9 @@ class Healing(Transformer):
 
     def transform(self, X: Any) -> Any:
         """The scores, in the form of `X`. A frame's columns are found by name, an array's by position."""
-        factors, frame = self._fitted(), _frame(X).rename(columns=str)
+        factors = self._fitted()
         names = [factor.name for factor in factors]
-        unnamed = names == [f"x{at}" for at in range(len(names))] and not set(names) <= set(frame)
-        if unnamed or not hasattr(X, "columns"):
-            if frame.shape[1] != len(names):
-                raise InputError(
-                    f"X has {frame.shape[1]} features, but Healing is "
-                    f"expecting {len(names)} features as input."
-                )
-            frame.columns = names
-        if absent := [name for name in names if name not in frame]:
-            raise InputError(f"The data has no column named {listed(absent)}.")
+        frame = self._own_columns(X, names, names)
         columns = {f.name: f.of_values(_numbers(frame[f.name])) for f in factors}
         result = pd.DataFrame(columns, frame.index)
         if (output := self._output()) != "default":

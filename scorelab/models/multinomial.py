@@ -79,6 +79,21 @@ def _check(training: Sample, validation: Sample, names: Sequence[str], is_bad: A
         raise InputError("The WoE threshold leaves all the training rows on one side. Move it.")
 
 
+def _to_blame(columns: Array, chosen: list[int], names: Sequence[str], training: Sample) -> str:
+    """Those that fail alone, or else a smallest set that fails together."""
+
+    def fails(some: list[int]) -> bool:
+        return regress(columns[some], training.represented) is None
+
+    if alone := [names[at] for at in chosen if fails([at])]:
+        return f"{listed(alone, 4)} separate{'s' if len(alone) == 1 else ''} the classes"
+    needed = list(chosen)
+    for at in chosen:
+        if fails(rest := [other for other in needed if other != at]):
+            needed = rest
+    return f"{listed((names[at] for at in needed), 4)} together separate the classes"
+
+
 def fit_class_models(
     training: Sample, validation: Sample, names: Sequence[str], is_bad: Array
 ) -> list[ClassModel]:
@@ -93,7 +108,7 @@ def fit_class_models(
             return ClassModel(title, (), failure=if_none)
         if (fit := regress(parts[0][chosen], training.represented)) is None:
             failure = (
-                f"the fit does not converge, as when {listed(predictors, 3)} separate the classes"
+                f"the fit does not converge, because {_to_blame(parts[0], chosen, names, training)}"
             )
             return ClassModel(title, predictors, failure=failure)
         return ClassModel(

@@ -14,6 +14,7 @@ from scorelab.models.screening import screen
 from scorelab.models.woe import fit_woe
 from scorelab.progress import tracked
 from scorelab.sample.sample import Sample
+from scorelab.spec.spec import HealingChoice
 from scorelab.stats.inputs import Array
 
 CLIPPED_SHARE = 0.01
@@ -63,18 +64,27 @@ class Preparation:
         return np.array(coded).reshape(len(coded), len(rows))
 
 
-def prepare(training: Sample, names: Sequence[str], healing: HealingRule | None) -> Preparation:
+def prepare(
+    training: Sample,
+    names: Sequence[str],
+    healing: HealingRule | None,
+    tuned: Sequence[HealingChoice] = (),
+) -> Preparation:
     preparation, cases = Preparation(), training.represented
     factors = [factor_of(training, name) for name in names]
     folds = {}
     if healing:
         fit = [f for f in factors if len(np.unique(cases.outcome[~np.isnan(f.values)])) == 2]
         screened = screen(tracked(fit, "Screening the training rows"), cases, *healing)
-        folds = {found.name: found.fold for found in screened}
+        own = {each.factor: each for each in tuned if each.fold}
+        folds = {
+            f.name: own.get(f.name, HealingChoice(f.name, f.fold)) for f in screened if f.higher_is
+        }
     for factor in factors:
         name = factor.name
-        if fold := folds.get(name):
-            preparation.codings[name] = fit_healed_factor(factor, cases, fold, fine=True)
+        if (choice := folds.get(name)) and choice.fold:
+            healed = fit_healed_factor(factor, cases, choice.fold, choice.parameter, fine=True)
+            preparation.codings[name] = healed
             preparation.healed.append(name)
         elif factor.categories is not None:
             preparation.codings[name] = fit_woe(factor, cases)

@@ -16,6 +16,7 @@ from scorelab.models.preparation import HealingRule, prepare
 from scorelab.models.regression import Regression, regress
 from scorelab.progress import tracked
 from scorelab.sample.sample import Sample
+from scorelab.spec.spec import HealingChoice
 from scorelab.stats.cases import Cases, Ranking, rank
 from scorelab.stats.concordance import Concordance, Outcomes
 from scorelab.stats.cross_fit import held_out
@@ -67,6 +68,17 @@ def check_factors(sample: Sample, names: Sequence[str]) -> None:
         raise InputError(f"{quoted(unfit[0])} cannot be a factor: {known[unfit[0]]}.")
 
 
+def check_parts(training: Sample, test: Sample) -> None:
+    for part, title in (training, "training"), (test, "test"):
+        is_bad = part.cases.outcome
+        if min(is_bad.sum(), (~is_bad).sum()) < _FEWEST_IN_A_CLASS:
+            raise InputError(
+                f"The {title} rows hold {counted(is_bad.sum(), 'bad')} and "
+                f"{counted((~is_bad).sum(), 'good')}; a model needs at least "
+                f"{_FEWEST_IN_A_CLASS} of each."
+            )
+
+
 def _measurer(cases: Cases) -> Callable[[Array], tuple[Concordance, Concordance]]:
     """From log-odds to their concordance without the weights, which RGA has no form for, and with them."""
     plain, weighted = (
@@ -90,17 +102,11 @@ class Modeller:
         test: Sample,
         names: Sequence[str],
         healing: HealingRule | None = None,
+        tuned: Sequence[HealingChoice] = (),
     ) -> None:
-        for part, title in (training, "training"), (test, "test"):
-            is_bad = part.cases.outcome
-            if min(is_bad.sum(), (~is_bad).sum()) < _FEWEST_IN_A_CLASS:
-                raise InputError(
-                    f"The {title} rows hold {counted(is_bad.sum(), 'bad')} and "
-                    f"{counted((~is_bad).sum(), 'good')}; a model needs at least "
-                    f"{_FEWEST_IN_A_CLASS} of each."
-                )
+        check_parts(training, test)
         self.training, self.test, self.names = training, test, list(names)
-        self.preparation = prepare(training, names, healing)
+        self.preparation = prepare(training, names, healing, tuned)
         self._predictors = self.preparation.matrix(training)
         self._design = Design(self._predictors, training.represented)
         self._test_rows = self._design.standardised(self.preparation.matrix(test))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -27,6 +28,13 @@ def _is_single(values: Array) -> bool:
         return values.dtype.kind == "f" and np.array_equal(
             values, values.astype(np.float32), equal_nan=True
         )
+
+
+def spellings(code: float) -> list[float]:
+    """A code, and what a single-precision column makes of it."""
+    with np.errstate(over="ignore"):
+        single = float(np.float32(code))
+    return [code, single] if code % 1 and math.isfinite(single) and single != code else [code]
 
 
 def codes_among(values: Array, codes: Sequence[float]) -> Array:

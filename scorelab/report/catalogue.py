@@ -11,8 +11,9 @@ from scorelab.analyses.discrimination.cutoffs import CUTOFFS
 from scorelab.analyses.discrimination.roc import ROC
 from scorelab.analyses.discrimination.what_if import WHAT_IF
 from scorelab.analyses.factors.healing import HEALING
+from scorelab.analyses.factors.saved_card import SAVED_CARD
+from scorelab.analyses.factors.scorecard import MODEL_SELECTION
 from scorelab.analyses.factors.screening import SCREENING
-from scorelab.analyses.factors.selection import MODEL_SELECTION
 from scorelab.analyses.losses.lgd import LOSSES
 from scorelab.analyses.stability.development import AGAINST_DEVELOPMENT
 from scorelab.analyses.stability.migration import MIGRATION
@@ -47,6 +48,7 @@ _IN_ORDER = (
     SCREENING,
     HEALING,
     MODEL_SELECTION,
+    SAVED_CARD,
 )
 ANALYSES = {analysis.name: analysis for analysis in _IN_ORDER}
 # These start first, so that no core is left with one of them at the end.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
@@ -10,6 +11,7 @@ from scorelab._version import __version__
 from scorelab.analyses.data.waterfall import definition_of
 from scorelab.checks.formats import TEXT
 from scorelab.checks.section import Grid
+from scorelab.models.card_file import card_json
 from scorelab.reading.further_files import APPENDED, DEFAULTS
 from scorelab.reading.numbers import number_text
 from scorelab.reading.options import DECIMALS, DevelopmentFile
@@ -98,7 +100,10 @@ def provenance(sample: Sample, spec: Spec, sections: list[str]) -> tuple[Grid, i
     rows += [("Filter", scope_words(spec.scope) or "none"), ("Seed", str(spec.seed))]
     rows.append(("Version", f"scorelab {__version__}"))
     of_sample = len(rows)
-    for name, words in _entries(_as_read(spec, sample.table)):
+    if card := spec.scorecard:
+        digest = hashlib.sha256(card_json(card).encode()).hexdigest()
+        rows += [("Saved scorecard", ", ".join(card.names)), ("Its SHA-256", digest)]
+    for name, words in _entries(replace(_as_read(spec, sample.table), scorecard=None)):
         if name not in _STATED_ELSEWHERE and _OF_SECTION.get(name) in (None, *sections):
             rows.append((capitalised(_TITLES.get(name, _title(name))), words))
     return Grid("Sample and settings", {"Item": TEXT, "Value": TEXT}, rows), of_sample

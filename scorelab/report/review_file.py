@@ -18,6 +18,7 @@ from scorelab.spec.view import View
 
 _KIND, _FORMAT = "review", 2
 _RULES_IN_1 = "confidence_level", "correlation", "rejection_rate"
+_USUAL_THRESHOLD_IN_1 = 0.8
 Written = TypeVar("Written", Judgement, Recommendation)
 
 
@@ -59,6 +60,9 @@ def _from_format_1(record: Any) -> Any:
         *old.get("tuned_healings", ()),
         *([shown] if shown.get("fold") or shown.get("parameter") else ()),
     ]
+    modelling = (old.get("three_classes") or {}).get("modelling") or {}
+    if modelling.get("bad_above") == _USUAL_THRESHOLD_IN_1:  # it was no choice, whatever the cuts
+        modelling["bad_above"] = None
     if (classes := old.get("three_classes")) and not classes.pop("guessed", False):
         old["reviewed_classes"] = classes
     if len(record["saved_with"]) > 1:  # the column that marks the development file is in neither

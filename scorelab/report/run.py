@@ -9,6 +9,7 @@ from functools import cached_property
 
 from scorelab.analyses.data.quality import data_section
 from scorelab.analyses.factors.records import screen_record
+from scorelab.analyses.factors.saved_card import card_notes
 from scorelab.analyses.three_classes.classes import class_sample
 from scorelab.analyses.three_classes.records import vus_record
 from scorelab.checks.analysis import Record
@@ -71,7 +72,9 @@ class Run:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.said, *(finding.text for finding in self._data.findings)]
+        card = self.book.spec.scorecard
+        findings = *self._data.findings, *(card_notes(self.sample, card) if card else ())
+        return [*self.said, *(finding.text for finding in findings)]
 
     def record(self, *, lenient: bool = False) -> Record:
         """What `--json` prints. Unless `lenient`, an analysis that was asked for must have its result."""
@@ -105,6 +108,8 @@ class Run:
         # Of a judging section that the verdict could not build, the summary says why.
         if "concordance" not in built and not has_nothing_to_show("concordance", self.book):
             built["concordance"] = section_of("concordance", self.book, self.view)
+        if self.book.spec.scorecard and self.book.spec.scorecard.terms:
+            built["scorecard"] = section_of("scorecard", self.book, self.view)
         return [summary_section(self.story), *(built[name] for name in ANALYSES if name in built)]
 
     def pack(self, names: list[str] | None = None) -> Pack:

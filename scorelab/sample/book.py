@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from scorelab.errors import InputError, mendable
+from scorelab.errors import InputError, listed, mendable
 from scorelab.reading.stack import DEVELOPMENT_LABEL, development_mark
 from scorelab.reading.table import Table
 from scorelab.sample.guesses.classes import settled_classes
@@ -18,6 +18,7 @@ from scorelab.sample.guesses.monitoring import with_monitoring
 from scorelab.sample.guesses.units import suitable_unit
 from scorelab.sample.steps.absent import (
     outcome_labels,
+    respelt,
     with_new_labels,
     with_present_columns,
     with_present_filters,
@@ -26,6 +27,7 @@ from scorelab.sample.steps.absent import (
 from scorelab.sample.steps.building import built
 from scorelab.sample.steps.kept_codes import with_codes_kept
 from scorelab.sample.steps.making import Making
+from scorelab.sample.steps.saved_card import with_card
 from scorelab.sample.support import unsupported_roles
 from scorelab.spec.choosing import guessable, recalled, recalled_scores
 from scorelab.spec.recipe import Recipe
@@ -48,6 +50,8 @@ class Book:
     error: InputError | None = None
     # What the recipe's steps have settled.
     making: Making | None = None
+    # The column with a saved scorecard's points.
+    card_column: str | None = None
 
     def check(self) -> None:
         if self.error:
@@ -133,6 +137,23 @@ def _with_what_was_built(roles: Roles, making: Making | None) -> Roles:
     return replace(roles, scores=recalled_scores(roles.scores, making.scores), **making.fixed)
 
 
+def _lacking_for_card(table: Table, spec: Spec, notes: list[str]) -> list[str]:
+    if spec.scorecard is None or table.layout:
+        return []
+    if absent := [name for name in spec.scorecard.names if respelt(table, name) not in table.frame]:
+        notes.append(
+            f"The saved scorecard is left out, because this sample lacks {listed(absent, 50)}."
+        )
+    return absent
+
+
+def _with_card_score(roles: Roles, column: str | None) -> Roles:
+    """After the others, so that it is the model under review only where there is no other."""
+    if column is None or column in (score.column for score in roles.scores):
+        return replace(roles, scores=recalled_scores(roles.scores, [Score(column or "", "safer")]))
+    return replace(roles, scores=(*roles.scores, Score(column, "safer")))
+
+
 def named_book(
     table: Table, spec: Spec, command: str = "review", typed: Container[str] = ()
 ) -> Book:
@@ -154,6 +175,14 @@ def named_book(
             table, making = _built(extract, spec, command)
         except InputError as unbuilt:
             error = mendable(str(unbuilt), *unbuilt.remedies)
+    card_column, absent = None, _lacking_for_card(table, spec, notes)
+    if spec.scorecard and not (absent or error):
+        try:
+            table, card_column = table.samples.get(
+                spec.scorecard, partial(with_card, table, spec.scorecard)
+            )
+        except InputError as unscored:
+            error = mendable(str(unscored), *unscored.remedies)
     spec, lacking = with_present_columns(table, spec, typed, notes)
     # A column that a step has made is never taken for another role.
     named = replace(spec, roles=_with_columns(extract, spec, command))
@@ -164,7 +193,12 @@ def named_book(
     if making:
         spec = changed(spec, "recipe.definition", making.definition)
     guesses = tuple(making.guesses) if making else ()
-    return Book(table, spec, named, guesses, tuple(notes), tuple(lacking), error, making)
+    if absent:
+        spec = replace(spec, scorecard=None)
+    lacking = list(dict.fromkeys([*lacking, *absent]))
+    return Book(
+        table, spec, named, guesses, tuple(notes), tuple(lacking), error, making, card_column
+    )
 
 
 def _settled(
@@ -187,7 +221,8 @@ def resolve(
     if book.error:
         return book
     table, spec, notes, remembered = book.table, book.spec, list(book.notes), choices.remembered
-    roles = _with_what_was_built(with_stand_ins(spec.roles, command), book.making)
+    roles = _with_card_score(with_stand_ins(spec.roles, command), book.card_column)
+    roles = _with_what_was_built(roles, book.making)
     roles = _with_what_was_built(recalled(roles, remembered.roles), book.making)
     classes = spec.three_classes
     of_classes = classes.outcome if classes and command == "vus" else None

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
 from scorelab.choices import Fold, LgdModel, Unit, check_fraction
-from scorelab.declared import BACKTESTS, OUTPUT, SAMPLE, SLICES, declared
+from scorelab.declared import BACKTESTS, OUTPUT, SAMPLE, SCORECARD, SLICES, declared
 from scorelab.errors import InputError
 from scorelab.reading.options import DevelopmentFile, ReadOptions
+from scorelab.spec.card import Card, Scale, check_most_factors
 from scorelab.spec.policy import Policy
 from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles, Score
@@ -46,6 +47,24 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
+class HealingChoice:
+    """Whatever is None is the recommended one."""
+
+    factor: str | None = None
+    fold: Fold | None = None
+    parameter: float | None = None
+
+
+@dataclass(frozen=True)
+class CardSettings:
+    most_factors: int = declared(10, "whole number", SCORECARD, "default: 10", commands=("fit",))
+    scale: Scale = field(default_factory=Scale)
+
+    def __post_init__(self) -> None:
+        check_most_factors(self.most_factors)
+
+
+@dataclass(frozen=True)
 class Selection:
     factors: tuple[str, ...]
     # Train on the development sample, in place of a random split.
@@ -54,6 +73,8 @@ class Selection:
     # Those whose subsets are searched; None leaves it to stepwise selection.
     predictors: tuple[str, ...] | None = None
     choose_by: Literal["auroc", "rga"] = "auroc"
+    # Those of the user's tuned healings that are of these factors, when a model is fitted.
+    healings: tuple[HealingChoice, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -66,21 +87,17 @@ class FittedModel:
     confidence_level: float
     seed: int
     scope: Scope = field(default_factory=Scope)
-
-
-@dataclass(frozen=True)
-class HealingChoice:
-    """Whatever is None is the recommended one."""
-
-    factor: str | None = None
-    fold: Fold | None = None
-    parameter: float | None = None
+    # Without this, it is the paper's logistic model of the predictors.
+    card: CardSettings | None = None
+    # Its factors that may leak the outcome, accepted or not.
+    suspects: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class ClassModelling:
     predictors: tuple[str, ...]
-    bad_above: float = 0.8
+    # None follows the high cut.
+    bad_above: float | None = None
     own_split: bool = False
     shown: Literal[0, 1, 2] = 0
 
@@ -177,13 +194,16 @@ class Spec:
         "a factor that is strong, but no leak",
         name="accept",
         repeats=True,
-        commands=("screen",),
+        commands=("screen", "fit"),
     )
     fine_healings: bool = False
     # The user's own fold or parameter for some factors, the latest last.
     tuned_healings: tuple[HealingChoice, ...] = ()
     selection: Selection | None = None
+    card: CardSettings = field(default_factory=CardSettings)
     fitted: tuple[FittedModel, ...] = ()
+    # A saved scorecard that scores the rows. It holds no row, so a review file keeps it whole.
+    scorecard: Card | None = None
     # What is tried on the surface page, and the classes on which the model under review is judged.
     three_classes: ThreeClasses | None = None
     reviewed_classes: ThreeClasses | None = None

@@ -78,11 +78,12 @@ def turned(cases: Cases, ranking: Ranking) -> tuple[Ranking, Tally]:
 
 
 def healing_out_of_fold(
-    cases: Cases, ranking: Ranking, fold: Fold, seed: int
+    cases: Cases, ranking: Ranking, fold: Fold, seed: int, parameter: float | None = None
 ) -> tuple[float, float]:
     """The healed Gini out of fold, and the one-sided p-value of its gain over the factor as it is.
 
-    Each fold's direction, quantiles and parameter come from the other folds. One row is one case.
+    Each fold's direction, quantiles and parameter, unless that is given, come from the other folds.
+    One row is one case.
     """
     scores, whole = np.full(len(ranking.place), np.nan), class_totals(cases, ranking)
     for test in held_out(cases, ranking.place, seed):
@@ -97,7 +98,7 @@ def healing_out_of_fold(
         tally = _upright(tally)
         step = 1 if tally.higher_is == ranking.higher_is else -1
         x = mid_quantiles(mass[::step])[::step][held.place]
-        scores[rows] = healed(x, fold, best_parameter(tally, fold))
+        scores[rows] = healed(x, fold, parameter or best_parameter(tally, fold))
     if np.isnan(scores).any():
         return math.nan, math.nan
     out_of_fold = rank(scores)

@@ -142,7 +142,8 @@ class ClassControls:
             if choice.cuts:
                 threshold = st.number_input(
                     "Code by WoE against an outcome above",
-                    value=float(threshold),
+                    value=threshold,
+                    placeholder=f"The high cut, {choice.cuts[1]:g}",
                     step=0.05,
                     format="%g",
                 )

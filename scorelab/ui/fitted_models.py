@@ -2,57 +2,59 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import count
+from operator import attrgetter
 
 import streamlit as st
 
-from scorelab.analyses.factors.selection import challengers_on_offer
+from scorelab.analyses.factors.scorecard import card_on_show, selection_of
+from scorelab.analyses.factors.short_list import suspicions
 from scorelab.checks.declared import Discrimination
 from scorelab.checks.paired_tests import left_out_notes
 from scorelab.checks.samples import with_fitted_models
 from scorelab.errors import InputError
 from scorelab.sample.sample import Sample
-from scorelab.spec.spec import FittedModel, Selection
+from scorelab.spec.spec import FittedModel, Selection, Spec
 from scorelab.ui.menu import link
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
 
 
-def add_as_challenger(workspace: Workspace, sample: Sample, choice: Selection) -> None:
-    spec = workspace.spec
-    offers = challengers_on_offer(sample, choice, spec)
-    start = st.radio("Challenger to add, starting from", list(offers), horizontal=True)
-    picked = st.multiselect("Its predictors", choice.factors, offers[start], wrap=True)
-    same = (
-        m
-        for m in spec.fitted
-        if set(m.predictors) == set(picked) and m.selection.healed == choice.healed
+def model_on_show(sample: Sample, spec: Spec) -> FittedModel:
+    """The scorecard that the page shows, under the first name that is free."""
+    choice, card = selection_of(sample, spec), card_on_show(sample, spec).card
+    fitting = Selection(choice.factors, choice.own_split, healings=choice.healings)
+    suspects = tuple(name for name in card.names if name in suspicions(sample, spec))
+    taken, level = (
+        {*sample.table.frame, *(each.name for each in spec.fitted)},
+        spec.policy.confidence_level,
     )
-    if twin := next(same, None):
+    name = next(n for at in count(1) if (n := f"Model {at} (fitted here)") not in taken)
+    return FittedModel(
+        name, fitting, tuple(card.names), level, spec.seed, spec.scope, spec.card, suspects
+    )
+
+
+def add_as_challenger(workspace: Workspace, sample: Sample) -> None:
+    spec = workspace.spec
+    model = model_on_show(sample, spec)
+    alike = attrgetter("selection", "seed", "scope", "card")
+    if twin := next((each for each in spec.fitted if alike(each) == alike(model)), None):
         link("roc", f"Added as {as_label(twin.name)}: compare the ROC curves")
-    elif st.button("Add as a challenger", disabled=not picked):
-        taken = {*sample.table.frame, *(model.name for model in spec.fitted)}
-        name = next(n for at in count(1) if (n := f"Model {at} (fitted here)") not in taken)
-        fitted = (
-            *spec.fitted,
-            FittedModel(
-                name,
-                choice,
-                tuple(picked),
-                spec.policy.confidence_level,
-                spec.seed,
-                spec.scope,
-            ),
-        )
+    elif st.button("Add as a challenger", type="primary", disabled=not model.predictors):
+        fitted = *spec.fitted, model
         try:
-            extended = with_fitted_models(sample, fitted)
-            for found in left_out_notes(extended, Discrimination.common_rows):
-                if found.subject == name:
+            for found in left_out_notes(
+                with_fitted_models(sample, fitted), Discrimination.common_rows
+            ):
+                if found.subject == model.name:
                     raise InputError(found.text)
         except InputError as error:
             message(str(error), error=True)
         else:
+            workspace.change("selection", spec.selection or replace(model.selection, healings=()))
             workspace.change("fitted", fitted)
             st.rerun()
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, cast
 
-from scorelab.errors import InputError, quoted
+from scorelab.errors import InputError, listed, quoted
 from scorelab.export.templates import load_template
+from scorelab.models.card_file import load_card
 from scorelab.reading.options import DevelopmentFile, ReadOptions
 from scorelab.reading.table import Table
 from scorelab.report.result import load_result
@@ -18,6 +19,8 @@ from scorelab.report.review_file import (
     sign_off_on,
 )
 from scorelab.sample.demo import Demo, demo_file
+from scorelab.sample.steps.absent import respelt
+from scorelab.sample.steps.saved_card import with_card
 from scorelab.sample.steps.scale_file import read_scale
 from scorelab.spec.choosing import EVERY_GUESS, with_choices, with_roles
 from scorelab.spec.recipe import Recipe
@@ -186,6 +189,20 @@ def open_review(workspace: Workspace, file: File) -> None:
         workspace.inbox.review_notes.append(
             "The review used a development file: add it on the Data page."
         )
+
+
+def open_scorecard(workspace: Workspace, file: File) -> None:
+    table = workspace.loaded().table
+    try:
+        with reading(file):
+            card = load_card(file.content)
+            if absent := [name for name in card.names if respelt(table, name) not in table.frame]:
+                raise InputError(f"This sample lacks its factors {listed(absent, 12)}.")
+            with_card(table, card)
+    except NotLoadedError as error:
+        workspace.inbox.refusal = str(error)
+    else:
+        workspace.change("scorecard", card)
 
 
 def open_earlier(workspace: Workspace, file: File) -> None:

@@ -25,6 +25,8 @@ from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
 
 _PROGRESS_SECONDS, _ROWS_IN_ANY_WINDOW = 0.2, 15
+# The table would size that column by its first rows, and cut off Φ and Ψ.
+_VERDICT_WIDTH = 115
 Controls = Callable[[], object]
 
 
@@ -93,18 +95,18 @@ def _column(name: str, form: Format) -> Any:
     if form is PROFILE:
         return st.column_config.BarChartColumn(y_min=0, color=theme.BLUE, width=110)
     if not form.spec:
-        return st.column_config.TextColumn()
+        return st.column_config.TextColumn(width=_VERDICT_WIDTH if name == "Verdict" else None)
     return st.column_config.NumberColumn(
         help=GLOSSARY.get(name), format=f"%{form.spec.lstrip('z,').replace('%', 'f%%')}"
     )
 
 
 def long_list(grid: Grid, key: str, on_pick: Callable[[str | None], object]) -> None:
-    """A table that sorts, and reports a picked row's first cell. Cells are never read as Markdown."""
+    """A table that sorts, and reports the first cell of a clicked row. Cells are never read as Markdown."""
 
     def picked() -> None:
-        rows = st.session_state[key]["selection"]["rows"]
-        on_pick(str(grid.rows[rows[0]][0]) if rows else None)
+        cells = st.session_state[key]["selection"]["cells"]
+        on_pick(str(grid.rows[cells[0][0]][0]) if cells else None)
 
     frame = pd.DataFrame(grid.rows, columns=list(grid.columns))
     for name, form in grid.columns.items():
@@ -119,7 +121,7 @@ def long_list(grid: Grid, key: str, on_pick: Callable[[str | None], object]) -> 
         placeholder="",
         key=key,
         on_select=picked,
-        selection_mode="single-row",
+        selection_mode="single-cell",
         row_height=30,
     )
     caption(grid.caption)

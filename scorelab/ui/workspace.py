@@ -210,10 +210,14 @@ class Workspace:
             {path: value} | {f"roles.{name}": each for name, each in roles.items()},
             self.spec.roles,
         )
+        card_column = self.book and self.book.card_column
         try:
             self.adopt(with_choices(self.choices, with_their_basis(values, shown), shown))
         except InputError as error:
             self.refuse(error)
+        if gone := card_column not in (None, self.book and self.book.card_column) and card_column:
+            scores = tuple(score for score in self.choices.roles.scores if score.column != gone)
+            self.adopt(changed(self.choices, "roles.scores", scores))
         # A filter names the labels of one column, so it goes when that column does.
         for role, kept in ("segment", "scope.segments"), ("date", "scope.periods"):
             if getattr(self.spec.roles, role) != getattr(shown, role):

@@ -13,6 +13,7 @@ import pyreadstat
 import xlsxwriter
 from scipy.special import expit
 
+import scorelab
 from scorelab.api.inputs import load
 from scorelab.api.options import given_options
 from scorelab.engines.aggregate import Plan
@@ -23,7 +24,7 @@ from scorelab.report.run import Run
 from scorelab.sample.book import resolve
 from scorelab.spec.roles import Roles, Score
 from scorelab.spec.spec import ClassModelling, Selection, ThreeClasses, WhatIf
-from tests import extracts
+from tests import cards, extracts
 
 # The faults are large, so that no check should depend on the seed.
 SEED = 0
@@ -777,3 +778,24 @@ def bad_young_cohort():
 def scored_this_month():
     frame = extracts.loans(rows=500).assign(date=pd.Timestamp(2024, 12, 15), default_date=pd.NaT)
     return in_the_verdict(frame, **extracts.DATED)
+
+
+@cache
+def scorecard_on_new_jobs():
+    frame, bad, _ = cards.applicants()
+    card = scorelab.Scorecard().fit(frame, bad)
+    return shown(
+        "scorecard",
+        frame.assign(bad=bad, job="Farmer"),
+        outcome="bad",
+        score="noise",
+        scorecard=card,
+    )
+
+
+@cache
+def accepted_leak():
+    frame, bad, _ = cards.applicants()
+    leaky = frame.assign(bad=bad, fees=9 * bad + frame.noise)
+    book = load("screen", leaky, given_options("screen", {"outcome": "bad", "accept": "fees"}))[0]
+    return section_of("screening", book).findings

@@ -33,6 +33,8 @@ FIRES = {
     "data.conflicts": (firing.untidy_history, "note"),
     "data.vanished_in_arrears": (firing.written_off_in_arrears, "amber"),
     "data.thin_defaults": (firing.late_register, "amber"),
+    "data.scorecard": (firing.scorecard_on_new_jobs, "note"),
+    "data.accepted_leaks": (firing.accepted_leak, "note"),
     "data.leavers": (firing.short_lived_loans, "amber"),
     "data.raw_extract": (firing.lifetime_flag, "amber"),
     "data.appended": (firing.lifetime_flag, "amber"),

@@ -8,6 +8,7 @@ from itertools import compress
 import numpy as np
 
 from scorelab.analyses.factors.long_list import (
+    as_used,
     coding_of,
     factor_cases,
     gini_of,
@@ -15,7 +16,7 @@ from scorelab.analyses.factors.long_list import (
     lines_of,
 )
 from scorelab.charts import theme
-from scorelab.charts.spec import Axis, Bars, Plot
+from scorelab.charts.spec import Axis, Bars, Histogram, Plot
 from scorelab.checks.formats import COUNT, PERCENT, RATE, TEXT, THREE
 from scorelab.checks.groups import groupings
 from scorelab.checks.section import Exhibit, Grid
@@ -25,10 +26,12 @@ from scorelab.models.woe import binning_of, bins_of, weights_of_evidence
 from scorelab.reading.numbers import number_text
 from scorelab.sample.sample import Sample
 from scorelab.spec.spec import Spec
+from scorelab.stats.cases import Cases
 from scorelab.stats.inputs import Array
 from scorelab.stats.stability import psi_terms
 
-_MOST_CATEGORIES = 20
+_MOST_CATEGORIES, _FEW_VALUES = 20, 10
+_BARS, _TAIL, _WIDEST = 30, 0.01, 1e300
 
 
 def _binner(factor: Factor) -> tuple[list[str], Callable[[Factor], Array]]:
@@ -58,6 +61,38 @@ def _binner(factor: Factor) -> tuple[list[str], Callable[[Factor], Array]]:
         return found
 
     return names, places
+
+
+def _histogram(factor: Factor, cases: Cases) -> Plot | None:
+    """Bins of one width. Few values, and categories, have a bar each instead."""
+    known = np.isfinite(factor.values)
+    values = factor.values[known]
+    if factor.categories is not None or len(np.unique(values)) <= _FEW_VALUES:
+        return None
+    low, high = np.quantile(values, [_TAIL, 1 - _TAIL], method="nearest")
+    if not 0 < high / 2 - low / 2 < _WIDEST:
+        return None
+    # Whole numbers need whole widths, or the bars would rise and fall with their number.
+    is_whole = not (values % 1).any()
+    width = np.ceil((high - low) / _BARS) if is_whole else (high - low) / _BARS
+    bars = ((values.clip(low, high) - low) // width).astype(int).clip(0, _BARS - (not is_whole))
+    middles = low + width * (np.arange(bars.max() + 1) + 0.5) - 0.5 * is_whole
+    parts = {"Cases": (np.ones(len(values), bool), theme.GUIDE)}
+    if cases.outcome.dtype == bool:
+        parts = {
+            "Goods": (~cases.outcome[known], theme.GOOD),
+            "Bads": (cases.outcome[known], theme.BAD),
+        }
+    series = []
+    for name, (rows, colour) in parts.items():
+        sizes = np.bincount(bars[rows], cases.full_mass[known][rows], len(middles))
+        series.append(Histogram(name, middles, sizes / (sizes.sum() or 1), colour))
+    caption = (
+        f"Of the cases with a value. The outer bars also hold the {_TAIL:.0%} beyond each end."
+    )
+    return Plot(
+        "Distribution", Axis(factor.name), Axis("Share", percent=True), series, caption=caption
+    )
 
 
 def _bin_exhibits(names: list[str], place: Array, sample: Sample) -> list[Exhibit]:
@@ -106,11 +141,12 @@ def _bin_exhibits(names: list[str], place: Array, sample: Sample) -> list[Exhibi
 
 
 def factor_exhibits(sample: Sample, spec: Spec, name: str) -> list[Exhibit]:
-    line, fitting = lines_of(sample, spec)[name], factor_cases(sample)
+    line, fitting = as_used(sample, spec, lines_of(sample, spec)[name]), factor_cases(sample)
     names, places = _binner(factor_of(fitting, name))
     fitted_places = places(factor_of(fitting, name))
     reference = np.bincount(fitted_places, fitting.cases.mass, len(names))
     exhibits, now = _bin_exhibits(names, fitted_places, fitting), held_out_cases(sample) or fitting
+    exhibits[0] = _histogram(factor_of(fitting, name), fitting.cases) or exhibits[0]
     factor, measure = factor_of(now, name), "Gini" if sample.binary else "C index"
     coded, place = coding_of(sample, line)(factor), places(factor)
     for noun, groups in groupings(now, spec.period).items():

@@ -10,6 +10,7 @@ import numpy as np
 
 from scorelab.analyses.factors import healing_charts as charts
 from scorelab.analyses.factors.long_list import (
+    as_used,
     factor_cases,
     fitting_note,
     held_out_cases,
@@ -196,9 +197,24 @@ def _decile_grid(cases: Sample, study: _Study, healing: HealedFactor) -> Grid:
     return Grid("Deciles", columns | {"Cases after": COUNT, "Bad rate after": RATE}, lines, caption)
 
 
-def _findings(study: _Study, result: Screened, fold: Fold, spec: Spec) -> Iterator[Finding]:
-    reason = reason_for(result, spec)
-    if result.fold == fold:
+def _findings(
+    study: _Study, result: Screened, used: Screened, fold: Fold, spec: Spec
+) -> Iterator[Finding]:
+    reason, is_tuned = (
+        reason_for(result, spec),
+        result.fold == fold and used.parameter != study.best,
+    )
+    if is_tuned:
+        gains = used.p_value < (1 - spec.policy.confidence_level) / 2
+        text = (
+            f"At {THREE(used.parameter)}, the gain {'holds' if gains else 'does not hold'}: "
+            f"{PERCENT(used.out_of_fold_gini)} out of fold, against {PERCENT(result.area.gini)} as is and "
+            f"{PERCENT(study.out_of_fold_gini)} at the optimum."
+        )
+        yield (passed if gains else doubt)(
+            Discrimination.healing, f"{result.name}: {text}", result.name
+        )
+    elif result.fold == fold:
         yield passed(
             Discrimination.healing, f"{result.name}: {VERDICTS[fold]}. {reason}.", result.name
         )
@@ -267,6 +283,7 @@ def healing_section(sample: Sample, spec: Spec, _: Judge, view: View) -> Section
         result.area.gini,
         float(ginis_reached(before, fold, np.array([parameter]))[0]),
     )
+    used, is_best = as_used(sample, spec, result), parameter == study.best
     symbol, letter = charts.SYMBOLS[fold]
     figures, checked = _on_validation_rows(sample, result, healing)
     setting = f"{letter} = {THREE(parameter)}"
@@ -284,8 +301,8 @@ def healing_section(sample: Sample, spec: Spec, _: Judge, view: View) -> Section
             ),
             KeyFigure(
                 "Healed, out of fold",
-                PERCENT(study.out_of_fold_gini),
-                "With each fold's own optimum",
+                PERCENT((study if is_best else used).out_of_fold_gini),
+                "With each fold's own optimum" if is_best else "With your parameter",
                 GREEN,
             ),
             KeyFigure("WoE bins, out of fold", PERCENT(study.woe_gini), "Ten quantile bins"),
@@ -294,7 +311,7 @@ def healing_section(sample: Sample, spec: Spec, _: Judge, view: View) -> Section
         charts.roc_before_and_after(before, after),
         [
             *leak_findings(sample, spec, [result.name]),
-            *_findings(study, result, fold, spec),
+            *_findings(study, result, used, fold, spec),
             *checked,
             *fitting_note(sample),
         ],

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 from scipy.special import ndtr
@@ -33,16 +33,18 @@ from scorelab.models.factors import (
 )
 from scorelab.models.healed_factor import HealedFactor, fit_healed_factor
 from scorelab.models.preparation import Coding
-from scorelab.models.screening import Screened, screen
+from scorelab.models.screening import Screened, measured, screen
 from scorelab.models.splitting import one_row_a_case
 from scorelab.models.woe import binning_of, bins_of, fit_woe
 from scorelab.sample.sample import Sample, need_both_classes, need_varying_outcome
-from scorelab.spec.spec import Spec
+from scorelab.spec.spec import HealingChoice, Spec
 from scorelab.stats.auc import auc
 from scorelab.stats.cases import Cases, rank
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.concordance import Concordance, Outcomes
+from scorelab.stats.cross_fit import healing_out_of_fold
 from scorelab.stats.inputs import Array
+from scorelab.stats.phi_psi import best_parameter, ginis_reached
 from scorelab.stats.tally import tally, tally_ranked
 
 Line = Screened | AmountScreened
@@ -166,11 +168,38 @@ def has_power(line: Line, spec: Spec) -> bool:
     return ranks_by_its_values(line, spec) or (isinstance(line, Screened) and line.gaps_count)
 
 
+def tuned_healings(spec: Spec) -> dict[str, HealingChoice]:
+    return {str(each.factor): each for each in spec.tuned_healings if each.fold}
+
+
+@per_sample
+def _as_tuned(cases: Sample, found: Screened, choice: HealingChoice, seed: int) -> Screened:
+    assert choice.fold
+    own = measured(factor_of(cases, found.name), cases.cases)
+    parameter = choice.parameter or best_parameter(own.tally, choice.fold)
+    gini, p_value = healing_out_of_fold(own.cases, own.ranking, choice.fold, seed, choice.parameter)
+    healed = float(ginis_reached(own.tally, choice.fold, np.array([parameter]))[0])
+    figures = {
+        "parameter": parameter,
+        "healed_gini": healed,
+        "out_of_fold_gini": gini,
+        "p_value": p_value,
+    }
+    return replace(found, verdict=choice.fold, **figures)  # type: ignore[arg-type]
+
+
+def as_used(sample: Sample, spec: Spec, line: L) -> L:
+    """With the user's own healing in place of the recommended one."""
+    choice = tuned_healings(spec).get(line.name)
+    if choice and isinstance(line, Screened) and line.higher_is:
+        return cast(L, _as_tuned(factor_cases(sample), line, choice, spec.seed))
+    return line
+
+
 def recommended_healing(sample: Sample, found: Screened, *, fine: bool = False) -> HealedFactor:
     cases = factor_cases(sample)
-    return fit_healed_factor(
-        factor_of(cases, found.name), cases.cases, found.fold or "keep", fine=fine
-    )
+    factor, parameter = factor_of(cases, found.name), found.parameter if found.fold else None
+    return fit_healed_factor(factor, cases.cases, found.fold or "keep", parameter, fine=fine)
 
 
 @per_sample

@@ -8,12 +8,11 @@ from collections.abc import Sequence
 from scorelab.analyses.factors.long_list import (
     Line,
     all_validated,
-    has_power,
     held_out_cases,
     ranks_by_its_values,
 )
 from scorelab.analyses.factors.screening_charts import VERDICTS
-from scorelab.analyses.factors.short_list import suspected_leaks
+from scorelab.analyses.factors.short_list import suspected_leaks, verdict_of
 from scorelab.checks.formats import (
     FOUR,
     PERCENT,
@@ -67,7 +66,9 @@ def _binary_cells(found: Screened, spec: Spec) -> Cells:
         "Gini": (PERCENT, found.area.gini),
         "From": (PERCENT, low),
         "To": (PERCENT, high),
-        "Verdict": (TEXT, VERDICTS[found.verdict]),
+        "Verdict": (TEXT, verdict_of(found, spec, ())),
+        "IV": (THREE, found.information_value),
+        "Missing": (PERCENT, found.share_missing),
         "Reason": (TEXT, reason_for(found, spec)),
         "Healed Gini": (PERCENT, _if_any(found.healed_gini)),
         "Out of fold": (PERCENT, _if_any(found.out_of_fold_gini)),
@@ -76,8 +77,6 @@ def _binary_cells(found: Screened, spec: Spec) -> Cells:
         "Shape": (TWO, _if_any(found.shape)),
         "LAR": (PERCENT, order.lar if order else None),
         "RAR": (PERCENT, order.rar if order else None),
-        "IV": (THREE, found.information_value),
-        "Missing": (PERCENT, found.share_missing),
         "Paper's rule": (TEXT, VERDICTS.get(found.paper_verdict or "")),
     }
 
@@ -91,12 +90,12 @@ def _amount_cells(found: AmountScreened, spec: Spec) -> Cells:
         "C index": (PERCENT, found.result.c_index),
         "From": (PERCENT, low),
         "To": (PERCENT, high),
-        "Verdict": (TEXT, VERDICTS["keep"] if has_power(found, spec) else "No clear power"),
+        "Verdict": (TEXT, verdict_of(found, spec, ())),
+        "Missing": (PERCENT, found.share_missing),
         "Reason": (TEXT, reason),
         "RGA": (THREE, _if_any(found.result.rga)),
         "Normalised RGA": (FOUR, _if_any(found.result.rga_normalised)),
         "Higher is": (TEXT, found.higher_is),
-        "Missing": (PERCENT, found.share_missing),
     }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from scorelab.analyses.factors.factor_view import factor_exhibits
@@ -19,6 +20,7 @@ from scorelab.analyses.factors.long_list import (
 from scorelab.analyses.factors.long_list_tables import LONG_LIST, long_list
 from scorelab.analyses.factors.screening_charts import before_and_after, lar_rar_map
 from scorelab.analyses.factors.short_list import (
+    SHORT_LIST,
     inputs_of,
     leak_findings,
     short_list_exhibits,
@@ -101,13 +103,35 @@ def _binary_findings(sample: Sample, factors: list[Screened]) -> Iterator[Findin
         )
 
 
+def figures_grid(sample: Sample, spec: Spec, name: str) -> Grid:
+    """Its line of the long list, less what is blank."""
+    line = long_list("", [lines_of(sample, spec)[name]], sample, spec)
+    blank = (
+        column
+        for column, cell in zip(line.columns, line.rows[0], strict=True)
+        if cell in (None, "")
+    )
+    return replace(line, caption="").without(
+        "Factor",
+        "Bad rate profile",
+        "Outcome profile",
+        "Reason",
+        "LAR",
+        "RAR",
+        "Paper's rule",
+        *blank,
+    )
+
+
 def _parts(
     sample: Sample, spec: Spec, inputs: list[Line], outputs: list[Line], view: View
 ) -> Iterator[Part]:
     yield Part(LONG_LIST, lambda: [long_list(LONG_LIST, inputs, sample, spec)])
     if (name := view.opened_factor) and name in lines_of(sample, spec):
-        yield Part(OPENED, partial(factor_exhibits, sample, spec, name))
-    yield Part("Short list", partial(short_list_exhibits, sample, spec))
+        yield Part(
+            OPENED, lambda: [figures_grid(sample, spec, name), *factor_exhibits(sample, spec, name)]
+        )
+    yield Part(SHORT_LIST, partial(short_list_exhibits, sample, spec))
     if sample.binary:
         yield Part(
             "LAR–RAR map", lambda: [lar_rar_map([f for f in inputs if isinstance(f, Screened)])]

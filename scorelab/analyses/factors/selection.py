@@ -1,4 +1,4 @@
-"""The Model selection section."""
+"""The subsets of Agosto et al., which stand behind the scorecard on the Model selection page."""
 
 from __future__ import annotations
 
@@ -18,7 +18,6 @@ from scorelab.analyses.factors.selection_tables import (
 )
 from scorelab.analyses.factors.short_list import leak_findings
 from scorelab.checks import sources
-from scorelab.checks.analysis import Analysis, always, is_binary, never, on_sample
 from scorelab.checks.declared import Data, Discrimination
 from scorelab.checks.findings import Finding
 from scorelab.checks.formats import FOUR, PERCENT, p_is
@@ -34,12 +33,12 @@ from scorelab.stats.auc import auc
 from scorelab.stats.comparison import paired_delong
 from scorelab.stats.tally import tally_ranked
 
-_TITLE = "Model selection"
+_TITLE = "The paper's subsets"
 MEASURES = {"auroc": "AUROC", "rga": "RGA"}
 _LISTED_SUBSETS = 5
 _SEARCHED_UNASKED = 10
 _METHOD = (
-    "Every step is fitted on the training rows alone. Numbers are clipped at their 1st and 99th "
+    "The paper's models are plainer than the scorecard. Numbers are clipped at their 1st and 99th "
     "percentiles and gaps take the median; categories are coded by weight of evidence. Stepwise "
     "logistic regression adds a predictor by the score test and drops one by the likelihood ratio, "
     "both at 5%. As in the paper, the predictors that are significant at 1% go on, and every subset "
@@ -68,21 +67,7 @@ def _test_gini(sample: Sample, modeller: Modeller, predictors: tuple[str, ...]) 
     return auc(tally_ranked(modeller.test_cases, modeller.test_ranking(predictors))).gini
 
 
-def challengers_on_offer(
-    sample: Sample, choice: Selection, spec: Spec
-) -> dict[str, tuple[str, ...]]:
-    offers = {
-        "The stepwise model": _stepwise(
-            unscored(sample), modeller_of(sample, choice, spec.policy.confidence_level, spec.seed)
-        ).chosen
-    }
-    try:
-        return {"The best subset": all_subsets(sample, choice, spec)[0].predictors} | offers
-    except InputError:  # the search was refused
-        return offers
-
-
-def searched_predictors(sample: Sample, choice: Selection, spec: Spec) -> tuple[str, ...]:
+def _searched_predictors(sample: Sample, choice: Selection, spec: Spec) -> tuple[str, ...]:
     """The user's own choice, or else those that stepwise selection keeps."""
     if choice.predictors is not None:
         return tuple(name for name in choice.predictors if name in choice.factors)
@@ -93,7 +78,7 @@ def searched_predictors(sample: Sample, choice: Selection, spec: Spec) -> tuple[
 
 def all_subsets(sample: Sample, choice: Selection, spec: Spec) -> list[Subset]:
     """Every model, the best first. The test rows have no say in that."""
-    predictors = searched_predictors(sample, choice, spec)
+    predictors = _searched_predictors(sample, choice, spec)
     found = _subsets(
         unscored(sample),
         modeller_of(sample, choice, spec.policy.confidence_level, spec.seed),
@@ -111,7 +96,11 @@ def _preparation_findings(modeller: Modeller, steps: Stepwise) -> Iterator[Findi
     done = modeller.preparation
     for check, names, text in (
         (Data.healed_predictors, done.healed, "Healed on the training rows:"),
-        (Data.filled_predictors, done.filled, "Gaps were filled with the training median in"),
+        (
+            Data.filled_predictors,
+            done.filled,
+            "In the paper's models, gaps were filled with the training median in",
+        ),
         (
             Data.coded_predictors,
             done.categorical,
@@ -272,15 +261,3 @@ def selection_section(sample: Sample, spec: Spec) -> Section:
         _METHOD,
         (sources.AGOSTO,),
     )
-
-
-MODEL_SELECTION = Analysis(
-    "model_selection",
-    _TITLE,
-    "Factors and models",
-    on_sample(selection_section),
-    applies=lambda spec: is_binary(spec) and spec.selection,
-    judges=never,
-    in_pack=always,
-    own_settings=("selection",),
-)

@@ -9,6 +9,7 @@ import numpy as np
 
 from scorelab.analyses.factors.long_list import (
     Line,
+    as_used,
     coding_of,
     factor_cases,
     has_power,
@@ -20,7 +21,7 @@ from scorelab.checks.counts import count_bads
 from scorelab.checks.declared import Data
 from scorelab.checks.findings import Finding, offering
 from scorelab.checks.formats import PERCENT, TEXT, TWO
-from scorelab.checks.levels import doubt
+from scorelab.checks.levels import doubt, note
 from scorelab.checks.section import Exhibit, Grid
 from scorelab.checks.shared_results import per_sample
 from scorelab.cores import shared_out
@@ -33,8 +34,11 @@ from scorelab.sample.sample import Sample
 from scorelab.spec.spec import Spec
 from scorelab.stats.inputs import Array
 
+SHORT_LIST = "Short list"
 SHORT_LIST_SIZE, LONGEST_SHORT_LIST = 10, 25
 _IMPLAUSIBLE, _STRONG, _FAR_AHEAD, _MOST_LEADERS = 0.8, 0.55, 0.25, 5
+# To stand out says nothing among fewer factors than this.
+_MANY_FACTORS = 10
 _CERTAIN_SHARE, _FEWEST_CERTAIN, _NEARLY_ALL = 0.2, 20, 0.9
 _NEAR_DUPLICATE, _CONSIDERED, _PROBED_ROWS = 0.9, 40, 50_000
 
@@ -47,7 +51,7 @@ def inputs_of(sample: Sample, spec: Spec) -> list[Line]:
     )
 
 
-def _suspicions(sample: Sample, spec: Spec) -> dict[str, str]:
+def suspicions(sample: Sample, spec: Spec) -> dict[str, str]:
     lines, found = inputs_of(sample, spec), {}
     ginis = [line.whole_gini for line in lines]
     leads = pairwise(ginis[: _MOST_LEADERS + 1])
@@ -60,7 +64,7 @@ def _suspicions(sample: Sample, spec: Spec) -> dict[str, str]:
         default=0,
     )
     # Half the factors cannot all stand out.
-    for line in lines[:leaders] if leaders <= len(lines) / 2 else ():
+    for line in lines[:leaders] if len(lines) >= max(2 * leaders, _MANY_FACTORS) else ():
         found[line.name] = "far stronger than the others"
     bads, cases = count_bads(factor_cases(sample)) if sample.binary else (0, 0)
     for line in lines:
@@ -82,8 +86,8 @@ def _suspicions(sample: Sample, spec: Spec) -> dict[str, str]:
 
 def suspected_leaks(sample: Sample, spec: Spec) -> dict[str, str]:
     """With the reason for each, until the user accepts it."""
-    accepted = {*spec.accepted_factors, *(spec.short_list or ())}
-    return {name: why for name, why in _suspicions(sample, spec).items() if name not in accepted}
+    accepted = spec.accepted_factors
+    return {name: why for name, why in suspicions(sample, spec).items() if name not in accepted}
 
 
 @per_sample
@@ -126,10 +130,31 @@ def _without_duplicates(sample: Sample, lines: tuple[Line, ...]) -> dict[str, li
     return {lines[at].name: others for at, others in kept.items()}
 
 
+@per_sample
+def _stood_for(
+    sample: Sample, chosen: tuple[Line, ...], others: tuple[Line, ...]
+) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {line.name: [] for line in chosen}
+    if chosen and others:
+        alike = np.abs(rank_correlations(*coded_values(sample, chosen + others))) >= _NEAR_DUPLICATE
+        for line, twins in zip(others, alike[len(chosen) :, : len(chosen)], strict=True):
+            if twins.any():
+                found[chosen[twins.argmax()].name].append(line.name)
+    return found
+
+
 def short_list(sample: Sample, spec: Spec) -> dict[str, list[str]]:
     """The user's, or else the strongest sound factors. Each has the near duplicates that it stands for."""
     if spec.short_list is not None:
-        return {name: [] for name in spec.short_list if name in lines_of(sample, spec)}
+        lines = lines_of(sample, spec)
+        chosen = tuple(lines[name] for name in spec.short_list if name in lines)
+        return _stood_for(
+            sample, chosen, tuple(line for line in _sound(sample, spec) if line not in chosen)
+        )
+    return _without_duplicates(sample, _sound(sample, spec))
+
+
+def _sound(sample: Sample, spec: Spec) -> tuple[Line, ...]:
     leaks = suspected_leaks(sample, spec)
     sound = [
         line
@@ -138,31 +163,58 @@ def short_list(sample: Sample, spec: Spec) -> dict[str, list[str]]:
         and has_power(line, spec)
         and getattr(line, "verdict", "") != "reject"
     ]
-    return _without_duplicates(sample, tuple(sound[:_CONSIDERED]))
+    return tuple(sound[:_CONSIDERED])
+
+
+def _accepted(leaks: dict[str, str], spec: Spec) -> list[Finding]:
+    if not (names := [name for name in leaks if name in spec.accepted_factors]):
+        return []
+    told = "; ".join(f"{quoted(name)} is {leaks[name]}" for name in names)
+    remedies = (
+        Remedy(
+            f"Suspect {name} again",
+            "accepted_factors",
+            tuple(n for n in spec.accepted_factors if n != name),
+        )
+        for name in names
+    )
+    return [offering(note(Data.accepted_leaks, f"Accepted as no leak, though {told}."), *remedies)]
 
 
 def leak_findings(sample: Sample, spec: Spec, among: Container[str] | None = None) -> list[Finding]:
-    every = suspected_leaks(sample, spec)
-    if not (leaks := {name: why for name, why in every.items() if among is None or name in among}):
-        return []
+    every = {n: why for n, why in suspicions(sample, spec).items() if among is None or n in among}
+    if not (
+        leaks := {name: why for name, why in every.items() if name not in spec.accepted_factors}
+    ):
+        return _accepted(every, spec)
     told = "; ".join(
         f"{quoted(name)} is {why}" for name, why in list(leaks.items())[:_MOST_LEADERS]
     )
     more = f"; and {len(leaks) - _MOST_LEADERS} more" * (len(leaks) > _MOST_LEADERS)
     text = (
         f"A factor may leak the outcome: {told}{more}. If it was known when the "
-        "case was scored, accept it (--accept); until then it stays off the short list."
+        "case was scored, accept it (--accept); until then it is not suggested."
     )
     remedies = (
         Remedy(f"Accept {name}", "accepted_factors", (name,), adds=True)
         for name in list(leaks)[:_MOST_LEADERS]
     )
-    return [offering(doubt(Data.leaking_factors, text), *remedies)]
+    return [offering(doubt(Data.leaking_factors, text), *remedies), *_accepted(every, spec)]
+
+
+def verdict_of(line: Line, spec: Spec, leaks: Container[str]) -> str:
+    verdict = getattr(line, "verdict", "keep")
+    if line.name in leaks:
+        return "A leak?"
+    return VERDICTS[verdict] if verdict != "keep" or has_power(line, spec) else "No clear power"
 
 
 def short_list_exhibits(sample: Sample, spec: Spec) -> list[Exhibit]:
     chosen, every = short_list(sample, spec), lines_of(sample, spec)
-    lines, inflation = tuple(every[name] for name in chosen), np.full(len(chosen), np.nan)
+    lines, inflation = (
+        tuple(as_used(sample, spec, every[name]) for name in chosen),
+        np.full(len(chosen), np.nan),
+    )
     charts: list[Exhibit] = []
     if len(lines) > 1:
         values, mass = coded_values(sample, lines)
@@ -170,11 +222,12 @@ def short_list_exhibits(sample: Sample, spec: Spec) -> list[Exhibit]:
             values if sample.binary else as_quantiles(values, mass), mass
         )
         charts.append(correlation_plot(list(chosen), rank_correlations(values, mass)))
+    leaks = suspected_leaks(sample, spec)
     measure = "Gini as used" if sample.binary else "C index"
     rows = [
         (
             line.name,
-            VERDICTS[getattr(line, "verdict", "keep")],
+            verdict_of(line, spec, leaks) + (", as tuned" if line is not every[line.name] else ""),
             line.whole_gini,
             vif if len(lines) > 1 else None,
             ", ".join(chosen[line.name]),
@@ -186,4 +239,4 @@ def short_list_exhibits(sample: Sample, spec: Spec) -> list[Exhibit]:
         f"with it is {_NEAR_DUPLICATE} or more."
     )
     columns = {"Factor": TEXT, "Verdict": TEXT, measure: PERCENT, "VIF": TWO, "Stands for": TEXT}
-    return [*charts, Grid("Short list", columns, rows, caption if rows else "No factor qualifies.")]
+    return [Grid(SHORT_LIST, columns, rows, caption if rows else "No factor qualifies."), *charts]

@@ -69,14 +69,14 @@ def _view(part: Sample, title: str, probabilities: np.ndarray) -> ClassView:
 
 @per_sample
 def _class_models(
-    sample: Sample, predictors: tuple[str, ...], bad_above: float, own_split: bool, seed: int
+    sample: Sample, predictors: tuple[str, ...], bad_above: float | None, own_split: bool, seed: int
 ) -> ClassModels:
     check_factors(sample, predictors)
     training, _ = parts = split(sample, seed, own_split)
     roles = sample.roles
     is_bad = (
         training.numbers(roles.outcome) > bad_above
-        if roles.cuts and roles.outcome
+        if roles.cuts and roles.outcome and bad_above is not None
         else training.cases.outcome == 2
     )
     models = fit_class_models(*parts, predictors, is_bad)

@@ -1,4 +1,4 @@
-"""A healing gives the same values in Python, from its JSON, and in each database."""
+"""A healing and a scorecard give the same values in Python, from its JSON, and in each database."""
 
 import os
 import re
@@ -19,9 +19,12 @@ import sqlglot
 from pytest import approx
 from sklearn.metrics import roc_auc_score
 
-from scorelab import Healing, InputError, healing_optimum, tally
+from scorelab import Healing, InputError, Scorecard, healing_optimum, tally
+from scorelab.export.card_files import card_sql
 from scorelab.export.healed_sample import healed_sql
-from scorelab.models.healing_sql import DIALECTS
+from scorelab.models.card_file import load_card
+from scorelab.models.sql import DIALECTS
+from tests.cards import JOBS, applicants, strangers
 from tests.samples import spark_session
 
 ODD = "a \"b\" `c` [d] 'e'; --"
@@ -45,6 +48,18 @@ TABLE = pa.table(
         for name, c in NEW.items()
     }
 )
+
+
+STRANGERS = strangers().assign(key=range(60))
+CARD = Scorecard(special=[-999, -888]).fit(*applicants()[:2])
+
+
+def assert_card_agrees(run, dialect):
+    rows = run(card_sql(load_card(CARD.to_json()), dialect, "key").replace("sample", "strangers"))
+    assert [points for _, points in sorted(map(tuple, rows))] == approx(
+        CARD.points(STRANGERS).tolist(), abs=1e-9
+    )
+    assert CARD.to_sql(dialect) in card_sql(load_card(CARD.to_json()), dialect, None)
 
 
 @pytest.fixture(scope="module", params=["phi", "psi", "keep"])
@@ -159,3 +174,49 @@ def test_oracles_largest_numbers_need_no_decimal_mark(healing):
     knots = {*healing.factors_[0].knots()[0]}
     assert texts and all(re.fullmatch(r"-?\d+e-?\d+", text) for text in texts)
     assert {float(text) for text in texts} >= {knot for knot in knots if abs(knot) > 1e125} != set()
+
+
+@pytest.mark.parametrize("dialect", ["standard", "sqlite"])
+def test_a_scorecard_in_sqlite(dialect):
+    with sqlite3.connect(":memory:") as engine:
+        STRANGERS.to_sql("strangers", engine, index=False)
+        assert_card_agrees(lambda query: engine.execute(query).fetchall(), dialect)
+
+
+@pytest.mark.parametrize("dialect", ["standard", "duckdb"])
+def test_a_scorecard_in_duckdb(dialect):
+    with duckdb.connect() as engine:
+        engine.register("strangers", pa.table(STRANGERS))
+        assert_card_agrees(lambda query: engine.execute(query).fetchall(), dialect)
+
+
+@pytest.mark.parametrize("dialect", ["standard", "postgres"])
+def test_a_scorecard_in_postgres(dialect, postgres):
+    columns = (
+        "income float8, growth float8, bureau float8, job text, flag bool, noise float8, key int"
+    )
+    postgres.execute(f"DROP TABLE IF EXISTS strangers; CREATE TABLE strangers ({columns})")
+    rows = [tuple(row.values()) for row in pa.table(STRANGERS).to_pylist()]
+    postgres.cursor().executemany(f"INSERT INTO strangers VALUES ({', '.join(['%s'] * 7)})", rows)
+    assert_card_agrees(lambda query: postgres.execute(query).fetchall(), dialect)
+
+
+def test_a_scorecard_in_spark(spark, tmp_path):
+    pyarrow.parquet.write_table(pa.table(STRANGERS), path := tmp_path / "strangers.parquet")
+    spark.read.parquet(str(path)).createOrReplaceTempView("strangers")
+    assert_card_agrees(lambda query: spark.sql(query).collect(), "spark")
+
+
+@pytest.mark.parametrize("dialect", sorted(DIALECTS.keys() - {"standard"}))
+def test_a_scorecard_is_one_expression_whose_texts_stay_texts(dialect):
+    (parsed,) = sqlglot.parse(f"SELECT {CARD.to_sql(dialect)}", dialect)
+    assert set(JOBS) <= {
+        node.this for node in parsed.find_all(sqlglot.exp.Literal, sqlglot.exp.National)
+    }
+
+
+def test_a_healing_s_statement_keeps_the_key(healing):
+    with duckdb.connect() as engine:
+        engine.register("sample", TABLE)
+        rows = engine.execute(healed_sql(healing.factors_, "duckdb", "whole")).fetchall()
+    assert [row[0] for row in rows] == NEW.whole.tolist()

@@ -52,8 +52,8 @@ with page("model_selection") as workspace:
         with st.container(horizontal=True, vertical_alignment="center"):
             for label, factors in others.items():
                 if set(factors) != set(choice.factors):
-                    st.button(label, on_click=pick, args=[tuple(factors)], type="tertiary")
-            with st.popover("Split, size and scale", type="tertiary"):
+                    st.button(label, on_click=pick, args=[tuple(factors)])
+            with st.popover("Split, size and scale"):
                 if sample.roles.split:
                     label = "Train on the development sample"
                     bound(st.toggle, label, choice.own_split, partial(choose, "own_split"))
@@ -77,10 +77,11 @@ with page("model_selection") as workspace:
         def controls() -> None:
             pick_factors()
             show.mendable_findings(workspace, section.findings)
-            add_as_challenger(workspace, sample)
+            if card.terms:
+                add_as_challenger(workspace, sample)
+                card_downloads(workspace, card, section)
 
-        files = partial(card_downloads, workspace, card, section) if card.terms else None
-        show.show(replace(section, findings=()), controls, files)
+        show.show(replace(section, findings=()), controls)
 
     def the_subsets() -> None:
         def controls() -> None:

@@ -28,6 +28,6 @@ with page("scorecard") as workspace:
             )
         if card := workspace.spec.scorecard:
             section = workspace.section("scorecard")
-            show.show(section, actions=partial(card_downloads, workspace, card, section))
+            show.show(section, partial(card_downloads, workspace, card, section))
         else:
             show.message(" ".join(note for note in book.notes if "scorecard" in note))

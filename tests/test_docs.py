@@ -38,13 +38,23 @@ def test_the_python_examples_run_and_cover_the_api():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["command-line.md", "large-samples.md"])
-def test_the_commands_run(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "page", ["command-line.md", "large-samples.md", "scorecards.md", "library.md"]
+)
+def test_the_commands_run(page, tmp_path, monkeypatch, library):
     monkeypatch.chdir(tmp_path)
     PORTFOLIO.build().to_csv("book.csv", index=False)
     PORTFOLIO.build().to_parquet("book.parquet")
     commands = re.findall(r"(?m)^scorelab (.*)", text_of(page))
-    assert {main(shlex.split(command)) for command in commands} == {0}
+    statuses = [main(shlex.split(command)) for command in commands]
+    assert statuses == [
+        int("--fail-on" in command and page == "library.md") for command in commands
+    ]
+
+
+def test_the_scorecard_s_example_runs():
+    result = doctest.testfile(str(DOCS / "scorecards.md"), module_relative=False, encoding="utf-8")
+    assert (result.failed, result.attempted > 0) == (0, True)
 
 
 def test_links_lead_somewhere():

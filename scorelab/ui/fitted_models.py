@@ -43,7 +43,7 @@ def add_as_challenger(workspace: Workspace, sample: Sample) -> None:
     alike = attrgetter("selection", "seed", "scope", "card")
     if twin := next((each for each in spec.fitted if alike(each) == alike(model)), None):
         link("roc", f"Added as {as_label(twin.name)}: compare the ROC curves")
-    elif st.button("Add as a challenger", type="primary", disabled=not model.predictors):
+    elif st.button("Add as a challenger", type="primary"):
         fitted = *spec.fitted, model
         try:
             for found in left_out_notes(

@@ -10,18 +10,20 @@ def test_on_the_demo(user):
     expect(user.figure("C index")).to_have_text(f"{gini / 100:.3f}")
     assert {"Lorenz curve", "Dual Lorenz curve", "Champion"} <= dict(user.traces()).keys()
     user.choose("Outcome", "Realised LGD").reads("C index · Estimated LGD")
-    user.visit("Model selection").click("Fit the models").reads(
-        "on the test rows", "7,963 / 12,037"
-    )
-    user.click("Stepwise model", "tab").reads("Intercept")
+    user.visit("Model selection").reads("did not train it", "7,963 / 12,037")
+    user.click("The paper's subsets", "tab").click("Stepwise model", "tab").reads("Intercept")
 
 
-def test_on_the_polish_ratios(user):
-    user.upload(reference("polish_5year.csv")).visit("Model selection").click("Fit the models")
-    best = user.reads("4,137 / 1,773").figure("Test Gini of the best subset").inner_text()
-    user.click("Add as a challenger").visit("ROC and shape")
-    expect(user.figure("Gini · Model 1 (fitted here)")).to_have_text(best)
+def test_on_the_polish_ratios(user, tmp_path):
+    user.upload(reference("polish_5year.csv")).visit("Model selection").click("Every factor")
+    shown = user.reads("4,137 / 1,773").figure("Test Gini").inner_text()
+    (tmp_path / "card.json").write_bytes(user.download("Scorecard as JSON"))
+    user.click("Add as a challenger").reads("Added as Model 1").click("The short list")
+    expect(user.main).not_to_contain_text("Added as")
+    user.visit("ROC and shape")
+    expect(user.figure("Gini · Model 1 (fitted here)")).to_have_text(shown)
     user.visit("Concordance").reads("over 1,773 cases")
+    user.visit("Saved scorecard").upload(tmp_path / "card.json", "A scorecard").reads("flattered")
 
 
 def test_on_lendingclub_losses(user):

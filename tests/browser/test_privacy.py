@@ -104,7 +104,10 @@ def test_users_text_stays_text_on_every_page_and_no_request_leaves(user, tmp_pat
     assert f"Direction of {HOSTILE[5][:30]}" in user.main.inner_text().replace("\u2060", "")
     for title in TITLES.values():
         user.visit(title)
-        for tab in user.main.get_by_role("tab").all():
+        # From the last, since an earlier tab may take the later ones away.
+        for tab in reversed(user.main.get_by_role("tab").all()):
+            if not tab.count():
+                continue
             tab.click()
             user.settle()
             assert user.page.evaluate(MARKUP) == [], title

@@ -32,7 +32,7 @@ def test_a_tuning_is_kept_a_leak_is_named_and_screening_can_be_presented(user):
     saved = json.loads(user.download("Healings as JSON"))
     assert {each["name"]: each["parameter"] for each in saved["factors"]}["Attr9"] == 0.995
     user.choose("Factor", "Attr9").reads("ψ = 0.995")
-    user.visit("Model selection").click("Fit the models").reads('may leak the outcome: "Attr21"')
+    user.visit("Model selection").reads('may leak the outcome: "Attr21"')
     user.visit("Summary").click("Present")
     user.page.keyboard.press("ArrowRight")
     expect(user.page.locator(".st-key-slide-1")).to_be_visible()
@@ -40,5 +40,7 @@ def test_a_tuning_is_kept_a_leak_is_named_and_screening_can_be_presented(user):
 
 def test_model_selection_with_and_without_healing(user):
     user.click("Simulated SME portfolio").visit("Model selection")
-    user.click_text("Heal the factors that need it, and compare").click("Fit the models")
+    user.click("The paper's subsets", "tab").click_text(
+        "Heal the factors that need it, and compare"
+    )
     user.reads("with healing and", "a clear difference")

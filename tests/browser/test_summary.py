@@ -51,7 +51,7 @@ def test_a_judgement_and_its_draft_outlive_a_refresh_and_reach_next_year(user, t
         "20270630"
     )
     user.main.locator("h1").click()
-    user.settle().click("Add the recommendation").reads("Recalibrate · Modelling · 2027-06-30")
+    user.settle().click("Add the recommendation").reads("Recalibrate Modelling, by 2027-06-30")
     user.visit("Committee pack").main.get_by_label("Overall conclusion").press_sequentially(
         "Fit for use"
     )

@@ -117,7 +117,7 @@ def workspace_of(sample):
 
 def test_every_page_and_export(sample, monkeypatch):
     workspace = workspace_of(sample)
-    monkeypatch.setattr(page_frame, "current_workspace", lambda: workspace)
+    monkeypatch.setattr(page_frame, "current_workspace", lambda visitor: workspace)
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
     for name, title in (TITLES | UNLISTED).items():
         app.switch_page(script_of(name)).run()

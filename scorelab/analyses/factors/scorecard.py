@@ -138,7 +138,7 @@ def card_section(sample: Sample, spec: Spec) -> Section:
             KeyFigure("Training / test rows", f"{len(training.rows):,} / {len(test.rows):,}", how),
         ],
         exhibits.span_plot(card),
-        leak_findings(sample, spec, card.names),
+        leak_findings(sample, spec),
         card_parts(card, tested),
         METHOD,
         (sources.POMAZANOV,),

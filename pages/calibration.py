@@ -1,8 +1,9 @@
 import streamlit as st
 
 from scorelab.ui.frame import page
+from scorelab.ui.number_boxes import number_box
 from scorelab.ui.show import show
-from scorelab.ui.widgets import number_box, setting
+from scorelab.ui.widgets import setting
 
 with page("calibration") as workspace:
 
@@ -11,9 +12,11 @@ with page("calibration") as workspace:
             about = "Allows for years in which all obligors do badly. Empty takes defaults as independent."
             number_box(
                 workspace,
-                "Asset correlation, in %",
+                "Asset correlation",
                 "policy.correlation",
-                100,
+                percent=True,
+                limits=(0, 99),
+                usual=(1, 60),
                 help=about,
                 width=190,
             )

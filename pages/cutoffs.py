@@ -1,7 +1,7 @@
 from scorelab.ui.frame import page
 from scorelab.ui.menu import link
+from scorelab.ui.number_boxes import percent_slider
 from scorelab.ui.show import show
-from scorelab.ui.widgets import percent_slider
 
 with page("cutoffs") as workspace:
 

@@ -1,15 +1,23 @@
 import streamlit as st
 
 from scorelab.ui.frame import page
+from scorelab.ui.number_boxes import number_box
 from scorelab.ui.show import caption, show
-from scorelab.ui.widgets import number_box, setting
+from scorelab.ui.widgets import setting
 
 with page("development") as workspace:
     roles = workspace.sample().roles
     with st.expander("Type in figures from the initial validation", expanded=not roles.split):
         caption("They apply to the first score, and take the place of the development sample's.")
         with st.container(horizontal=True):
-            number_box(workspace, "Initial Gini, in %", "initial.gini", 100)
+            number_box(
+                workspace,
+                "Initial Gini",
+                "initial.gini",
+                percent=True,
+                limits=(-100, 100),
+                usual=(5, 100),
+            )
             number_box(workspace, "Initial shape", "initial.shape")
             if roles.grade:
                 number_box(workspace, "Initial CV of the grades", "initial.variation")

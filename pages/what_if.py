@@ -2,8 +2,9 @@ import streamlit as st
 
 from scorelab.analyses.discrimination.what_if import what_if_section
 from scorelab.ui.frame import page
+from scorelab.ui.number_boxes import percent_slider
 from scorelab.ui.show import show
-from scorelab.ui.widgets import percent_slider, setting
+from scorelab.ui.widgets import setting
 
 with page("what_if") as workspace:
 

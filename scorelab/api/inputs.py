@@ -21,7 +21,7 @@ from scorelab.reading.further_files import (
     with_defaults,
 )
 from scorelab.reading.options import ReadOptions, split_codes
-from scorelab.reading.reader import file_bytes
+from scorelab.reading.reader import check_named_columns, file_bytes
 from scorelab.reading.sources import Reader, is_path, reader_of
 from scorelab.reading.stack import check_development_column, with_development
 from scorelab.reading.table import Table, find_column
@@ -52,6 +52,7 @@ _NEEDS_COLUMN = {
     "window": "date",
 }
 _ROLES_OF_OPTIONS = {"score": "scores", "development_label": "development", "input": "inputs"}
+_OF_COLUMNS = "special", "as_text", "decimal"
 _OF_FILES = "sheet", "encoding", "delimiter", "header_row"
 
 
@@ -72,6 +73,10 @@ def _choices(base: Spec, given: Given, table: Table | None = None) -> Spec:
         if "id" in given:
             raise InputError("Give --id or --no-id, not both.")
         values["roles.id"] = None
+    if given.get("no_weight"):
+        if "weight" in given:
+            raise InputError("Give --weight or --no-weight, not both.")
+        values["roles.weight"] = None
     if given.get("no_inputs") and "input" in given:
         raise InputError("Give --input or --no-inputs, not both.")
     if given.get("no_inputs") or "input" in given:
@@ -93,7 +98,8 @@ def _choices(base: Spec, given: Given, table: Table | None = None) -> Spec:
         )
     if "special" in given:
         values |= {
-            f"reading.{name}": codes for name, codes in split_codes(given["special"]).items()
+            f"reading.{name}": codes
+            for name, codes in split_codes(given["special"], given.get("decimal")).items()
         }
     if "score" in given:
         values["roles.scores"] = named_scores(given["score"], base.roles.scores)
@@ -292,6 +298,10 @@ def load(
     chosen = {name: given[name] for name in given if command != "vus" or name not in OF_CLASSES}
     spec = _choices(base, chosen)
     table = _reader(command, source, given, spec)(spec.reading)
+    if given.keys() & {"special", "as_text"} and not table.layout:
+        check_named_columns(
+            table, _choices(Spec(), {n: given[n] for n in given if n in _OF_COLUMNS}).reading
+        )
     if isinstance(source, Table):
         spec = replace(spec, reading=replace(table.detected, encoding=None))
     table = with_appended(

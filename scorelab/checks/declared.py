@@ -67,6 +67,7 @@ class Data:
     conflicts = _note("A history has several states for an obligor and a date")
     idle_rule = _note("No row meets an exclusion")
     all_bad = _doubt("Every case at the score's worst value is bad")
+    which_outcome = _doubt("Another column could be the outcome; amber if it is as likely")
     bad_label = _doubt("Nothing tells which label is bad")
     blank_counts = _doubt("A grouped row has no count")
     copied_rows = _doubt("Rows are exact copies of others")
@@ -148,6 +149,8 @@ READERS_NOTES = {
     "cut_short": "An xpt file may be cut short",
     "date_order": "A date does not fit the order of day and month",
     "decimal_mark": "A decimal mark is in doubt",
+    "absent_settings": "A reading option names a column that the file lacks",
+    "missing_letters": "SAS's letters for missing values were read as such",
     "encoding": "The encoding that was detected",
     "foot": "A footnote or a totals row was left out",
     "grouped": "How the file was grouped",
@@ -181,6 +184,7 @@ READERS_NOTES = {
 _NEVER_AMBER = {
     "absent_columns", "encoding", "foot", "grouped", "header", "hidden_rows", "merged_cells",
     "other_files", "placeholder_dates", "sheet", "stray_bytes", "totals", "unmatched_column",
+    "absent_settings", "missing_letters",
 }  # fmt: skip
 for _kind, _about in READERS_NOTES.items():
     _declare = _note if _kind in _NEVER_AMBER else _doubt

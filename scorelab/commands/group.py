@@ -27,6 +27,10 @@ def group(flags: Namespace) -> int:
         return tuple(dict.fromkeys(filter(None, names)))
 
     codes = ReadOptions(**split_codes(flags.special))
+    if codes.special_letters:
+        raise InputError(
+            "A special code must be a number here, since a Parquet column of numbers has no letters."
+        )
     plan = Plan(
         flags.outcome,
         named(*flags.score),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -113,6 +114,29 @@ class _Cells:
         order = rating_order(list(labels)) if len(labels) <= _LONGEST_SCALE else None
         return order is not None and len(order) > max(is_value.sum(), 3)
 
+    def are_ids(self, is_value: Array) -> bool:
+        """Among 00087 and 00089, 00088E is no stray word."""
+        words, spoken = self.texts[self.words(is_value)], vocabulary.as_words(self.name)
+        if not len(words) or not words.str.contains(r"\d").all():
+            return False
+        is_named = vocabulary.IDENTIFIER.search(spoken) or any(
+            p.fullmatch(spoken) for p in vocabulary.OBLIGOR_IDS
+        )
+        is_padded = (
+            self.texts[is_value].str.match(r"0\d{3}").any()
+            and self.texts[is_value].str.isdigit().all()
+        )
+        return bool(is_named or is_padded)
+
+    def missing_letters(self, is_value: Array, declared: Sequence[str]) -> Array:
+        """SAS writes a kind of gap as M or .M. Beside a few numbers, a bare letter may be a grade."""
+        words, letters = self.words(is_value), np.zeros(len(is_value), bool)
+        texts = self.texts[words]
+        is_sure = texts.str.fullmatch(r"\.[A-Za-z_]") | texts.str.upper().isin(declared)
+        is_bare = texts.str.fullmatch(r"\.?[A-Z_]").all() and is_value.sum() > _LONGEST_SCALE
+        letters[words] = is_sure | is_bare
+        return letters
+
     def are_values(self, is_value: Array) -> bool:
         if self.words(is_value).any() and self.are_grades(is_value):
             return False
@@ -151,7 +175,7 @@ def _numbers(
     cells: _Cells, found: Readings, chosen: Decimal | None, in_file: Decimal | None
 ) -> tuple[Array, list[Note]]:
     name, own = quoted(cells.name), found.evidence
-    notes = cells.strays(found.is_number, "numbers")
+    notes: list[Note] = []
     decimal = chosen or (next(iter(own)) if len(own) == 1 else None if own else in_file)
     if found.ambiguous.any() and not chosen and len(own) != 1:
         at = int(np.argmax(found.ambiguous))
@@ -200,6 +224,14 @@ def _numbers(
             )
         notes.append(Note("percentages", text, cells.name, warning=bool(bare.any())))
     return cells.spread(values, np.nan), notes
+
+
+def _letters_note(cells: _Cells, letters: Array) -> list[Note]:
+    text = (
+        f"In {quoted(cells.name)}, {listed(cells.texts[letters], 4)} in "
+        f"{counted(cells.rows[letters].sum(), 'row')} were read as SAS's codes for a missing value."
+    )
+    return [Note("missing_letters", text, cells.name)] if letters.any() else []
 
 
 def _other_order(cells: _Cells, dates: Array, order: DateOrder | None) -> list[Note]:
@@ -266,7 +298,18 @@ def type_columns(
         for name, cells in texts.items()
         if name not in options.text_columns and probes[name].may_hold_numbers
     }
-    numeric = {name for name, found in readings.items() if texts[name].are_values(found.is_number)}
+    readings = {
+        name: found for name, found in readings.items() if not texts[name].are_ids(found.is_number)
+    }
+    letters = {
+        name: texts[name].missing_letters(found.is_number, options.special_letters)
+        for name, found in readings.items()
+    }
+    numeric = {
+        name
+        for name, found in readings.items()
+        if found.is_number.any() and texts[name].are_values(found.is_number | letters[name])
+    }
     evidence = {mark for name in numeric for mark in readings[name].evidence}
     if len(evidence) == 1:
         usual_decimal = evidence.pop()
@@ -278,6 +321,8 @@ def type_columns(
         try:
             if name in numeric:
                 values, notes = _numbers(cells, readings[name], options.decimal, usual_decimal)
+                notes[:0] = cells.strays(readings[name].is_number | letters[name], "numbers")
+                notes += _letters_note(cells, letters[name])
                 if cells.words(readings[name].is_number).any():
                     typed.words[name] = cells.words_by_row(readings[name].is_number)
                 if readings[name].percent.any():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -174,7 +175,9 @@ def _numbers_the_columns(rows: Rows) -> bool:
 def _fitness_as_names(row: list[str]) -> tuple[int, bool]:
     cells = set(row) - {""}
     units = sum(bool(vocabulary.UNIT.fullmatch(cell)) for cell in cells)
-    return len(cells), units <= len(cells) / 2
+    # Supervisory templates letter their columns, above or below the names.
+    is_lettered = len(cells) > 2 and sorted(cells) == list(ascii_lowercase[: len(cells)])
+    return 0 if is_lettered else len(cells), units <= len(cells) / 2
 
 
 def find_header(rows: Rows, header_row: int | None) -> Header:

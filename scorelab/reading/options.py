@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
@@ -14,6 +15,7 @@ Decimal = Literal[".", ","]
 DateOrder = Literal["day-first", "month-first"]
 DECIMALS = {".": "point", ",": "comma"}
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+_MARKED, _LETTER = re.compile(r"-?\d+([.,])(\d+)"), re.compile(r"\.?[A-Za-z_]")
 # The options that say how a file is written, and not what its values mean.
 FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header_row", "date_order")
 
@@ -50,6 +52,8 @@ class ReadOptions:
     )
     # Pairs of a column and a code that is special in it alone.
     special_in: tuple[tuple[str, float], ...] = ()
+    # SAS's letters for a missing value, in any column of numbers.
+    special_letters: tuple[str, ...] = ()
     sas_days: bool = declared(
         False, "switch", READING, "the numbers in --date count the days since 1960"
     )
@@ -79,24 +83,56 @@ class DevelopmentFile:
     columns: dict[str, str] = field(default_factory=dict)
 
 
-def split_codes(codes: Iterable[object]) -> dict[str, Any]:
-    """The two settings that codes give, each written VALUE or COL=VALUE."""
-    shared, own = [], []
+def _code(text: str, decimal: str | None) -> float:
+    """A mark with three digits after it may part thousands, so the file's decimal mark decides."""
+    text = text.strip().replace("−", "-")
+    if marked := _MARKED.fullmatch(text):
+        is_grouped = len(marked[2]) == 3 and marked[1] != (decimal or ".")
+        if is_grouped and not decimal:
+            raise InputError(
+                f"Write the code {quoted(text)} without a comma, or set the decimal mark (--decimal)."
+            )
+        text = text.replace(marked[1], "" if is_grouped else ".")
+    return float(text)
+
+
+def split_codes(codes: Iterable[object], decimal: str | None = None) -> dict[str, Any]:
+    """The settings that codes give, each written VALUE or COL=VALUE."""
+    shared, own, letters = [], [], []
     for code in codes:
         column, _, value = str(code).rpartition("=")
+        if _LETTER.fullmatch(value.strip()):
+            letters.append(value.strip().lstrip(".").upper())
+            continue
         try:
-            number = float(value.replace("−", "-"))
+            number = _code(value, decimal if isinstance(code, str) else ".")
+        except InputError:
+            raise
         except ValueError:
             raise InputError(
-                f"A special code is a number, or a column and a number such as age=999, not {quoted(code)}."
+                "A special code is a number, one of SAS's letters, or a column and a number such as "
+                f"age=999, not {quoted(code)}."
             ) from None
         if column.strip():
             own.append((column.strip(), number))
         else:
             shared.append(number)
-    return {"special": tuple(shared), "special_in": tuple(own)}
+    return {"special": tuple(shared), "special_in": tuple(own), "special_letters": tuple(letters)}
 
 
-def written_codes(options: ReadOptions) -> list[str]:
-    own = (f"{column}={code:.15g}" for column, code in options.special_in)
-    return [*(f"{code:.15g}" for code in options.special), *own]
+def typed_codes(text: str, decimal: str | None) -> dict[str, Any]:
+    """A column's name may hold spaces and commas. A comma between digits parts codes only beside points."""
+    parting = r"\s+|,(?!\d)|,(?=[1-9])" if decimal != "," else r"\s+|,(?!\d)"
+    parts = [part.strip() for part in text.split(";")]
+    codes = (
+        code for part in parts for code in ([part] if "=" in part else re.split(parting, part))
+    )
+    return split_codes(filter(None, codes), decimal)
+
+
+def written_codes(options: ReadOptions, decimal: str | None = None) -> list[str]:
+    def written(code: float) -> str:
+        return f"{code:.15g}".replace(".", decimal or ".")
+
+    own = (f"{column}={written(code)}" for column, code in options.special_in)
+    return [*map(written, options.special), *own, *options.special_letters]

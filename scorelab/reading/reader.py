@@ -179,12 +179,20 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
         {names[at]: labels for at, labels in raw.meanings.items()},
         layout=raw.layout,
     )
+    try:
+        check_named_columns(table, options)
+    except InputError as error:  # a saved review may meet a file without that column
+        note = Note("absent_settings", f"A reading option was not applied. {error}")
+        return replace(table, column_notes=(*table.column_notes, note))
+    return table
+
+
+def check_named_columns(table: Table, options: ReadOptions) -> None:
     for name, _ in options.special_in:
         find_column(table, name)
     for name in options.text_columns:
         if (meant := find_column(table, name)) != name:
             raise InputError(f"To read it as text, name the column exactly: {quoted(meant)}.")
-    return table
 
 
 def _read(content: Content, name: str, options: ReadOptions) -> Table:
@@ -247,13 +255,14 @@ def read_table(
         header_row,
         date_order,
         text_columns=(text_columns,) if isinstance(text_columns, str) else tuple(text_columns),
-        **split_codes([special] if isinstance(special, str) else special),
+        **split_codes([special] if isinstance(special, str) else special, decimal),
     )
     if isinstance(source, str | os.PathLike):
         table = _read_path(Path(source), options)
     else:
         content = source if isinstance(source, bytes) else source.read()
         table = _read(content.encode() if isinstance(content, str) else content, "sample", options)
+    check_named_columns(table, options)
     if doubts := [note.text for note in table.column_notes if note.kind == "ambiguous"]:
         raise InputError(" ".join(doubts))
     return table

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from scorelab.errors import quoted
+from scorelab.reading import vocabulary
 from scorelab.reading.cells import is_coded, is_text
 from scorelab.reading.notes import Note
 from scorelab.reading.numbers import read_numbers
+from scorelab.reading.subtotals import subtotals
 from scorelab.stats.inputs import Array
 
 _TOTAL_WORDS = (
@@ -20,7 +22,7 @@ _TOTAL_WORDS = (
 _TOTAL = re.compile(rf"{_TOTAL_WORDS}(?::| \(.*\))?", re.IGNORECASE)
 _MENTIONS_TOTAL = rf"(?:^|\s){_TOTAL_WORDS}(?:$|[\s:])"
 _MOST_TOTAL_ROWS = 500
-_FOOT_ROWS = 12
+_FOOT_ROWS, _FEW_GRADES = 12, 40
 
 
 def _empty(cells: pd.DataFrame) -> Array:
@@ -112,6 +114,18 @@ def _columns_summed(row: Array, block: Array) -> int:
         return int((sums & (row > np.fmax.reduce(block, axis=0))).sum())
 
 
+def _count_columns(numbers: pd.DataFrame) -> list[str]:
+    """Those of a table of groups, which has a number of obligors and one of defaults."""
+    whole = [name for name, column in numbers.items() if not (column.dropna() % 1).any()]
+    totals, defaults = (
+        [name for name in whole if any(p.search(vocabulary.as_words(name)) for p in patterns)]
+        for patterns in ((vocabulary.OBLIGORS, vocabulary.GOODS), (vocabulary.DEFAULTS,))
+    )
+    defaults = [name for name in defaults if not vocabulary.RATE.search(vocabulary.as_words(name))]
+    is_flag = all(numbers[name].max() <= 1 for name in defaults) and len(numbers) > _FEW_GRADES
+    return list({*totals, *defaults}) if totals and defaults and not is_flag else []
+
+
 def rows_of_sums(cells: pd.DataFrame, typed: pd.DataFrame) -> tuple[Array, list[Note]]:
     """Totals and subtotals, known by their numbers: each adds up the rows next to it."""
     (mentions, plain), found = _labelled_totals(cells), np.zeros(len(cells), bool)
@@ -130,10 +144,14 @@ def rows_of_sums(cells: pd.DataFrame, typed: pd.DataFrame) -> tuple[Array, list[
             needed = 1 if mentions[row] or (has_gap and row > 2) else 2 if row > 2 else np.inf
             if max(_columns_summed(values[row], block) for block in blocks) >= needed:
                 found[row], after_total = True, row + 1
+    if len(cells) <= _MOST_TOTAL_ROWS:
+        found = subtotals(typed, found, _count_columns(numbers))
     notes = [
         Note("totals", f"Left out because it adds up other rows: {_described(cells, row)}.")
         for row in np.flatnonzero(found)[:3]
     ]
+    if (more := int(found.sum()) - len(notes)) > 0:
+        notes.append(Note("totals", f"So were {more} more such rows."))
     if len(doubtful := np.flatnonzero(plain & ~found)):
         text = (
             f"Read as data, but may be a total that counts other rows twice: "

@@ -54,7 +54,13 @@ def check_development_column(table: Table, name: str) -> None:
 
 
 def _read(read: Reader, shared: ReadOptions, own: DevelopmentFile) -> Table:
-    options = replace(own.reading, special=shared.special, special_in=(), text_columns=())
+    options = replace(
+        own.reading,
+        special=shared.special,
+        special_letters=shared.special_letters,
+        special_in=(),
+        text_columns=(),
+    )
     table = read(options)
     texts = tuple(twins(list(shared.text_columns), table, own).values())
     twin = twins([name for name, _ in shared.special_in], table, own)

@@ -2,9 +2,25 @@
 
 import re
 
+from scorelab.reading.languages import LANGUAGES
+
+# Chinese puts no space between its words, so its signs are no letters here.
+_LETTER = r"[^\W\d_\u4e00-\u9fff]"
+
 
 def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])", re.IGNORECASE)
+    edge = r"(?=[\u4e00-\u9fff])", r"(?<=[\u4e00-\u9fff])"
+    return re.compile(
+        rf"(?:(?<!{_LETTER})|{edge[0]})(?:{pattern})(?:(?!{_LETTER})|{edge[1]})", re.IGNORECASE
+    )
+
+
+def _abroad(*kinds: str) -> str:
+    return "|".join(getattr(language, kind) for language in LANGUAGES.values() for kind in kinds)
+
+
+def _answers(kind: str) -> frozenset[str]:
+    return frozenset(_abroad(kind).replace("|", " ").split())
 
 
 def as_words(name: str) -> str:
@@ -14,39 +30,45 @@ def as_words(name: str) -> str:
 
 BAD_LABEL = _words(
     r"bad|default(ed)?|charged?[ -]?off|writ(e|ten)[ -]?off|bankrupt|insolvent|poor|npl|failed"
-    r"|non[ -]?performing|unpaid|zły|zly|schlecht|ausfall|mauvais|malo|плохой|дефолт"
+    rf"|non[ -]?performing|unpaid|{_abroad('default', 'bad')}"
 )
-GOOD_LABEL = _words(r"good|(re)?paid|performing|(non?|not)[ -]?default(ed)?|dobry|gut|bon|хороший")
+GOOD_LABEL = _words(rf"good|(re)?paid|performing|(non?|not)[ -]?default(ed)?|{_abroad('good')}")
 NEGATED = re.compile(
-    r"^(?!non[ -]?performing)(no|never|kein|nicht|nie|brak|pas|sans|sin|не|без)", re.IGNORECASE
+    rf"^(?!(?:{BAD_LABEL.pattern})$|non[ -]?performing)(no|never|{_abroad('negation')})",
+    re.IGNORECASE,
 )
 OPEN_LABEL = _words(r"indeterminate|indet|current|in grace period|late|pending|unknown|issued")
 TRUTH_VALUES = {"false": "0", "true": "1"}
-NO = frozenset(
-    {"0", "n", "no", "false", "f", "nie", "nein", "non", "нет", "falsch", "fałsz", "ложь"}
-)
-YES = frozenset(
-    {"1", "y", "yes", "true", "t", "tak", "ja", "oui", "да", "wahr", "prawda", "истина"}
-)
+NO = frozenset({"0", "n", "no", "false", "f"}) | _answers("no")
+YES = frozenset({"1", "y", "yes", "true", "t"}) | _answers("yes")
 
-BAD_OUTCOME = _words(r"bad|default(ed)?|dflt|def|bankrupt(cy)?|npl")
+_DEFAULT = rf"bad|default(ed)?|dflt|def|npl|{_abroad('default', 'bad')}"
+BAD_OUTCOME = _words(rf"{_DEFAULT}|bankrupt(cy)?")
 NOT_GOOD = _words(r"(non|not)[ -](fully )?(performing|(re)?paid|good)")
 GOOD_OUTCOME = _words(r"good|(re)?paid|performing|survived|(non?|not) default(ed)?")
 # The earlier a pattern stands, the surer the guess.
 OUTCOME = (
-    BAD_OUTCOME,
-    _words(r"target|outcome|credit risk|loan status|gb"),
+    _words(_DEFAULT),
+    _words(
+        rf"target|outcome|credit risk|loan status|gb|bankrupt(cy)?"
+        rf"|^(y )?(actual|observed|true|truth)( (label|class))?$|{_abroad('outcome')}"
+    ),
     _words(r"class|label|flag|status|y|event|good"),
 )
+PREDICTION = _words(r"pred\w*|forecast\w*|(y ?)?hat|expected|estimated?|fitted|prognos\w*")
+# Beside such a word, a score or a model is only what the column is about.
+ABOUT_A_MODEL = _words(r"id|version|ver|name|code|key|no|nr|number|type|variant|run|date|segment")
 AMOUNT_OUTCOME = _words(r"lgd|loss")
 SCORE = (
-    _words(r"score|champion|challenger|model"),
-    _words(r"pd|prob(ability)?|pred\w*"),
-    _words(r"grade|rating"),
+    _words(rf"score(card)?|^(total )?points$|champion|challenger|model|{_abroad('score')}"),
+    _words(rf"pd|prob(a|ability)?|pred\w*|p (bad|default)|{_abroad('pd')}"),
+    _words(rf"grade|rating|{_abroad('grade')}"),
 )
-RISKIER = _words(r"pd|(prob(ability)?|p) (of )?(default|bad)")
-DEFAULTS = _words(r"defaults|bads|defaulted|default|bad|^d$")
-OBLIGORS = _words(r"obligors|customers|accounts|clients|borrowers|firms|loans|cases|total|count|n")
+RISKIER = _words(r"pd|(prob(a|ability)?|p) (of )?(default|bad)|ausfallwahrscheinlichkeit|违约概率")
+DEFAULTS = _words(rf"defaults|bads|defaulted|default|bad|^d$|{_abroad('default')}")
+OBLIGORS = _words(
+    rf"obligors|customers|accounts|clients|borrowers|firms|loans|cases|total|count|n|{_abroad('obligors')}"
+)
 DURATION = _words(r"since|months|mths|days|age")
 # An obligor's past, which is an input and not the outcome.
 HISTORY = _words(r"prev(ious)?|prior|past|ever|history|hist|since|on file|num|cb")
@@ -54,17 +76,23 @@ SCORING_DATE = _words(
     r"rating|scor\w+|obs\w*|snapshot|report\w*|ref\w*|as ?of|cohort|issue|app\w*|orig\w*"
 )
 OTHER_DATE = _words(r"birth|dob|maturity|expir\w+|default|last|next|earliest|clos\w+|end|founded")
+RATE = _words(r"rate|pct|share|amount|exposure")
 GOODS = _words(r"goods?|non defaults|performing")
 COUNT = re.compile(r"count|freq(uency)?|n", re.IGNORECASE)
 SPLIT = re.compile(r"sample( type)?|split|partition|data ?set|set", re.IGNORECASE)
 DEVELOPMENT = _words(r"dev(el(opment)?)?|train(ing)?|build|in[ -]sample")
-PD = _words(r"pd")
-GRADE = _words(r"grade|rating")
+PD = _words(r"pd|ausfallwahrscheinlichkeit|违约概率")
+GRADE = _words(rf"grade|rating|pd (range|band|scale)|{_abroad('grade')}")
+GROUP = _words(r"pool|band|bucket|class|range|decile")
 LATER = _words(r"next|later|end|to|new|following|t ?\+? ?1")
 BEFORE_OVERRIDES = _words(r"model|raw|calc\w*|system|(pre|before)[ -]?overrides?")
 EXTERNAL = _words(r"ext(ernal)?|agency|ecai|s&?p|moody'?s?|fitch")
 SEGMENT = _words(r"segment|portfolio|sector|industry|region|product")
 DATE = _words(r"date|month|period|quarter|year|vintage|snapshot")
+# A number is a date only under such a name, and not under "Vehicle year".
+OF_THE_CASE = _words(
+    r"fiscal|financial|calendar|statement|data|start|loan|open\w*|id|key|end|of|the|as"
+)
 DATED = _words(r"date|dt|day|datum|month|period|quarter|year|start|since|on")
 DEFAULT_EVENT = _words(
     r"default(ed|s)?|dflt|def|charged?[ -]?off|writ(e|ten)[ -]?off|npl|bankrupt(cy)?"
@@ -121,7 +149,7 @@ OBLIGOR_IDS = tuple(
 SAMPLING_WEIGHT = _words(
     r"(samp\w*|design|survey|inverse|inflation) ?(weights?|wgt|wt|factor)|ipw|pweight"
 )
-WEIGHT = _words(r"weights?|wgt|wt|w|gewicht|waga|poids|peso")
+WEIGHT = _words(rf"((case|obs|row) )?(weights?|wgt|wt)|w|{_abroad('weight')}")
 EXPOSURE = _words(r"exposure|ead")
 AMOUNT = _words(
     r"exposure|ead|balance|bal|amount|amnt|amt|limit|outstanding|principal|volume|notional"

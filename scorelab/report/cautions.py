@@ -7,10 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from scorelab.checks.analysis import Analysis
-from scorelab.checks.data_flaws import flaws_of, reading_findings
+from scorelab.checks.data_flaws import Flaw, flaws_of, reading_findings
 from scorelab.checks.declared import Data, Discrimination
-from scorelab.checks.findings import Finding, coloured
+from scorelab.checks.findings import Finding, coloured, problems
 from scorelab.checks.levels import note, shaken, uncounted
+from scorelab.checks.questions import questions_of
 from scorelab.checks.samples import reviewed_columns
 from scorelab.checks.section import Section
 from scorelab.errors import joined, listed
@@ -56,6 +57,9 @@ def _without_its_light(found: Finding) -> Finding:
 def with_cautions(section: Section, sample: Sample, analysis: Analysis) -> Section:
     every = flaws_of(sample) if analysis.rests_on else {}
     flaws = [flaw for footing, flaw in every.items() if footing in analysis.rests_on]
+    if "rows" in analysis.rests_on:
+        questions = problems(questions_of(sample))
+        flaws += [Flaw(found, "a question about the columns is open") for found in questions[:1]]
     findings, headline = list(section.findings), section.headline
     if flaws:
         reason = joined([flaw.reason for flaw in flaws])

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from functools import partial
 
 from scorelab.charts.theme import Badge
-from scorelab.checks.formats import SIGNIFICANT, TEXT, Cell
+from scorelab.checks.formats import SIGNIFICANT, TEXT, Cell, share
 from scorelab.checks.section import Grid, Part, Section
 from scorelab.report.key_figures import by_theme, figure_words
 from scorelab.report.plain_words import capitalised, topic_of
 from scorelab.report.review import Light
 from scorelab.report.story import Story
-from scorelab.spec.policy import SMALLEST_SIZES, TITLES, Policy
+from scorelab.spec.policy import IN_PERCENT, SMALLEST_SIZES, TITLES, Policy
 from scorelab.spec.sign_off import VERDICT
 
 DECISIONS = "Judgements and follow-up"
@@ -130,8 +130,10 @@ def thresholds_grid(policy: Policy) -> Grid:
     rows = [
         (
             TITLES[name] + (": matters from" if name in SMALLEST_SIZES else ""),
-            limit,
-            getattr(Policy, name),
+            *(
+                share(each) if name in IN_PERCENT else each
+                for each in (limit, getattr(Policy, name))
+            ),
         )
         for name, limit in policy.thresholds.items()
     ]

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from scorelab.errors import InputError, listed, mendable
-from scorelab.reading.stack import DEVELOPMENT_LABEL, development_mark
+from scorelab.reading.stack import DEVELOPMENT_LABEL, development_mark, twins
 from scorelab.reading.table import Table
 from scorelab.sample.guesses.classes import settled_classes
 from scorelab.sample.guesses.columns import is_named_as_score, suggest_roles
@@ -137,6 +137,16 @@ def _with_what_was_built(roles: Roles, making: Making | None) -> Roles:
     return replace(roles, scores=recalled_scores(roles.scores, making.scores), **making.fixed)
 
 
+def _unmatched(table: Table, spec: Spec) -> InputError | None:
+    other = table.development
+    if other is None or twins(list(table.frame)[:-1], other, spec.development_file):
+        return None
+    return InputError(
+        f"No column of the development file matches one of the sample's. It has {listed(other.frame, 8)}. "
+        "Match them (--development-column), or check how the file is read."
+    )
+
+
 def _lacking_for_card(table: Table, spec: Spec, notes: list[str]) -> list[str]:
     if spec.scorecard is None or table.layout:
         return []
@@ -169,8 +179,8 @@ def named_book(
         spec = replace(
             spec, roles=replace(spec.roles, split=split, development=(DEVELOPMENT_LABEL,))
         )
-    extract, making, error = table, None, None
-    if spec.recipe != Recipe():
+    extract, making, error = table, None, _unmatched(table, spec)
+    if spec.recipe != Recipe() and not error:
         try:
             table, making = _built(extract, spec, command)
         except InputError as unbuilt:

@@ -100,6 +100,8 @@ def with_roles(spec: Spec, chosen: Mapping[str, Any], shown: Roles | None = None
     is_renamed = "outcome" in moved and _key(spec.roles.outcome) not in ("", _key(shown.outcome))
     basis = moved - _DIRECTION_RESTS_ON if is_renamed else moved
     unset = {name: blank[name] for name in stale if basis.intersection(RESTS_ON[name])}
+    if "outcome" in chosen:  # also to choose the guessed one answers the question
+        unset |= {"rivals": (), "outcome_in_doubt": False}
     roles = replace(spec.roles, **unset | dict(chosen))
     turned = [getattr(each, name) for each in (shown, roles) for name in moved & _GIVE_A_DIRECTION]
     turned += _reordered(set(roles.scores) - set(spec.roles.scores), old.roles.scores)

@@ -81,10 +81,10 @@ class Policy:
             ("Gini", self.gini_red, self.gini_amber),
             ("p-value", self.p_red, self.p_amber),
         ):
-            if not 0 <= red <= amber <= 1:
-                raise InputError(
-                    f"The {name} thresholds must be fractions, with red no higher than amber."
-                )
+            if not (0 <= red <= 1 and 0 <= amber <= 1):
+                raise InputError(f"The {name} thresholds must be fractions from 0 to 1.")
+            if red > amber:
+                raise InputError(f"The {name} thresholds must have red no higher than amber.")
         if not 0 <= self.psi_amber <= self.psi_red < 1000:
             raise InputError("The PSI thresholds must be 0 or more, with red no lower than amber.")
         if not 2 <= self.fewest_defaults < 2**31:
@@ -98,3 +98,5 @@ class Policy:
 
 TITLES = {each.name: each.metadata["title"] for each in fields(Policy) if "title" in each.metadata}
 SMALLEST_SIZES = tuple(name for name in TITLES if name.startswith("smallest_"))
+# These are fractions here, and shown in per cent.
+IN_PERCENT = "gini_amber", "gini_red", *SMALLEST_SIZES

@@ -175,6 +175,10 @@ class Roles:
     no_inputs: bool = declared(
         False, "switch", BACKTESTS, "none of the other columns is an input of the model"
     )
+    no_weight: bool = declared(False, "switch", SAMPLE, "no column is a weight, whatever its name")
+    # The other columns that could be a guessed outcome, and whether they are as likely.
+    rivals: tuple[str, ...] = ()
+    outcome_in_doubt: bool = False
     # Whether `bad` was guessed on no evidence, and waits to be confirmed.
     bad_in_doubt: bool = False
     # The outcome's labels that the saved review did not meet.

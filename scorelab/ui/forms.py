@@ -44,7 +44,8 @@ class Form:
         bound(st.text_input, label, self[label], keep, key=self._key(label), live=True, **options)
 
     def date(self, label: str) -> None:
-        keep, look = partial(self._keep, label), {"format": "YYYY-MM-DD", "width": 150, **_YEARS}
+        keep = partial(self._keep, label)
+        look: dict[str, Any] = {"format": "YYYY-MM-DD", "width": 150, **_YEARS}
         bound(st.date_input, label, self.day(label), keep, key=self._key(label), **look)
 
     def choice(self, label: str, names: dict[str, str], **options: Any) -> None:

@@ -13,7 +13,7 @@ import streamlit as st
 
 from scorelab.charts.plotly_figure import figure
 from scorelab.charts.roc import roc_axes
-from scorelab.errors import InputError, listed
+from scorelab.errors import InputError, listed, without_flags
 from scorelab.export import html_parts
 from scorelab.progress import reporting_to
 from scorelab.ui.access import ACCESS
@@ -89,7 +89,7 @@ def _warm_up() -> None:
 def _notices(workspace: Workspace) -> None:
     inbox = workspace.inbox
     if inbox.refusal:
-        message(inbox.refusal, error=True)
+        st.html(html_parts.tag("p", without_flags(inbox.refusal), "error sl-red sl-refusal"))
     if inbox.news:
         message(inbox.news)
     inbox.refusal = inbox.news = None

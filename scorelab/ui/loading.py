@@ -15,6 +15,7 @@ from scorelab.ui.files import File
 from scorelab.ui.filing import stop_waiting
 from scorelab.ui.menu import go_to
 from scorelab.ui.opening import open_demo, open_review, open_sample, open_template
+from scorelab.ui.reading_controls import refused_upload
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
@@ -74,11 +75,8 @@ def choose_file(workspace: Workspace) -> None:
                 go_to(demo.page)
             if empty:
                 caption(demo.about)
+    refused_upload(workspace)
     with st.container():  # always there, so that the boxes below it stay as they are
-        if workspace.inbox.error:
-            message(
-                workspace.inbox.error + " The loaded sample is unchanged." * (not empty), error=True
-            )
         if previous := workspace.inbox.previous_review:
             label = f"Take over the settings and comments of {as_label(previous.name)}"
             st.button(label, on_click=open_review, args=[workspace, previous])
@@ -91,8 +89,7 @@ def next_extract(workspace: Workspace, model: str) -> None:
         "last review. Last time's filter, as-of date, title, comments and judgements stay behind."
     )
     uploader("Upload a new extract", "next", partial(open_sample, workspace))
-    if workspace.inbox.error:
-        message(workspace.inbox.error, error=True)
+    refused_upload(workspace)
     st.button("Cancel", on_click=stop_waiting, args=[workspace], type="tertiary")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,59 +9,82 @@ from typing import Any
 
 import streamlit as st
 
-from scorelab.errors import InputError
+from scorelab.checks.findings import Finding
+from scorelab.errors import InputError, counted
 from scorelab.reading.container import WORKBOOKS
 from scorelab.reading.options import (
     DECIMALS,
     DELIMITERS,
-    DevelopmentFile,
     ReadOptions,
-    split_codes,
+    typed_codes,
     written_codes,
 )
+from scorelab.reading.reader import check_named_columns
 from scorelab.reading.stack import twins
 from scorelab.reading.table import Table
 from scorelab.reading.text.decoding import CODE_PAGES
 from scorelab.spec.roles import columns_in_use
 from scorelab.ui.opening import open_development, open_sample
-from scorelab.ui.show import caption
+from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
 from scorelab.ui.workspace import Workspace
 
-_MOST_MATCHES = 30
+_MOST_MATCHES, _REMATCHED = 30, "rematched column"
+_OPTION_OF_NOTE = {
+    "header": "header_row",
+    "no_header": "header_row",
+    "encoding": "encoding",
+    "sheet": "sheet",
+}
 
 
 def _set_special(
-    workspace: Workspace, read: Callable[[ReadOptions], None], reading: ReadOptions, text: str
+    workspace: Workspace,
+    table: Table | None,
+    read: Callable[[ReadOptions], None],
+    reading: ReadOptions,
+    text: str,
 ) -> None:
-    # A column's name may hold spaces and commas.
-    parts = [part.strip() for part in text.split(";")]
-    codes = [
-        code for part in parts for code in ([part] if "=" in part else re.findall(r"[^\s,]+", part))
-    ]
     try:
-        read(replace(reading, **split_codes(codes)))
+        codes = typed_codes(text, table.detected.decimal if table else reading.decimal)
+        if table:
+            check_named_columns(
+                table, ReadOptions(special_in=tuple({*codes["special_in"]} - {*reading.special_in}))
+            )
+        read(replace(reading, **codes))
     except InputError as error:
         workspace.refuse(error)
 
 
 def _file_options(
-    table: Table | None, reading: ReadOptions, apply: Callable[[str, Any], None], whose: str = ""
+    table: Table | None,
+    reading: ReadOptions,
+    apply: Callable[[str, Any], None],
+    whose: str = "",
+    only: str = "",
 ) -> None:
     """The options that fit the table's format, or all of them for a file that was refused."""
     detected = table.detected if table else ReadOptions()
     kind = table.sources[0].format if table else None
 
     def option(label: str, name: str, choices: list, names: dict | None = None) -> None:
+        if only not in ("", name):
+            return
         chosen, found = getattr(reading, name), getattr(detected, name)
         known = chosen is None and found is not None
         nothing = f"Detected: {(names or {}).get(found, found)}" if known else "Detect"
         label = f"{whose} {label.lower()}" if whose else label
         choices = list(dict.fromkeys([*choices, *([] if chosen is None else [chosen])]))
         with st.container(width=178):
-            pick_one(label, choices, chosen, partial(apply, name), nothing=nothing, names=names)
+            look: dict = (
+                {"key": f"{label} at its message", "label_visibility": "collapsed"} if only else {}
+            )
+            shown = f"Set the {label.lower()}" if only else label
+            pick_one(
+                shown, choices, chosen, partial(apply, name), nothing=nothing, names=names, **look
+            )
 
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, width="content" if only else "stretch"):
         if table and table.sheets:
             option("Sheet", "sheet", list(table.sheets))
         if kind not in (*WORKBOOKS, "parquet"):
@@ -75,34 +97,63 @@ def _file_options(
         option("Date order", "date_order", ["day-first", "month-first"])
 
 
+def option_at_its_message(workspace: Workspace, found: Finding) -> None:
+    """For a note of the reader's that says to set something."""
+    if name := _OPTION_OF_NOTE.get(found.id.removeprefix("data.")):
+
+        def apply(name: str, value: Any) -> None:
+            workspace.change(f"reading.{name}", value)
+
+        _file_options(workspace.table, workspace.spec.reading, apply, only=name)
+
+
+def _unmatched(workspace: Workspace, development: Table) -> list[str]:
+    """The columns with a role that the development file lacks; all, if it matches none."""
+    spec = workspace.spec
+    names = list(workspace.as_read.frame)[:-1] if workspace.as_read else []
+    matched = twins(names, development, spec.development_file)
+    in_use = columns_in_use(spec.roles) if matched else names
+    return [name for name in names if name in in_use and name not in matched]
+
+
+def development_needs_help(workspace: Workspace) -> bool:
+    if (development := workspace.loaded().table.development) is None:
+        return workspace.inbox.refused_development is not None
+    spare = workspace.loaded().table.development_spare
+    can_match = spare is not None and spare.frame.shape[1] and _unmatched(workspace, development)
+    return bool(development.unsettled or can_match or workspace.spec.development_file.columns)
+
+
 def _match_columns(workspace: Workspace, development: Table) -> None:
-    """A choice for each column that the development file has under another name, or lacks."""
-    spec, own = workspace.spec, workspace.spec.development_file
-    names = [name for name in workspace.loaded().table.frame if name != spec.roles.split]
-    by_name = twins(names, development, DevelopmentFile())
-    matched = twins(names, development, own)
-    lacking = [name for name in names if name not in by_name or name in own.columns]
-    spare = [name for name in development.frame if name not in by_name.values()]
-    in_use = columns_in_use(spec.roles)
+    """It asks about what did not match. Any other column can be matched anew."""
+    own, names = (
+        workspace.spec.development_file,
+        list(workspace.as_read.frame)[:-1] if workspace.as_read else [],
+    )
+    matched, picked = twins(names, development, own), workspace.opened.get(_REMATCHED)
+    spare = [name for name in development.frame if name not in matched.values()]
+    open_ones = [*(_unmatched(workspace, development) if spare else ()), *own.columns, picked]
+    asked = [str(name) for name in dict.fromkeys(open_ones) if name in names][:_MOST_MATCHES]
 
     def match(name: str, other: str | None) -> None:
         columns = {mine: its for mine, its in (own.columns | {name: other}).items() if its}
         workspace.change("development_file.columns", columns)
 
+    caption(f"{len(matched)} of the sample's {counted(len(names), 'column')} are matched.")
     with st.container(horizontal=True):
-        for name in sorted(lacking, key=lambda name: name not in in_use)[:_MOST_MATCHES]:
-            chosen = matched.get(name) if name in own.columns else None
-            if choices := list(dict.fromkeys([*spare, *filter(None, [chosen])])):
-                with st.container(width=178):
-                    label = f"Its column for {as_label(name)}"
-                    pick_one(
-                        label,
-                        choices,
-                        chosen,
-                        partial(match, name),
-                        nothing="None",
-                        key=f"twin-{name}",
-                    )
+        for name in asked:
+            pick_one(
+                f"Its column for {as_label(name)}",
+                list(dict.fromkeys([*spare, *development.frame])),
+                matched.get(name),
+                partial(match, name),
+                nothing="None",
+                key=f"twin-{name}",
+                width=178,
+            )
+        if others := [name for name in names if name not in asked]:
+            pick = partial(workspace.opened.__setitem__, _REMATCHED)
+            pick_one("Match another column", others, None, pick, width=178)
 
 
 def development_options(workspace: Workspace) -> None:
@@ -121,56 +172,75 @@ def development_options(workspace: Workspace) -> None:
         open_development(workspace, file, changed)
 
     caption(f"Development sample: {file.name}" if table else f"{file.name} was not loaded.")
-    _file_options(table, own.reading, apply, "Its")
     if table:
         _match_columns(workspace, table)
+    is_in_doubt = (
+        table is None or table.unsettled or workspace.loaded().error or own.reading != ReadOptions()
+    )
+    if is_in_doubt or st.toggle("Change how it is read"):
+        _file_options(table, own.reading, apply, "Its")
 
 
-def reading_options(workspace: Workspace) -> None:
-    """What was detected, with a way to overrule it: for a refused file if there is one."""
-    refused, table = workspace.inbox.refused, None if workspace.inbox.refused else workspace.table
-    if not (refused or table):
-        return
-    reading = refused[1] if refused else workspace.spec.reading
-
-    def read(options: ReadOptions) -> None:
-        if refused:
-            open_sample(workspace, refused[0], options)
-        else:
-            workspace.change("reading", options)
-
+def _options(
+    workspace: Workspace,
+    table: Table | None,
+    reading: ReadOptions,
+    read: Callable[[ReadOptions], None],
+    whose: str = "",
+) -> None:
     def apply(name: str, value: Any) -> None:
         read(replace(reading, **{name: value}))
 
-    title = (
-        "Reading options for the file that was not loaded" if refused else "How the file is read"
-    )
-    of_development = table.development.unsettled if table and table.development else {}
-    in_doubt = table and table.unsettled.keys() - of_development.keys()
-    with st.expander(title, expanded=bool(refused or in_doubt)):
-        _file_options(table, reading, apply)
-        codes, texts = st.columns(2)
-        with codes:
-            special = "; ".join(written_codes(reading))
-            bound(
-                st.text_input,
-                "Special codes, read as missing",
-                special,
-                partial(_set_special, workspace, read, reading),
-                placeholder="Such as -9; age=999",
+    _file_options(table, reading, apply, whose)
+    if table is None:
+        return
+    codes, texts = st.columns(2)
+    with codes:
+        bound(
+            st.text_input,
+            "Special codes, read as missing",
+            "; ".join(written_codes(reading, table.detected.decimal)),
+            partial(_set_special, workspace, table, read, reading),
+            placeholder="Such as -9; age=999",
+        )
+    with texts:
+        as_text = partial(apply, "text_columns")
+        pick_many("Columns to read as text", list(table.frame), reading.text_columns, as_text)
+    if reading.sas_days:
+        bound(st.toggle, "The date's numbers are days since 1960", True, partial(apply, "sas_days"))
+
+
+def refused_upload(workspace: Workspace) -> None:
+    """Why a file was not loaded, with its own reading options."""
+    inbox, has_sample = workspace.inbox, workspace.table is not None
+
+    def dismiss() -> None:
+        workspace.inbox.error = workspace.inbox.refused = None
+
+    with st.container():  # always there, so that the boxes below it stay as they are
+        if not inbox.error:
+            return
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            message(
+                inbox.error + (" The loaded sample is unchanged." if has_sample else ""), error=True
             )
-        with texts:
-            columns = list(table.frame) if table else []
-            pick_many(
-                "Columns to read as text",
-                columns,
-                reading.text_columns,
-                partial(apply, "text_columns"),
+            st.button("Dismiss", on_click=dismiss, type="tertiary")
+        if inbox.refused:
+            file, options = inbox.refused
+            _options(
+                workspace,
+                None,
+                options,
+                partial(open_sample, workspace, file),
+                "That file's" if has_sample else "",
             )
-        if reading.sas_days:
-            bound(
-                st.toggle,
-                "The date's numbers are days since 1960",
-                True,
-                partial(apply, "sas_days"),
-            )
+
+
+def reading_options(workspace: Workspace) -> None:
+    """What was detected, with a way to overrule it."""
+    if table := workspace.table:
+        in_doubt = table.unsettled.keys() - (
+            table.development.unsettled if table.development else ()
+        )
+        with st.expander("How the file is read", expanded=bool(in_doubt)):
+            _options(workspace, table, workspace.spec.reading, partial(workspace.change, "reading"))

@@ -26,7 +26,7 @@ from scorelab.spec.recipe import Definition
 from scorelab.spec.roles import COLUMN_ROLES, USUAL_WINDOW, Score, columns_in_use
 from scorelab.ui.loading import uploader
 from scorelab.ui.opening import open_development
-from scorelab.ui.reading_controls import development_options
+from scorelab.ui.reading_controls import development_needs_help, development_options
 from scorelab.ui.widgets import as_label, bound, pick_many, pick_one
 from scorelab.ui.workspace import Workspace
 
@@ -57,6 +57,7 @@ def choose_scores(
     on_change: Callable[[tuple[Score, ...]], object],
     key: str,
     nothing: str = "Choose one or more",
+    guessed: bool = False,
 ) -> None:
     """`scores` are on show with their guesses. Only what is `chosen`, or is changed here, goes back."""
     known, numbers = [score.column for score in scores], columns_of_kind(table, "number")
@@ -78,8 +79,9 @@ def choose_scores(
         choose,
         placeholder=nothing,
         key=f"{key} scores",
+        guessed=guessed,
     )
-    for score in scores:
+    for score, own in zip(scores, recalled_scores(map(Score, known), chosen), strict=True):
         name, graded = as_label(score.column), bool(score.order) or score.column not in numbers
         word = "Later in the order" if graded else "Higher"
         pick_one(
@@ -89,6 +91,7 @@ def choose_scores(
             partial(change, score, "higher_is"),
             names={way: f"{word} is {way}" for way in ("safer", "riskier")},
             key=f"{key} direction {score.column}",
+            guessed=bool(score.higher_is) and not own.higher_is,
         )
         if not graded:
             continue
@@ -101,6 +104,7 @@ def choose_scores(
                 score.order,
                 partial(change, score, "order"),
                 key=f"{key} order {score.column}",
+                guessed=bool(score.order) and not own.order,
                 placeholder="Pick the grades from best to worst",
                 help="To move a grade, remove it and those after it, then pick them in order.",
             )
@@ -126,11 +130,21 @@ class RoleControls:
     def _set(self, role: str, value: Any, **also: Any) -> None:
         self.workspace.change(f"roles.{role}", value, **also)
 
+    def _is_guessed(self, role: str) -> bool:
+        is_chosen = getattr(self.workspace.choices.roles, role) or role in self.fixed
+        return bool(getattr(self.roles, role)) and not is_chosen
+
     def _column(self, role: str, choices: list[str], **also: Any) -> None:
         option, change = COLUMN_ROLES[role], partial(self._set, role, **also)
         about = capitalised(option.help.partition(";")[0]) + "."
         pick_one(
-            option.title, choices, getattr(self.roles, role), change, nothing="None", help=about
+            option.title,
+            choices,
+            getattr(self.roles, role),
+            change,
+            nothing="None",
+            help=about,
+            guessed=self._is_guessed(role),
         )
 
     def outcome(self) -> None:
@@ -151,6 +165,7 @@ class RoleControls:
                 self.undated,
                 roles.outcome,
                 partial(self._set, "outcome"),
+                guessed=self._is_guessed("outcome"),
                 nothing="None yet" if roles.monitoring or roles.date or roles.split else None,
             )
         if roles.monitoring:
@@ -163,6 +178,7 @@ class RoleControls:
                 list(_KINDS),
                 roles.kind,
                 partial(self._set, "kind"),
+                guessed=self._is_guessed("kind"),
                 names=_KINDS,
             )
         if roles.kind == "labels":
@@ -173,6 +189,7 @@ class RoleControls:
                 labels,
                 roles.bad or (),
                 partial(self._set, "bad"),
+                guessed=self._is_guessed("bad"),
                 placeholder="Choose",
                 format_func=told,
             )
@@ -181,7 +198,11 @@ class RoleControls:
             if len(labels) > 2 or roles.leave_out:
                 others = [label for label in labels if label not in (roles.bad or ())]
                 pick_many(
-                    "Labels to leave out", others, roles.leave_out, partial(self._set, "leave_out")
+                    "Labels to leave out",
+                    others,
+                    roles.leave_out,
+                    partial(self._set, "leave_out"),
+                    guessed=self._is_guessed("leave_out"),
                 )
         elif roles.kind == "grouped":
             obligors, goods = st.columns(2)
@@ -212,11 +233,17 @@ class RoleControls:
             partial(self._set, "scores"),
             "main",
             f"None, so {shortened(stand_in, 30)} is ranked" if stand_in else "Choose one or more",
+            guessed=bool(named) and self._is_guessed("scores"),
         )
 
     def _choice(self, label: str, role: str, names: dict[Any, str]) -> None:
         pick_one(
-            label, list(names), getattr(self.roles, role), partial(self._set, role), names=names
+            label,
+            list(names),
+            getattr(self.roles, role),
+            partial(self._set, role),
+            names=names,
+            guessed=self._is_guessed(role),
         )
 
     def obligor(self) -> None:
@@ -229,6 +256,7 @@ class RoleControls:
             self.undated,
             self.roles.id,
             choose,
+            guessed=self._is_guessed("id"),
             nothing="None",
             help=about,
         )
@@ -355,6 +383,7 @@ class RoleControls:
                     labels,
                     roles.development,
                     partial(self._set, "development"),
+                    guessed=self._is_guessed("development"),
                 )
         with file:
             uploader(
@@ -379,11 +408,9 @@ def choose_roles(workspace: Workspace, table: Table, building: Callable[[], obje
         expanded=bool(controls.roles.as_of) and not controls.has_definition,
     ):
         controls.further_columns()
-    in_doubt = workspace.inbox.refused_development or (
-        table.development and table.development.unsettled
-    )
-    with st.expander("Obligor ID, weights and a development sample", expanded=bool(in_doubt)):
+    with st.expander("Obligor ID and weights"):
         controls.counts_and_weights()
+    with st.expander("Development sample", expanded=development_needs_help(workspace)):
         controls.development()
     if controls.roles.split or controls.roles.date:
         with st.expander("The model's inputs"):

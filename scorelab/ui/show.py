@@ -58,13 +58,20 @@ def remedies(workspace: Workspace, offered: Sequence[Remedy], key: str) -> None:
         )
 
 
-def mendable_findings(workspace: Workspace, found: Sequence[Finding], key: str = "") -> None:
-    """Each with the buttons that set what it suggests."""
+def mendable_findings(
+    workspace: Workspace,
+    found: Sequence[Finding],
+    key: str = "",
+    control: Callable[[Finding], object] | None = None,
+) -> None:
+    """Each with the buttons that set what it suggests, and any further control of its own."""
     with st.container(gap="xxsmall"):
         for at, each in enumerate(worst_first(found)):
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 findings([each])
                 remedies(workspace, each.remedies, f"{key}{at}")
+                if control:
+                    control(each)
 
 
 def refusal(workspace: Workspace, error: InputError) -> None:

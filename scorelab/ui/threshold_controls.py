@@ -11,8 +11,9 @@ import streamlit as st
 from scorelab.checks.formats import share
 from scorelab.errors import InputError
 from scorelab.library.policies import delete_policy, named_policies, save_policy
-from scorelab.spec.policy import SMALLEST_SIZES, TITLES, Policy
+from scorelab.spec.policy import IN_PERCENT, SMALLEST_SIZES, TITLES, Policy
 from scorelab.ui.forms import Form
+from scorelab.ui.number_boxes import number_box
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import as_label, pick_one, setting
 from scorelab.ui.workspace import Workspace
@@ -22,8 +23,13 @@ _LEVELS = 0.9, 0.95, 0.99
 
 def _limits(workspace: Workspace, names: Sequence[str]) -> None:
     for name in names:
-        scale = {"step": 1} if name == "fewest_defaults" else {"step": 0.01, "format": "%g"}
-        setting(workspace, st.number_input, TITLES[name], f"policy.{name}", width=230, **scale)
+        label, path = TITLES[name], f"policy.{name}"
+        if name in IN_PERCENT:
+            share_box: dict = {"percent": True, "limits": (0, 100), "usual": (1, 100)}
+            number_box(workspace, label, path, optional=False, width=230, **share_box)
+        else:
+            scale = {"step": 1} if name == "fewest_defaults" else {"step": 0.01, "format": "%g"}
+            setting(workspace, st.number_input, label, path, width=230, **scale)
 
 
 def _named_policies(workspace: Workspace) -> None:
@@ -74,7 +80,7 @@ def edit_thresholds(workspace: Workspace) -> None:
         )
         setting(workspace, st.number_input, "Seed", "seed", min_value=0, step=1, width=230)
     caption(
-        "The smallest sizes that matter, as fractions. Under its size, a result is a note. A PD or "
+        "The smallest sizes that matter. Under its size, a result is a note. A PD or "
         "an LGD is red only when its gap is clearly beyond that size."
     )
     with st.container(horizontal=True):

@@ -42,11 +42,13 @@ def bound(
     /,
     *,
     key: str | None = None,
+    guessed: bool = False,
     **options: Any,
 ) -> None:
     # The browser names a choice by its text, so a widget whose texts change must start afresh.
     texts = map(options.get("format_func", str), options.get("options", ()))
-    name = f"{key or label}-{hash(tuple(texts))}"
+    # The style sheet marks a guess by this word in the widget's class.
+    name = f"{'guessed-' if guessed else ''}{key or label}-{hash(tuple(texts))}"
     # The value is the default too, since a widget that the browser redraws falls back to that. But
     # only a box whose default is None can be emptied.
     may_be_empty = "value" in options
@@ -63,24 +65,6 @@ def setting(
     """A widget for the setting at a dotted path."""
     value = workspace.value(path)
     bound(widget, label, value, partial(workspace.change, path), key=path, **options)
-
-
-def percent_slider(
-    workspace: Workspace, label: str, path: str, low: float, high: float, step: float = 1
-) -> None:
-    """A slider in per cent for a setting that is a fraction."""
-    value = float(min(max(round(100 * workspace.value(path), 6), low), high))
-    bound(
-        st.slider,
-        label,
-        value,
-        lambda percent: workspace.change(path, round(percent / 100, 8)),
-        key=path,
-        min_value=float(low),
-        max_value=float(high),
-        step=float(step),
-        format="%.1f%%" if step % 1 else "%.0f%%",
-    )
 
 
 def pick_one(
@@ -147,21 +131,6 @@ def downloads(files: dict[str, tuple[str, Callable[[], str | bytes]]]) -> None:
                 f"Save {name} again", made, name, key=key, on_click="ignore", type="tertiary"
             )
             st.html(_CLICK_WHEN_DRAWN.replace("KEY", key), unsafe_allow_javascript=True)
-
-
-def number_box(
-    workspace: Workspace, label: str, path: str, scale: float = 1, **options: Any
-) -> None:
-    """For a setting that may be empty, shown times `scale`."""
-    value = workspace.value(path)
-    options = {"step": 0.01 * scale, "format": "%g", "width": 240, "value": None, **options}
-    bound(
-        st.number_input,
-        label,
-        None if value is None else round(float(value * scale), 10),
-        lambda typed: workspace.change(path, None if typed is None else typed / scale),
-        **options,
-    )
 
 
 def keep_as_typed() -> None:

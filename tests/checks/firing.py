@@ -18,6 +18,8 @@ from scorelab.api.inputs import load
 from scorelab.api.options import given_options
 from scorelab.engines.aggregate import Plan
 from scorelab.engines.grouping import group_parquet
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.reader import read_bytes
 from scorelab.report.catalogue import section_of
 from scorelab.report.review_file import load_review, save_review
 from scorelab.report.run import Run
@@ -653,6 +655,21 @@ def file_of(content, development=None, **options):
 
 PLAIN = csv_of("Retail", "SME")
 NUMBERS = [str(at) for at in range(10, 29)]
+
+
+@cache
+def two_likely_outcomes():
+    frame = pd.read_csv(io.BytesIO(PLAIN)).rename(columns={"default": "default_12m"})
+    book, _ = load("review", frame.assign(default_24m=np.roll(frame.default_12m, 1)), {}, None)
+    return section_of("data", book).findings
+
+
+@cache
+def code_for_a_column_that_has_gone():
+    table = read_bytes(PLAIN, "sample", ReadOptions(special_in=(("age", 999),)))
+    return section_of(
+        "data", resolve(table, book_of(table.frame, **SCORED).named, "review")
+    ).findings
 
 
 @cache

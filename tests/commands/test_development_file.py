@@ -45,7 +45,7 @@ def test_another_sheet_of_the_same_workbook(review, tmp_path):
 def test_its_own_options_and_names_are_saved_with_the_review(review, tmp_path):
     earlier = text([["PUNKTE", "AUSFALL"], *EARLIER], ";").replace(".", ",")
     names = "--development-column", "score", "punkte", "--development-column", "bad", "AUSFALL"
-    assert "match them (--development-column)" in review(earlier).err
+    assert "Match them (--development-column)" in review(earlier).err
     assert "(--development-decimal point or comma)" in review(earlier, *names).err
     saved, pack = tmp_path / "review.json", tmp_path / "pack.html"
     own = "--decimal", "point", "--development-decimal", "comma", *names

@@ -17,7 +17,6 @@ from scorelab.checks.levels import doubt, note
 from scorelab.checks.samples import unscored
 from scorelab.checks.shared_results import per_sample
 from scorelab.errors import InputError, Remedy, counted, joined, quoted
-from scorelab.reading import vocabulary as words
 from scorelab.sample.drops import ALREADY_IN_DEFAULT, UNFINISHED
 from scorelab.sample.guesses.monitoring import with_settled_outcome
 from scorelab.sample.sample import Sample, rebuilt
@@ -98,20 +97,9 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
 
 
 def _unused_weights(sample: Sample) -> Iterator[Finding]:
-    table = sample.table
-
-    def unused(name: str, why: str) -> Finding:
-        text = f"{quoted(name)} looks like a sampling weight, but {why}"
-        return (doubt if sample.roles.pd else note)(Data.unused_weight, text, name)
-
-    for name in table.frame.select_dtypes("number"):
-        if words.SAMPLING_WEIGHT.search(words.as_words(name)):
-            yield offering(
-                unused(name, "is not used. If it is one, set it (--weight)."),
-                Remedy("Use it as the weight", "roles.weight", name),
-            )
-    for name in absent_weights(table):
-        yield unused(name, "the rows were grouped without it.")
+    for name in absent_weights(sample.table):
+        text = f"{quoted(name)} looks like a sampling weight, but the rows were grouped without it."
+        yield (doubt if sample.roles.pd else note)(Data.unused_weight, text, name)
 
 
 def weight_findings(sample: Sample) -> Iterator[Finding]:

@@ -43,6 +43,7 @@ from scorelab.checks.formats import COUNT, PERCENT, RATE, THREE
 from scorelab.checks.herfindahl import herfindahl_of
 from scorelab.checks.levels import doubt, note, passed, uncounted
 from scorelab.checks.paired_tests import left_out_notes
+from scorelab.checks.questions import questions_of
 from scorelab.checks.repeats import copied_findings
 from scorelab.checks.samples import reviewed_columns, unscored
 from scorelab.checks.section import KeyFigure, Part, Section
@@ -52,9 +53,7 @@ from scorelab.errors import Remedy, counted, listed, quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.notes import as_special
 from scorelab.sample.drops import by_reason
-from scorelab.sample.guesses.bad_labels import bad_label_remedies
 from scorelab.sample.guesses.columns import suggest_roles
-from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Sample, common_rows, population_of
 from scorelab.sample.steps.outcome import development_rows
 from scorelab.sample.values import has_gaps, ranking_of
@@ -106,16 +105,6 @@ def _label_findings(sample: Sample) -> Iterator[Finding]:
             )
             yield (doubt if doubtful else note)(
                 Data.good_labels, f"Counted as good: {listed(good)}.", roles.outcome
-            )
-        if roles.bad_in_doubt:
-            text = (
-                f"Is {listed(roles.bad or ())} the bad label of "
-                f"{quoted(roles.outcome)}? Its two labels are about "
-                "equally common, and nothing else tells. Say which is bad (--bad)."
-            )
-            yield offering(
-                doubt(Data.bad_label, text, roles.outcome),
-                *bad_label_remedies(labels_of(sample.table, roles.outcome).real_names),
             )
     for column in filter(None, (roles.outcome, roles.goods)) if roles.kind == "grouped" else ():
         if empty := len(np.unique(sample.rows[gaps(sample.numbers(column))])):
@@ -194,7 +183,7 @@ def _unused_counts(sample: Sample) -> Iterator[Finding]:
 
 @per_sample
 def sample_findings(sample: Sample) -> list[Finding]:
-    findings = list(_gap_findings(sample))
+    findings = [*questions_of(sample), *_gap_findings(sample)]
     if sample.binary:
         findings += _label_findings(sample)
         findings += chain(

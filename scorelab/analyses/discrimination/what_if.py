@@ -46,8 +46,15 @@ def _target(case: WhatIf) -> tuple[Finding, bool]:
             Discrimination.target,
             f"{target} is out of reach at this rejection rate, even for a perfect model.",
         ), False
-    parts = [f"{PERCENT(g)} at shape {s:g}" for g, s in zip(needed, USUAL_SHAPES, strict=True)]
-    return note(Discrimination.target, f"{target} needs a Gini of {joined(parts)}."), True
+    pairs = list(zip(needed, USUAL_SHAPES, strict=True))
+    parts = [f"{PERCENT(gini)} at shape {shape:g}" for gini, shape in pairs if gini > 0]
+    easy = [f"{shape:g}" for gini, shape in pairs if gini <= 0]
+    said = [f"{target} needs a Gini of {joined(parts)}."] if parts else []
+    if easy:
+        said.append(
+            f"At shape {joined(easy)}, any Gini above 0 gives {'it' if parts else target.lower()}."
+        )
+    return note(Discrimination.target, " ".join(said)), bool(parts)
 
 
 def what_if_section(case: WhatIf) -> Section:

@@ -16,7 +16,7 @@ from scorelab.reading.binary.ods import prepared_ods
 from scorelab.reading.binary.sheet_facts import Range, SheetFacts
 from scorelab.reading.binary.xlsx import prepared_xlsx
 from scorelab.reading.cells import cell_value
-from scorelab.reading.header import HEAD_ROWS, find_header
+from scorelab.reading.header import HEAD_ROWS, Header, find_header
 from scorelab.reading.notes import Note
 from scorelab.reading.numbers import read_numbers
 from scorelab.reading.options import ReadOptions
@@ -57,6 +57,25 @@ def _fill_merged(rows: list[list[Any]], ranges: Sequence[Range], first_row: int)
     return filled
 
 
+def _with_merged_headings(
+    head: list[list[str]], ranges: Sequence[Range], header: Header
+) -> list[str]:
+    """A merged heading names each column under it that has no name of its own, or the same as another."""
+    names = list(header.names)
+    is_repeated = len(set(names) - {""}) < sum(map(bool, names))
+    for (top, left), (bottom, right) in sorted(ranges, reverse=True):
+        if not (top < header.skip and header.row - 3 <= bottom and left < len(head[top])):
+            continue
+        words, is_title = head[top][left], len(set(head[top]) - {""}) == 1 and left == 0 < right
+        for at in range(left, min(right + 1, len(names))) if words and not is_title else ():
+            below = head[bottom + 1][at] if bottom + 1 < header.skip else ""
+            own = below if names[at] == words else names[at]
+            names[at] = (
+                f"{words} {own}" if own and (is_repeated or own != names[at]) else own or words
+            )
+    return names
+
+
 def _sheet_notes(facts: SheetFacts, merged: int) -> Iterator[Note]:
     if merged:
         yield Note(
@@ -86,11 +105,12 @@ def read_workbook(kind: str, content: bytes, options: ReadOptions) -> RawTable:
         sheet.to_python(skip_empty_area=False) if sheet.height else [],
         every_facts.get(sheet.name, SheetFacts()),
     )
-    header = find_header(_texts(rows[: HEAD_ROWS + (options.header_row or 0)]), options.header_row)
-    merged = _fill_merged(rows, sheet.merged_cell_ranges or facts.merged, header.skip)
+    head = _texts(rows[: HEAD_ROWS + (options.header_row or 0)])
+    header, ranges = find_header(head, options.header_row), sheet.merged_cell_ranges or facts.merged
+    merged = _fill_merged(rows, ranges, header.skip)
     return RawTable(
         pd.DataFrame(rows[header.skip :], columns=range(len(rows[0])), dtype=object),
-        header.names or [""] * len(rows[0]),
+        _with_merged_headings(head, ranges, header) or [""] * len(rows[0]),
         replace(options, sheet=sheet.name, header_row=header.row),
         [*sheet_notes(sheet.name, names, options), *header.notes, *_sheet_notes(facts, merged)],
         tuple(names),

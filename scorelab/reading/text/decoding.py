@@ -20,11 +20,13 @@ _MARKS = (
 _WESTERN = ("äöüß", "àâçéèêëîïôùûœ", "áéíñóúüºª", "áàâãçéêíóôõúºª", "àèéìòù", "åäöæøé")
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäôľĺŕ", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 _CYRILLIC = ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґў",)
+_TURKISH = ("çğıöşüâîûi̇",)
 # In order of preference, with the letters of each language that the page serves.
 CODE_PAGES = {
     "cp1252": _WESTERN,
     "cp1250": _CENTRAL,
     "cp1251": _CYRILLIC,
+    "cp1254": _TURKISH,
     "iso8859-2": _CENTRAL,
     "cp850": _WESTERN,
     "cp852": _CENTRAL,

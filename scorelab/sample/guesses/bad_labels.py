@@ -17,7 +17,8 @@ from scorelab.sample.labels import Labels, labels_of
 from scorelab.sample.steps.outcome import development_rows
 from scorelab.spec.roles import Roles
 
-_EVEN_SPLIT = 0.45
+# From these shares on, the rarer label is in doubt: by itself, and where it is also the usual 1.
+_NOT_LOPSIDED, _EVEN_SPLIT = 0.2, 0.45
 
 
 def named_bad(labels: Labels, names: Sequence[str]) -> tuple[str, ...]:
@@ -30,12 +31,19 @@ def named_bad(labels: Labels, names: Sequence[str]) -> tuple[str, ...]:
     )
 
 
+def _says_good(label: str) -> bool:
+    """Such as "paid" or "no default", but not "not paid"."""
+    if words.NEGATED.match(label) and not words.GOOD_LABEL.match(label):
+        return bool(words.BAD_LABEL.search(label))
+    return bool(words.GOOD_LABEL.search(label))
+
+
 def _by_words(labels: Labels, names: list[str]) -> tuple[str, ...]:
     """The bad one of two labels, if they or their column's name tell."""
     meant = {name: labels.meanings.get(name, name) for name in names}
     if set(map(label_key, meant.values())) == {"g", "b"}:
         return tuple(name for name in names if label_key(meant[name]) == "b")
-    good = [name for name in names if words.GOOD_LABEL.search(words.as_words(meant[name]))]
+    good = [name for name in names if _says_good(words.as_words(meant[name]))]
     yes = [
         name for name in names if label_key(meant[name]) in words.YES and "2" not in meant.values()
     ]
@@ -60,10 +68,10 @@ def guess_bad(labels: Labels, leave_out: tuple[str, ...] = ()) -> tuple[tuple[st
     rows = dict(zip(labels.names, labels.counts, strict=True))
     yes = [name for name in names if label_key(name) in words.YES and "2" not in names]
     rarer = min(names, key=rows.__getitem__)
-    even = rows[rarer] >= _EVEN_SPLIT * (rows[names[0]] + rows[names[1]])
+    share = rows[rarer] / (rows[names[0]] + rows[names[1]])
     if rows[names[0]] == rows[names[1]] or ("0" in names and len(yes) == 1 and not _by_row(labels)):
-        return tuple(yes), bool(even)
-    return (rarer,), bool(even)
+        return tuple(yes), bool(share >= _EVEN_SPLIT)
+    return (rarer,), bool(share >= (_EVEN_SPLIT if rarer in yes else _NOT_LOPSIDED))
 
 
 def _by_row(labels: Labels) -> bool:

@@ -11,7 +11,7 @@ from scorelab.checks.section import Grid, Part
 from scorelab.export.row_files import grid_csv
 from scorelab.ui import show
 from scorelab.ui.frame import page
-from scorelab.ui.menu import go_to, link
+from scorelab.ui.menu import go_to
 from scorelab.ui.widgets import downloads, pick_many, pick_one
 
 with page("screening") as workspace:
@@ -33,8 +33,12 @@ with page("screening") as workspace:
         with st.container(horizontal=True, vertical_alignment="center"):
             if spec.short_list is not None:
                 st.button("Back to the suggestion", on_click=change_list, args=[None])
-            if sample.binary:
-                link("model_selection", "Build a scorecard from it")
+            if sample.binary and st.button("Build a scorecard from it", disabled=not chosen):
+                if spec.selection:
+                    workspace.change(
+                        "selection", replace(spec.selection, factors=tuple(chosen), predictors=None)
+                    )
+                go_to("model_selection")
         lists = {grid.title: grid for grid in (short, long)}
         downloads(
             {name: (f"{name.lower()}.csv", partial(grid_csv, grid)) for name, grid in lists.items()}

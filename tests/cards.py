@@ -33,5 +33,6 @@ def strangers():
     frame = applicants(1, 60)[0]
     frame.loc[:5, "income"] = [np.nan, 0, 1e12, -5, np.inf, -np.inf]
     frame.loc[6:11, "job"] = [None, "Farmer", "", " Office ", "office", "x'; --"]
+    frame.loc[15:17, "job"] = ["Office\t", "\xa0Office\xa0", "\xa0"]
     frame.loc[12:14, "bureau"] = [-999, -888, np.nan]
     return frame

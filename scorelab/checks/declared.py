@@ -125,7 +125,9 @@ class Data:
     negative_outcomes = _note("Some amounts are negative")
     repeated_ids = _note("IDs repeat")
     rule_counts_rows = _note("Pomazanov's rule takes rows for obligors")
-    scorecard = _note("A saved scorecard meets its own rows, new categories or new gaps")
+    scorecard = _doubt(
+        "A saved scorecard meets new categories or gaps, or its own rows: amber if it is under review"
+    )
     accepted_leaks = _note("A factor that may leak the outcome was accepted")
     shared_obligors = _note("The two samples share obligors")
     small_class = _note("One of three classes has under ten cases")

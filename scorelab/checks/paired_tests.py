@@ -7,15 +7,16 @@ from collections.abc import Callable, Iterator
 from scorelab.checks.analysis import Record
 from scorelab.checks.check import Check
 from scorelab.checks.counts import basis_of
-from scorelab.checks.declared import Discrimination
+from scorelab.checks.declared import Data, Discrimination
 from scorelab.checks.evidence import Test
 from scorelab.checks.findings import Finding
 from scorelab.checks.formats import P_VALUE, TEXT, TWO, Format, points, share
 from scorelab.checks.judge import Judge
-from scorelab.checks.levels import note, shaken
+from scorelab.checks.levels import doubt, note, shaken
 from scorelab.checks.section import Grid
 from scorelab.checks.shared_results import is_under_review, score_pairs
 from scorelab.errors import counted
+from scorelab.models.card_on_sample import meets_its_own_rows
 from scorelab.sample.sample import Sample, common_rows
 from scorelab.sample.support import known_together
 from scorelab.spec.roles import Score
@@ -70,7 +71,8 @@ def lead_finding(
             check=check,
             subject=challenger.column,
             value=lead,
-            counts=is_under_review(sample, first),
+            counts=is_under_review(sample, first)
+            and not meets_its_own_rows(sample, challenger.column),
             p_value=p_value,
             among=2 * len(challengers),
             adjusted_for=counted(len(challengers), "challenger") if challengers[1:] else "",
@@ -138,3 +140,14 @@ def common_rows_note(sample: Sample) -> Iterator[Finding]:
         )
         yield note(Discrimination.common_rows, text)
     yield from left_out_notes(sample, Discrimination.common_rows)
+
+
+def own_rows_findings(sample: Sample) -> Iterator[Finding]:
+    text = "The saved scorecard was fitted on rows of this very file, so its figures here are flattered"
+    for at, score in enumerate(sample.roles.scores):
+        if meets_its_own_rows(sample, score.column):
+            yield (
+                note(Data.scorecard, f"{text}, and its lead has no light.")
+                if at
+                else doubt(Data.scorecard, f"{text}.")
+            )

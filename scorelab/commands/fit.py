@@ -53,6 +53,10 @@ def _check_outputs(source: object, given: Given) -> None:
         check_rows_file(given["save_sample"], inputs, [out])
 
 
+def _leaks(sample: Sample, spec: Spec) -> str:
+    return "".join(f" {found.text}" for found in leak_findings(sample, spec))
+
+
 def _candidates(sample: Sample, spec: Spec, given: Given) -> tuple[str, ...]:
     if "factor" in given:
         return tuple(dict.fromkeys(find_column(sample.table, name) for name in given["factor"]))
@@ -61,8 +65,9 @@ def _candidates(sample: Sample, spec: Spec, given: Given) -> tuple[str, ...]:
         or spec.short_list
         or sound_factors(sample, spec)
     ):
-        why = "".join(f" {found.text}" for found in leak_findings(sample, spec))
-        raise InputError(f"No column can be a factor. Name some with --factor.{why}")
+        raise InputError(
+            f"No column can be a factor. Name some with --factor.{_leaks(sample, spec)}"
+        )
     return names
 
 
@@ -99,14 +104,18 @@ def fit(flags: Namespace) -> int:
     tested = _fitted(training, test, names, spec)
     if not (card := with_suspects(tested.card, sample, spec)).terms:
         raise InputError(
-            f"None of the {counted(len(names), 'candidate')} has clear power, so there is no scorecard."
+            f"None of the {counted(len(names), 'candidate')} has clear power, so "
+            f"there is no scorecard.{_leaks(sample, spec)}"
         )
     gini, where = (
         (_gini(tested), "on the validation rows")
         if test
         else (_out_of_fold(training, names, spec), "out of fold")
     )
-    headline = f"A scorecard of {counted(len(card.terms), 'factor')} has a Gini of {PERCENT(gini)} {where}."
+    said = (
+        "too few cases to test it on" if math.isnan(gini) else f"a Gini of {PERCENT(gini)} {where}"
+    )
+    headline = f"A scorecard of {counted(len(card.terms), 'factor')} has {said}."
     findings = leak_findings(sample, spec)
     section = Section("Scorecard", headline, findings=findings, parts=card_parts(card, tested))
     notes += [

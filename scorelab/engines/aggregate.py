@@ -144,7 +144,7 @@ class _Grouper:
             if lazy.types[name].is_numeric():
                 number, codes = column.cast(nw.Float64), self._codes(name)
                 yield _flag(column.is_null() | number.is_in(codes) if codes else column.is_null())
-                if name == plan.pd or vocabulary.RISKIER.search(vocabulary.as_words(name)):
+                if name == plan.pd or vocabulary.PD.search(vocabulary.as_words(name)):
                     marks = self.marks if name == plan.pd else _CERTAINTIES
                     flags = (_flag(number == mark, at) for at, mark in enumerate(marks, 1))
                     yield reduce(add, flags, _flag(number <= 0, -1))

@@ -17,7 +17,12 @@ from scorelab.spec.sign_off import SignOff
 
 def card_sql(card: Card, dialect: str | None, key: str | None) -> str:
     dialect = checked_dialect(dialect)
-    return select({"points": points_expression(card, dialect)}, dialect, key)
+    remarks = (
+        "-- Numbers and flags must be stored as such (10% as 0.1), and categories as their text.\n"
+    )
+    if card.suspects:
+        remarks += "-- This scorecard rests on a suspected leak.\n"
+    return remarks + select({"points": points_expression(card, dialect)}, dialect, key)
 
 
 def card_workbook(card: Card, section: Section) -> bytes:

@@ -19,14 +19,16 @@ def _inert(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+def _written(table: Table, name: str) -> pd.Series:
+    column = table.frame[name]
+    if is_text(column) and name in table.words:
+        return column.astype("str").where(column.notna(), table.words[name])
+    return column.fillna(table.special[name]) if name in table.special else column
+
+
 def as_written(table: Table) -> pd.DataFrame:
     """With its special codes back in it."""
-    return pd.DataFrame(
-        {
-            name: column.fillna(table.special[name]) if name in table.special else column
-            for name, column in table.frame.items()
-        }
-    )
+    return pd.DataFrame({name: _written(table, name) for name in table.frame})
 
 
 def with_more(frame: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -44,9 +46,18 @@ def grid_csv(grid: Grid) -> bytes:
     return to_csv(frame.astype(texts))
 
 
+def _without_zero_decimals(column: pd.Series) -> pd.Series:
+    """An ID of 1000 is not 1000.0."""
+    known = column.dropna() if column.dtype.kind == "f" else None
+    is_whole = known is not None and ((known.abs() < 2**53) & (known == known.round())).all()
+    return column.astype("Int64") if is_whole else column
+
+
 def to_csv(frame: pd.DataFrame) -> bytes:
     columns = [
-        column.map(_inert, na_action="ignore") if is_text(column) else column
+        column.map(_inert, na_action="ignore")
+        if is_text(column)
+        else _without_zero_decimals(column)
         for _, column in frame.items()
     ]
     safe = pd.concat(columns, axis=1, keys=list(map(_inert, frame)))

@@ -29,7 +29,7 @@ _BADS_A_BIN, _FEWEST_BINS, _MOST_BINS = 18, 4, 24
 _PRIOR_CASES = 10
 # What a turn must gain in deviance, and what each further value of a code must.
 _FOR_A_TURN, _FOR_A_VALUE, _FEW_VALUES = 10, 1.5, 12
-# So that the slope between any two values is finite.
+# So that the slope between any two values is finite. Its reciprocal is the smallest.
 _LARGEST = 1e150
 
 
@@ -187,6 +187,7 @@ def _of_numbers(
     if not len(rows := np.flatnonzero(~np.isnan(raw) & np.isnan(coded))):
         return Coded(term, gain, freedom - 1)
     numbers = np.nan_to_num(raw[rows], posinf=_LARGEST, neginf=-_LARGEST).clip(-_LARGEST, _LARGEST)
+    numbers[np.abs(numbers) < 1 / _LARGEST] = 0
     finite = numbers[np.abs(numbers) < _LARGEST]
     numbers = numbers.clip(finite.min(), finite.max()) if len(finite) else numbers
     found = _candidates(numbers, rows, known, tuned)

@@ -13,6 +13,8 @@ from scorelab.reading.special import own_codes
 from scorelab.reading.stack import development_mark
 from scorelab.sample.card_points import factor_points, table_column, total_points
 from scorelab.sample.sample import Sample
+from scorelab.sample.steps.saved_card import own_files
+from scorelab.sample.values import dates_of
 from scorelab.spec.card import Card
 from scorelab.spec.spec import CardSettings, HealingChoice
 from scorelab.stats.inputs import Array
@@ -23,6 +25,22 @@ def _codes(sample: Sample, name: str) -> list[float]:
     table = sample.table
     met = table.special[name].unique().tolist() if name in table.special else []
     return [*table.detected.special, *own_codes(table.detected, name), *met]
+
+
+def _days(sample: Sample) -> Array:
+    if not sample.roles.date:
+        return np.array([], "datetime64[D]")
+    days = dates_of(sample.table, sample.roles.date)[0][sample.rows].astype("datetime64[D]")
+    return days[~np.isnat(days)]
+
+
+def meets_its_own_rows(sample: Sample, column: str) -> bool:
+    """Whether this is a saved scorecard's column, and the rows that fitted it may be among these."""
+    if (span := sample.table.fitted_days.get(column)) is None:
+        return False
+    if len(span) != 2 or not len(days := np.datetime_as_string(np.unique(_days(sample)))):
+        return True
+    return bool(((days >= span[0]) & (days <= span[1])).any())
 
 
 def fitted_on(
@@ -65,8 +83,10 @@ class TrainedCard:
         table = self.training.table
         if self.is_on_development and not development_mark(table):
             return self.fitted.card
-        source = table.sources[-1 if self.is_on_development else 0]
-        return replace(self.fitted.card, fitted_on=source.sha256)
+        files = (table.sources[-1].sha256,) if self.is_on_development else own_files(table)
+        days = _days(self.training)
+        span = (str(days.min()), str(days.max())) if len(days) else ()
+        return replace(self.fitted.card, fitted_on=files, fitted_days=span)
 
     def points(self, rows: Array | None = None) -> Array:
         """Of these rows of the table, or of all."""

@@ -11,6 +11,7 @@ from itertools import pairwise
 from scorelab.errors import InputError, listed, quoted
 from scorelab.models.healed_factor import HealedFactor
 from scorelab.reading.special import spellings
+from scorelab.sample.card_points import OTHER_SPACES
 from scorelab.spec.card import Card, Term
 
 
@@ -53,14 +54,26 @@ DIALECTS = {
     "mysql": _Dialect("MySQL", None),
     "sqlite": _Dialect("SQLite", None),
 }
-# A column as text that is compared letter by letter, with no spaces at its ends.
 _AS_TEXT = {
-    "standard": "TRIM(CAST({x} AS VARCHAR(4000)))",
-    "spark": "TRIM(CAST({x} AS STRING))",
-    "bigquery": "TRIM(CAST({x} AS STRING), ' ')",
-    "tsql": "LTRIM(RTRIM(CAST({x} AS NVARCHAR(4000)))) COLLATE Latin1_General_BIN2",
-    "oracle": "TRIM({x})",
-    "mysql": "TRIM(CONVERT({x} USING utf8mb4)) COLLATE utf8mb4_bin",
+    "standard": "CAST({x} AS VARCHAR(4000))",
+    "spark": "CAST({x} AS STRING)",
+    "bigquery": "CAST({x} AS STRING)",
+    "tsql": "CAST({x} AS NVARCHAR(4000))",
+    "oracle": "{x}",
+    "mysql": "CONVERT({x} USING utf8mb4)",
+}
+# With no spaces at its ends, and compared letter by letter.
+_TRIMMED = {
+    "bigquery": "TRIM({x}, ' ')",
+    "tsql": "LTRIM(RTRIM({x})) COLLATE Latin1_General_BIN2",
+    "mysql": "TRIM({x}) COLLATE utf8mb4_bin",
+}
+_CHARACTER = {
+    "standard": "'{0:c}'",
+    "sqlite": "CHAR({})",
+    "tsql": "NCHAR({})",
+    "oracle": "NCHR({})",
+    "mysql": "CHAR({} USING latin1)",
 }
 _ORACLE_EXPONENT = 125
 
@@ -154,13 +167,19 @@ def _term(term: Term, weight: float, dialect: str) -> str:
             special,
             is_flag=is_flag,
         )
-    x = _AS_TEXT.get(dialect, "TRIM(CAST({x} AS TEXT))").format(x=identifier(term.name, dialect))
-    lines = [f"WHEN {x} IS NULL OR {x} = '' THEN {number(weight * term.missing)}"]
-    lines += [
-        f"WHEN {x} = {_text(dialect, category)} THEN {number(each)}"
-        for category, each in zip(term.categories, points, strict=True)
+    x = _AS_TEXT.get(dialect, "CAST({x} AS TEXT)").format(x=identifier(term.name, dialect))
+    for space in OTHER_SPACES:
+        x = f"REPLACE({x}, {_CHARACTER.get(dialect, 'CHR({})').format(space)}, ' ')"
+    x = _TRIMMED.get(dialect, "TRIM({x})").format(x=x)
+    # No category is a space, so a gap can be one. Oracle has no empty text.
+    lines = [
+        f"WHEN {_text(dialect, category or ' ')} THEN {number(each)}"
+        for category, each in {
+            **dict(zip(term.categories, points, strict=True)),
+            "": weight * term.missing,
+        }.items()
     ]
-    return _case(lines, number(0))
+    return _case([f"COALESCE(NULLIF({x}, ''), ' ')", *lines], number(0))
 
 
 def points_expression(card: Card, dialect: str) -> str:

@@ -196,7 +196,7 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
     # Of two header rows, the one with more different names; then not units; then the lower.
     named = max(found, key=lambda row: (len(rows[row]) <= width, _fitness_as_names(rows[row]), row))
     names = list(rows[named])
-    for other in reversed(found):
+    for other in (row for row in reversed(found) if _fitness_as_names(rows[row])[0]):
         names = [
             name or (rows[other][at] if at < len(rows[other]) else "")
             for at, name in enumerate(names)
@@ -210,7 +210,7 @@ def find_header(rows: Rows, header_row: int | None) -> Header:
         notes.append(
             Note(
                 "header",
-                f"The column names were taken from row {named + 1}. Read as titles, not data: "
+                f"The column names were taken from row {named + 1}. Read as headings, not data: "
                 f"{example}{f' and {len(passed) - 1} more' if passed[1:] else ''}. {_SETTING}",
             )
         )

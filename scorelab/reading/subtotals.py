@@ -12,7 +12,7 @@ from scorelab.reading.table import kind_of
 from scorelab.stats.inputs import Array
 
 # Sums of smaller numbers agree by chance.
-_SMALLEST_SUM, _LONGEST_BLOCK = 20, 40
+_SMALLEST_SUM, _LONGEST_BLOCK, _LONGER_LABEL = 20, 40, 3
 
 
 def _lies_within(part: str, whole: str) -> bool:
@@ -34,31 +34,67 @@ def _summed(row: Array, block: Array) -> Array:
         return np.isclose(block.sum(axis=0), row, rtol=1e-7) & (row > block.max(axis=0))
 
 
-def _is_sum(row: Array, block: Array, counts: Array, *, is_told: bool) -> bool:
-    """Without labels that say so, every count must add up, and too many figures for chance."""
-    if len(block) < 2 or not (row[summed := _summed(row, block)] >= _SMALLEST_SUM).any():
+def _is_named_sum(row: Array, block: Array, counts: Array) -> bool:
+    """Where the labels say that the block lies within the row, little more is needed."""
+    if len(block) < 2:
         return False
-    if is_told:
-        return True
-    agrees = block.sum(axis=0) == row
-    return bool(agrees[counts].all() and summed.sum() > 1 and summed.sum() + len(block) > 4)
+    adds_up = (block.sum(axis=0) == row)[counts].all()
+    return bool(adds_up or (row[_summed(row, block)] >= _SMALLEST_SUM).any())
 
 
-def _blocks(row: int, rest: Array, labels: Array) -> Iterator[tuple[Array, bool]]:
-    """The rows whose labels lie within this one's, then the runs of rows before and after it."""
-    runs = rest[rest > row], rest[rest < row][::-1]
-    for at, own in enumerate(labels[row]):
-        alike = rest[(np.delete(labels[rest], at, 1) == np.delete(labels[row], at)).all(axis=1)]
-        inside = {other for other in set(labels[rest, at]) if _lies_within(other, own)}
-        yield np.array([other for other in alike if labels[other, at] in inside], int), True
-        for run in runs if inside else ():
-            yield (
-                run[: int(np.argmin([*(labels[other, at] in inside for other in run), False]))],
-                True,
-            )
-    yield from (
-        (run[:size], False) for run in runs for size in range(2, min(len(run), _LONGEST_BLOCK) + 1)
+def _is_sum(row: Array, block: Array, *, stands_out: bool) -> bool:
+    """The counts add up. Too many figures must do so for chance, and the others be means or blank."""
+    summed = _summed(row, block)
+    is_mean = (block.min(axis=0) <= row) & (row <= block.max(axis=0))
+    return bool(
+        (row[summed] >= _SMALLEST_SUM).any()
+        and (summed | is_mean | (row == 0)).all()
+        and (stands_out or (summed.sum() > 1 and summed.sum() + len(block) > 4))
     )
+
+
+def _named_blocks(row: int, rest: Array, labels: Array) -> Iterator[Array]:
+    """The rows whose labels lie within this one's: all that are otherwise alike, or those next to it."""
+    for at, own in enumerate(labels[row]):
+        if inside := {other for other in set(labels[rest, at]) if _lies_within(other, own)}:
+            is_inside = np.isin(labels[:, at], list(inside))
+            is_alike = (np.delete(labels, at, 1) == np.delete(labels[row], at)).all(axis=1)
+            yield rest[(is_inside & is_alike)[rest]]
+            for run in rest[rest > row], rest[rest < row][::-1]:
+                yield run[: int(np.argmin([*is_inside[run], False]))]
+
+
+def _runs(wanted: Array, counts: Array) -> Iterator[slice]:
+    """Those of two rows or more whose counts add up to these."""
+    totals = np.vstack([np.zeros_like(wanted), counts.cumsum(axis=0)])
+    places = {tuple(total): at for at, total in enumerate(totals)}
+    for start, total in enumerate(totals):
+        if 1 < (end := places.get(tuple(total + wanted), 0)) - start <= _LONGEST_BLOCK:
+            yield slice(start, end)
+
+
+def _adds_up_others(row: int, rest: Array, labels: Array, values: Array, counts: Array) -> bool:
+    own, length = values[row], np.strings.str_len(labels).sum(axis=1)
+    if any(_is_named_sum(own, values[rows], counts) for rows in _named_blocks(row, rest, labels)):
+        return True
+    place = np.searchsorted(rest, row)
+    for run in _runs(own[counts], values[rest][:, counts]):
+        # As "Investment grade" does among grades.
+        stands_out = bool(length[row] > length[rest[run]].max() + _LONGER_LABEL)
+        is_near = run.start <= place <= run.stop
+        if (is_near or stands_out) and _is_sum(own, values[rest[run]], stands_out=stands_out):
+            return True
+    return False
+
+
+def _repeated_book(labels: Array, counts: Array) -> Array:
+    """The rows of a label such as "All segments", which hold once more what the other labels do."""
+    for column in labels.T:
+        totals = pd.DataFrame(counts).groupby(column).sum()
+        is_half = (2 * totals == totals.sum()).all(axis=1) & (totals.max(axis=1) >= _SMALLEST_SUM)
+        if len(totals) > 2 and is_half.any() and (rows := column == is_half.idxmax()).sum() > 2:
+            return rows
+    return np.zeros(len(labels), bool)
 
 
 def subtotals(typed: pd.DataFrame, found: Array, count_columns: list[str]) -> Array:
@@ -67,17 +103,13 @@ def subtotals(typed: pd.DataFrame, found: Array, count_columns: list[str]) -> Ar
     numbers, found = typed.select_dtypes("number"), found.copy()
     if not texts or not count_columns:
         return found
-    labels, values = (
-        typed[texts].astype(object).fillna("").to_numpy(str),
-        numbers.fillna(0).to_numpy(float),
-    )
+    labels = typed[texts].astype(object).fillna("").to_numpy(str)
+    values = numbers.replace([np.inf, -np.inf], np.nan).fillna(0).to_numpy(float)
     counts = numbers.columns.isin(count_columns)
     # From the smallest, so that a sum of sums meets their parts alone.
     for row in np.argsort(values[:, counts].max(axis=1), kind="stable"):
-        if not found[row] and values[row, counts].max() >= _SMALLEST_SUM:
+        if not found[row] and values[row, counts].any():
             rest = np.flatnonzero(~found & (np.arange(len(found)) != row))
-            blocks = _blocks(row, rest, labels)
-            found[row] = any(
-                _is_sum(values[row], values[rows], counts, is_told=told) for rows, told in blocks
-            )
+            found[row] = _adds_up_others(row, rest, labels, values, counts)
+    found[~found] = _repeated_book(labels[~found], values[~found][:, counts])
     return found

@@ -68,6 +68,8 @@ class Table:
     development_spare: Table | None = field(default=None, repr=False)
     # The further files whose rows are among these, and a list of defaults that waits to be matched.
     appended: tuple[Source, ...] = ()
+    # For a saved scorecard's column, if these files fitted it: the first and last date of those rows.
+    fitted_days: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     defaults: Table | None = field(default=None, repr=False)
     built: Built | None = field(default=None, repr=False)
     # Set where the rows are groups: by `scorelab group`, or with `groups` too by an engine.

@@ -37,7 +37,9 @@ NEGATED = re.compile(
     rf"^(?!(?:{BAD_LABEL.pattern})$|non[ -]?performing)(no|never|{_abroad('negation')})",
     re.IGNORECASE,
 )
-OPEN_LABEL = _words(r"indeterminate|indet|current|in grace period|late|pending|unknown|issued")
+OPEN_LABEL = _words(
+    rf"indeterminate|indet|current|in grace period|late|pending|unknown|issued|{_abroad('undecided')}"
+)
 TRUTH_VALUES = {"false": "0", "true": "1"}
 NO = frozenset({"0", "n", "no", "false", "f"}) | _answers("no")
 YES = frozenset({"1", "y", "yes", "true", "t"}) | _answers("yes")
@@ -45,7 +47,10 @@ YES = frozenset({"1", "y", "yes", "true", "t"}) | _answers("yes")
 _DEFAULT = rf"bad|default(ed)?|dflt|def|npl|{_abroad('default', 'bad')}"
 BAD_OUTCOME = _words(rf"{_DEFAULT}|bankrupt(cy)?")
 NOT_GOOD = _words(r"(non|not)[ -](fully )?(performing|(re)?paid|good)")
-GOOD_OUTCOME = _words(r"good|(re)?paid|performing|survived|(non?|not) default(ed)?")
+GOOD_OUTCOME = _words(
+    rf"good|(re)?paid|performing|survived|(non?|not) default(ed)?|{_abroad('good')}"
+    rf"|({_abroad('negation')}) ?({_abroad('default')})"
+)
 # The earlier a pattern stands, the surer the guess.
 OUTCOME = (
     _words(_DEFAULT),
@@ -57,17 +62,23 @@ OUTCOME = (
 )
 PREDICTION = _words(r"pred\w*|forecast\w*|(y ?)?hat|expected|estimated?|fitted|prognos\w*")
 # Beside such a word, a score or a model is only what the column is about.
-ABOUT_A_MODEL = _words(r"id|version|ver|name|code|key|no|nr|number|type|variant|run|date|segment")
+ABOUT_A_MODEL = _words(
+    r"id|[vw]ers\w+|ver|release|версия|版本|name|code|key|no|nr|number|type|variant|run|date|segment"
+)
 AMOUNT_OUTCOME = _words(r"lgd|loss")
 SCORE = (
     _words(rf"score(card)?|^(total )?points$|champion|challenger|model|{_abroad('score')}"),
     _words(rf"pd|prob(a|ability)?|pred\w*|p (bad|default)|{_abroad('pd')}"),
     _words(rf"grade|rating|{_abroad('grade')}"),
 )
-RISKIER = _words(r"pd|(prob(a|ability)?|p) (of )?(default|bad)|ausfallwahrscheinlichkeit|违约概率")
+_CHANCE = rf"prob(a|ability)?|p|{_abroad('pd')}"
+PD = _words(
+    rf"pd|({_CHANCE}) ((of|de|di|op) |d')?({_DEFAULT})\w?|({_DEFAULT}) ?({_CHANCE})|ausfallwahrscheinlichkeit"
+)
 DEFAULTS = _words(rf"defaults|bads|defaulted|default|bad|^d$|{_abroad('default')}")
 OBLIGORS = _words(
-    rf"obligors|customers|accounts|clients|borrowers|firms|loans|cases|total|count|n|{_abroad('obligors')}"
+    rf"obligors|customers|accounts|clients|borrowers|firms|loans|cases|total|count|n"
+    rf"|counterparties|debtors|issuers|companies|contracts|facilities|observations|{_abroad('obligors')}"
 )
 DURATION = _words(r"since|months|mths|days|age")
 # An obligor's past, which is an input and not the outcome.
@@ -81,7 +92,6 @@ GOODS = _words(r"goods?|non defaults|performing")
 COUNT = re.compile(r"count|freq(uency)?|n", re.IGNORECASE)
 SPLIT = re.compile(r"sample( type)?|split|partition|data ?set|set", re.IGNORECASE)
 DEVELOPMENT = _words(r"dev(el(opment)?)?|train(ing)?|build|in[ -]sample")
-PD = _words(r"pd|ausfallwahrscheinlichkeit|违约概率")
 GRADE = _words(rf"grade|rating|pd (range|band|scale)|{_abroad('grade')}")
 GROUP = _words(r"pool|band|bucket|class|range|decile")
 LATER = _words(r"next|later|end|to|new|following|t ?\+? ?1")
@@ -148,6 +158,7 @@ OBLIGOR_IDS = tuple(
 )
 SAMPLING_WEIGHT = _words(
     r"(samp\w*|design|survey|inverse|inflation) ?(weights?|wgt|wt|factor)|ipw|pweight"
+    rf"|{_abroad('sampling_weight')}"
 )
 WEIGHT = _words(rf"((case|obs|row) )?(weights?|wgt|wt)|w|{_abroad('weight')}")
 EXPOSURE = _words(r"exposure|ead")

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from scorelab.errors import InputError, quoted
+from scorelab.reading.cells import is_text
 from scorelab.reading.numbers import number_text
 from scorelab.reading.special import spellings
 from scorelab.reading.table import Table
@@ -19,6 +20,9 @@ from scorelab.stats.inputs import Array
 
 Columns = Mapping[str, pd.Series]
 _MOST_REASONS = 3
+# The tab and the non-breaking space.
+OTHER_SPACES = 9, 160
+_AS_SPACES = dict.fromkeys(OTHER_SPACES, " ")
 # A smaller loss than this share of the points to double is no reason.
 _SMALLEST_REASON = 0.05
 
@@ -26,7 +30,11 @@ _SMALLEST_REASON = 0.05
 def _text_of(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    return number_text(float(value)) if isinstance(value, float) else str(value).strip(" ")
+    return (
+        number_text(float(value))
+        if isinstance(value, float)
+        else str(value).translate(_AS_SPACES).strip(" ")
+    )
 
 
 def coded_texts(column: pd.Series) -> tuple[Array, list[str]]:
@@ -106,6 +114,13 @@ def reasons_of(
     }
 
 
+def _as_categories(column: pd.Series, term: Term) -> pd.Series:
+    """The reader takes 01 and 47.10 for numbers, where a file holds nothing else."""
+    numbers = pd.to_numeric(pd.Series(term.categories, term.categories), errors="coerce").dropna()
+    written = {number: text for text, number in numbers.drop_duplicates(keep=False).items()}
+    return column.map(written).astype(object).where(column.isin(written), column)
+
+
 def table_column(table: Table, name: str, known: Term | None = None) -> pd.Series:
     """With its special codes back in it. One that the card does not know stays a gap."""
     column, codes = table.frame[name], table.special.get(name)
@@ -114,6 +129,9 @@ def table_column(table: Table, name: str, known: Term | None = None) -> pd.Serie
     if codes is not None and known and known.form != "categories":
         codes = codes[codes.isin([code for code, _ in known.special])]
     column = column if codes is None else column.fillna(codes)
-    if known and known.form == "categories" and (strays := table.words.get(name)) is not None:
-        column = column.astype(object).fillna(strays)
+    is_category = known.form == "categories" if known else is_text(column)
+    if known and is_category and column.dtype.kind in "iuf":
+        column = _as_categories(column, known)
+    if is_category and (words := table.words.get(name)) is not None:
+        column = column.astype(object).fillna(words)
     return column

@@ -100,8 +100,10 @@ class Card:
     scale: Scale
     # The factors among them that may leak the outcome, and were not accepted.
     suspects: tuple[str, ...] = ()
-    # The SHA-256 of the file whose rows it was fitted on, unless those were marked as development.
-    fitted_on: str = ""
+    # The SHA-256 of the files whose rows it was fitted on, unless those were marked as development.
+    fitted_on: tuple[str, ...] = ()
+    # The first and the last date of those rows, if they had dates.
+    fitted_days: tuple[str, ...] = ()
     # The outcome's labels in Python, the good one first.
     labels: tuple[bool | int | float | str, bool | int | float | str] = (0, 1)
 

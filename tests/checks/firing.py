@@ -18,6 +18,7 @@ from scorelab.api.inputs import load
 from scorelab.api.options import given_options
 from scorelab.engines.aggregate import Plan
 from scorelab.engines.grouping import group_parquet
+from scorelab.models.card_file import load_card
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.reader import read_bytes
 from scorelab.report.catalogue import section_of
@@ -25,7 +26,7 @@ from scorelab.report.review_file import load_review, save_review
 from scorelab.report.run import Run
 from scorelab.sample.book import resolve
 from scorelab.spec.roles import Roles, Score
-from scorelab.spec.spec import ClassModelling, Selection, ThreeClasses, WhatIf
+from scorelab.spec.spec import ClassModelling, Selection, Spec, ThreeClasses, WhatIf
 from tests import cards, extracts
 
 # The faults are large, so that no check should depend on the seed.
@@ -798,16 +799,16 @@ def scored_this_month():
 
 
 @cache
-def scorecard_on_new_jobs():
+def scorecard_on_its_own_rows():
     frame, bad, _ = cards.applicants()
-    card = scorelab.Scorecard().fit(frame, bad)
-    return shown(
-        "scorecard",
-        frame.assign(bad=bad, job="Farmer"),
-        outcome="bad",
-        score="noise",
-        scorecard=card,
+    table = read_bytes(frame.assign(bad=bad).to_csv(index=False).encode(), "sample", ReadOptions())
+    card = replace(
+        load_card(scorelab.Scorecard().fit(frame, bad).to_json()),
+        fitted_on=(table.sources[0].sha256,),
     )
+    return section_of(
+        "scorecard", resolve(table, Spec(roles=Roles("bad"), scorecard=card), "review")
+    ).findings
 
 
 @cache

@@ -33,7 +33,7 @@ FIRES = {
     "data.conflicts": (firing.untidy_history, "note"),
     "data.vanished_in_arrears": (firing.written_off_in_arrears, "amber"),
     "data.thin_defaults": (firing.late_register, "amber"),
-    "data.scorecard": (firing.scorecard_on_new_jobs, "note"),
+    "data.scorecard": (firing.scorecard_on_its_own_rows, "amber"),
     "data.accepted_leaks": (firing.accepted_leak, "note"),
     "data.leavers": (firing.short_lived_loans, "amber"),
     "data.raw_extract": (firing.lifetime_flag, "amber"),

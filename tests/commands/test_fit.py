@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 import scorelab
 from scorelab.errors import InputError
-from tests.cards import applicants
+from tests.cards import JOBS, applicants
 
 FLAGS = "--outcome", "bad", "--special", "-999"
 
@@ -157,3 +157,60 @@ def test_a_fitted_card_can_be_passed_in_python():
 def test_a_mistake_is_named(command, name, flags, words):
     done = command(name, book(), "--outcome", "bad", *flags)
     assert done.status == 2 and words in done.err
+
+
+def fitted(command, tmp_path, frame, *flags):
+    assert command("fit", frame, *FLAGS, *flags, "--out", tmp_path / "card.json").status == 0
+    return tmp_path / "card.json"
+
+
+def test_its_own_rows_give_no_light_in_whatever_file_they_are(command, tmp_path):
+    book(1).to_csv(more := tmp_path / "more.csv", index=False)
+    card = fitted(command, tmp_path, book(), "--score", "score", "--append", more)
+    review = scorelab.validate(more, outcome="bad", score="score", scorecard=card)
+    assert review.verdict == scorelab.validate(more, outcome="bad", score="score").verdict
+    assert "its lead has no light" in " ".join(review.notes)
+    assert (
+        scorelab.validate(more, outcome="bad", scorecard=card).to_dict()["themes"]["data"]
+        == "amber"
+    )
+
+
+def test_a_later_year_of_the_same_file_is_not_flattered(command, tmp_path):
+    frame, dated = (
+        book().assign(date=["2020-12-31", "2021-12-31"] * 3000),
+        ("--score", "score", "--date", "date"),
+    )
+    card = fitted(command, tmp_path, frame, *dated, "--only-period", "2020")
+    for year, is_flattered in ("2020", True), ("2021", False):
+        record = command(
+            "review", frame, *FLAGS, *dated, "--only-period", year, "--scorecard", card, "--json"
+        ).json
+        assert ("flattered" in " ".join(record["notes"])) == is_flattered
+        assert any("challenger" in found["id"] for found in record["findings"]) != is_flattered
+
+
+@pytest.mark.parametrize(
+    ("jobs", "flags"),
+    [(["01", "02", "47.10"], ["--as-text", "job"]), (["Office", "-999", "Farm\xa0"], [])],
+)
+def test_categories_get_the_points_that_they_were_fitted_with(command, tmp_path, jobs, flags):
+    frame = book().replace({"job": dict(zip(JOBS, jobs, strict=True))})
+    card = fitted(
+        command, tmp_path, frame, "--factor", "job", "--save-sample", tmp_path / "rows.csv", *flags
+    )
+    record = command(
+        "review", frame, *FLAGS, "--score", "score", "--scorecard", card, "--json"
+    ).json
+    assert record["scorecard"]["shift"] == approx(0, abs=1e-9)
+    rows = pd.read_csv(tmp_path / "rows.csv")
+    assert rows.Points.tolist() == approx(
+        scorelab.Scorecard.from_json(card.read_text()).points(frame).tolist()
+    )
+    assert rows.job.notna().all()
+
+
+def test_new_gaps_in_a_category_are_named(saved):
+    now = book(1).assign(job=lambda rows: rows.job.where(rows.index % 2 == 0))
+    notes = scorelab.validate(now, outcome="bad", score="score", scorecard=saved).notes
+    assert '"job" is blank in 50%' in " ".join(notes)

@@ -1,6 +1,7 @@
 """A file with no settings is read rightly, or asked about. All the files are simulated."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -216,3 +217,80 @@ def test_a_review_file_whose_code_names_an_absent_column_is_restored_with_a_note
     record = command("review", frame, "--settings", saved, "--json").json
     assert "A reading option was not applied" in " ".join(record["notes"])
     assert command("review", frame, "--special", "age=999").status == 2
+
+
+@pytest.mark.parametrize(
+    ("rows", "obligors"),
+    [
+        # An empty sub-band, and a small band.
+        (
+            "0 to <1,1,900,0|0 to <0.5,1,900,0|0.5 to <1,1,0,0|1 to <9,5,12,3|1 to <5,2,8,1|5 to <9,7,4,2",
+            912,
+        ),
+        # Sums at the foot, whose defaults all lie in one grade.
+        (
+            "AA,1,200,0|A,2,600,0|BBB,3,900,2|BB,4,500,5|B,5,400,17|Investment,2,1700,2|Speculative,4,900,22",
+            2600,
+        ),
+        # D equals the three before it, but its PD is no mean of theirs.
+        ("A,1,100,1|B,2,200,2|C,3,300,6|D,4,600,9|E,5,310,15|F,6,120,10", 1630),
+    ],
+)
+def test_a_sum_is_told_from_a_coincidence(rows, obligors):
+    content = "\n".join(["Grade,PD (%),Obligors,Defaults", *rows.split("|")])
+    assert scorelab.read_table(content.encode()).frame.Obligors.sum() == obligors
+
+
+def test_a_block_for_all_segments_counts_once():
+    retail = pd.DataFrame(GRADES, columns=["Grade", "Obligors", "Defaults"]).set_index("Grade")
+    blocks = {"Retail": retail, "SME": retail // 3, "Group": retail + retail // 3}
+    content = pd.concat(blocks, names=["Segment"]).to_csv().encode()
+    assert set(scorelab.read_table(content).frame.Segment) == {"Retail", "SME"}
+
+
+def test_the_supervisor_s_own_sheet(tmp_path):
+    bands = pd.read_csv(CASES / "cr9_nested_bands.csv")
+    sheet = (book := openpyxl.Workbook()).active
+    sheet.append(["Template EU CR9"])
+    sheet.append(list("abcde"))
+    sheet.append(["Exposure class", "PD range", "Number of obligors", None, "Average PD (%)"])
+    sheet.append([None, None, None, "Of which: number of obligors which defaulted in the year"])
+    for cells in "A3:A4", "B3:B4", "C3:D3", "E3:E4":
+        sheet.merge_cells(cells)
+    for row in bands.itertuples(index=False):
+        sheet.append(["Corporates", *row])
+    book.save(path := tmp_path / "cr9.xlsx")
+    record = reviewed(path)
+    assert (record["cases"], record["review"]["figures"]["defaults"]) == (15_800, 138)
+    assert record["themes"]["data"] == "green"
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [
+        ("probability_of_default", "pd"),
+        ("probabilité de défaut", "pd"),
+        ("prawdopodobieństwo niewykonania", "pd"),
+        ("Stichprobengewicht", "weight"),
+        ("样本权重", "weight"),
+    ],
+)
+def test_a_pd_or_a_weight_is_known_when_spelled_out(name, role):
+    bad, score = scored()
+    assert (
+        getattr(roles_of({"default": 1 * bad, "score": score, name: (750 - score) / 999}), role)
+        == name
+    )
+
+
+@pytest.mark.parametrize("name", ["gut", "bueno", "Kein_Ausfall"])
+def test_a_column_that_names_the_goods_has_0_as_bad(name):
+    bad, score = scored(rate=0.6)
+    frame = pd.DataFrame({name: 1 * ~bad, "score": score})
+    assert reviewed(frame)["review"]["figures"]["defaults"] == bad.sum()
+
+
+def test_a_plain_target_rivals_a_default_with_further_words():
+    bad, score = scored()
+    roles = roles_of({"default_last_year": 1 * bad[::-1], "target": 1 * bad, "score": score})
+    assert (roles.rivals, roles.outcome_in_doubt) == (("target",), True)

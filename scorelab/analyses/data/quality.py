@@ -42,7 +42,7 @@ from scorelab.checks.findings import Finding, coloured, offering
 from scorelab.checks.formats import COUNT, PERCENT, RATE, THREE
 from scorelab.checks.herfindahl import herfindahl_of
 from scorelab.checks.levels import doubt, note, passed, uncounted
-from scorelab.checks.paired_tests import left_out_notes
+from scorelab.checks.paired_tests import left_out_notes, own_rows_findings
 from scorelab.checks.questions import questions_of
 from scorelab.checks.repeats import copied_findings
 from scorelab.checks.samples import reviewed_columns, unscored
@@ -195,6 +195,7 @@ def sample_findings(sample: Sample) -> list[Finding]:
         )
     for found in (
         building_findings,
+        own_rows_findings,
         _unused_counts,
         _unused_outcome,
         _spike,

@@ -17,6 +17,7 @@ from scorelab.checks.findings import Finding
 from scorelab.checks.formats import TEXT, TWO
 from scorelab.checks.groups import groupings
 from scorelab.checks.levels import note
+from scorelab.checks.paired_tests import own_rows_findings
 from scorelab.checks.samples import unscored
 from scorelab.checks.section import Grid, KeyFigure, Part, Section
 from scorelab.checks.shared_results import per_sample
@@ -54,21 +55,26 @@ def _scored(sample: Sample, card: Card) -> _Scored:
 
 def card_notes(sample: Sample, card: Card) -> Iterator[Finding]:
     """Notes, since no challenger may change a light of the model under review."""
-    if card.fitted_on and card.fitted_on == sample.table.sources[0].sha256:
-        text = "The saved scorecard was fitted on rows of this very file, so its figures here are flattered."
-        yield note(Data.scorecard, text)
     columns = card_columns(sample.table, card)
     for term in card.terms:
-        column = columns[term.name].iloc[sample.rows]
+        column, name = columns[term.name].iloc[sample.rows], quoted(term.name)
+        is_gap, faults = column.isna().to_numpy(), []
         if term.categories:
             codes, texts = coded_texts(column)
-            is_new = np.array([*(text not in term.categories for text in texts), False])
+            is_gap, is_new = (
+                codes < 0,
+                np.array([*(t not in term.categories for t in texts), False]),
+            )
             if (share := is_new[codes].mean()) >= _MANY_STRANGE:
                 new = listed((text for text, each in zip(texts, is_new, strict=False) if each), 3)
-                text = f"In {share:.0%} of the cases, {quoted(term.name)} is new to the scorecard: {new}."
-                yield note(Data.scorecard, f"{text} They get no points from it.", term.name)
-        elif not term.missing and (share := column.isna().mean()) >= _MANY_STRANGE:
-            text = f"{quoted(term.name)} is blank in {share:.0%} of the cases, which the scorecard never met."
+                faults.append(
+                    f"In {share:.0%} of the cases, {name} is new to the scorecard: {new}."
+                )
+        if not term.missing and (share := is_gap.mean()) >= _MANY_STRANGE:
+            faults.append(
+                f"{name} is blank in {share:.0%} of the cases, which the scorecard never met."
+            )
+        for text in faults:
             yield note(Data.scorecard, f"{text} They get no points from it.", term.name)
 
 
@@ -111,10 +117,15 @@ def saved_card_section(sample: Sample, spec: Spec) -> Section:
     found = _scored(sample, card)
     shift, most = found.shifts.sum(), int(np.abs(found.shifts).argmax())
     then = card.base_points + usual_points(card).sum()
+    headline = (
+        f"The mean score is {POINTS(abs(shift))} points {'lower' if shift < 0 else 'higher'} than when the "
+        f"scorecard was fitted. {card.names[most]} has moved most, by {SIGNED(found.shifts[most])}."
+    )
     return Section(
         "Saved scorecard",
-        f"The mean score is {POINTS(abs(shift))} points {'lower' if shift < 0 else 'higher'} than when the "
-        f"scorecard was fitted. {card.names[most]} has moved most, by {SIGNED(found.shifts[most])}.",
+        headline
+        if found.shifts.round(1).any()
+        else "No factor has moved since the scorecard was fitted.",
         [
             KeyFigure("Mean score", POINTS(then + shift), f"{POINTS(then)} when it was fitted"),
             KeyFigure(
@@ -128,8 +139,8 @@ def saved_card_section(sample: Sample, spec: Spec) -> Section:
                 f"A suspected leak: {listed(card.suspects)}" if card.suspects else "",
             ),
         ],
-        _shift_plot(card, found.shifts),
-        list(card_notes(sample, card)),
+        _shift_plot(card, found.shifts.round(6)),
+        [*own_rows_findings(sample), *card_notes(sample, card)],
         [
             Part("Shifts", lambda: [_shift_grid(card, found, spec)]),
             Part("Factors", lambda: [exhibits.factors_grid(card)]),

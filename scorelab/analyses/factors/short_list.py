@@ -239,4 +239,4 @@ def short_list_exhibits(sample: Sample, spec: Spec) -> list[Exhibit]:
         f"with it is {_NEAR_DUPLICATE} or more."
     )
     columns = {"Factor": TEXT, "Verdict": TEXT, measure: PERCENT, "VIF": TWO, "Stands for": TEXT}
-    return [Grid(SHORT_LIST, columns, rows, caption if rows else "No factor qualifies."), *charts]
+    return [Grid(SHORT_LIST, columns, rows, caption if rows else "It holds no factor."), *charts]

@@ -57,6 +57,15 @@ def _fill_merged(rows: list[list[Any]], ranges: Sequence[Range], first_row: int)
     return filled
 
 
+def _down_to_its_merges(head: list[list[str]], ranges: Sequence[Range], header: Header) -> Header:
+    """Where a name is merged with the row below, that row holds the rest of the names."""
+    reaches = any(top < header.skip == bottom for (top, _), (bottom, _) in ranges)
+    if not (reaches and header.row and header.skip + 1 < len(head)):
+        return header
+    names = [name or below for name, below in zip(header.names, head[header.skip], strict=False)]
+    return replace(header, names=names, skip=header.skip + 1)
+
+
 def _with_merged_headings(
     head: list[list[str]], ranges: Sequence[Range], header: Header
 ) -> list[str]:
@@ -107,6 +116,7 @@ def read_workbook(kind: str, content: bytes, options: ReadOptions) -> RawTable:
     )
     head = _texts(rows[: HEAD_ROWS + (options.header_row or 0)])
     header, ranges = find_header(head, options.header_row), sheet.merged_cell_ranges or facts.merged
+    header = _down_to_its_merges(head, ranges, header)
     merged = _fill_merged(rows, ranges, header.skip)
     return RawTable(
         pd.DataFrame(rows[header.skip :], columns=range(len(rows[0])), dtype=object),

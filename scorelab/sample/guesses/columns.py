@@ -27,7 +27,7 @@ def is_named_as_score(name: str) -> bool:
 
 def _only_names_a_model(columns: Columns, name: str) -> bool:
     spoken = words.as_words(name)
-    if spoken.casefold() == "model":
+    if spoken.casefold() in ("model", "scorecard"):
         return kind_of(columns.probe[name]) == "text" or columns.distinct(name) <= _FEW_VERSIONS
     is_coded = kind_of(columns.probe[name]) == "text" or columns.distinct(name) <= MOST_LABELS
     return bool(is_coded and words.ABOUT_A_MODEL.search(spoken) and not words.GRADE.search(spoken))

@@ -92,7 +92,7 @@ def _settle_score(table: Table, roles: Roles, score: Score, guesses: list[Guess]
         reason = "grades run from best to worst"
     elif score.column in (roles.pd, roles.lgd_estimate):
         reason = "it is a PD or an estimated LGD"
-    elif words.RISKIER.search(words.as_words(score.column)):
+    elif words.PD.search(words.as_words(score.column)):
         reason = "it is named like a PD"
     elif roles.monitoring:  # a distribution has no direction, and nothing here could tell it
         return score

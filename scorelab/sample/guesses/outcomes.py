@@ -107,8 +107,12 @@ def _with_rivals(columns: Columns) -> Roles:
     def is_outcome(name: str) -> bool:
         return name != best[0] and (columns.distinct(name) == 2 or columns.says_bad(name))
 
-    close = list(filter(is_outcome, best))
-    others = filter(is_outcome, (name for rank in ranks[:_NAMED_RANKS] for name in rank))
+    def is_plain(name: str) -> bool:
+        return any(each.fullmatch(words.as_words(name)) for each in words.OUTCOME[:_NAMED_RANKS])
+
+    others = list(filter(is_outcome, (name for rank in ranks[:_NAMED_RANKS] for name in rank)))
+    # Beside "target", a column such as "default_last_year" may be an input.
+    close = [*filter(is_outcome, best), *(() if is_plain(best[0]) else filter(is_plain, others))]
     return Roles(
         best[0], rivals=tuple(dict.fromkeys(close or others)), outcome_in_doubt=bool(close)
     )

@@ -53,7 +53,7 @@ def _severity(table: Table, states: States, making: Making, rows: Array) -> Sequ
             ranks.append(_risk(table, score)[rows])
     for score in recalled_scores(roles.scores[:1], making.scores):
         is_points = kind_of(table.frame[score.column]) == "number" and score.column != roles.grade
-        is_points &= not words.RISKIER.search(words.as_words(score.column))
+        is_points &= not words.PD.search(words.as_words(score.column))
         with suppress(InputError):
             usual = replace(
                 score, higher_is=score.higher_is or ("safer" if is_points else "riskier")

@@ -67,7 +67,7 @@ def grade_marks(table: Table, name: str) -> Iterator[Mark]:
 
 def _pd_like_marks(table: Table, name: str) -> Iterator[Mark]:
     column = column_of(table, name)
-    named = kind_of(column) == "number" and words.RISKIER.search(words.as_words(name))
+    named = kind_of(column) == "number" and words.PD.search(words.as_words(name))
     if named and (top := column.max()) in (1, 100):
         yield Mark(name, "a PD of 1", (column == top).to_numpy())
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,11 @@ from scorelab.spec.card import Card, marked
 from scorelab.stats.inputs import Array
 
 _NAME = "Scorecard"
+
+
+def own_files(table: Table) -> tuple[str, ...]:
+    """Their hashes, without that of a development file."""
+    return tuple(each.sha256 for each in (table.sources[0], *table.appended) if each.sha256)
 
 
 def card_columns(table: Table, card: Card) -> dict[str, pd.Series]:
@@ -51,4 +57,7 @@ def with_card(table: Table, card: Card) -> tuple[Table, str]:
         )
     name = unique_names([*table.frame, marked(_NAME, card.suspects)])[0][-1]
     points = total_points(card, points_by_factor(table, card))
-    return with_built_columns(table, {name: points}), name
+    scored = with_built_columns(table, {name: points})
+    if set(own_files(table)).intersection(card.fitted_on):
+        scored = replace(scored, fitted_days={name: card.fitted_days})
+    return scored, name

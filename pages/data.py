@@ -82,7 +82,8 @@ def the_sample(workspace: Workspace, table: Table) -> None:
         show.mendable_findings(workspace, asked, "asked", control)
         # A long order of grades is shown by its own control.
         guesses = [guess.text for guess in book.guesses if guess.about != "order"]
-        guesses += suggestion_words(book.spec.roles, book.named.to_guess)
+        guessed = [role for role in book.named.to_guess if role != "split" or not table.development]
+        guesses += suggestion_words(book.spec.roles, guessed)
         show.caption(without_flags(" ".join(guesses)))
     choose_roles(workspace, table, partial(recipe_controls, workspace))
     show.mendable_findings(workspace, [f for f in notes if f not in asked], "", control)

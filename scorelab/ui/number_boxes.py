@@ -26,9 +26,16 @@ def percent_slider(
     scale: dict[str, Any] = {"min_value": float(low), "max_value": float(high), "step": float(step)}
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
         bound(st.slider, label, value, change, key=path, format="%g%%", **scale)
+        # A new box for each value, or the old one's would undo two quick moves of the slider.
         look: dict[str, Any] = {"format": "%g", "width": 64, "label_visibility": "collapsed"}
         bound(
-            st.number_input, f"{label}, in %", value, change, key=f"{path} typed", **scale, **look
+            st.number_input,
+            f"{label}, in %",
+            value,
+            change,
+            key=f"{path} typed {value}",
+            **scale,
+            **look,
         )
 
 
@@ -93,10 +100,13 @@ def number_box(
             message(
                 f"Do you mean {other:g}{sign}? Until you say, the value is not used.", error=True
             )
-            for number in filter(is_allowed, (other, waiting)):
-                st.button(
-                    f"Use {number:g}{sign}", key=f"{path} {number}", on_click=partial(keep, number)
-                )
+            with st.container(horizontal=True, gap="xsmall"):
+                for number in filter(is_allowed, (other, waiting)):
+                    st.button(
+                        f"Use {number:g}{sign}",
+                        key=f"{path} {number}",
+                        on_click=partial(keep, number),
+                    )
         elif limits:
             message(
                 f"It must be from {limits[0]:g}{sign} to {limits[1]:g}{sign}, so it is not used.",

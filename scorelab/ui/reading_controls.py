@@ -174,10 +174,8 @@ def development_options(workspace: Workspace) -> None:
     caption(f"Development sample: {file.name}" if table else f"{file.name} was not loaded.")
     if table:
         _match_columns(workspace, table)
-    is_in_doubt = (
-        table is None or table.unsettled or workspace.loaded().error or own.reading != ReadOptions()
-    )
-    if is_in_doubt or st.toggle("Change how it is read"):
+    is_in_doubt = table is None or table.unsettled or table.sheets[1:] or workspace.loaded().error
+    if is_in_doubt or own.reading != ReadOptions() or st.toggle("Change how it is read"):
         _file_options(table, own.reading, apply, "Its")
 
 

@@ -7,7 +7,11 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
+from scorelab.ui.menu import TITLES
+
 expect.set_options(timeout=30_000)
+# A visitor without a library has no Models page.
+PAGES = [title for name, title in TITLES.items() if name != "models"]
 
 
 def launch(playwright):
@@ -73,11 +77,12 @@ class User:
     def choose(self, label, *options):
         for option in options:
             box = (widget := self._widget(label)).locator("input")
+            is_many = widget.get_attribute("data-testid") == "stMultiSelect"
             box.click()
             box.fill(option)
             self.page.get_by_role("option", name=option, exact=True).click()
             # Escape closes a list of many choices, but may clear a single one.
-            if widget.get_attribute("data-testid") == "stMultiSelect":
+            if is_many:
                 self.page.keyboard.press("Escape")
             self.settle()
         return self

@@ -66,7 +66,7 @@ def test_the_development_sample_on_another_sheet_under_other_names(user, tmp_pat
     )
     book = workbook(Now=[["score", "bad"], *now], Earlier=[["points", "bad"], *earlier])
     (path := tmp_path / "book.xlsx").write_bytes(book)
-    user.upload(path).click_text("Obligor ID, weights and a development sample")
+    user.upload(path).click_text("Development sample")
     user.upload(path, "Or the development sample").reads("is the sample itself")
     user.choose("Its sheet", "Earlier").choose("Its column for score", "points")
     user.visit("Against development").reads("50.0% at development", "4 are used, with 2 bads")

@@ -10,10 +10,9 @@ from sklearn.metrics import roc_auc_score
 
 from scorelab.report.review_file import save_review
 from scorelab.ui.files import File
-from scorelab.ui.menu import TITLES
 from scorelab.ui.opening import open_sample
 from scorelab.ui.workspace import Workspace
-from tests.browser.harness import User
+from tests.browser.harness import PAGES, User
 from tests.processes import server
 from tests.samples import HOSTILE, hostile_book, simulated
 
@@ -102,7 +101,7 @@ def test_users_text_stays_text_on_every_page_and_no_request_leaves(user, tmp_pat
     )
     user.choose("Scores", HOSTILE[5])
     assert f"Direction of {HOSTILE[5][:30]}" in user.main.inner_text().replace("\u2060", "")
-    for title in TITLES.values():
+    for title in PAGES:
         user.visit(title)
         # From the last, since an earlier tab may take the later ones away.
         for tab in reversed(user.main.get_by_role("tab").all()):

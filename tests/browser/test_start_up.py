@@ -8,8 +8,7 @@ from urllib.parse import urlparse
 
 import pytest
 
-from scorelab.ui.menu import TITLES
-from tests.browser.harness import User
+from tests.browser.harness import PAGES, User
 from tests.processes import SCORELAB, server
 from tests.samples import ROOT
 
@@ -58,5 +57,5 @@ def test_installed_outside_the_checkout(browser, package, tmp_path):
     (tmp_path / "mine.csv").write_text("score,bad\n1,1\n3,1\n2,0\n4,0\n")
     with server(python.with_name("scorelab"), "mine.csv", cwd=tmp_path) as address:
         user = User(browser, address).open("roc").reads("score has a Gini of 50.0%")
-        for title in TITLES.values():
+        for title in PAGES:
             user.visit(title)

@@ -77,4 +77,5 @@ with page("healing") as workspace:
             + " and every other that is recommended."
         )
 
-    show(workspace.section("healing"), controls, offer_files)
+    show(workspace.section("healing"), controls)
+    offer_files()

@@ -9,6 +9,9 @@ from scorelab.checks.findings import Finding
 from scorelab.checks.formats import TWO, p_is, share, span
 from scorelab.checks.levels import Outcome, Rules, Ruling, uncounted
 
+# No reader can use the size of a fault that is so many times too large.
+_ABSURD = 50
+
 
 def _finding(
     evidence: Evidence, ruling: Ruling, text: str, p_value: float = math.nan, plain: str = ""
@@ -73,7 +76,7 @@ class Judge(Rules):
                 words = test.scale.words(ruling.visible)
                 shown = (
                     "no fault could show"
-                    if math.isnan(ruling.visible) or ("points" in words and ruling.visible > 1)
+                    if not ruling.visible <= (1 if "points" in words else _ABSURD)
                     else f"only {words} would show"
                 )
                 return f"{held}, but with {test.basis}, {shown}."

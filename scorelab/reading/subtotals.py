@@ -79,8 +79,14 @@ def _adds_up_others(row: int, rest: Array, labels: Array, values: Array, counts:
         return True
     place = np.searchsorted(rest, row)
     for run in _runs(own[counts], values[rest][:, counts]):
-        # As "Investment grade" does among grades.
-        stands_out = bool(length[row] > length[rest[run]].max() + _LONGER_LABEL)
+        # As "Investment grade" does among grades, and any word among bands.
+        stands_out = bool(
+            length[row] > length[rest[run]].max() + _LONGER_LABEL
+            or (
+                not any(map(band_of, labels[row]))
+                and all(any(map(band_of, each)) for each in labels[rest[run]])
+            )
+        )
         is_near = run.start <= place <= run.stop
         if (is_near or stands_out) and _is_sum(own, values[rest[run]], stands_out=stands_out):
             return True

@@ -184,16 +184,12 @@ def evidence(section: Section) -> None:
         st.expander("Method").html(html_parts.method(section))
 
 
-def show(
-    section: Section, controls: Controls | None = None, actions: Controls | None = None
-) -> None:
+def show(section: Section, controls: Controls | None = None) -> None:
     answer(section)
-    body(section, controls, actions)
+    body(section, controls)
 
 
-def body(
-    section: Section, controls: Controls | None = None, actions: Controls | None = None
-) -> None:
+def body(section: Section, controls: Controls | None = None) -> None:
     """The chart with the controls and findings beside it, then the detail."""
     beside = st.container()
     if section.chart:
@@ -206,7 +202,4 @@ def body(
         if section.beside:
             st.html(html_parts.table(section.beside))
         findings(section.findings)
-    with st.container():
-        if actions:
-            actions()
     evidence(section)

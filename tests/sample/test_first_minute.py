@@ -232,6 +232,8 @@ def test_a_review_file_whose_code_names_an_absent_column_is_restored_with_a_note
             "AA,1,200,0|A,2,600,0|BBB,3,900,2|BB,4,500,5|B,5,400,17|Investment,2,1700,2|Speculative,4,900,22",
             2600,
         ),
+        # A sum with a name of its own, among bands.
+        ("Best,1,1500,3|0 to <0.5,1,900,1|0.5 to <1,1,600,2|1 to <5,2,80,1|5 to <9,7,40,2", 1620),
         # D equals the three before it, but its PD is no mean of theirs.
         ("A,1,100,1|B,2,200,2|C,3,300,6|D,4,600,9|E,5,310,15|F,6,120,10", 1630),
     ],

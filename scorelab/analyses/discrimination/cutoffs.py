@@ -156,12 +156,12 @@ def _cut_off_grid(sample: Sample, spec: Spec) -> Grid:
 
 
 def _figures(model: Scored, fit: Binormal | None, cut: CutOff, spec: Spec) -> list[KeyFigure]:
-    rate, keep_best = spec.policy.rejection_rate, 1 - spec.best_share
+    keep_best = 1 - spec.best_share
     return [
         KeyFigure(
             f"Approved bad rate · {model.name}",
             RATE(cut.approved_bad_rate),
-            f"Reject {_rule(model, cut)}; binormal {RATE(_binormal_rate(model, fit, rate))}",
+            f"The cut-off is {model.text(cut.score)}",
             model.colour,
         ),
         KeyFigure(

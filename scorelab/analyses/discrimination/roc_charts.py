@@ -26,6 +26,8 @@ from scorelab.stats.binormal import Binormal, intercept
 from scorelab.stats.curves import Curve, cap_curve, roc_curve
 
 _PROBIT_ENDS = np.array([-3.0, 3.0])
+# Finer near 0, where the curves are steep.
+_GAP_GRID = np.linspace(0, 1, 201) ** 2
 CASES_REJECTED = share_axis("Share of all cases rejected, riskiest first")
 
 
@@ -46,6 +48,17 @@ def roc_plot(
     return roc_axes("ROC curve", series, caption)
 
 
+def _gap_line(line: Line, fit: Binormal) -> Line:
+    """Also between the corners, where the observed curve is straight and the binormal one is not."""
+    between_them = np.setdiff1d(_GAP_GRID, line.x)
+    x = np.append(line.x, between_them)
+    y = np.append(line.y, np.interp(between_them, line.x, line.y))
+    order, notes = np.argsort(x, kind="stable"), [*line.notes, *[""] * len(between_them)]
+    return Line(
+        line.name, x[order], (y - fit.roc(x))[order], line.colour, notes=[notes[at] for at in order]
+    )
+
+
 def fit_plots(models: Sequence[Scored], fits: Sequence[Binormal | None]) -> list[Plot]:
     """Two views in which the binormal curve cannot hide under the observed one."""
     gaps: list[Series] = [guide("No gap", [0, 1], [0, 0])]
@@ -55,7 +68,7 @@ def fit_plots(models: Sequence[Scored], fits: Sequence[Binormal | None]) -> list
             continue
         line = curve_line(model)
         x, y = np.asarray(line.x), np.asarray(line.y)
-        gaps.append(replace(line, y=y - fit.roc(x)))
+        gaps.append(_gap_line(line, fit))
         inside = (np.minimum(x, y) > 0) & (np.maximum(x, y) < 1)
         probits.append(
             replace(

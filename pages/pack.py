@@ -1,3 +1,4 @@
+import re
 from functools import partial
 
 import streamlit as st
@@ -6,6 +7,7 @@ from scorelab.export.documents import FORMATS, document
 from scorelab.export.json_text import to_json
 from scorelab.report.pack import available_sections, chosen_sections
 from scorelab.report.review_file import save_review
+from scorelab.report.verdict import period_of
 from scorelab.ui.filing import refresh_actions
 from scorelab.ui.frame import page
 from scorelab.ui.loading import review_uploader, template_uploader
@@ -13,6 +15,16 @@ from scorelab.ui.menu import TITLES, go_to
 from scorelab.ui.presenting import present_button
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import bound, downloads, keep_as_typed, pick_many, setting
+from scorelab.ui.workspace import Workspace
+
+
+def file_stem(workspace: Workspace) -> str:
+    """The model and the period, in letters that any file system takes."""
+    spec = workspace.spec
+    model = spec.pack.model or next((score.column for score in spec.roles.scores), "")
+    period = period_of(workspace.sample(), spec)
+    return "-".join(re.findall(r"\w+", f"{model[:60]} {period}")) or "pack"
+
 
 with page("pack", action=present_button) as workspace:
     workspace.sample()  # without one, there is nothing to write
@@ -27,13 +39,14 @@ with page("pack", action=present_button) as workspace:
         workspace.change("pack.comments", workspace.spec.pack.comments | {name: text})
 
     st.write("Each format tells the same story as the Summary, with your current settings.")
+    stem = file_stem(workspace)
     packs = {
-        label: (f"pack{ending}", partial(pack_as, ending))
+        label: (f"{stem}{ending}", partial(pack_as, ending))
         for ending, (label, *_) in FORMATS.items()
     }
     saved = {
-        "Review file": ("review.json", lambda: save_review(workspace.loaded())),
-        "Result": ("result.json", lambda: to_json(workspace.run().record(lenient=True))),
+        "Review file": (f"{stem}-review.json", lambda: save_review(workspace.loaded())),
+        "Result": (f"{stem}-result.json", lambda: to_json(workspace.run().record(lenient=True))),
     }
     downloads({**packs, **saved})
     if workspace.visitor.library:

@@ -14,7 +14,7 @@ from scorelab.ui.widgets import bound
 with page("summary", action=present_button) as workspace:
     refresh_actions(workspace)
     story = workspace.run().story
-    story_view.overview(story)
+    story_view.overview(story, workspace.spec.pack.as_printed().conclusion)
     panels = {
         "Every test": partial(story_view.every_test, story),
         "Overrule a light": partial(judgement_controls.overrule, workspace, story),

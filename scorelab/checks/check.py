@@ -42,6 +42,9 @@ class Check:
     of_development: bool = False
     # The check that looks at the same slices, and so says which are sound when this one is silent.
     beside: Check | None = None
+    # Failures of checks with one `cause`, on one side, are one problem. A fault of the whole book
+    # shows in every part, so its cause takes in those whose names begin with it.
+    cause: str = ""
     id: str = ""
 
     def __set_name__(self, theme: type, name: str) -> None:

@@ -205,12 +205,14 @@ class Discrimination:
         "it has weakened since development",
         scale=FALL,
         headline=True,
+        cause="fall",
     )
     latest = Check(
         "Fall in the Gini of the latest twelve months",
         "red",
         "the Gini of the latest year",
         "it has weakened in the latest year",
+        cause="fall",
         scale=STEEP_FALL,
         strictness=_OF_THE_LATEST,
     )
@@ -219,12 +221,19 @@ class Discrimination:
         "amber",
         "the ranking by segment",
         "it is weaker in at least one segment",
+        cause="weak segment",
         scale=SLICE_GAP,
     )
     weak_segments = Check(
-        "A segment's Gini, if clearly under a threshold", "red", "a weak segment", beside=segments
+        "A segment's Gini, if clearly under a threshold",
+        "red",
+        "a weak segment",
+        beside=segments,
+        cause=segments.cause,
     )
-    _lead = partial(Check, at_worst="amber", scale=LEAD, compares=True, per_column=True)
+    _lead = partial(
+        Check, at_worst="amber", scale=LEAD, compares=True, per_column=True, cause="lead"
+    )
     challenger = _lead(
         "A challenger's lead in the Gini, or in an amount's C index",
         topic="the challenger's lead",
@@ -272,12 +281,23 @@ class Discrimination:
 
 def _in_parts(value: str, measure: str, noun: str, scale: Scale, shares: int = 1) -> Check:
     words = f"the {measure} by {noun}", f"it is off in at least one {noun}"
-    return Check(f"{value} in the worst {noun}", "red", *words, scale=scale, shares=shares)
+    return Check(
+        f"{value} in the worst {noun}",
+        "red",
+        *words,
+        scale=scale,
+        shares=shares,
+        cause=f"{measure} by {noun}",
+    )
 
 
 class Calibration:
     portfolio = Check(
-        "Default rate / PD − 1", topic="the PD of the whole book", scale=PD_GAP, headline=True
+        "Default rate / PD − 1",
+        topic="the PD of the whole book",
+        scale=PD_GAP,
+        headline=True,
+        cause="PD",
     )
     latest = Check(
         f"{portfolio.about} in the latest twelve months",
@@ -285,6 +305,7 @@ class Calibration:
         "the PD of the latest year",
         "it misses in the latest year",
         scale=PD_GAP_IN_A_YEAR,
+        cause="PD by period",
         strictness=_OF_THE_LATEST,
     )
     best_grades = Check(
@@ -294,6 +315,7 @@ class Calibration:
         "it is too low in the best grades",
         scale=PD_GAP_IN_A_PART,
         strictness=20,
+        cause="PD by grade",
     )
     grades = _in_parts(portfolio.about, "PD", "grade", PD_GAP_IN_A_PART)
     # No headline test can see a mispriced segment while the total is right, so its test weighs double.
@@ -363,10 +385,15 @@ class Stability:
         "amber",
         "the ranking by period",
         "some period was weak",
+        cause="weak period",
         scale=SLICE_GAP,
     )
     weak_periods = Check(
-        "A period's Gini, if clearly under a threshold", "red", "a weak period", beside=periods
+        "A period's Gini, if clearly under a threshold",
+        "red",
+        "a weak period",
+        beside=periods,
+        cause=periods.cause,
     )
     migration = Check(
         "The share of a far move less that of the nearer one",
@@ -405,12 +432,19 @@ class Stability:
 
 
 class Losses:
-    mean = Check("Realised less estimated LGD", topic="the mean LGD", scale=LGD_GAP, headline=True)
+    mean = Check(
+        "Realised less estimated LGD",
+        topic="the mean LGD",
+        scale=LGD_GAP,
+        headline=True,
+        cause="LGD",
+    )
     money = Check(
         f"{mean.about}, weighted by exposure",
         "red",
         "the losses in money",
         "it misses them in money",
+        cause="LGD",
         scale=LGD_GAP,
         headline=True,
     )
@@ -420,6 +454,7 @@ class Losses:
         "the LGD of the latest year",
         "it misses in the latest year",
         scale=LGD_GAP_IN_A_PART,
+        cause="LGD by period",
         strictness=_OF_THE_LATEST,
     )
     pools = _in_parts(mean.about, "LGD", "pool or band", LGD_GAP_IN_A_PART)

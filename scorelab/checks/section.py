@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -72,3 +72,24 @@ class Section:
     beside: Grid | None = None
     # The columns that it judges, beyond its findings' subjects.
     columns: Sequence[str] = ()
+
+
+def chart_of(found: Finding, shown: Iterable[Exhibit]) -> Plot | None:
+    """The chart that shows a finding, among the exhibits of its part. Another column's would mislead."""
+    plots = (each for each in shown if isinstance(each, Plot))
+    return next((each for each in plots if each.about in ("", found.subject)), None)
+
+
+def led_by(section: Section, found: Finding | None) -> Section:
+    """With this finding's chart in front. The section's usual chart becomes its first part."""
+    part = next((each for each in section.parts if found and each.title == found.part), None)
+    if not (found and part and (chart := chart_of(found, shown := part.exhibits()))):
+        return section
+    rest, usual = [each for each in shown if each is not chart], section.chart
+    parts = [Part(usual.title, lambda: [usual])] if usual else []
+    parts += [
+        Part(each.title, lambda: rest) if each is part else each
+        for each in section.parts
+        if rest or each is not part
+    ]
+    return replace(section, chart=chart, parts=parts)

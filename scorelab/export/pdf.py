@@ -20,6 +20,7 @@ from scorelab.checks.findings import worst_first
 from scorelab.checks.section import Exhibit, Grid, Section
 from scorelab.errors import counted
 from scorelab.export.table_layout import column_shares, pages, pieces, row_lines
+from scorelab.report.opening import opening_chapters
 from scorelab.report.pack import Chapter, Pack
 from scorelab.report.review import Light
 from scorelab.report.story import Point, Story
@@ -180,7 +181,7 @@ def to_pdf(pack: Pack) -> bytes:
     return _compiled(
         pack.choice,
         pack.cover,
-        pack.chapters,
+        [*opening_chapters(pack), *pack.chapters],
         story=pack.story and _story(pack.story),
         summary=_section(pack.summary, _SUMMARY_FINDINGS),
         provenance=_table(pack.provenance) | {"widths": [1, 5], "breakable": is_long},

@@ -14,13 +14,14 @@ from scorelab.checks.check import THEMES, check_of
 from scorelab.checks.declared import Stability
 from scorelab.checks.findings import Finding, coloured, problems, worst_first
 from scorelab.checks.formats import TEXT
-from scorelab.checks.section import Exhibit, Grid, KeyFigure
+from scorelab.checks.section import Exhibit, Grid, KeyFigure, chart_of
 from scorelab.errors import counted
 from scorelab.export.table_layout import column_widths, filled, pages, pieces
 from scorelab.report.catalogue import ANALYSES
 from scorelab.report.key_figures import figure_words
 from scorelab.report.pack import Chapter, Pack
 from scorelab.report.plain_words import first_sentence, plainly
+from scorelab.report.problems import Problem
 from scorelab.report.review import Light
 from scorelab.report.story import Point, Story, Theme
 from scorelab.report.summary import judgement_grids, recommendation_grids, since_grids
@@ -113,10 +114,14 @@ class _Evidence:
         if (chapter := self.chapters.get(found.page or "")) is None:
             return []
         shown = chapter.parts.get(found.part or "", [])
-        plots = [each for each in shown if isinstance(each, Plot)]
-        if found.check is Stability.psi:  # another column's chart would mislead
-            return [*(each for each in plots if each.about == found.subject), *shown[-1:]]
-        return [*plots, chapter.section.chart, *shown, *next(iter(chapter.parts.values()), [])]
+        if found.check is Stability.psi:
+            return [chart_of(found, shown), *shown[-1:]]
+        return [
+            chart_of(found, shown),
+            chapter.section.chart,
+            *shown,
+            *next(iter(chapter.parts.values()), []),
+        ]
 
     def chapters_of(self, theme: str, findings: Sequence[Finding]) -> list[Chapter]:
         names = {"data"} if theme == "data" else {found.page for found in findings}
@@ -151,7 +156,8 @@ def _first_rows(shown: Exhibit | None) -> Exhibit | None:
     )
 
 
-def _problem(story: Story, found: Finding, evidence: _Evidence) -> Slide:
+def _problem(story: Story, problem: Problem, evidence: _Evidence) -> Slide:
+    found = problem.lead
     exhibit, chapter = (
         evidence.take(evidence.behind(found)),
         evidence.chapters.get(found.page or ""),
@@ -165,8 +171,10 @@ def _problem(story: Story, found: Finding, evidence: _Evidence) -> Slide:
         Light(found.level, found.computed, found.overruled[1] if found.overruled else ""),
         _first_rows(exhibit) if found.check is Stability.psi_periods else exhibit,
         chapter.section.figures[:_MOST_FIGURES] if chapter and of_whole_section else (),
-        _said(story, found) + [Point(found.text)] * (exhibit is None),
-        notes=[found.told],
+        _said(story, found)
+        + [Point(found.text)] * (exhibit is None)
+        + [Point(problem.also)] * bool(problem.also),
+        notes=[each.told for each in problem.findings],
     )
 
 
@@ -177,8 +185,19 @@ def _theme(story: Story, theme: Theme, evidence: _Evidence) -> Slide:
     others = [each for chapter in chapters for each in chapter.exhibits]
     # Where a problem has taken the ROC curve, the classes' scores tell a committee the most.
     classes = [each for chapter in chapters[:1] for each in chapter.parts.get(DISTRIBUTIONS, [])]
+    # Under a title that tells of a problem, another section's chart would mislead.
+    troubled = {found.page for found in problems(findings)}
+    own = [each for c in chapters if c.name in troubled for each in (c.section.chart, *c.exhibits)]
     exhibit = evidence.take(
-        [*charts[:1], *classes[:1], *(others[:1] if len(chapters) == 1 else ()), *charts, *others]
+        own
+        if own and theme.name in ("stability", "losses")
+        else [
+            *charts[:1],
+            *classes[:1],
+            *(others[:1] if len(chapters) == 1 else ()),
+            *charts,
+            *others,
+        ]
     )
     comments = [
         f"{c.section.title}: {c.comment}"
@@ -191,7 +210,10 @@ def _theme(story: Story, theme: Theme, evidence: _Evidence) -> Slide:
     ]
     remarks = [each for each in remarks if each and _is_short(each)]
     of_lead = sorted(findings, key=lambda found: [c.name for c in chapters[:1]] != [found.page])
-    points = [story.point(found) for found in worst_first(coloured(of_lead) or findings)]
+    beneath = [found for each in story.problems for found in each.findings[1:]]
+    points = [
+        story.point(f) for f in worst_first(coloured(of_lead) or findings) if f not in beneath
+    ]
     if theme.name == "data":
         notes = (
             found
@@ -239,7 +261,7 @@ def summary_slide(story: Story, conclusion: str) -> Slide:
     )
     if len(points) > room:
         points[room - 1 :] = [
-            Point(f"{len(points) - room + 1} more findings follow, none of them worse.")
+            Point(f"{len(points) - room + 1} more problems follow, none of them worse.")
         ]
     if len(points) + len(remarks) < _MOST_POINTS and _is_short(story.untested):
         remarks += [story.untested] * bool(story.untested)
@@ -294,12 +316,8 @@ def _told(story: Story, pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
         yield from _prose_slides("The validator's conclusion", "", conclusion)
     yield from _waterfall(pack, evidence)
     # Problems have the first pick of the charts. Doubts about the data have none, and share a slide.
-    wrong = [
-        f
-        for f in story.findings
-        if problems([f, replace(f, level=f.computed)]) and f.theme != "data"
-    ]
-    of_problems = [(found.theme, _problem(story, found, evidence)) for found in wrong]
+    wrong = [each for each in story.problems if each.lead.theme != "data"]
+    of_problems = [(each.lead.theme, _problem(story, each, evidence)) for each in wrong]
     for theme in story.themes:
         if any(found.theme == theme.name for found in story.findings):
             yield _theme(story, theme, evidence)

@@ -23,6 +23,7 @@ from scorelab.checks.section import Grid, Section
 from scorelab.export.table_layout import column_shares, pieces
 from scorelab.export.templates import sign
 from scorelab.export.word_styles import Report, add_field, element, field_mark, tint
+from scorelab.report.opening import opening_chapters
 from scorelab.report.pack import Chapter, Pack
 from scorelab.report.story import Story
 from scorelab.report.summary import DECISIONS, decision_grids, themes_grid
@@ -209,7 +210,7 @@ def to_word(pack: Pack, template: bytes | None = None) -> bytes:
         writer.story(pack.story, pack.choice.conclusion)
     else:
         writer.section(pack.summary, "Conclusion", pack.choice.conclusion)
-    for at, chapter in enumerate(pack.chapters):
+    for at, chapter in enumerate((*opening_chapters(pack), *pack.chapters)):
         writer.heading(chapter.section.title, new_page=not at)
         writer.chapter(chapter)
     writer.heading("Appendix: methods and sources")

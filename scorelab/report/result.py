@@ -107,6 +107,11 @@ def story_record(story: Story) -> Record:
         "computed_verdict": story.light.computed,
         "themes": _theme_levels(review, "level"),
         "computed_themes": _theme_levels(review, "computed"),
+        "problems": [
+            {"theme": each.lead.theme, "level": each.level, "text": each.text}
+            | {"findings": [found.id for found in each.findings]}
+            for each in story.problems
+        ],
         "findings": list(map(finding_record, coloured(review.findings))),
         "inconclusive": list(map(finding_record, story.inconclusive)),
         "judgements": msgspec.to_builtins(review.judged),

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import get_args
 
 from scorelab.charts.spec import shortened
 from scorelab.checks.check import THEMES, Level
 from scorelab.checks.declared import Data, Stability
-from scorelab.checks.findings import Finding, coloured, problems
+from scorelab.checks.findings import Finding
 from scorelab.checks.section import KeyFigure
 from scorelab.errors import counted, joined, without_flags
 from scorelab.report.key_figures import by_theme
 from scorelab.report.plain_words import capitalised, plainly, theme_sentence, topic_of
+from scorelab.report.problems import Problem, problems_of
 from scorelab.report.review import Light, Review
 from scorelab.report.since import Since, Status, since
 from scorelab.spec.policy import PURPOSES, Policy
@@ -33,6 +35,8 @@ class Point:
     level: Level | None = None
     aside: str = ""
     page: str | None = None
+    # The finding whose chart that page should lead with.
+    finding: Finding | None = field(default=None, compare=False)
 
     @property
     def told(self) -> str:
@@ -44,7 +48,9 @@ class Theme:
     name: str
     light: Light
     sentence: str
+    # The figure that gave the light, and the one that reviews are compared by.
     figure: KeyFigure | None
+    usual_figure: KeyFigure | None
     # Its light and figure at the last review.
     then: str = ""
 
@@ -113,14 +119,17 @@ class Story:
     def point(self, found: Finding) -> Point:
         status = self.since.status(found) if self.since else ""
         asides = capitalised(status), f"Computed: {found.computed}" * bool(found.overruled)
-        return Point(plainly(found), found.level, " · ".join(filter(None, asides)), found.page)
+        return Point(
+            plainly(found), found.level, " · ".join(filter(None, asides)), found.page, found
+        )
+
+    @property
+    def problems(self) -> list[Problem]:
+        return problems_of(self.findings)
 
     @property
     def attention(self) -> list[Point]:
-        """Worst first. A problem that was overruled to green stays in sight."""
-        return [
-            self.point(f) for f in coloured(self.findings) if {f.level, f.computed} != {"green"}
-        ]
+        return [replace(self.point(each.lead), text=each.text) for each in self.problems]
 
     @property
     def lists(self) -> list[tuple[str, list[Point]]]:
@@ -202,7 +211,8 @@ def _headline(review: Review) -> str:
         review.findings,
         review.subject.name or "the model",
     )
-    wrong, name, overall = problems(findings), shortened(model, 50), f"Overall {light.level}"
+    wrong = [each for each in problems_of(findings) if each.level != "green"]
+    name, overall = shortened(model, 50), f"Overall {light.level}"
     if light.beside:
         return f"{overall} by the validator's judgement: the computed light for {name} is {light.computed}."
     if not wrong:
@@ -212,9 +222,22 @@ def _headline(review: Review) -> str:
         return f"{overall}: nothing that was tested speaks against {name}{but}."
     serious = sum(found.level == "red" for found in wrong)
     if len(wrong) == 1:
-        return f"{overall}: {name} has one {'serious ' * serious}finding that needs attention."
-    how_many = f"{len(wrong)} findings that need attention, {serious or 'none'} of them serious"
+        return f"{overall}: {name} has one {'serious ' * serious}problem that needs attention."
+    how_many = f"{len(wrong)} problems that need attention, {serious or 'none'} of them serious"
     return f"{overall}: {name} has {how_many}."
+
+
+def _figure_at_fault(findings: Sequence[Finding]) -> KeyFigure | None:
+    """Where a part of the book is mispriced, the whole book's figure looks healthy."""
+    found = next((each.lead for each in problems_of(findings)), None)
+    if found is None or " by " not in found.check.cause or not math.isfinite(found.value):
+        return None
+    where = shortened(found.slices[0], 30) if len(found.slices) == 1 else "At worst"
+    if found.theme == "losses":
+        return KeyFigure(
+            "Realised less estimated", f"{100 * found.value:+.1f} points".replace("-", "−"), where
+        )
+    return KeyFigure("Defaults against the PD", f"{found.value:+,.0%}".replace("-", "−"), where)
 
 
 def _themes(review: Review, earlier: Review | None) -> Iterator[Theme]:
@@ -226,13 +249,15 @@ def _themes(review: Review, earlier: Review | None) -> Iterator[Theme]:
         )
         if findings or light.level or name in before:
             past = earlier.lights.get(name) if earlier else None
-            then = ", ".join(
-                filter(None, (_as_judged(past), before[name].value if name in before else ""))
-            )
+            at_fault = _figure_at_fault(findings)
+            last = before[name].value if name in before and not at_fault else ""
+            then = ", ".join(filter(None, (_as_judged(past), last)))
             sentence = theme_sentence(name, findings) if findings else "Not tested."
             # A PSI that no test could judge is mostly noise.
             figure = None if name == "stability" and not light.computed else figures.get(name)
-            yield Theme(name, light, sentence, figure, then and f"Last time: {then}")
+            yield Theme(
+                name, light, sentence, at_fault or figure, figure, then and f"Last time: {then}"
+            )
 
 
 def story_of(review: Review, earlier: Review | None = None) -> Story:

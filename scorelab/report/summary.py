@@ -102,9 +102,13 @@ def since_grids(story: Story) -> list[Grid]:
     ]
     for each in story.themes:
         then = before.get(each.name)
-        label = " / ".join(dict.fromkeys(figure.label for figure in (then, each.figure) if figure))
+        label = " / ".join(
+            dict.fromkeys(figure.label for figure in (then, each.usual_figure) if figure)
+        )
         lights = _light_words(since.earlier.lights.get(each.name)), _light_words(each.light)
-        rows.append((each.title, *lights, label, figure_words(then), figure_words(each.figure)))
+        rows.append(
+            (each.title, *lights, label, figure_words(then), figure_words(each.usual_figure))
+        )
     headings = "Theme", "Light then", "Light now", "Key figure", "Then", "Now"
     changes = [
         (

@@ -81,7 +81,7 @@ def _findings(book: Book, sample: Sample) -> tuple[list[Finding], dict[str, Sect
     return findings, sections
 
 
-def _period(sample: Sample, spec: Spec) -> str:
+def period_of(sample: Sample, spec: Spec) -> str:
     groups = groupings(sample, spec.period).get(spec.period)
     names = list(compress(groups.names, groups.positions >= 0)) if groups else []
     return " to ".join(dict.fromkeys(names[:1] + names[-1:]))
@@ -143,7 +143,7 @@ def reviewed(book: Book) -> tuple[Review, dict[str, Section]]:
     review = Review(
         _subject(sample, spec, sections),
         figures_of(sample, spec, judge_of(spec)),
-        _period(sample, spec),
+        period_of(sample, spec),
         tuple(findings),
         lights,
         tuple(standing(book, findings, lights)),

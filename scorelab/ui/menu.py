@@ -12,7 +12,8 @@ from scorelab.report.catalogue import ANALYSES
 MENU = {
     group: tuple(analysis.name for analysis in members)
     for group, members in groupby(ANALYSES.values(), attrgetter("group"))
-} | {"Committee": ("summary", "pack", "models")}
+} | {"Committee": ("pack", "models")}
+MENU[ANALYSES["data"].group] += ("summary",)
 TITLES = {name: analysis.title for name, analysis in ANALYSES.items()} | {
     "summary": "Summary",
     "pack": "Committee pack",

@@ -7,6 +7,7 @@ import re
 import time
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
 import streamlit as st
 
@@ -18,6 +19,7 @@ from scorelab.ui.kept_workspaces import Vault, new_token
 from scorelab.ui.opening import open_sample
 from scorelab.ui.saving import discard, save
 from scorelab.ui.server import FILE_VARIABLE
+from scorelab.ui.show import FINDING
 from scorelab.ui.workspace import Visitor, Workspace
 
 _PARAMETER, _COOKIE = "session", "scorelab_browser"
@@ -68,10 +70,12 @@ def current_workspace(visitor: Visitor) -> Workspace:
     elif visitor.library:  # the key may have come since
         workspace.visitor = visitor
     st.session_state.token = token
+    finding = quote(st.query_params.get(FINDING, ""), safe="")
+    linked = finding and f"&{FINDING}={finding}"
     # st.query_params would add a step to the browser's history on every page. The last line makes
     # the script differ each time, so that it runs again after a page switch.
     script = f"""<script>document.cookie = "{_COOKIE}={browser}; path=/; SameSite=Strict";
-        history.replaceState(history.state, "", "?{_PARAMETER}={token}");
+        history.replaceState(history.state, "", "?{_PARAMETER}={token}{linked}");
         // {time.monotonic()}
     </script>"""
     st.sidebar.html(script, unsafe_allow_javascript=True)

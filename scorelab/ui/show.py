@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import time
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import pandas as pd
@@ -17,17 +18,24 @@ from scorelab.charts.spec import Plot
 from scorelab.checks.findings import Finding, problems, worst_first
 from scorelab.checks.formats import PROFILE, Format
 from scorelab.checks.glossary import GLOSSARY
-from scorelab.checks.section import Exhibit, Grid, Section
+from scorelab.checks.section import Exhibit, Grid, Section, led_by
 from scorelab.errors import InputError, Remedy, without_flags
 from scorelab.export import html_parts
 from scorelab.progress import Listener
+from scorelab.report.problems import problems_of
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
 
 _PROGRESS_SECONDS, _ROWS_IN_ANY_WINDOW = 0.2, 15
 # The table would size that column by its first rows, and cut off Φ and Ψ.
 _VERDICT_WIDTH = 115
+FINDING, _IN_SIGHT = "finding", 3
 Controls = Callable[[], object]
+
+
+def link_key(found: Finding) -> str:
+    """An address stays in the browser's history, so it names no column."""
+    return f"{found.id}-{zlib.crc32(str(found.subject).encode(errors='replace')):x}"
 
 
 def message(text: str, *, error: bool = False) -> None:
@@ -168,12 +176,37 @@ def answer(section: Section) -> None:
     st.html(html_parts.answer(section))
 
 
+def _wanted(section: Section) -> Finding | None:
+    """The finding that a link has asked for, or else the worst problem."""
+    linked = (
+        found for found in section.findings if link_key(found) == st.query_params.get(FINDING)
+    )
+    return next(chain(linked, (each.lead for each in problems_of(section.findings))), None)
+
+
+def _problems_first(found: Sequence[Finding]) -> None:
+    ordered = worst_first(found)
+    first = [each for each in ordered if each.is_problem] or ordered[
+        : _IN_SIGHT + (len(ordered) == _IN_SIGHT + 1)
+    ]
+    findings(first)
+    if rest := [each for each in ordered if each not in first]:
+        with st.expander(f"Passed tests and notes ({len(rest)})"):
+            findings(rest)
+
+
 def evidence(section: Section) -> None:
     titles = [part.title for part in section.parts]
     if len(titles) == 1:
         exhibits(section.parts[0].exhibits(), section.title)
     elif titles:
-        wanted = (found.part for found in problems(worst_first(section.findings)))
+        wanted = (
+            found.part
+            for found in (
+                *filter(None, [_wanted(section)]),
+                *problems(worst_first(section.findings)),
+            )
+        )
         first = next((title for title in wanted if title in titles), None)
         tabs = st.tabs(titles, key=f"tabs-{section.title}", on_change="rerun", default=first)
         for tab, part in zip(tabs, section.parts, strict=True):
@@ -191,7 +224,7 @@ def show(section: Section, controls: Controls | None = None) -> None:
 
 def body(section: Section, controls: Controls | None = None) -> None:
     """The chart with the controls and findings beside it, then the detail."""
-    beside = st.container()
+    section, beside = led_by(section, _wanted(section)), st.container()
     if section.chart:
         left, beside = st.columns([11, 9], gap="large")
         with left:
@@ -201,5 +234,5 @@ def body(section: Section, controls: Controls | None = None) -> None:
             controls()
         if section.beside:
             st.html(html_parts.table(section.beside))
-        findings(section.findings)
+        _problems_first(section.findings)
     evidence(section)

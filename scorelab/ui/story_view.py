@@ -33,11 +33,15 @@ def linked_points(points: Sequence[Point]) -> None:
                         label=":blue[Evidence]",
                         help=TITLES[point.page],
                         width=80,
+                        query_params={show.FINDING: show.link_key(point.finding)}
+                        if point.finding
+                        else None,
                     )
 
 
-def overview(story: Story) -> None:
-    st.html(html_story.lights(story))
+def overview(story: Story, conclusion: str) -> None:
+    said = html_story.listed_points("Conclusion", [Point(conclusion)]) * bool(conclusion.strip())
+    st.html(html_story.lights(story, said and f"<div>{said}</div>"))
     (title, attention), *others = story.lists
     left, right = st.columns([11, 9], gap="medium")
     with left, st.container(gap=None):
@@ -53,7 +57,9 @@ def overview(story: Story) -> None:
 
 
 def every_test(story: Story) -> None:
-    linked_points([Point(without_flags(f.told), f.level, page=f.page) for f in story.findings])
+    linked_points(
+        [Point(without_flags(f.told), f.level, page=f.page, finding=f) for f in story.findings]
+    )
 
 
 def since_last_review(workspace: Workspace, story: Story) -> None:

@@ -43,3 +43,16 @@ def test_a_trial_value_is_questioned_and_can_be_emptied(user):
 def test_a_rate_can_be_typed(user):
     user.click("Simulated SME portfolio").visit("Cut-offs").type("Rejection rate, in %", "17.5")
     user.reads("Rejecting the riskiest 17.5%")
+
+
+def test_evidence_lands_on_the_chart_of_its_finding(user):
+    lead = user.main.locator(".sl-title").first
+    user.click("Simulated SME portfolio").visit("Summary").click("Evidence", "link")
+    expect(lead).to_have_text("PD against the default rate by segment")
+    user.visit("Summary").click_text("Every test")
+    row = user.main.get_by_test_id("stHorizontalBlock").filter(
+        has_text="No year has clearly more defaults"
+    )
+    row.get_by_role("link").click()
+    user.settle().click_text("Log axis")
+    expect(lead).to_have_text("PD against the default rate by year")

@@ -1,0 +1,93 @@
+"""One cause is one problem, and its evidence shows it."""
+
+import io
+
+import numpy as np
+import pandas as pd
+from docx import Document
+
+import scorelab
+from scorelab.checks.findings import Finding
+from scorelab.checks.section import led_by
+from scorelab.export.documents import document
+from scorelab.report.problems import problems_of
+from scorelab.sample.demo import DEMOS
+from scorelab.ui.opening import open_demo
+from scorelab.ui.workspace import Workspace
+
+
+def grouped(*findings):
+    return [
+        [found.id.partition(".")[2] for found in each.findings] for each in problems_of(findings)
+    ]
+
+
+def pd_finding(name, value=0.5, level="red", **more):
+    return Finding(f"calibration.{name}", level, "It is off.", "PD", value, **more)
+
+
+def test_a_level_that_is_off_overall_takes_in_its_parts():
+    parts = pd_finding("segments"), pd_finding("periods", level="amber")
+    assert grouped(*parts, pd_finding("portfolio")) == [["portfolio", "segments", "periods"]]
+    assert grouped(*parts) == [["segments"], ["periods"]]
+
+
+def test_a_part_that_is_off_the_other_way_or_was_judged_stands_alone():
+    whole, judged = (
+        pd_finding("portfolio"),
+        pd_finding("grades", level="green", overruled=("red", "Known.")),
+    )
+    assert grouped(whole, pd_finding("segments", -0.5), judged) == [
+        ["portfolio"],
+        ["segments"],
+        ["grades"],
+    ]
+
+
+def test_a_problem_is_as_bad_as_its_worst_finding():
+    (problem,) = problems_of([pd_finding("segments"), pd_finding("portfolio", level="amber")])
+    assert (problem.level, problem.also) == ("red", "It also shows in the PD of the whole book.")
+
+
+def test_one_shortfall_of_the_lgd_is_one_problem():
+    rng = np.random.default_rng(0)
+    estimate = rng.uniform(0.1, 0.6, 3000)
+    frame = pd.DataFrame(
+        {
+            "estimate": estimate,
+            "realised": estimate + 0.15 + rng.normal(0, 0.1, 3000),
+            "segment": rng.choice(["A", "B"], 3000),
+            "date": rng.choice(["2022-12-31", "2023-12-31"], 3000),
+        }
+    )
+    roles = {
+        "lgd_estimate": "estimate",
+        "lgd_realised": "realised",
+        "segment": "segment",
+        "date": "date",
+    }
+    (problem,) = scorelab.validate(frame, **roles).to_dict()["problems"]
+    assert (problem["theme"], problem["level"], problem["findings"][0]) == (
+        "losses",
+        "red",
+        "losses.mean",
+    )
+    assert len(problem["findings"]) >= 4
+
+
+def test_the_demo_s_problems_lead_their_pages_and_the_report():
+    open_demo(workspace := Workspace(), DEMOS[0])
+    leads = [each.lead for each in workspace.run().story.problems]
+    charts = ["PD against the default rate by segment", "Debt / EBITDA then and now"]
+    assert [led_by(workspace.section(found.page), found).chart.title for found in leads] == charts
+    (card,) = (each.figure for each in workspace.run().story.themes if each.name == "calibration")
+    assert (card.value, card.detail) == ("+53%", "Construction")
+    report = Document(io.BytesIO(document(workspace.run().pack(), ".docx")))
+    assert [shape._inline.docPr.get("descr") for shape in report.inline_shapes][:2] == charts
+    headings = [each.text for each in report.paragraphs if each.style.name == "Heading 1"]
+    assert headings[1:5] == [
+        "Problem 1: the PD by segment",
+        "Problem 2: the shift of Debt / EBITDA",
+        "Every test",
+        "Sign-off",
+    ]

@@ -149,7 +149,9 @@ def reviewed(book: Book) -> tuple[Review, dict[str, Section]]:
         tuple(standing(book, findings, lights)),
         tuple(actions_of(book)),
         spec.policy,
-        tuple(strengths(sample, spec)) if "roc" in sections else (),
+        tuple(strengths(sample, spec))
+        if "roc" in sections and spec.policy.purpose == "decisions"
+        else (),
         (
             *_wanting(sample, spec, {*sections, *(found.page for found in findings)}),
             *_unseen(sample, sections),

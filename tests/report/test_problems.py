@@ -91,3 +91,10 @@ def test_the_demo_s_problems_lead_their_pages_and_the_report():
         "Every test",
         "Sign-off",
     ]
+
+
+def test_only_a_model_that_takes_decisions_is_told_at_a_cut_off():
+    open_demo(workspace := Workspace(), DEMOS[0])
+    assert "Rejecting the riskiest" in " ".join(workspace.run().story.review.strengths)
+    workspace.change("policy.purpose", "capital")
+    assert workspace.run().story.review.strengths == ()

@@ -23,6 +23,11 @@ def percent_slider(
     def change(percent: float) -> None:
         workspace.change(path, round(percent / 100, 8))
 
+    def typed(percent: float) -> None:
+        # A box that is being replaced reports its own value once more.
+        if percent != value:
+            change(percent)
+
     scale: dict[str, Any] = {"min_value": float(low), "max_value": float(high), "step": float(step)}
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
         bound(st.slider, label, value, change, key=path, format="%g%%", **scale)
@@ -32,7 +37,7 @@ def percent_slider(
             st.number_input,
             f"{label}, in %",
             value,
-            change,
+            typed,
             key=f"{path} typed {value}",
             **scale,
             **look,

@@ -42,7 +42,7 @@ def decoded(text: str | bytes, kind: str) -> Any:
         if isinstance(text, bytes):  # Windows PowerShell's > writes UTF-16
             text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
         return msgspec.json.decode(text.removeprefix("\ufeff"))  # Notepad adds that mark
-    except (ValueError, RecursionError) as error:
+    except (ValueError, msgspec.DecodeError, RecursionError) as error:
         raise InputError(
             f"This is not a saved {kind}: it is not JSON in UTF-8 ({error})."
         ) from error

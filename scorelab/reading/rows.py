@@ -12,7 +12,7 @@ from scorelab.reading import vocabulary
 from scorelab.reading.cells import is_coded, is_text
 from scorelab.reading.notes import Note
 from scorelab.reading.numbers import read_numbers
-from scorelab.reading.subtotals import subtotals
+from scorelab.reading.subtotals import columns_summed, subtotals
 from scorelab.stats.inputs import Array
 
 _TOTAL_WORDS = (
@@ -106,12 +106,8 @@ def _labelled_totals(cells: pd.DataFrame) -> tuple[Array, Array]:
     return mentions, plain
 
 
-def _columns_summed(row: Array, block: Array) -> int:
-    if len(block) < 2:
-        return 0
-    with np.errstate(invalid="ignore", over="ignore"):
-        sums = np.isclose(np.nansum(block, axis=0), row, rtol=1e-7)
-        return int((sums & (row > np.fmax.reduce(block, axis=0))).sum())
+def _sums_in(row: Array, block: Array) -> int:
+    return int(columns_summed(row, block).sum()) if len(block) > 1 else 0
 
 
 def _count_columns(numbers: pd.DataFrame) -> list[str]:
@@ -142,7 +138,7 @@ def rows_of_sums(cells: pd.DataFrame, typed: pd.DataFrame) -> tuple[Array, list[
             blocks = [values[after_total:row], values[:row][~found[:row]]] if row else [values[1:]]
             # Without a label, it takes three rows and two sums, or a gap, to rule out chance.
             needed = 1 if mentions[row] or (has_gap and row > 2) else 2 if row > 2 else np.inf
-            if max(_columns_summed(values[row], block) for block in blocks) >= needed:
+            if max(_sums_in(values[row], block) for block in blocks) >= needed:
                 found[row], after_total = True, row + 1
     if len(cells) <= _MOST_TOTAL_ROWS:
         found = subtotals(typed, found, _count_columns(numbers))

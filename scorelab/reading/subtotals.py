@@ -28,10 +28,11 @@ def _lies_within(part: str, whole: str) -> bool:
     )
 
 
-def _summed(row: Array, block: Array) -> Array:
-    """By column."""
+def columns_summed(row: Array, block: Array) -> Array:
+    """In which columns the row is the sum of the block, and more than any one row of it."""
     with np.errstate(invalid="ignore", over="ignore"):
-        return np.isclose(block.sum(axis=0), row, rtol=1e-7) & (row > block.max(axis=0))
+        sums = np.isclose(np.nansum(block, axis=0), row, rtol=1e-7)
+        return sums & (row > np.fmax.reduce(block, axis=0))
 
 
 def _is_named_sum(row: Array, block: Array, counts: Array) -> bool:
@@ -39,12 +40,12 @@ def _is_named_sum(row: Array, block: Array, counts: Array) -> bool:
     if len(block) < 2:
         return False
     adds_up = (block.sum(axis=0) == row)[counts].all()
-    return bool(adds_up or (row[_summed(row, block)] >= _SMALLEST_SUM).any())
+    return bool(adds_up or (row[columns_summed(row, block)] >= _SMALLEST_SUM).any())
 
 
 def _is_sum(row: Array, block: Array, *, stands_out: bool) -> bool:
     """The counts add up. Too many figures must do so for chance, and the others be means or blank."""
-    summed = _summed(row, block)
+    summed = columns_summed(row, block)
     is_mean = (block.min(axis=0) <= row) & (row <= block.max(axis=0))
     return bool(
         (row[summed] >= _SMALLEST_SUM).any()

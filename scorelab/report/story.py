@@ -123,7 +123,7 @@ class Story:
             plainly(found), found.level, " · ".join(filter(None, asides)), found.page, found
         )
 
-    @property
+    @cached_property
     def problems(self) -> list[Problem]:
         return problems_of(self.findings)
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -10,9 +11,9 @@ from scorelab.models.healing import fitted_healing
 from scorelab.models.sql import checked_dialect
 from scorelab.spec.spec import HealingChoice
 from scorelab.stats.phi_psi import SMALLEST_PARAMETER
+from scorelab.ui import show
 from scorelab.ui.card_controls import pick_dialect
 from scorelab.ui.frame import page
-from scorelab.ui.show import caption, show
 from scorelab.ui.widgets import bound, downloads, pick_one, setting
 
 FOLDS = {"psi": "Ψ: both ends are risky", "phi": "Φ: the middle is risky"}
@@ -29,7 +30,7 @@ with page("healing") as workspace:
         workspace.change("tuned_healings", (*others, *own))
 
     def controls() -> None:
-        left, right = st.columns(2)
+        left, middle, right = st.columns(3, gap="medium")
         with left:
             pick_one(
                 "Factor",
@@ -37,7 +38,7 @@ with page("healing") as workspace:
                 factor.name,
                 show_factor,
             )
-        with right:
+        with middle:
             pick_one("Transformation", list(FOLDS), fold, tune, names=FOLDS)
         scale: dict = {
             "min_value": SMALLEST_PARAMETER,
@@ -45,9 +46,10 @@ with page("healing") as workspace:
             "step": 0.001,
             "format": "%.3f",
         }
-        bound(st.slider, "Parameter", round(parameter, 3), partial(tune, fold), **scale)
-        if others != spec.tuned_healings:
-            st.button("Back to the optimum", on_click=tune, args=[None])
+        with right, st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+            bound(st.slider, "Parameter", round(parameter, 3), partial(tune, fold), **scale)
+            if others != spec.tuned_healings:
+                st.button("Back to the optimum", on_click=tune, args=[None])
 
     def offer_files() -> None:
         saved = partial(healings_to_save, sample, spec, factor.name)
@@ -71,11 +73,17 @@ with page("healing") as workspace:
             }
         )
         tuned = [str(each.factor) for each in others]
-        caption(
+        show.caption(
             "Each download holds this healing"
             + f", your own for {listed(tuned)}," * bool(tuned)
             + " and every other that is recommended."
         )
 
-    show(workspace.section("healing"), controls)
+    section = workspace.section("healing")
+    by_quantile, *parts = section.parts
+    show.answer(section)
+    controls()
+    with st.container(key="pair"):
+        show.exhibits([*by_quantile.exhibits(), *filter(None, [section.chart])], "healing")
+    show.body(replace(section, chart=None, parts=parts))
     offer_files()

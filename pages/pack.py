@@ -13,7 +13,8 @@ from scorelab.ui.frame import page
 from scorelab.ui.loading import review_uploader, template_uploader
 from scorelab.ui.menu import TITLES, go_to
 from scorelab.ui.presenting import present_button
-from scorelab.ui.show import caption, message
+from scorelab.ui.show import caption
+from scorelab.ui.story_view import confirm_carried_over
 from scorelab.ui.widgets import bound, downloads, keep_as_typed, pick_many, setting
 from scorelab.ui.workspace import Workspace
 
@@ -65,12 +66,7 @@ with page("pack", action=present_button) as workspace:
     ):
         setting(workspace, column.text_input, label, f"pack.{name}", live=True)
     setting(workspace, st.text_area, "Overall conclusion", "pack.conclusion", height=80)
-    if set(spec.pack.remarks) & set(spec.pack.carried_over):
-        message(
-            "The conclusion or some comments were written about another sample. Until you edit or "
-            "confirm them, every format marks them as last time's."
-        )
-        st.button("They still hold", on_click=workspace.change, args=["pack.carried_over", ()])
+    confirm_carried_over(workspace)
     pick_many(
         "Sections",
         available_sections(spec),

@@ -17,7 +17,7 @@ with page("surface") as workspace:
     ready = workspace.opened.setdefault("surface is ready", bool(controls.choice.scores))
     with st.expander("Classes and model", expanded=not ready):
         controls.set_up()
-    with st.container():
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.model_shown()
         controls.standing()
     try:
@@ -25,5 +25,6 @@ with page("surface") as workspace:
         section = section_of("surface", workspace.loaded(), View(trial_in_front=True))
     except InputError as error:
         message(str(error))
+        controls.class_cuts()
     else:
         show(section, partial(controls.cut_offs, sample))

@@ -2,9 +2,13 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
+
+_LONGEST_NAME = 40
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,35 @@ def mendable(message: str, *remedies: Remedy) -> InputError:
     return error
 
 
+def shortened(text: str, most: int = _LONGEST_NAME) -> str:
+    """Cut from the middle, because long names tend to differ at their ends; between words if it can."""
+    if len(text) <= most:
+        return text
+    end = text[-(most // 2) :]
+    last_words = end.partition(" ")[2]
+    end = last_words if 3 * len(last_words) >= len(end) else end[1:]
+    start = text[: most - len(end)]
+    first_words = start.rpartition(" ")[0]
+    return f"{first_words if 2 * len(first_words) >= len(start) else start[:-1]}…{end}"
+
+
+def short_names(names: Iterable[str], most: int = _LONGEST_NAME) -> dict[str, str]:
+    """Those that would read alike lose the start that they share instead."""
+    short = {name: shortened(name, most) for name in names}
+    for text, count in Counter(short.values()).items():
+        if count > 1:
+            alike = [name for name in short if short[name] == text]
+            shared = len(
+                list(takewhile(lambda letters: len(set(letters)) == 1, zip(*alike, strict=False)))
+            )
+            start = alike[0].rfind(" ", 0, shared) + 1 or shared
+            short |= {name: f"…{shortened(name[start:], most - 1)}" for name in alike}
+    return short
+
+
 def quoted(value: object, limit: int = 60) -> str:
     text = str(value)
-    return f'"{text if len(text) <= limit else text[: limit - 1] + "…"}"'
+    return f'"{text if len(text) <= limit else shortened(text, min(limit, _LONGEST_NAME))}"'
 
 
 def listed(values: Iterable[object], most: int = 6) -> str:

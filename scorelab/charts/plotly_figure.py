@@ -24,8 +24,8 @@ from scorelab.charts.spec import (
     Series,
     Surface,
     Values,
-    shortened,
 )
+from scorelab.errors import shortened
 
 CONFIG = {
     "displaylogo": False,
@@ -186,7 +186,7 @@ def _look(series: Series) -> Spec:
 def _trace(series: Series, plot: Plot) -> Spec:
     common = {
         "type": "scatter",
-        "name": _text(shortened(series.name, 40)),
+        "name": _text(plot.names[series.name]),
         "x": np.asarray(series.x, float),
         "y": np.asarray(series.y, float),
         "showlegend": series.in_legend,
@@ -250,10 +250,8 @@ def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
         | {"color": theme.MUTED, "opacity": 0.45, "hoverinfo": "skip", "name": "Useless model"},
         {
             "type": "surface",
-            "x": surface.x,
-            "y": surface.y,
-            "z": surface.above_the_floor,
-            "opacity": 0.88,
+            **dict(zip("xyz", surface.solid, strict=True)),
+            "opacity": 0.8,
             "cmin": 0,
             "cmax": 1,
             "lighting": {"ambient": 0.95, "diffuse": 0.15, "specular": 0},
@@ -261,7 +259,7 @@ def _in_three_dimensions(surface: Surface, plot: Plot, z: Axis) -> go.Figure:
         }
         | {
             "name": surface.name,
-            "text": np.reshape(list(map(_text, surface.notes)), surface.z.shape),
+            "text": np.pad(np.reshape(list(map(_text, surface.notes)), surface.z.shape), 1, "edge"),
         }
         | {"hovertemplate": f"%{{text}}<br>{hover}<extra></extra>"}
         | {

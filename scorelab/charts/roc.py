@@ -13,6 +13,7 @@ from scorelab.stats.curves import Curve, points_to_draw, roc_curve
 from scorelab.stats.inputs import Array
 from scorelab.stats.tally import Tally, runs
 
+DASHED = "Dashed: the binormal fit."
 GOODS_REJECTED = share_axis("Share of goods rejected")
 BADS_REJECTED = share_axis("Share of bads rejected")
 DIAGONAL = guide("No discrimination", [0, 1], [0, 1])
@@ -51,7 +52,7 @@ def curve_line(model: Scored, curve_of: Callable[[Tally], Curve] = roc_curve) ->
 def binormal_line(name: str, model: Binormal, colour: str, *, overlay: bool = False) -> Line:
     curve = binormal_curve(model)
     if overlay:
-        return Line(name, curve.x, curve.y, darker(colour), dash="dash", width=1.3)
+        return Line(name, curve.x, curve.y, darker(colour), in_legend=False, dash="dash", width=1.3)
     return Line(name, curve.x, curve.y, colour)
 
 

@@ -12,10 +12,11 @@ from typing import Literal
 import numpy as np
 
 from scorelab.charts.theme import GUIDE
+from scorelab.errors import short_names
 from scorelab.stats.inputs import Array
 
 Values = Sequence[float] | Array
-_MOST_TICKS = 30
+_MOST_TICKS, _LONGEST_TICK = 30, 30
 # With more columns than this, a heat map's cells have no room for their text.
 MOST_WRITTEN_COLUMNS = 22
 
@@ -36,7 +37,10 @@ class Axis:
     def ticks(self) -> dict[int, str]:
         """The labels to print: not all of them where they are many."""
         step = -(-len(self.labels) // _MOST_TICKS) or 1
-        return {at: shortened(self.labels[at], 26) for at in range(0, len(self.labels), step)}
+        short = (
+            short_names(self.labels) if self.downward else short_names(self.labels, _LONGEST_TICK)
+        )
+        return {at: short[self.labels[at]] for at in range(0, len(self.labels), step)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +117,15 @@ class Surface(Series):
 
     z: Array
     mark: tuple[float, float, float]
+    # For each x, the y at which it meets the floor.
+    foot: Array
 
     @property
-    def above_the_floor(self) -> Array:
-        """Undefined beyond its foot, where no cut-offs reach."""
-        padded = np.pad(self.z, 1, "edge")
-        neighbours = np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).max(axis=(2, 3))
-        return np.where(neighbours > 0, self.z, np.nan)
+    def solid(self) -> tuple[Array, Array, Array]:
+        """A mesh that ends exactly at the foot, with walls down to the floor so that it shows a volume."""
+        x, y = np.meshgrid(self.x, self.y)
+        x, y = (np.pad(each, 1, "edge") for each in (x, np.minimum(y, self.foot)))
+        return x, y, np.pad(self.z, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,10 +140,10 @@ class Plot:
     # The column that it is about, where a section has one such chart for each.
     about: str = ""
 
-
-def shortened(text: str, most: int) -> str:
-    """Cut from the middle, because long names tend to differ at their ends."""
-    return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
+    @property
+    def names(self) -> dict[str, str]:
+        """Each series' name as a legend writes it."""
+        return short_names(series.name for series in self.series)
 
 
 def heat_map(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import warnings
 from itertools import pairwise
 from threading import Lock
@@ -30,8 +31,8 @@ from scorelab.charts.spec import (
     Series,
     Surface,
     Values,
-    shortened,
 )
+from scorelab.errors import shortened
 
 _STYLE: Any = {
     "font.family": "DejaVu Sans",
@@ -47,7 +48,7 @@ _STYLE: Any = {
     "axes.titley": 1,  # or it measures everything, to place a title that no chart has
     "grid.color": theme.GRID,
 }
-_LETTER = 0.62  # in ems
+_LETTER, _SLANTED_ROOM = 0.62, 1.5  # in ems
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 _RISING = LinearSegmentedColormap.from_list("rising", theme.RISING)
 _PERCENT = FuncFormatter(lambda value, _: f"{round(100 * value, 6):zg}%".replace("-", "−"))
@@ -169,6 +170,9 @@ def _leave_room(figure: Figure, axes: Any, plot: Plot, legend_rows: int) -> None
     if plot.square:
         across = up = min(across, up)
     axes.set_position(((left + spare) / width, below / height, across / width, up / height))
+    if plot.x.labels and (step := math.ceil(_SLANTED_ROOM * len(plot.x.ticks) / across)) > 1:
+        for at, label in enumerate(reversed(axes.get_xticklabels())):
+            label.set_visible(at % step == 0)
     axes.xaxis.set_label_coords(0.5, (1.35 - below) / up)
     axes.yaxis.set_label_coords((1.3 - left) / across, 0.5)
 
@@ -180,7 +184,7 @@ def _flat(figure: Figure, plot: Plot) -> None:
     _label(axes, "y", plot.y)
     legend_rows = 0
     if listed := [
-        (handle, shortened(series.name, 30)) for handle, series in drawn if series.in_legend
+        (handle, plot.names[series.name]) for handle, series in drawn if series.in_legend
     ]:
         longest = max(len(name) for _, name in listed)
         columns = 3 if longest < 16 else 2 if longest < 25 else 1
@@ -200,19 +204,11 @@ def _in_three_dimensions(figure: Figure, plot: Plot, surface: Surface, z: Axis) 
     corners = np.eye(3)[:, [0, 1, 2, 0]]
     axes.plot_trisurf(*corners[:, :3], color=theme.MUTED, alpha=0.35, shade=False)
     axes.plot(*corners, color=theme.INK, lw=0.8)
-    grid = np.meshgrid(surface.x, surface.y)
-    axes.plot_surface(
-        *grid,
-        surface.above_the_floor,
-        cmap=_RISING,
-        vmin=0,
-        vmax=1,
-        alpha=0.85,
-        rstride=2,
-        cstride=2,
-        lw=0.15,
-        edgecolor="white",
-    )
+    # Every other line of the mesh, but all those of its walls.
+    kept = [0, *range(1, len(surface.x), 2), len(surface.x), len(surface.x) + 1]
+    mesh = (each[np.ix_(kept, kept)] for each in surface.solid)
+    look = {"cmap": _RISING, "vmin": 0, "vmax": 1, "alpha": 0.7, "lw": 0.1, "edgecolor": "white"}
+    axes.plot_surface(*mesh, rstride=1, cstride=1, **look)
     axes.scatter(*surface.mark, color=theme.RUST, s=40, zorder=10)
     for letter, axis in zip("xyz", (plot.x, plot.y, z), strict=True):
         _label(axes, letter, axis)

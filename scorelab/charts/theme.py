@@ -20,6 +20,8 @@ LIGHTS = {
     "green": ("#dcf2e9", "#00654a"),
     "note": ("#eceff3", "#52606d"),
 }
+# The same where a light is a bare sign.
+SIGNS = {"red": "#c4320f", "amber": "#e5a000", "green": "#008a66"}
 # A word and a shape as well as a colour. None is a theme that no test has judged.
 BADGES = {"red": "■ Red", "amber": "▲ Amber", "green": "● Green", "note": "Note", None: "No light"}
 GOOD, BAD = SKY, RUST

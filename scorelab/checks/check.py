@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, get_args
 
+from scorelab.checks.causes import Cause, Chart, Gauge
 from scorelab.checks.scales import Scale
 
 Level = Literal["red", "amber", "green", "note"]
@@ -42,9 +43,12 @@ class Check:
     of_development: bool = False
     # The check that looks at the same slices, and so says which are sound when this one is silent.
     beside: Check | None = None
-    # Failures of checks with one `cause`, on one side, are one problem. A fault of the whole book
-    # shows in every part, so its cause takes in those whose names begin with it.
-    cause: str = ""
+    cause: Cause | None = None
+    chart: Chart | None = None
+    # Without one, a card keeps its theme's usual figure.
+    gauge: Gauge | None = None
+    # Whether its sentence says when, as that of a change or of a period does.
+    dated: bool = False
     id: str = ""
 
     def __set_name__(self, theme: type, name: str) -> None:

@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from scorelab.checks import causes
+from scorelab.checks.causes import Chart, Gauge
 from scorelab.checks.check import Check
+from scorelab.checks.formats import PERCENT, THREE, TWO
 from scorelab.checks.scales import (
     CROWDING,
     EARLY_EXCESS,
@@ -22,14 +25,20 @@ from scorelab.checks.scales import (
     SHAPE_CHANGE,
     SLICE_GAP,
     STEEP_FALL,
-    Scale,
 )
 
 _doubt = partial(Check, at_worst="amber", per_column=True)
 _note = partial(Check, at_worst="note", per_column=True)
-_no_result = partial(Check, "The section has no result", "amber")
+_no_result = partial(
+    Check,
+    "The section has no result",
+    "amber",
+    "a section without a result",
+    "a test could not be made",
+)
 # So that the latest twelve months are tested at 1%, where a headline test is at 5%.
 _OF_THE_LATEST = 5
+_WEAK_PERIOD = causes.WEAK_RANKING.by("period")
 
 
 class Data:
@@ -195,69 +204,104 @@ for _kind, _about in READERS_NOTES.items():
 
 
 class Discrimination:
-    gini = Check("The Gini", topic="the Gini")
-    c_index = Check("The C index of an amount", topic="the C index")
-    vus = Check("The volume under the ROC surface", topic="the ranking of three classes")
-    fall = Check(
+    _ranking = partial(Check, cause=causes.WEAK_RANKING)
+    gini = _ranking("The Gini", topic="the Gini", chart=Chart.ROC)
+    c_index = _ranking("The C index of an amount", topic="the C index", chart=Chart.CONCORDANCE)
+    vus = _ranking(
+        "The volume under the ROC surface",
+        topic="the ranking of three classes",
+        chart=Chart.SURFACE,
+        gauge=Gauge("VUS", THREE),
+    )
+    fall = _ranking(
         "Fall in the Gini, or in an amount's C index",
         "red",
         "the fall since development",
         "it has weakened since development",
         scale=FALL,
         headline=True,
-        cause="fall",
+        chart=Chart.THEN_AND_NOW,
+        gauge=causes.lost("Since development"),
+        dated=True,
     )
     latest = Check(
         "Fall in the Gini of the latest twelve months",
         "red",
         "the Gini of the latest year",
         "it has weakened in the latest year",
-        cause="fall",
         scale=STEEP_FALL,
         strictness=_OF_THE_LATEST,
+        cause=_WEAK_PERIOD,
+        chart=Chart.BY_PERIOD,
+        gauge=causes.lost("Gini of the latest year"),
+        dated=True,
     )
-    segments = Check(
+    _by_segment = partial(Check, cause=causes.WEAK_SEGMENT, chart=Chart.BY_SEGMENT)
+    segments = _by_segment(
         "Gap between the weakest segment's Gini and the rest",
         "amber",
         "the ranking by segment",
         "it is weaker in at least one segment",
-        cause="weak segment",
         scale=SLICE_GAP,
+        gauge=causes.lost("Against the rest"),
     )
-    weak_segments = Check(
+    weak_segments = _by_segment(
         "A segment's Gini, if clearly under a threshold",
         "red",
         "a weak segment",
+        "it is weak in at least one segment",
         beside=segments,
-        cause=segments.cause,
+        gauge=causes.GINI,
     )
     _lead = partial(
-        Check, at_worst="amber", scale=LEAD, compares=True, per_column=True, cause="lead"
+        Check,
+        at_worst="amber",
+        scale=LEAD,
+        compares=True,
+        per_column=True,
+        cause=causes.OUTDONE,
+        gauge=causes.in_points("The challenger's lead"),
     )
     challenger = _lead(
         "A challenger's lead in the Gini, or in an amount's C index",
         topic="the challenger's lead",
         failing="a challenger ranks better",
+        chart=Chart.ROC,
     )
     cut_off_challenger = _lead(
         "A challenger's lead in the share of bads rejected",
         topic="the challenger at the cut-off",
         failing="a challenger does better at the cut-off",
+        chart=Chart.CUT_OFF,
     )
-    vus_challenger = _lead("A challenger's lead in the VUS")
+    vus_challenger = _lead(
+        "A challenger's lead in the VUS",
+        topic="the challenger's lead in three classes",
+        failing="a challenger ranks three classes better",
+        chart=Chart.SURFACE,
+    )
     overrides = Check(
         "The Gini that overrides cost",
         "amber",
         "the effect of overrides",
         "overrides weaken it",
         scale=LEAD,
+        cause=causes.OVERRIDES,
+        chart=Chart.OVERRIDES,
+        gauge=causes.lost("Gini after overrides"),
     )
     external = _note("An agency's lead in the Gini", scale=LEAD)
     no_roc, no_cutoffs, no_concordance, no_segments = (_no_result() for _ in range(4))
     gain_lost = _doubt("A healing's gain is lost on the validation rows")
     gain_on_validation = _doubt("A healing's gain on the validation rows")
     healing = _doubt("Whether a factor should be healed")
-    rga = _doubt("The normalised RGA is above 1")
+    rga = _doubt(
+        "The normalised RGA is above 1",
+        topic="the normalised RGA",
+        cause=causes.WEAK_RANKING,
+        chart=Chart.CONCORDANCE,
+        gauge=Gauge("Normalised RGA", THREE),
+    )
     rga_picks_backwards = _doubt("RGA prefers a model that ranks backwards")
     common_rows = _note("The scores are compared on fewer rows than the light rests on")
     crossing = _note("Whether two ROC curves cross, and where")
@@ -279,15 +323,20 @@ class Discrimination:
     woe_benchmark = _note("A healing against bins of weight of evidence")
 
 
-def _in_parts(value: str, measure: str, noun: str, scale: Scale, shares: int = 1) -> Check:
-    words = f"the {measure} by {noun}", f"it is off in at least one {noun}"
+def _in_parts(whole: Check, measure: str, noun: str, chart: Chart, shares: int = 1) -> Check:
+    """The test of the whole book, made in each of its parts."""
+    assert whole.cause
     return Check(
-        f"{value} in the worst {noun}",
+        f"{whole.about} in the worst {noun}",
         "red",
-        *words,
-        scale=scale,
+        f"the {measure} by {noun}",
+        f"it is off in at least one {noun}",
+        scale=PD_GAP_IN_A_PART if measure == "PD" else LGD_GAP_IN_A_PART,
         shares=shares,
-        cause=f"{measure} by {noun}",
+        cause=whole.cause.by(noun),
+        chart=chart,
+        gauge=causes.PD_MISSED if measure == "PD" else causes.LGD_MISSED,
+        dated=chart is Chart.BY_PERIOD,
     )
 
 
@@ -297,7 +346,8 @@ class Calibration:
         topic="the PD of the whole book",
         scale=PD_GAP,
         headline=True,
-        cause="PD",
+        cause=causes.WRONG_PD,
+        chart=Chart.BY_GRADE,
     )
     latest = Check(
         f"{portfolio.about} in the latest twelve months",
@@ -305,8 +355,11 @@ class Calibration:
         "the PD of the latest year",
         "it misses in the latest year",
         scale=PD_GAP_IN_A_YEAR,
-        cause="PD by period",
         strictness=_OF_THE_LATEST,
+        cause=causes.WRONG_PD.by("period"),
+        chart=Chart.BY_PERIOD,
+        gauge=causes.relative("The latest year's defaults against the PD"),
+        dated=True,
     )
     best_grades = Check(
         f"{portfolio.about} in the best one to five grades together",
@@ -315,34 +368,57 @@ class Calibration:
         "it is too low in the best grades",
         scale=PD_GAP_IN_A_PART,
         strictness=20,
-        cause="PD by grade",
+        cause=causes.WRONG_PD.by("grade"),
+        chart=Chart.BY_GRADE,
+        gauge=causes.relative("The best grades' defaults against the PD"),
     )
-    grades = _in_parts(portfolio.about, "PD", "grade", PD_GAP_IN_A_PART)
+    grades = _in_parts(portfolio, "PD", "grade", Chart.BY_GRADE)
     # No headline test can see a mispriced segment while the total is right, so its test weighs double.
-    segments = _in_parts(portfolio.about, "PD", "segment", PD_GAP_IN_A_PART, shares=2)
-    periods = _in_parts(portfolio.about, "PD", "period", PD_GAP_IN_A_PART)
+    segments = _in_parts(portfolio, "PD", "segment", Chart.BY_SEGMENT, shares=2)
+    periods = _in_parts(portfolio, "PD", "period", Chart.BY_PERIOD)
     order = Check(
         "A grade's default rate / the next one's − 1",
         "amber",
         "the order of the grades",
         "the grades are out of order",
         scale=REVERSAL,
+        cause=causes.DISORDER,
+        chart=Chart.BY_GRADE,
+        gauge=causes.relative("Default rate against the next grade's"),
     )
     slope = Check(
         "The slope; its size is the largest shortfall that it gives a grade",
         "amber",
         "the calibration slope",
-        "it is too low at one end of the scale",
+        "it is off at one end of the scale",
         scale=PD_GAP_IN_A_PART,
+        cause=causes.WRONG_PD.by("grade"),
+        chart=Chart.BY_GRADE,
+        gauge=Gauge("Calibration slope", TWO),
     )
-    zero_pd = Check("Cases with a PD of exactly 0", "amber", "a PD of 0")
+    zero_pd = Check(
+        "Cases with a PD of exactly 0",
+        "amber",
+        "a PD of 0",
+        "some cases have a PD of 0",
+        cause=causes.ZERO_PD,
+        chart=Chart.BY_GRADE,
+        gauge=causes.ZEROS,
+    )
     no_calibration = _no_result()
     more_cases = _note("Calibration covers cases without a score or an exposure weight")
     unweighted = _note("Calibration does not use the exposures")
 
 
 class Stability:
-    _shift = partial(Check, failing="the book has shifted")
+    _change = partial(Check, dated=True)
+    _shift = partial(
+        _change,
+        failing="the book has shifted",
+        cause=causes.SHIFT,
+        chart=Chart.DRIFT,
+        gauge=causes.PSI,
+    )
     psi = _shift(
         "A column's PSI since development", "red", "the shift since development", per_column=True
     )
@@ -352,48 +428,58 @@ class Stability:
         "the shift of the inputs",
     )
     psi_periods = _shift("The highest PSI of any period", "red", "the shift by period")
-    cut_off = Check(
+    cut_off = _shift(
         "The share of development cases beyond today's range of scores",
         "amber",
         "a cut-off since development",
-        "a cut-off has narrowed the book",
+        failing="a cut-off has narrowed the book",
         of_development=True,
+        gauge=Gauge("Development cases beyond the cut-off", PERCENT),
     )
-    shape = Check(
+    shape = _change(
         "Relative change in the shape",
         "amber",
         "the change of shape",
         "the model's strengths have moved",
         scale=SHAPE_CHANGE,
+        cause=causes.NEW_SHAPE,
+        chart=Chart.THEN_AND_NOW,
+        gauge=causes.relative("Shape since development"),
     )
-    concentration = Check(
+    concentration = _shift(
         "Relative rise in the chance that two cases share a grade",
         "red",
         "the concentration in grades",
-        "the grades are more crowded",
+        failing="the grades are more crowded",
         scale=CROWDING,
+        chart=Chart.GRADES,
+        gauge=causes.relative("Crowding of the grades"),
     )
-    trend = Check(
+    _by_period = partial(_change, cause=_WEAK_PERIOD, chart=Chart.BY_PERIOD)
+    trend = _by_period(
         "Change in the Gini a year; its size is that over the whole span",
         "red",
         "the trend over time",
         "the ranking is weakening over time",
         scale=STEEP_FALL,
+        gauge=causes.in_points("Trend a year"),
+        dated=False,
     )
-    periods = Check(
+    periods = _by_period(
         "Gap between the weakest period's Gini and the rest",
         "amber",
         "the ranking by period",
         "some period was weak",
-        cause="weak period",
         scale=SLICE_GAP,
+        gauge=causes.lost("Against the rest"),
     )
-    weak_periods = Check(
+    weak_periods = _by_period(
         "A period's Gini, if clearly under a threshold",
         "red",
         "a weak period",
+        "some period was weak",
         beside=periods,
-        cause=periods.cause,
+        gauge=causes.GINI,
     )
     migration = Check(
         "The share of a far move less that of the nearer one",
@@ -401,20 +487,26 @@ class Stability:
         "the pattern of migration",
         "grades jump more than they should",
         scale=MIGRATION_GAP,
+        cause=causes.JUMPS,
+        chart=Chart.MIGRATION,
+        gauge=causes.in_points("A far move against a nearer one"),
     )
-    vintages = Check(
+    vintages = _change(
         "A young cohort's early bad rate / that of earlier cohorts at its age − 1",
         "red",
         "the young cohorts",
         "a young cohort defaults early",
         scale=EARLY_EXCESS,
         strictness=_OF_THE_LATEST,
+        cause=causes.EARLY_DEFAULTS,
+        chart=Chart.COHORTS,
+        gauge=causes.relative("Early defaults against earlier cohorts"),
     )
-    recalibrated = Check(
+    recalibrated = _shift(
         "The PD alone has moved; amber if it fell and no outcome can test it",
         "amber",
         "the PD's new level",
-        "the PD was lowered, and no outcome can test that",
+        failing="the PD was lowered, and no outcome can test that",
     )
     nothing_tested = Check(
         "There is no outcome, and no PSI could tell",
@@ -432,21 +524,16 @@ class Stability:
 
 
 class Losses:
-    mean = Check(
-        "Realised less estimated LGD",
-        topic="the mean LGD",
-        scale=LGD_GAP,
-        headline=True,
-        cause="LGD",
+    _whole = partial(
+        Check, scale=LGD_GAP, headline=True, cause=causes.WRONG_LGD, chart=Chart.BY_GRADE
     )
-    money = Check(
+    mean = _whole("Realised less estimated LGD", topic="the mean LGD")
+    money = _whole(
         f"{mean.about}, weighted by exposure",
         "red",
         "the losses in money",
         "it misses them in money",
-        cause="LGD",
-        scale=LGD_GAP,
-        headline=True,
+        gauge=causes.in_points("Realised less estimated, in money"),
     )
     latest = Check(
         f"{mean.about} in the latest twelve months",
@@ -454,21 +541,29 @@ class Losses:
         "the LGD of the latest year",
         "it misses in the latest year",
         scale=LGD_GAP_IN_A_PART,
-        cause="LGD by period",
         strictness=_OF_THE_LATEST,
+        cause=causes.WRONG_LGD.by("period"),
+        chart=Chart.BY_PERIOD,
+        gauge=causes.in_points("Realised less estimated in the latest year"),
+        dated=True,
     )
-    pools = _in_parts(mean.about, "LGD", "pool or band", LGD_GAP_IN_A_PART)
-    segments = _in_parts(mean.about, "LGD", "segment", LGD_GAP_IN_A_PART)
-    periods = _in_parts(mean.about, "LGD", "period", LGD_GAP_IN_A_PART)
-    gauc = Check("The generalised AUC", topic="the LGD's ranking")
-    gauc_fall = Check(
+    pools = _in_parts(mean, "LGD", "pool or band", Chart.BY_GRADE)
+    segments = _in_parts(mean, "LGD", "segment", Chart.BY_SEGMENT)
+    periods = _in_parts(mean, "LGD", "period", Chart.BY_PERIOD)
+    _ranking = partial(Check, cause=causes.WEAK_LGD, chart=Chart.LOSS_TABLE)
+    gauc = _ranking(
+        "The generalised AUC", topic="the LGD's ranking", gauge=Gauge("Generalised AUC", THREE)
+    )
+    gauc_fall = _ranking(
         "Fall in the generalised AUC; its size is twice that",
         "red",
         "the fall in the LGD's ranking",
         "it ranks losses less well than it did",
         scale=GAUC_FALL,
+        gauge=Gauge("Fall in the generalised AUC", THREE),
+        dated=True,
     )
-    vus = replace(Discrimination.vus)
+    vus = replace(Discrimination.vus, cause=causes.WEAK_LGD)
     vus_challenger = replace(Discrimination.vus_challenger)
     no_lgd, no_surface = _no_result(), _no_result()
     left_out = _note("Defaults left out of the LGD tests")

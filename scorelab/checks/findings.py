@@ -27,8 +27,6 @@ class Finding:
     inconclusive: bool = False
     # In a summary, the page that holds the evidence.
     page: str | None = None
-    # The part that holds the evidence, if the main chart does not.
-    part: str | None = None
     remedies: tuple[Remedy, ...] = ()
     # The same point for a committee, without the statistics. Empty if `text` will do.
     plain: str = ""
@@ -39,6 +37,14 @@ class Finding:
     cleared: tuple[str, ...] = ()
     # Whether it is a note because its fault, though clear, is too small to matter.
     minor: bool = False
+    # Where it tells of several columns that have moved: those, the one that moved most first.
+    columns: tuple[str, ...] = ()
+    # When a gap opened, widened or closed, as a clause. Empty if the periods do not differ.
+    onset: str = ""
+
+    @property
+    def about(self) -> tuple[str | None, ...]:
+        return self.columns or (self.subject,)
 
     @property
     def check(self) -> Check:
@@ -64,6 +70,10 @@ class Finding:
         return self.overruled[0] if self.overruled else self.level
 
     @property
+    def sentence(self) -> str:
+        return self.plain or self.text
+
+    @property
     def told(self) -> str:
         """The sentence, with the validator's judgement if there is one."""
         if self.overruled is None:
@@ -85,10 +95,6 @@ def coloured(findings: Iterable[Finding]) -> list[Finding]:
 
 def problems(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.level in ("red", "amber")]
-
-
-def shown_in(part: str, findings: Iterable[Finding]) -> list[Finding]:
-    return [replace(finding, part=part) for finding in findings]
 
 
 def one_of_each(findings: Iterable[Finding]) -> list[Finding]:

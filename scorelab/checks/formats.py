@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 
 UNDEFINED = "undefined"
 # A tuple is a profile, drawn as a row of small bars. None is an empty cell.
 Cell = float | str | tuple[float, ...] | None
+_COMPARISON = re.compile(r"(\bp [=<]|^<) (?=\d)")
 _BARS = "▁▂▃▄▅▆▇█"
 
 
@@ -67,3 +69,8 @@ def money_words(amount: float) -> str:
         if abs(amount) >= size:
             return f"{amount / size:,.1f}{word}"
     return (COUNT if abs(amount) >= 100 else TWO)(amount)
+
+
+def unbroken(text: str) -> str:
+    """So that no line ends within a p-value."""
+    return _COMPARISON.sub(lambda found: found[0].replace(" ", "\u00a0"), text)

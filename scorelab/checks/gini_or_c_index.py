@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from scorelab.checks.formats import PERCENT, THREE, Format
+from scorelab.checks.formats import PERCENT, THREE, Format, points
 from scorelab.checks.shared_results import auc_of, concordance_of, gini_interval
 from scorelab.checks.words import LOGIT_INTERVAL, SCORE_INTERVAL
 from scorelab.sample.sample import Sample
@@ -48,3 +48,8 @@ def power_of(sample: Sample, score: Score) -> Power:
         bads * goods / (bads + goods or 1),
         partial(gini_interval, area),
     )
+
+
+def difference_words(sample: Sample, difference: float) -> str:
+    """In the unit of the measure itself."""
+    return points(difference) if sample.binary else THREE(abs(difference))

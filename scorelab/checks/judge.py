@@ -76,7 +76,7 @@ class Judge(Rules):
                 words = test.scale.words(ruling.visible)
                 shown = (
                     "no fault could show"
-                    if not ruling.visible <= (1 if "points" in words else _ABSURD)
+                    if not ruling.visible <= (1 if test.scale.in_points else _ABSURD)
                     else f"only {words} would show"
                 )
                 return f"{held}, but with {test.basis}, {shown}."

@@ -10,7 +10,7 @@ from scorelab.checks.counts import basis_of
 from scorelab.checks.declared import Data, Discrimination
 from scorelab.checks.evidence import Test
 from scorelab.checks.findings import Finding
-from scorelab.checks.formats import P_VALUE, TEXT, TWO, Format, points, share
+from scorelab.checks.formats import P_VALUE, TEXT, THREE, TWO, Format, points, share
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, note, shaken
 from scorelab.checks.section import Grid
@@ -102,6 +102,7 @@ def paired_findings(
         test, both = test_of(other), f"{first.column} and {other.column}"
         lead = -scale * test.difference
         ahead, behind = (other, first) if lead > 0 else (first, other)
+        gap = points(lead) if measure == "Gini" else THREE(abs(lead))
         paired = known_together(sample.table, first.column, other.column)
         found = lead_finding(
             sample,
@@ -109,9 +110,9 @@ def paired_findings(
             test,
             judge,
             check=check,
-            named=f"a gap of {points(lead)}, {'paired' if paired else 'unpaired'} test",
-            better=f"{ahead.column} ranks better than {behind.column}, by its {measure}",
-            alike=f"{both} do not differ clearly in {measure}",
+            named=f"{'paired' if paired else 'unpaired'} test",
+            better=f"{ahead.column} ranks better than {behind.column}, by {gap} in {measure}",
+            alike=f"{both} do not differ clearly in {measure}, with a gap of {gap}",
             untested=f"{both} have no paired test: {test.undefined}.",
             scale=scale,
         )

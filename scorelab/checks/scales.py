@@ -26,6 +26,11 @@ class Scale:
     # Whether a result on the safe side is no fault for any purpose.
     one_sided: bool = False
 
+    @property
+    def in_points(self) -> bool:
+        """As against a share of what was expected."""
+        return "points" in self.words(self.glaring)
+
 
 def _in_points(noun: str) -> Callable[[float], str]:
     return lambda size: f"a {noun} of {100 * size:.{0 if size > 0.095 else 1}f} points".replace(

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import compress
 
 from scorelab.charts.spec import Plot
+from scorelab.checks.causes import Chart
 from scorelab.checks.findings import Finding
 from scorelab.checks.formats import Cell, Format
 
@@ -56,6 +57,8 @@ class Part:
 
     title: str
     exhibits: Callable[[], Sequence[Exhibit]]
+    # The checks that name this chart have their evidence here.
+    chart: Chart | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,22 +77,54 @@ class Section:
     columns: Sequence[str] = ()
 
 
-def chart_of(found: Finding, shown: Iterable[Exhibit]) -> Plot | None:
-    """The chart that shows a finding, among the exhibits of its part. Another column's would mislead."""
-    plots = (each for each in shown if isinstance(each, Plot))
-    return next((each for each in plots if each.about in ("", found.subject)), None)
+def part_of(section: Section, found: Finding) -> Part | None:
+    chart = found.check.chart
+    return next((each for each in section.parts if chart and each.chart is chart), None)
+
+
+def chart_among(section: Section, found: Finding, of_its_part: Iterable[Exhibit]) -> Plot | None:
+    """The chart that shows a finding: its part's, or else the main one. Another column's would mislead."""
+    if found.check.chart is None:
+        return None
+    plots = [each for each in (*of_its_part, section.chart) if isinstance(each, Plot)]
+    if not any(each.about for each in plots) or found.check.chart is not Chart.DRIFT:
+        return next(iter(plots), None)
+    return next((each for name in found.about for each in plots if each.about == name), None)
 
 
 def led_by(section: Section, found: Finding | None) -> Section:
-    """With this finding's chart in front. The section's usual chart becomes its first part."""
-    part = next((each for each in section.parts if found and each.title == found.part), None)
-    if not (found and part and (chart := chart_of(found, shown := part.exhibits()))):
+    """With this finding's sentence and chart in front. The usual chart becomes the first part."""
+    if found is None:
         return section
-    rest, usual = [each for each in shown if each is not chart], section.chart
+    part, usual = part_of(section, found), section.chart
+    shown = part.exhibits() if part else ()
+    chart = chart_among(section, found, shown) or usual
+    if chart is not usual or section.headline in (each.sentence for each in section.findings):
+        section = replace(section, headline=found.sentence)
+    if chart is usual:
+        return section
+    rest = [each for each in shown if each is not chart]
     parts = [Part(usual.title, lambda: [usual])] if usual else []
     parts += [
-        Part(each.title, lambda: rest) if each is part else each
+        replace(each, exhibits=lambda: rest) if each is part else each
         for each in section.parts
         if rest or each is not part
     ]
     return replace(section, chart=chart, parts=parts)
+
+
+def abridged(text: str, short: Mapping[str, str]) -> str:
+    for name in sorted(short, key=len, reverse=True):
+        text = text.replace(name, short[name])
+    return text
+
+
+def with_short_names(section: Section, short: Mapping[str, str]) -> Section:
+    """In all that a committee reads. A finding's own text and the tables keep the full names."""
+    brief = partial(abridged, short=short)
+    return replace(
+        section,
+        headline=brief(section.headline),
+        figures=[replace(each, label=brief(each.label)) for each in section.figures],
+        findings=[replace(found, plain=brief(found.sentence)) for found in section.findings],
+    )

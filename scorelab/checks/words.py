@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from scorelab.charts.spec import shortened
 from scorelab.checks.findings import Finding, problems, worst_first
 from scorelab.checks.formats import share
-from scorelab.errors import counted, joined
+from scorelab.errors import counted, joined, shortened
 from scorelab.spec.roles import Score
 from scorelab.spec.spec import Spec
 
@@ -30,15 +29,14 @@ UNADJUSTED = "The p-values in this table are not adjusted for the number of test
 
 def lead_of(findings: Sequence[Finding]) -> str:
     """A section's answer in plain words: its worst finding, or its first if nothing is wrong."""
-    lead = (problems(worst_first(findings)) or findings)[0]
-    return lead.plain or lead.text
+    return (problems(worst_first(findings)) or findings)[0].sentence
 
 
 def named_parts(noun: str, names: list[str]) -> str:
     """Such as "grades BB and B"."""
     if len(names) > 3:
         return counted(len(names), noun)
-    return f"{noun}{'s' * (len(names) > 1)} {joined([shortened(name, 40) for name in names])}"
+    return f"{noun}{'s' * (len(names) > 1)} {joined([shortened(name) for name in names])}"
 
 
 PAST = "That is history, since it lies before the latest twelve months."

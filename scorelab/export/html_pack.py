@@ -12,10 +12,11 @@ from plotly.offline import get_plotlyjs
 
 from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.spec import Line, Plot
-from scorelab.checks.section import Exhibit, Grid, Section
+from scorelab.checks.section import Exhibit, Grid
 from scorelab.export import html_parts, html_story
 from scorelab.export.html_parts import tag
-from scorelab.report.pack import Pack
+from scorelab.report.outline import report_chapters
+from scorelab.report.pack import Chapter, Pack
 
 # The browser itself then refuses any request that would leave the file.
 _POLICY = (
@@ -46,33 +47,37 @@ def _remark(label: str, text: str) -> str:
     return tag("p", text and f"{label}: {text}", "remark")
 
 
-def _section(section: Section, remark: str, exhibits: list[Exhibit], numbers: Iterator[int]) -> str:
-    findings = html_parts.findings(section.findings)
+def _chapter(chapter: Chapter, numbers: Iterator[int]) -> str:
+    section = chapter.section
+    findings = html_parts.findings(section.findings) * bool(section.findings)
     lead = (
         _exhibit(section.chart, numbers) + findings
         if section.chart
-        else f'<div class="sl-across">{findings}</div>'
+        else findings and f'<div class="sl-across">{findings}</div>'
     )
     method = (
         f"<details><summary>Method</summary>{html_parts.method(section)}</details>"
         if section.method
         else ""
     )
-    evidence = lead + "".join(_exhibit(shown, numbers) for shown in exhibits)
-    return f'{html_parts.answer(section)}{remark}<div class="sl-pair">{evidence}</div>{method}'
+    evidence = lead + "".join(_exhibit(shown, numbers) for shown in chapter.exhibits)
+    remarks = "".join(_remark(*each) for each in chapter.said)
+    return f'{html_parts.answer(section)}<div class="sl-pair">{evidence}</div>{remarks}{method}'
 
 
 def to_html(pack: Pack) -> bytes:
-    numbers, conclusion = count(1), _remark("Conclusion", pack.choice.conclusion)
-    summary = (
-        conclusion + html_story.whole(pack.story)
-        if pack.story
-        else _section(pack.summary, conclusion, [], numbers)
-    )
-    shown = [("Summary", summary)] + [
-        (c.section.title, _section(c.section, _remark("Comment", c.comment), c.exhibits, numbers))
-        for c in pack.chapters
-    ]
+    numbers, conclusion = count(1), _remark("Conclusion", pack.conclusion)
+    if pack.story:
+        summary = html_story.lights(pack.story, conclusion + html_story.lists(pack.story))
+    else:
+        summary = conclusion + _chapter(Chapter(pack.summary, "", {}, ""), numbers)
+    shown = [("Summary", summary)]
+    for chapter in report_chapters(pack):
+        title, inner = chapter.section.title, _chapter(chapter, numbers)
+        if chapter.depth == 1:
+            shown.append((title, inner))
+        else:
+            shown[-1] = shown[-1][0], shown[-1][1] + tag("h3", title) + inner
     links = " ".join(
         f'<a href="#section-{at}">{escape(title)}</a>' for at, (title, _) in enumerate(shown)
     )

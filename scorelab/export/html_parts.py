@@ -10,8 +10,10 @@ from importlib.resources import files
 from scorelab.charts.theme import BADGES, GUIDE, LIGHTS, level_of
 from scorelab.checks.check import Level
 from scorelab.checks.findings import Finding, worst_first
+from scorelab.checks.formats import unbroken
 from scorelab.checks.glossary import GLOSSARY
 from scorelab.checks.section import Grid, KeyFigure, Section
+from scorelab.errors import without_flags
 
 STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8") + "".join(
     f".sl-{level} {{ background: {back}; color: {front}; }}\n"
@@ -20,16 +22,11 @@ STYLE = (files("scorelab.export") / "section.css").read_text(encoding="utf-8") +
 
 
 _TERM = re.compile(rf"\b({'|'.join(map(re.escape, sorted(GLOSSARY, key=len, reverse=True)))})\b")
-_P_VALUE = re.compile(r"\bp (=|&lt;) (?=\d)")
-
-
-def _unbroken(found: re.Match[str]) -> str:
-    return found[0].replace(" ", "\u00a0")
 
 
 def tag(name: str, text: str, style: str = "") -> str:
     opening = f'{name} class="sl-{style}"' if style else name
-    return f"<{opening}>{_P_VALUE.sub(_unbroken, escape(text))}</{name}>" if text else ""
+    return f"<{opening}>{escape(unbroken(text))}</{name}>" if text else ""
 
 
 def explained(text: str) -> str:
@@ -44,7 +41,7 @@ def explained(text: str) -> str:
 
 
 def _detail(text: str) -> str:
-    return text and f'<div class="sl-detail">{_P_VALUE.sub(_unbroken, explained(text))}</div>'
+    return text and f'<div class="sl-detail">{explained(unbroken(text))}</div>'
 
 
 def key_figures(figures: Sequence[KeyFigure]) -> str:
@@ -66,7 +63,7 @@ def badge(level: Level | None) -> str:
 
 
 def finding(found: Finding) -> str:
-    return f'<div class="sl-finding">{badge(found.level)}{tag("span", found.told)}</div>'
+    return f'<div class="sl-finding">{badge(found.level)}{tag("span", without_flags(found.told))}</div>'
 
 
 def findings(found: Sequence[Finding]) -> str:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from scorelab.charts.spec import shortened
 from scorelab.charts.theme import LIGHTS
+from scorelab.errors import counted
 from scorelab.export.html_parts import badge, explained, findings, table, tag
 from scorelab.report.story import Point, Story, Theme
 from scorelab.report.summary import decision_grids
 
 
 def verdict(story: Story) -> str:
-    reason = story.light.reason and f"The validator's reason: {shortened(story.light.reason, 300)}"
+    reason = story.light.reason and f"The validator's reason: {story.light.reason}"
     details = " ".join(filter(None, (story.basis, story.trend, reason)))
     inner = tag("p", story.headline, "verdict-line") + tag("p", details, "verdict-basis")
     return f'<div class="sl-verdict sl-{story.light.level}">{inner}</div>'
@@ -43,7 +43,10 @@ def cards(themes: Sequence[Theme]) -> str:
 def point(each: Point) -> str:
     lit = badge(each.level) if each.level and each.level != "note" else ""
     said = f"{tag('span', each.text)} {tag('span', each.aside, 'aside')}"
-    return f'<div class="sl-finding">{lit}<span>{said}</span></div>'
+    if each.beneath:
+        more = tag("summary", f"{counted(len(each.beneath), 'more finding')} with this cause")
+        said += f'<details class="sl-beneath">{more}{findings(each.beneath)}</details>'
+    return f'<div class="sl-finding">{lit}<div>{said}</div></div>'
 
 
 def listed_points(title: str, points: Sequence[Point]) -> str:
@@ -54,8 +57,11 @@ def lights(story: Story, more: str = "") -> str:
     return f'<div class="sl-story">{verdict(story)}{cards(story.themes)}{more}</div>'
 
 
+def lists(story: Story) -> str:
+    return f"<div>{''.join(listed_points(*each) for each in story.lists)}</div>"
+
+
 def whole(story: Story) -> str:
-    lists = "".join(listed_points(*each) for each in story.lists)
     tables = "".join(map(table, decision_grids(story)))
     every = f"<details><summary>Every test</summary>{findings(story.findings)}</details>"
-    return lights(story, f"<div>{lists}</div>{tables}{every}")
+    return lights(story, lists(story) + tables + every)

@@ -6,11 +6,10 @@ import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from scorelab.checks.findings import coloured
 from scorelab.checks.section import Exhibit, Grid, Section
-from scorelab.errors import without_flags
 from scorelab.export.documents import writable
-from scorelab.export.storyboard import Slide, summary_slide, table_slides, titled
+from scorelab.export.slide import Slide, table_slides
+from scorelab.export.storyboard import summary_slides
 from scorelab.export.templates import Template
 from scorelab.library.database import Library
 from scorelab.library.entries import Model
@@ -22,7 +21,6 @@ from scorelab.library.overview import (
     worst_models_first,
 )
 from scorelab.report.pack import Chapter
-from scorelab.report.plain_words import plainly
 from scorelab.report.summary import themes_grid
 from scorelab.spec.sign_off import SignOff
 
@@ -44,11 +42,7 @@ def _chapter(model: Model, last: Filed | None) -> Chapter:
     if last is None:
         return Chapter(Section(model.title, "It has no review yet."), "", {"": tables}, "")
     story = last.story
-    problems = [
-        replace(found, text=without_flags(plainly(found)))
-        for found in coloured(story.findings)
-        if found.is_problem
-    ]
+    problems = [replace(each.lead, text=each.text) for each in story.problems]
     section = Section(model.title, f"{story.headline} {story.trend}".strip(), findings=problems)
     small_print = " ".join(filter(None, (story.basis, story.untested, filed_words(last.entry))))
     themes = replace(themes_grid(story), caption=small_print)
@@ -72,12 +66,13 @@ def _slides(reviewed: Sequence[Reviewed]) -> Iterator[Slide]:
     for model, last in reviewed:
         if last is None:
             continue
-        slide = summary_slide(last.story, last.words.conclusion)
+        slide, *more = summary_slides(last.story, last.words.conclusion)
         label = f"{model.title}, {last.entry.label}"
         yield replace(slide, label=label, notes=[*slide.notes, filed_words(last.entry)])
+        yield from (replace(each, label=label) for each in more)
         plots = list(trend_plots(model)) if len(model.standing) > 1 else []
         for at in range(0, len(plots), _CHARTS_A_SLIDE):
-            title = titled(f"{model.title} over {len(model.standing)} reviews")
+            title = f"{model.title} over {len(model.standing)} reviews"
             yield Slide(title, "", panels=plots[at : at + _CHARTS_A_SLIDE])
 
 

@@ -8,7 +8,8 @@
 #set page(paper: "a4", margin: (x: 1.7cm, top: 1.8cm, bottom: 2cm))
 #show heading.where(level: 1): set text(size: 15pt, fill: blue)
 #show heading.where(level: 1): set block(below: 0.7em)
-#show heading.where(level: 2): set text(size: 10pt)
+#show heading.where(level: 2): set text(size: 11.5pt)
+#show heading.where(level: 2): set block(below: 0.7em)
 
 // A long name may break anywhere; a checksum stays in one piece.
 #let (long-word, checksum) = ("\\S{21,}", "^[0-9a-f]{64}$").map(regex)
@@ -85,12 +86,14 @@
 }
 
 // The findings stand beside the chart as far as they fit there, and go on below it.
-#let opening(section, remarks) = {
-  block(text(size: 1.2em, plain(section.headline)))
-  remarks
+#let opening(section) = {
+  if section.headline != "" { block(text(size: 1.15em, plain(section.headline))) }
   key-figures(section.figures)
   v(0.4em)
-  if section.chart == none { findings(section.findings) } else {
+  if section.chart == none { findings(section.findings) } else if section.wide {
+    chart(section.chart)
+    findings(section.findings)
+  } else {
     layout(size => {
       let half = size.width / 2 - 7pt
       let room = measure(chart(section.chart), width: half).height
@@ -127,7 +130,7 @@
 )
 
 #let told(story) = {
-  verdict(story, [#text(size: 1.25em, weight: "bold", plain(story.headline)) \ #text(fill: ink, plain(story.basis))])
+  verdict(story, [#text(size: 1.25em, weight: "bold", plain(story.headline)) #if story.basis != "" [\ #text(fill: ink, plain(story.basis))]])
   remark("The validator's reason", story.reason)
   remark("Conclusion", pack.conclusion)
   themes(story.themes)
@@ -135,11 +138,16 @@
     block(above: 1.8em, below: 1em, sticky: true, text(size: 1.1em, strong(each.title)))
     findings(each.points)
   }
-  block(above: 1.4em, small(story.passed))
 }
 
+#let contents = block(above: 3.2em, {
+  set text(size: 9.5pt)
+  show outline.entry: set block(above: 0.9em)
+  outline(title: "Contents", depth: 1)
+})
+
 #page({
-  v(28%)
+  v(if pack.summary == none { 28% } else { 6% })
   text(size: if pack.title.len() > 120 { 16pt } else { 26pt }, weight: "bold", fill: blue, plain(pack.title))
   line(length: 100%, stroke: 1pt + rule)
   for words in pack.cover { block(text(size: 12pt, plain(words))) }
@@ -147,6 +155,7 @@
     v(1cm)
     verdict(pack.story, [#text(size: 16pt, weight: "bold")[Verdict: #pack.story.badge] #h(1em) #text(size: 11pt, pack.story.beside)])
   }
+  if pack.summary != none { contents }
 })
 
 #set page(footer: context {
@@ -158,10 +167,13 @@
 
 #let whole(chapter) = {
   // A section's opening stays on one page, unless it is too long for that.
-  let long = chapter.comment.len() > 900 or chapter.comment.split("\n").len() > 12 or chapter.findings.len() > 16
-  block(above: 3.2em, breakable: long, {
-    heading(chapter.title)
-    opening(chapter, remark("Comment", chapter.comment))
+  let said = chapter.remarks.map(each => each.last()).join("\n", default: "")
+  let long = said.len() > 900 or said.split("\n").len() > 12 or chapter.findings.len() > 16
+  let bare = chapter.chart == none and chapter.findings + chapter.figures + chapter.remarks == ()
+  block(above: if chapter.depth == 1 { 2.6em } else { 1.6em }, breakable: long, sticky: bare, {
+    heading(level: chapter.depth, chapter.title)
+    opening(chapter)
+    for each in chapter.remarks { remark(..each) }
   })
   for shown in chapter.blocks {
     if "table" in shown { data-table(shown.table) } else {
@@ -169,12 +181,6 @@
     }
   }
 }
-
-#let contents = block(above: 3.2em, breakable: false, {
-  set text(size: 10pt)
-  show outline.entry: set block(above: 1.1em)
-  outline(title: "Contents", depth: 1)
-})
 
 #if pack.summary == none {
   whole(pack.chapters.first())
@@ -185,23 +191,18 @@
   // The type shrinks a little, if that is what keeps the summary to one page.
   #layout(size => {
     let summary(points) = text(size: points, if pack.story != none { told(pack.story) } else {
-      opening(pack.summary, remark("Conclusion", pack.conclusion))
+      remark("Conclusion", pack.conclusion)
+      opening(pack.summary)
     })
     let fits = (9.5pt, 8.5pt, 8pt, 7.5pt, 7pt).find(points => measure(summary(points), width: size.width).height < size.height - 34pt)
     summary(if fits == none { 7.5pt } else { fits })
   })
 
-  #if pack.story != none and pack.story.decisions.tables.len() > 0 {
-    block(above: 2.4em, sticky: true, heading(pack.story.decisions.title))
-    for each in pack.story.decisions.tables { data-table(each) }
-  }
-
-  #contents
-
+  #pagebreak(weak: true)
   #for chapter in pack.chapters { whole(chapter) }
 
   #block(above: 3.2em, sticky: true, heading("Appendix: methods and sources"))
-  #for chapter in pack.chapters.filter(chapter => chapter.method.len() > 0) {
+  #for chapter in pack.methods {
     heading(level: 2, chapter.title)
     for words in chapter.method { par(words) }
     for source in chapter.sources { par(small(source)) }

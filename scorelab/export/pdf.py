@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
@@ -18,18 +18,16 @@ from scorelab.charts.spec import Heatmap, Plot
 from scorelab.charts.theme import BADGES, LIGHTS, level_of
 from scorelab.checks.findings import worst_first
 from scorelab.checks.section import Exhibit, Grid, Section
-from scorelab.errors import counted
-from scorelab.export.table_layout import column_shares, pages, pieces, row_lines
-from scorelab.report.opening import opening_chapters
+from scorelab.export.table_layout import column_shares, pieces, row_lines
+from scorelab.report.outline import report_chapters
 from scorelab.report.pack import Chapter, Pack
 from scorelab.report.review import Light
 from scorelab.report.story import Point, Story
-from scorelab.report.summary import DECISIONS, decision_grids
 from scorelab.spec.sign_off import SignOff
 
-_PAGE_CHARACTERS, _TABLE_LINES = 112, 26
-_HALF_WIDTH, _FULL_WIDTH, _HEIGHT = 3.4, 6.9, 3.1
-_SUMMARY_FINDINGS = 28
+_PAGE_CHARACTERS, _LINES_KEPT_TOGETHER = 112, 24
+_HALF_WIDTH, _FULL_WIDTH, _HEIGHT = 3.4, 6.9, 2.9
+_SUMMARY_FINDINGS, _MOST_NARROW_LABELS = 28, 20
 
 
 def _chart(
@@ -61,17 +59,8 @@ def _table(grid: Grid) -> dict[str, Any]:
         "numeric": grid.numeric,
         "widths": column_shares(grid, _PAGE_CHARACTERS),
         "levels": [list(map(level_of, row)) for row in grid.texts()],
-        "breakable": sum(row_lines(grid, _PAGE_CHARACTERS)) > 2 * _TABLE_LINES,
+        "breakable": sum(row_lines(grid, _PAGE_CHARACTERS)) > _LINES_KEPT_TOGETHER,
     }
-
-
-def _tables(grid: Grid) -> list[dict[str, Any]]:
-    """Parts of even length, each kept on one page, so that no scrap of a table stands alone."""
-    return [
-        _table(replace(page, title=page.title + " (continued)" * bool(at)))
-        for piece in pieces(grid, _PAGE_CHARACTERS)
-        for at, page in enumerate(pages(piece, _PAGE_CHARACTERS, _TABLE_LINES))
-    ]
 
 
 def _story(story: Story) -> dict[str, Any]:
@@ -87,7 +76,7 @@ def _story(story: Story) -> dict[str, Any]:
 
     return lit(story.light) | {
         "headline": story.headline,
-        "basis": f"{story.basis} {story.trend}",
+        "basis": story.trend,
         "reason": story.light.reason,
         "themes": [
             lit(each.light)
@@ -98,12 +87,13 @@ def _story(story: Story) -> dict[str, Any]:
         "lists": [
             {"title": title, "points": list(map(line, points))} for title, points in story.lists
         ],
-        "passed": f"{counted(len(story.passed), 'test')} passed. Each stands in its own section.",
-        "decisions": {
-            "title": DECISIONS,
-            "tables": [t for grid in decision_grids(story) for t in _tables(grid)],
-        },
     }
+
+
+def _needs_width(plot: Plot, *, alone: bool) -> bool:
+    if isinstance(plot.series[0], Heatmap) or len(plot.x.labels) > _MOST_NARROW_LABELS:
+        return True
+    return alone and not (plot.square or plot.z)
 
 
 def _blocks(exhibits: Sequence[Exhibit]) -> list[dict[str, Any]]:
@@ -111,14 +101,13 @@ def _blocks(exhibits: Sequence[Exhibit]) -> list[dict[str, Any]]:
     for _, group in groupby(exhibits, type):
         shown = list(group)
         blocks += [
-            {"table": part} for grid in shown if isinstance(grid, Grid) for part in _tables(grid)
+            {"table": part}
+            for grid in shown
+            if isinstance(grid, Grid)
+            for part in map(_table, pieces(grid, _PAGE_CHARACTERS))
         ]
         plots = [plot for plot in shown if isinstance(plot, Plot)]
-        wide = [
-            plot
-            for plot in plots
-            if isinstance(plot.series[0], Heatmap) or (len(plots) == 1 and not plot.square)
-        ]
+        wide = [plot for plot in plots if _needs_width(plot, alone=len(plots) == 1)]
         narrow = [plot for plot in plots if plot not in wide]
         blocks += [
             {"charts": list(map(_chart, narrow[at : at + 2])), "across": 2}
@@ -130,24 +119,25 @@ def _blocks(exhibits: Sequence[Exhibit]) -> list[dict[str, Any]]:
 
 def _section(section: Section, most_findings: int | None = None) -> dict[str, Any]:
     findings = worst_first(section.findings)
+    is_wide = bool(section.chart and _needs_width(section.chart, alone=not findings))
     return {
         "title": section.title,
         "headline": section.headline,
         "figures": list(map(asdict, section.figures)),
-        "chart": _chart(section.chart),
+        "chart": _chart(section.chart, _FULL_WIDTH, 2.7) if is_wide else _chart(section.chart),
+        "wide": is_wide,
         "findings": [
             {"level": f.level, "badge": BADGES[f.level], "text": f.told}
             for f in findings[:most_findings]
         ],
         "more": len(findings) - len(findings[:most_findings]),
-        "method": list(section.method),
-        "sources": list(section.sources),
     }
 
 
 def _chapter(chapter: Chapter) -> dict[str, Any]:
     return _section(chapter.section) | {
-        "comment": chapter.comment,
+        "depth": chapter.depth,
+        "remarks": chapter.said,
         "blocks": _blocks(chapter.exhibits),
     }
 
@@ -160,7 +150,7 @@ def _compiled(
         "summary": None,
         "chapters": list(map(_chapter, chapters)),
     } | review
-    content |= {"title": choice.title, "author": choice.author, "conclusion": choice.conclusion}
+    content |= {"title": choice.title, "author": choice.author}
     _draw_charts(list(filter(None, (content["summary"], *content["chapters"]))))
     compile_pack: Any = typst.compile
     return compile_pack(
@@ -181,7 +171,13 @@ def to_pdf(pack: Pack) -> bytes:
     return _compiled(
         pack.choice,
         pack.cover,
-        [*opening_chapters(pack), *pack.chapters],
+        list(report_chapters(pack)),
+        conclusion=pack.conclusion,
+        methods=[
+            {"title": each.title, "method": list(each.method), "sources": list(each.sources)}
+            for each in (chapter.section for chapter in pack.chapters)
+            if each.method
+        ],
         story=pack.story and _story(pack.story),
         summary=_section(pack.summary, _SUMMARY_FINDINGS),
         provenance=_table(pack.provenance) | {"widths": [1, 5], "breakable": is_long},

@@ -27,8 +27,9 @@ from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Inches, Pt
 
 from scorelab.charts import theme
-from scorelab.charts.spec import Area, Axis, Bars, Line, Plot, Points, Series, Values, shortened
+from scorelab.charts.spec import Axis, Bars, Line, Plot, Points, Series, Values
 from scorelab.charts.static_figure import picture
+from scorelab.errors import short_names, shortened
 
 Box = tuple[float, float, float, float]
 _DASHES = {"solid": MSO_LINE.SOLID, "dash": MSO_LINE.DASH, "dot": MSO_LINE.SQUARE_DOT}
@@ -106,16 +107,13 @@ def _style(drawn: Any, series: Series, as_bars: bool) -> None:
     marked = isinstance(series, Points) or (isinstance(series, Line) and series.markers)
     marker.style = XL_MARKER_STYLE.CIRCLE if marked else XL_MARKER_STYLE.NONE
     if marked:
-        marker.size = 5 if isinstance(series, Line) and series.width else 9
+        marker.size = 5 if len(series.x) > 15 or (isinstance(series, Line) and series.width) else 9
         _fill(marker.format, series.colour, _is_hollow(series))
-    if isinstance(series, Points):
-        line.fill.background()
+    if isinstance(series, Line) and series.width:
+        line.color.rgb, line.width = colour(series.colour), Pt(series.width)
+        line.dash_style = _DASHES[series.dash]
     else:
-        line.color.rgb = colour(series.colour)
-        line.width = Pt(series.width if isinstance(series, Line) else 0.5)
-        if not line.width:
-            line.fill.background()
-        line.dash_style = _DASHES[series.dash if isinstance(series, Line) else "dot"]
+        line.fill.background()
 
 
 def _label(drawn: Any, axis: Axis, of_values: bool) -> None:
@@ -146,7 +144,7 @@ def _scatter(shapes: Any, plot: Plot, box: list[int]) -> tuple[Any, list[Series]
     longest = max(len(series.x) for series in shown)
     for series in shown:
         added, points = (
-            data.add_series(shortened(series.name, 40)),
+            data.add_series(plot.names[series.name]),
             np.column_stack((series.x, series.y)),
         )
         points = points[np.isfinite(points).all(axis=1)].round(6).tolist()
@@ -172,7 +170,7 @@ def _reach(shown: list[Series], sideways: bool) -> tuple[float, float]:
 
 
 def _keep_square(chart: Any, width: float, height: float) -> None:
-    side = min(0.82, 0.58 * width / height)
+    side = min(0.82, 0.54 * width / height)
     layout = (
         f'<c:layout {nsdecls("c")}><c:manualLayout><c:layoutTarget val="inner"/>'
         '<c:xMode val="edge"/><c:yMode val="edge"/><c:x val="0.13"/><c:y val="0.03"/>'
@@ -206,15 +204,16 @@ def _by_categories(shapes: Any, plot: Plot, box: list[int]) -> tuple[Any, list[S
     names, measure = (plot.y, plot.x) if sideways else (plot.x, plot.y)
     # Guides and connecting lines have no place among categories.
     shown = [s for s in plot.series if not isinstance(s, Line) or (s.markers and not sideways)]
-    as_bars = not any(isinstance(series, Line) for series in shown)
+    as_bars = sideways or all(isinstance(series, Bars) for series in shown)
     groups, size, data = _with_hollow_points(shown), len(names.labels), _CategoryData()
     placed = {
         series: (series.y, series.x) if sideways else (series.x, series.y) for series in shown
     }
-    data.categories = [shortened(label, 30) or " " for label in names.labels]
+    short = short_names(names.labels)
+    data.categories = [short[label] or " " for label in names.labels]
     for group in groups:
         at, values = np.hstack([np.array(placed[series]) for series in group])
-        data.add_series(shortened(group[0].name, 40), _by_category(at, values, size))
+        data.add_series(plot.names[group[0].name], _by_category(at, values, size))
     kinds = XL_CHART_TYPE
     kind = (
         kinds.BAR_CLUSTERED
@@ -264,7 +263,7 @@ def add_chart(shapes: Any, plot: Plot, inches: Box, points: float) -> None:
     width, height = inches[2:]
     box: list[int] = [Inches(value) for value in inches]
     by_category = bool(plot.x.labels or plot.y.labels)
-    native = (Line, Points, Bars) if by_category else (Line, Points, Area)
+    native = (Line, Points, Bars) if by_category else (Line, Points)
     if (
         plot.y.log
         or not all(isinstance(series, native) for series in plot.series)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from docx.shared import Inches
@@ -73,7 +73,7 @@ def fitting(paragraphs: Sequence[Paragraph], box: Box, most: float) -> float:
 def title_size(text: str, box: Box, most: float) -> float:
     def fits(size: float) -> bool:
         lines = line_count(text, _characters(box[2] - 2 * _INSET, 1.05 * size))
-        return lines <= 2 and lines * _LINE * size / 72 <= box[3] - _INSET
+        return lines * _LINE * size / 72 <= box[3] - _INSET
 
     return largest(fits, most)
 
@@ -96,16 +96,17 @@ def write(frame: Any, paragraphs: Sequence[Paragraph], size: float, align: Any =
 
 
 def add_text(
-    shapes: Any, box: Box, paragraphs: Sequence[Paragraph], size: float, fill: str | None = None
+    shapes: Any, box: Box, paragraphs: Sequence[Paragraph], size: float, fill: str = "#ffffff"
 ) -> None:
+    """Dark on its own ground, since a template's background may be any colour or a picture."""
     if not any(each.text for each in paragraphs):
         return
     shape = shapes.add_textbox(*map(Inches, box))
     shape.text_frame.margin_left = shape.text_frame.margin_right = Inches(_INSET)
-    if fill:
-        shape.fill.solid()
-        shape.fill.fore_color.rgb = colour(fill)
-    write(shape.text_frame, paragraphs, size)
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = colour(fill)
+    inked = [replace(each, tone=each.tone or theme.INK) for each in paragraphs]
+    write(shape.text_frame, inked, size)
 
 
 def add_table(shapes: Any, grid: Grid, box: Box, most: float) -> float:

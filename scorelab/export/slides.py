@@ -6,13 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from scorelab.charts import theme
-from scorelab.charts.spec import Plot, shortened
+from scorelab.charts.spec import Plot
 from scorelab.charts.theme import BADGES, LIGHTS
 from scorelab.checks.section import Exhibit, KeyFigure
+from scorelab.export.slide import Slide
 from scorelab.export.slide_charts import Box, add_chart
 from scorelab.export.slide_master import Deck, box_of
 from scorelab.export.slide_text import Paragraph, add_table, add_text, fitting, title_size, write
-from scorelab.export.storyboard import Slide, storyboard
+from scorelab.export.storyboard import storyboard
+from scorelab.export.table_layout import line_count
 from scorelab.export.templates import sign
 from scorelab.report.pack import Pack
 from scorelab.report.review import Light
@@ -20,6 +22,7 @@ from scorelab.report.story import Point, Theme
 from scorelab.spec.sign_off import SignOff
 
 _EVIDENCE_SHARE, _CARDS_SHARE = 0.62, 0.54
+_CAPTION_CHARACTERS_AN_INCH = 12
 
 
 def _points(points: Sequence[Point]) -> list[Paragraph]:
@@ -28,9 +31,9 @@ def _points(points: Sequence[Point]) -> list[Paragraph]:
 
 def _figures(figures: Sequence[KeyFigure]) -> Iterator[Paragraph]:
     for figure in figures:
-        yield Paragraph(shortened(figure.label, 48), 0.85, above=0.5)
+        yield Paragraph(figure.label, 0.85, above=0.5)
         yield Paragraph(figure.value, 1.6, figure.colour, True)
-        yield Paragraph(shortened(figure.detail, 80), 0.75)
+        yield Paragraph(figure.detail, 0.75)
 
 
 def _card(each: Theme) -> list[Paragraph]:
@@ -57,13 +60,10 @@ def _cards(shapes: Any, themes: Sequence[Theme], box: Box, scale: float) -> None
 
 def _exhibit(shapes: Any, shown: Exhibit, box: Box, scale: float, *, named: bool) -> None:
     left, top, width, height = box
-    heading, foot = 0.38 * scale * named, 0.42 * scale * bool(shown.caption)
-    add_text(
-        shapes,
-        (left, top, width, heading),
-        [Paragraph(shortened(shown.title, 70) * named, bold=True)],
-        14 * scale,
-    )
+    lines = line_count(shown.caption, _CAPTION_CHARACTERS_AN_INCH * width / scale)
+    heading, foot = 0.38 * scale * named, (0.12 + 0.2 * lines) * scale * bool(shown.caption)
+    over, title = (left, top, width, heading), [Paragraph(shown.title * named, bold=True)]
+    add_text(shapes, over, title, fitting(title, over, 14 * scale))
     inner = left, top + heading, width, height - heading - foot
     if isinstance(shown, Plot):
         add_chart(shapes, shown, inner, 13 * scale)
@@ -85,8 +85,9 @@ def _slide(deck: Deck, slide: Slide) -> None:
         deck.annotate(made, notes)
     if label := slide.labelled:
         back, front = LIGHTS[(slide.light and slide.light.level) or "note"]
-        box = left + 0.08, top, min((0.1 * len(label) + 0.35) * scale, width), 0.34 * scale
-        add_text(shapes, box, [Paragraph(label, tone=front, bold=True)], 14 * scale, back)
+        box = left + 0.08, top, min((0.11 * len(label) + 0.35) * scale, width), 0.34 * scale
+        lit = [Paragraph(label, tone=front, bold=True)]
+        add_text(shapes, box, lit, fitting(lit, box, 14 * scale), back)
         shapes[-1].text_frame.word_wrap = False  # in a wide font, it would wrap into the evidence
         top, height = top + 0.44 * scale, height - 0.44 * scale
     beside = [*_figures(slide.figures), *_points(slide.points)]
@@ -110,9 +111,9 @@ def _slide(deck: Deck, slide: Slide) -> None:
 
 def _cover(deck: Deck, choice: SignOff, cover: Sequence[str], light: Light | None) -> None:
     made, title, subtitle = deck.add(cover=True)
-    _title(deck, title, shortened(choice.title, 160), 40, theme.BLUE)
+    _title(deck, title, choice.title, 40, theme.BLUE)
     tone = theme.INK if deck.is_own else None
-    lines = [Paragraph(shortened(line, 170), tone=tone, above=0.2) for line in cover]
+    lines = [Paragraph(line, tone=tone, above=0.2) for line in cover]
     if light:
         front = LIGHTS[light.level or "note"][1] if deck.is_own else None
         lines.insert(0, Paragraph(f"Verdict: {light.words}", 1.2, front, True))

@@ -2,387 +2,271 @@
 
 from __future__ import annotations
 
-import re
-import textwrap
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from scorelab.analyses.discrimination.roc import DISTRIBUTIONS
-from scorelab.charts.spec import Heatmap, Plot, heat_map, shortened
+from scorelab.charts.spec import Heatmap, Plot, heat_map
 from scorelab.charts.theme import BADGES, Badge
-from scorelab.checks.check import THEMES, check_of
-from scorelab.checks.declared import Stability
-from scorelab.checks.findings import Finding, coloured, problems, worst_first
+from scorelab.checks.findings import Finding, coloured, worst_first
 from scorelab.checks.formats import TEXT
-from scorelab.checks.section import Exhibit, Grid, KeyFigure, chart_of
+from scorelab.checks.section import Exhibit, Grid, KeyFigure
 from scorelab.errors import counted
-from scorelab.export.table_layout import column_widths, filled, pages, pieces
-from scorelab.report.catalogue import ANALYSES
-from scorelab.report.key_figures import figure_words
-from scorelab.report.pack import Chapter, Pack
-from scorelab.report.plain_words import first_sentence, plainly
+from scorelab.export.slide import Slide, spilled, table_slides, text_slides, titled
+from scorelab.export.table_layout import column_widths
+from scorelab.report.key_figures import figure_of, figure_words
+from scorelab.report.pack import Pack
+from scorelab.report.plain_words import first_sentence, main_finding, plainly
 from scorelab.report.problems import Problem
 from scorelab.report.review import Light
-from scorelab.report.story import Point, Story, Theme
-from scorelab.report.summary import judgement_grids, recommendation_grids, since_grids
+from scorelab.report.story import Point, Story, Theme, action_point
+from scorelab.report.summary import STATUSES, since_grids
 
-_TITLE_CHARACTERS, _MOST_POINTS, _MOST_FIGURES, _SHORT_REMARK = 125, 4, 2, 220
-_TABLE_CHARACTERS, _TABLE_LINES = 120, 15
+_MOST_PASSES, _MOST_FIGURES, _MOST_PROBLEMS, _SHORT_REMARK = 3, 2, 4, 220
 _SMALL_TABLE_CHARACTERS, _SMALL_TABLE_ROWS, _MOST_MAP_ROWS = 95, 12, 10
-_PAUSE = re.compile(r"[.:;] |, (?:where|which|against|but) ")
-# The section whose chart suits a theme best. Any other follows in the menu's order.
-_LEADS = {"discrimination": "roc", "stability": "periods", "losses": "lgd"}
 
 
-@dataclass(frozen=True, eq=False)
-class Slide:
-    """`label` names its part of the review, and `light` stands beside that."""
-
-    title: str
-    label: str
-    light: Light | None = None
-    exhibit: Exhibit | None = None
-    figures: Sequence[KeyFigure] = ()
-    points: Sequence[Point] = ()
-    themes: Sequence[Theme] = ()
-    notes: Sequence[str] = ()
-    # Several small charts, in place of one exhibit.
-    panels: Sequence[Plot] = ()
-
-    @property
-    def labelled(self) -> str:
-        return f"{self.label}: {self.light.words}" if self.light else self.label
+def _fits(shown: Exhibit) -> bool:
+    """Whether it leaves room for words beside it."""
+    return isinstance(shown, Plot) or (
+        0 < len(shown.rows) <= _SMALL_TABLE_ROWS
+        and sum(column_widths(shown)) <= _SMALL_TABLE_CHARACTERS
+    )
 
 
-def titled(sentence: str) -> str:
-    """Short enough for two lines: cut at the last pause that fits."""
-    text = " ".join(sentence.split()).removesuffix(".")
-    if len(text) <= _TITLE_CHARACTERS:
-        return text
-    pauses = [
-        found.start() for found in _PAUSE.finditer(text) if 20 < found.start() <= _TITLE_CHARACTERS
-    ]
-    return text[: pauses[-1]] if pauses else shortened(text, _TITLE_CHARACTERS)
-
-
-def _is_short(remark: str) -> bool:
-    return len(remark) <= _SHORT_REMARK and remark.count("\n") < 3
-
-
-def table_slides(title: str, label: str, grid: Grid, notes: Sequence[str] = ()) -> Iterator[Slide]:
-    parts = [
-        page
-        for piece in pieces(grid, _TABLE_CHARACTERS)
-        for page in pages(piece, _TABLE_CHARACTERS, _TABLE_LINES)
-    ]
-    for at, part in enumerate(parts):
-        yield Slide(
-            titled(title) + " (continued)" * bool(at),
-            label,
-            exhibit=part,
-            notes=() if at else notes,
-        )
-
-
-def _prose_slides(title: str, label: str, text: str) -> Iterator[Slide]:
-    paragraphs = [piece for line in text.splitlines() for piece in textwrap.wrap(line, 700)]
-    costs = [len(each) // 100 + 1.5 for each in paragraphs]
-    for at, shown in enumerate(filled(paragraphs, costs, 13)):
-        yield Slide(title + " (continued)" * bool(at), label, points=list(map(Point, shown)))
-
-
-class _Evidence:
-    """Hands out each chart and table once."""
-
-    def __init__(self, chapters: dict[str, Chapter]) -> None:
-        self.chapters = chapters
-        self.used: list[Exhibit] = []
-
-    def take(self, options: Iterable[Exhibit | None]) -> Exhibit | None:
-        for each in filter(None, options):
-            fits = isinstance(each, Plot) or (
-                0 < len(each.rows) <= _SMALL_TABLE_ROWS
-                and sum(column_widths(each)) <= _SMALL_TABLE_CHARACTERS
-            )
-            if fits and each not in self.used:
-                self.used.append(each)
-                return each
-        return None
-
-    def behind(self, found: Finding) -> list[Exhibit | None]:
-        """What shows this finding, best first."""
-        if (chapter := self.chapters.get(found.page or "")) is None:
-            return []
-        shown = chapter.parts.get(found.part or "", [])
-        if found.check is Stability.psi:
-            return [chart_of(found, shown), *shown[-1:]]
-        return [
-            chart_of(found, shown),
-            chapter.section.chart,
-            *shown,
-            *next(iter(chapter.parts.values()), []),
-        ]
-
-    def chapters_of(self, theme: str, findings: Sequence[Finding]) -> list[Chapter]:
-        names = {"data"} if theme == "data" else {found.page for found in findings}
-        found = [chapter for name, chapter in self.chapters.items() if name in names]
-        return sorted(found, key=lambda chapter: chapter.name != _LEADS.get(theme))
-
-
-def _said(story: Story, found: Finding) -> list[Point]:
-    """What the title of a problem's slide has left unsaid."""
-    point = story.point(found)
-    cut_short = titled(point.text) != point.text.removesuffix(".")
-    said = [
-        point.text * cut_short,
-        found.overruled
-        and f"The validator's reason: {shortened(found.overruled[1], _SHORT_REMARK)}",
-    ]
-    return [Point(text) for text in said if text]
-
-
-def _first_rows(shown: Exhibit | None) -> Exhibit | None:
+def _first_rows(shown: Plot | None) -> Plot | None:
     """A heat map of all the inputs could not be read from the back. Those that moved come first."""
-    if not isinstance(shown, Plot) or not isinstance(cells := shown.series[0], Heatmap):
+    if shown is None or shown.y.title or not isinstance(cells := shown.series[0], Heatmap):
+        return shown
+    if len(cells.z) <= _MOST_MAP_ROWS:
         return shown
     rows = replace(shown.y, labels=shown.y.labels[:_MOST_MAP_ROWS])
-    return heat_map(
-        shown.title,
-        shown.x,
-        rows,
-        cells.z[:_MOST_MAP_ROWS],
-        cells.texts[:_MOST_MAP_ROWS],
-        first_sentence(shown.caption),
-    )
+    caption = f"{first_sentence(shown.caption)} These are the first {_MOST_MAP_ROWS} columns."
+    shades, texts = cells.z[:_MOST_MAP_ROWS], cells.texts[:_MOST_MAP_ROWS]
+    return heat_map(shown.title, shown.x, rows, shades, texts, caption)
 
 
-def _problem(story: Story, problem: Problem, evidence: _Evidence) -> Slide:
-    found = problem.lead
-    exhibit, chapter = (
-        evidence.take(evidence.behind(found)),
-        evidence.chapters.get(found.page or ""),
-    )
-    of_whole_section = chapter is not None and exhibit in (None, chapter.section.chart)
-    return Slide(
-        titled(plainly(found)),
-        ", ".join(
-            filter(None, (found.theme.title(), story.since.status(found) if story.since else ""))
-        ),
-        Light(found.level, found.computed, found.overruled[1] if found.overruled else ""),
-        _first_rows(exhibit) if found.check is Stability.psi_periods else exhibit,
-        chapter.section.figures[:_MOST_FIGURES] if chapter and of_whole_section else (),
-        _said(story, found)
-        + [Point(found.text)] * (exhibit is None)
-        + [Point(problem.also)] * bool(problem.also),
-        notes=[each.told for each in problem.findings],
-    )
+def _reasons(reason: str) -> list[Point]:
+    return [Point(f"The validator's reason: {reason}")] if reason else []
 
 
-def _theme(story: Story, theme: Theme, evidence: _Evidence) -> Slide:
-    findings = [found for found in story.findings if found.theme == theme.name]
-    chapters = evidence.chapters_of(theme.name, findings)
-    charts = [chapter.section.chart for chapter in chapters]
-    others = [each for chapter in chapters for each in chapter.exhibits]
-    # Where a problem has taken the ROC curve, the classes' scores tell a committee the most.
-    classes = [each for chapter in chapters[:1] for each in chapter.parts.get(DISTRIBUTIONS, [])]
-    # Under a title that tells of a problem, another section's chart would mislead.
-    troubled = {found.page for found in problems(findings)}
-    own = [each for c in chapters if c.name in troubled for each in (c.section.chart, *c.exhibits)]
-    exhibit = evidence.take(
-        own
-        if own and theme.name in ("stability", "losses")
-        else [
-            *charts[:1],
-            *classes[:1],
-            *(others[:1] if len(chapters) == 1 else ()),
-            *charts,
-            *others,
-        ]
-    )
-    comments = [
-        f"{c.section.title}: {c.comment}"
-        for c in chapters
-        if c.comment.strip() and ANALYSES[c.name].theme == theme.name
-    ]
-    remarks = [
-        theme.light.reason and f"The validator's reason: {theme.light.reason}",
-        *comments[:1],
-    ]
-    remarks = [each for each in remarks if each and _is_short(each)]
-    of_lead = sorted(findings, key=lambda found: [c.name for c in chapters[:1]] != [found.page])
-    beneath = [found for each in story.problems for found in each.findings[1:]]
-    points = [
-        story.point(f) for f in worst_first(coloured(of_lead) or findings) if f not in beneath
-    ]
-    if theme.name == "data":
-        notes = (
-            found
-            for chapter in chapters
-            for found in chapter.section.findings
-            if found.level == "note"
+def _notes(findings: Sequence[Finding]) -> list[str]:
+    return [f"{BADGES[found.level]}: {found.told}" for found in findings]
+
+
+def summary_slides(story: Story, conclusion: str) -> Iterator[Slide]:
+    points = [replace(story.point(each.lead), text=each.text) for each in story.problems]
+    if len(points) > _MOST_PROBLEMS:
+        more = len(points) - _MOST_PROBLEMS + 1
+        points[-more:] = [Point(f"There are {more} more problems, none of them worse.")]
+    conclusion, is_short = conclusion.strip(), len(conclusion) <= _SHORT_REMARK
+    said = [Point(f"Conclusion: {conclusion}")] * (is_short and bool(conclusion))
+    title, whole = titled(story.headline, f"Overall {story.light.level}")
+    points = [*whole, *said, *_reasons(story.light.reason), *points]
+    notes = [story.headline, story.basis, story.trend, story.untested, conclusion]
+    yield from spilled(Slide(title, "", points=points, themes=story.themes, notes=notes))
+    if not is_short:
+        yield from text_slides("The validator's conclusion", conclusion)
+
+
+class _Teller:
+    """Tells each comment and each theme's reason once, beside the first evidence that it is about."""
+
+    def __init__(self, pack: Pack, story: Story) -> None:
+        self.pack, self.story = pack, story
+        self.comments = {name: c for name, c in pack.evidence.items() if c.comment.strip()}
+        self.untold = {each.name: each for each in story.themes}
+
+    def _comment(self, page: str | None) -> list[Point]:
+        chapter = self.comments.pop(page or "", None)
+        return [Point(f"Comment: {chapter.comment}")] if chapter else []
+
+    def _of_theme(self, name: str) -> list[Finding]:
+        return [found for found in self.story.findings if found.theme == name]
+
+    def _first_of(self, name: str) -> tuple[list[Point], list[str]]:
+        """What a theme's first slide adds: the reason for its light, and all its findings as notes."""
+        if (theme := self.untold.pop(name, None)) is None:
+            return [], []
+        reason = (
+            theme.light.reason and f"{theme.title} is {theme.light.level}. {theme.light.reason}"
         )
-        doubts = (found for found in findings if found.overruled or problems([found]))
-        points = [*map(story.point, doubts), Point(story.basis), *map(story.point, notes)]
-    figures = [figure for chapter in chapters[:1] for figure in chapter.section.figures]
-    return Slide(
-        titled(theme.sentence),
-        theme.title,
-        theme.light,
-        exhibit,
-        figures[3:]
-        if theme.name == "data"
-        else ([each for each in figures if each.colour] or figures)[:_MOST_FIGURES],
-        [*points[: max(_MOST_POINTS - len(remarks), 2)], *map(Point, remarks)],
-        notes=[*(f"{BADGES[found.level]}: {found.told}" for found in findings), *comments],
-    )
+        return _reasons(reason), _notes(self._of_theme(name))
 
+    def _figures(self, found: Finding) -> Sequence[KeyFigure]:
+        if (own := figure_of(found)) and found.is_problem:
+            return [own]
+        chapter = self.pack.evidence.get(found.page or "")
+        is_main = chapter and chapter.chart_of(found) is chapter.section.chart
+        return chapter.section.figures[:_MOST_FIGURES] if chapter and is_main else ()
 
-def _strengths(story: Story, evidence: _Evidence) -> Iterator[Slide]:
-    if story.review.strengths and (chapter := evidence.chapters.get("cutoffs")):
-        first, *rest = story.review.strengths
+    def scope(self) -> Iterator[Slide]:
+        story, chapter = self.story, self.pack.evidence.get("data")
+        light = story.review.lights.get("data")
+        doubts = [each for each in story.problems if each.lead.theme == "data"]
+        reason, notes = self._first_of("data")
+        defined = [text for label, text in self.pack.scope if label == "Default definition"]
+        points = [
+            *map(Point, filter(None, (story.basis, *defined, story.untested))),
+            *([] if doubts else reason),
+            *self._comment("data"),
+        ]
+        title, steps = "What was reviewed", chapter.exhibits[0] if chapter else None
+        if isinstance(steps, Grid):
+            steps = replace(steps, caption="")
+            if not _fits(steps):
+                yield from table_slides("From the rows read to the cases used", "Scope", steps)
+        shown = steps if steps and _fits(steps) else None
+        yield Slide(title, "Scope", exhibit=shown, points=points, notes=notes)
+        if doubts:
+            points = [each for problem in doubts for each in self._doubt(problem)]
+            title = f"The checks raise {counted(len(doubts), 'doubt')} about the data"
+            yield Slide(title, "Data", light, points=[*points, *reason])
+
+    def _doubt(self, problem: Problem) -> list[Point]:
+        return [self.story.problem_point(problem), *self._answers(problem)]
+
+    def _answers(self, problem: Problem) -> list[Point]:
+        overruled, actions = problem.lead.overruled, self.story.actions_for(problem)
+        done = [Point(f"Action: {action_point(each).told}") for each in actions]
+        return [*_reasons(overruled[1] if overruled else ""), *done]
+
+    def problem(self, problem: Problem) -> Slide:
+        found, since = problem.lead, self.story.since
+        title, whole = titled(problem.text, problem.title)
+        reason, notes = self._first_of(found.theme)
+        said = map(Point, filter(None, (problem.remark, problem.also)))
+        return Slide(
+            title,
+            ", ".join(filter(None, (found.theme.title(), since.status(found) if since else ""))),
+            Light(found.level, found.computed, found.overruled[1] if found.overruled else ""),
+            _first_rows(self.pack.chart_of(found)),
+            self._figures(found),
+            [*whole, *said, *self._answers(problem), *reason, *self._comment(found.page)],
+            notes=list(dict.fromkeys([*_notes(problem.findings), *notes])),
+        )
+
+    def theme(self, theme: Theme) -> Iterator[Slide]:
+        """A theme's problems speak for it. How well the model ranks is shown in any case."""
+        findings = self._of_theme(theme.name)
+        main = main_finding(theme.name, findings) or next(iter(findings), None)
+        if main is None or main.is_problem:
+            return
+        if theme.name not in self.untold and theme.name != "discrimination":
+            return
+        passes = [found for found in coloured(findings) or findings if not found.is_problem]
+        passes.sort(key=lambda found: (found is not main, found.page != main.page))
+        reason, notes = self._first_of(theme.name)
+        title, whole = titled(theme.sentence, theme.title)
+        said = [*reason, *self._comment(main.page)]
         yield Slide(
-            titled(first),
-            "At the cut-off",
-            exhibit=evidence.take([chapter.section.chart]),
-            figures=chapter.section.figures[:_MOST_FIGURES],
-            points=list(map(Point, rest)),
-            notes=[first, *(found.told for found in chapter.section.findings), chapter.comment],
+            title,
+            theme.title,
+            theme.light,
+            _first_rows(self.pack.chart_of(main)),
+            self._figures(main),
+            [*whole, *map(self.story.point, passes[: 1 if said else _MOST_PASSES - 1]), *said],
+            notes=notes,
         )
 
+    def strengths(self) -> Iterator[Slide]:
+        if self.story.review.strengths and (chapter := self.pack.evidence.get("cutoffs")):
+            first, *rest = self.story.review.strengths
+            title, whole = titled(first, "What the model is worth")
+            yield Slide(
+                title,
+                "At the cut-off",
+                exhibit=chapter.section.chart,
+                points=[*whole, *map(Point, rest), *self._comment("cutoffs")],
+                notes=[first, *(found.told for found in chapter.section.findings)],
+            )
 
-def summary_slide(story: Story, conclusion: str) -> Slide:
-    reason = story.light.reason and f"The validator's reason: {story.light.reason}"
-    remarks = [
-        each for each in (reason, conclusion.strip(), story.trend) if each and _is_short(each)
-    ]
-    points, room = (
-        story.attention or list(map(Point, story.review.strengths[:2])),
-        max(_MOST_POINTS + 1 - len(remarks), 3),
-    )
-    if len(points) > room:
-        points[room - 1 :] = [
-            Point(f"{len(points) - room + 1} more problems follow, none of them worse.")
-        ]
-    if len(points) + len(remarks) < _MOST_POINTS and _is_short(story.untested):
-        remarks += [story.untested] * bool(story.untested)
-    notes = [story.headline, story.basis, story.untested, reason, conclusion]
-    return Slide(
-        titled(story.headline),
-        "",
-        points=[*points, *map(Point, remarks)],
-        themes=story.themes,
-        notes=notes,
-    )
+    def the_rest(self) -> Iterator[Slide]:
+        """Whatever the validator wrote that has stood beside no evidence."""
+        points = [Point(f"{c.section.title}: {c.comment}") for c in self.comments.values()]
+        for name in list(self.untold):
+            points += self._first_of(name)[0]
+        told = {(found.id, found.subject) for found in self.story.findings if found.is_problem}
+        for topic, each in self.story.judgements:
+            is_told = each.target in self.story.review.lights or (each.target, each.subject) in told
+            if each.status != "in force" or not is_told:
+                points.append(Point(f"{topic}: {each.reason}", each.level, STATUSES[each.status]))
+        if points:
+            notes = _notes([f for f in self.story.findings if f.overruled])
+            yield Slide("The validator's further remarks", "", points=points, notes=notes)
 
-
-def _decisions(story: Story) -> Iterator[Slide]:
-    if grids := since_grids(story):
-        changes = [
-            ": ".join(filter(None, (row[0], row[-1]))) for grid in grids[1:] for row in grid.texts()
-        ]
-        yield from table_slides(story.trend, "", grids[0], changes)
-    overruled = sum(each.status == "in force" for each in story.review.judged)
-    # Most reasons stand beside their light already, and need no slide of their own.
-    told = all(
-        each.status == "in force"
-        and _is_short(each.reason)
-        and (each.target in THEMES or check_of(each.target).theme != "data")
-        for each in story.review.judged
-    )
-    for grid in () if told else judgement_grids(story):
-        title = (
-            f"The validator has overruled {counted(overruled, 'light')}"
-            if overruled
-            else "No earlier judgement changes a light of this review"
-        )
-        yield from table_slides(title, "", grid)
-    for grid in recommendation_grids(story):
-        yield from table_slides(
-            f"What will be done: {counted(len(grid.rows), 'recommendation')}", "", grid
-        )
+    def slides(self) -> Iterator[Slide]:
+        story = self.story
+        yield from self.scope()
+        yield from (self.problem(each) for each in story.problems if each.lead.theme != "data")
+        for theme in story.themes:
+            yield from self.theme(theme)
+            if theme.name == "discrimination":
+                yield from self.strengths()
+        yield from self.the_rest()
+        if grids := since_grids(story):
+            rows = (row for grid in grids[1:] for row in grid.texts())
+            changes = [": ".join(filter(None, (row[0], row[-1]))) for row in rows]
+            title, whole = titled(story.trend, grids[0].title)
+            grid = replace(grids[0], caption=story.trend if whole else "")
+            yield from table_slides(title, "", grid, changes)
+        if actions := story.review.actions:
+            title = f"What will be done: {counted(len(actions), 'recommendation')}"
+            yield Slide(title, "", points=list(map(action_point, actions)))
 
 
-def _waterfall(pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
-    """Where the sample was built. A ready-made sample's few steps stand on the slide of its data."""
-    if pack.is_built and (chapter := evidence.chapters.get("data")):
-        for grid in (each for each in chapter.exhibits if isinstance(each, Grid)):
-            evidence.used.append(grid)
-            yield from table_slides(chapter.section.headline, "The sample", grid, [grid.caption])
-
-
-def _told(story: Story, pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
-    yield summary_slide(story, conclusion := pack.choice.conclusion)
-    if not _is_short(conclusion):
-        yield from _prose_slides("The validator's conclusion", "", conclusion)
-    yield from _waterfall(pack, evidence)
-    # Problems have the first pick of the charts. Doubts about the data have none, and share a slide.
-    wrong = [each for each in story.problems if each.lead.theme != "data"]
-    of_problems = [(each.lead.theme, _problem(story, each, evidence)) for each in wrong]
-    for theme in story.themes:
-        if any(found.theme == theme.name for found in story.findings):
-            yield _theme(story, theme, evidence)
-        yield from (slide for name, slide in of_problems if name == theme.name)
-        if theme.name == "discrimination":
-            yield from _strengths(story, evidence)
-    yield from _decisions(story)
-
-
-def _chapters(pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
+def _chapters(pack: Pack) -> Iterator[Slide]:
     """Where there is no verdict to tell, each section has a slide."""
-    yield from _prose_slides("Conclusion", "", pack.choice.conclusion)
+    yield from text_slides("Conclusion", pack.choice.conclusion)
     for chapter in pack.chapters:
         section = chapter.section
+        title, whole = titled(section.headline, section.title)
+        findings = [Point(plainly(f), f.level) for f in worst_first(section.findings)]
+        comment = [Point(f"Comment: {chapter.comment}")] * bool(chapter.comment.strip())
         yield Slide(
-            titled(section.headline),
+            title,
             section.title,
-            exhibit=evidence.take([section.chart, *chapter.exhibits]),
+            exhibit=next(filter(_fits, filter(None, (section.chart, *chapter.exhibits))), None),
             figures=section.figures[:_MOST_FIGURES],
-            points=[
-                Point(plainly(f), f.level)
-                for f in worst_first(section.findings)[: _MOST_POINTS - 1]
-            ],
-            notes=[section.headline, *(found.told for found in section.findings), chapter.comment],
+            points=[*whole, *findings[:_MOST_PASSES], *comment],
+            notes=[section.headline, *_notes(section.findings)],
         )
 
 
-def _appendix(pack: Pack, evidence: _Evidence) -> Iterator[Slide]:
+def _appendix(pack: Pack, used: Sequence[Exhibit | None]) -> Iterator[Slide]:
     for chapter in pack.chapters:
         section, label = chapter.section, f"Appendix: {chapter.section.title}"
         rows: list[tuple[str, str]] = [
-            (Badge(found.level), found.told) for found in worst_first(section.findings)
+            (Badge(found.level), found.text) for found in worst_first(section.findings)
         ]
         rows += [(figure.label, figure_words(figure)) for figure in section.figures]
         grid = Grid("", {"": TEXT, "Finding or figure": TEXT}, rows or [("", section.headline)])
         yield from table_slides(
             f"{section.title}: findings and figures", label, grid, section.method
         )
-        yield from _prose_slides(f"Comment on {section.title}", label, chapter.comment)
         for shown in filter(None, (section.chart, *chapter.exhibits)):
-            if shown in evidence.used:
+            if shown in used:
                 continue
             if isinstance(shown, Plot):
-                yield Slide(titled(shown.title), label, exhibit=shown)
+                yield Slide(shown.title, label, exhibit=shown)
             elif shown.rows:
                 yield from table_slides(shown.title, label, shown)
 
 
-def _provenance(pack: Pack) -> Slide:
+def _provenance(pack: Pack) -> Iterator[Slide]:
     rows = pack.provenance.texts()
     main = replace(pack.provenance, rows=rows[: pack.lines_of_sample])
-    comments = [
-        f"Comment on {c.section.title}: {c.comment}" for c in pack.chapters if c.comment.strip()
-    ]
-    return Slide(
-        "How to reproduce this review", "", exhibit=main, notes=[*map(": ".join, rows), *comments]
-    )
+    return table_slides("How to reproduce this review", "", main, list(map(": ".join, rows)))
 
 
 def storyboard(pack: Pack, *, for_the_record: bool = True) -> list[Slide]:
     """Everything after the cover. `for_the_record` adds the provenance, and the appendix if it is chosen."""
-    evidence = _Evidence(pack.evidence)
-    slides = list(_told(pack.story, pack, evidence) if pack.story else _chapters(pack, evidence))
+    story = pack.story
+    slides = list(summary_slides(story, pack.choice.conclusion)) if story else []
+    told = _Teller(pack, story).slides() if story else _chapters(pack)
+    slides += [each for slide in told for each in spilled(slide)]
     if for_the_record:
-        slides += [_provenance(pack), *(_appendix(pack, evidence) if pack.choice.appendix else ())]
-    elif pack.story:  # the last slide stays on the screen while the committee talks
+        used = [slide.exhibit for slide in slides]
+        slides += [*_provenance(pack), *(_appendix(pack, used) if pack.choice.appendix else ())]
+    elif story:  # the last slide stays on the screen while the committee talks
         slides.append(replace(slides[0], label="To decide"))
     return slides

@@ -12,7 +12,7 @@ from scorelab.charts.theme import level_of
 from scorelab.checks.section import Grid
 
 T = TypeVar("T")
-_WRAPPED_AT, _PADDING = 34, 2
+_WRAPPED_AT, _SHORT_CELL, _PADDING = 34, 16, 2
 
 
 def _width(cell: str) -> int:
@@ -38,7 +38,9 @@ def column_widths(grid: Grid) -> list[int]:
 
 
 def least_widths(grid: Grid) -> list[int]:
-    """With every cell wrapped between its words. A heading is bold, and a light stays by its sign."""
+    """With every cell wrapped between its words. A heading is bold, a light stays by its sign,
+    and a figure stays whole.
+    """
 
     def longest_word(cell: str) -> int:
         if level_of(cell):
@@ -47,8 +49,14 @@ def least_widths(grid: Grid) -> list[int]:
 
     columns = zip(grid.columns, *grid.texts(), strict=True)
     return [
-        min(max(round(1.15 * longest_word(name)), *map(longest_word, cells), 3) + _PADDING, width)
-        for (name, *cells), width in zip(columns, column_widths(grid), strict=True)
+        min(
+            max(round(1.15 * longest_word(name)), *map(len if numeric else longest_word, cells), 3)
+            + _PADDING,
+            width,
+        )
+        for (name, *cells), width, numeric in zip(
+            columns, column_widths(grid), grid.numeric, strict=True
+        )
     ]
 
 
@@ -74,20 +82,21 @@ def pieces(grid: Grid, most_width: int) -> list[Grid]:
 
 
 def column_shares(grid: Grid, characters: float) -> list[float]:
-    """Of a table that many characters wide. Spare room goes to the columns that would wrap."""
-    widths = column_widths(grid)
-    if (excess := sum(widths) - characters) > 0:
-        slack = [width - least for width, least in zip(widths, least_widths(grid), strict=True)]
-        cut = min(excess / max(sum(slack), 1), 1)
-        given = [width - cut * each for width, each in zip(widths, slack, strict=True)]
-        return [each / sum(given) for each in given]
-    longest = [max(map(len, cells)) for cells in zip(grid.columns, *grid.texts(), strict=True)]
-    wants = [
-        max(min(length, 200) - width, 0) * (width > _WRAPPED_AT)
-        for length, width in zip(longest, widths, strict=True)
+    """Of a table that many characters wide. Room goes to the columns with the most to wrap."""
+    texts = list(zip(*grid.texts(), strict=True)) or [("",)] * len(grid.columns)
+    given: list[float] = list(least_widths(grid))
+    whole = [
+        max(width, *(_width(cell) + _PADDING for cell in cells))
+        for width, cells in zip(column_widths(grid), texts, strict=True)
     ]
-    spare = min(max(characters - sum(widths), 0) / max(sum(wants), 1), 1)
-    given = [width + spare * want for width, want in zip(widths, wants, strict=True)]
+    amounts = [_PADDING + sum(map(len, cells)) / len(cells) for cells in texts]
+    for _ in range(int(characters - sum(given))):
+        if not (wrapping := [at for at, width in enumerate(given) if width < whole[at]]):
+            break
+        # Short cells come first, since a little room saves each of them a line.
+        given[
+            max(wrapping, key=lambda at: (whole[at] <= _SHORT_CELL, amounts[at] / given[at] ** 1.5))
+        ] += 1
     return [each / sum(given) for each in given]
 
 

@@ -23,13 +23,13 @@ from scorelab.checks.section import Grid, Section
 from scorelab.export.table_layout import column_shares, pieces
 from scorelab.export.templates import sign
 from scorelab.export.word_styles import Report, add_field, element, field_mark, tint
-from scorelab.report.opening import opening_chapters
+from scorelab.report.outline import report_chapters
 from scorelab.report.pack import Chapter, Pack
 from scorelab.report.story import Story
-from scorelab.report.summary import DECISIONS, decision_grids, themes_grid
+from scorelab.report.summary import themes_grid
 from scorelab.spec.sign_off import SignOff
 
-_CHARACTERS_AN_INCH, _ROWS_KEPT_TOGETHER = 17, 7
+_CHARACTERS_AN_INCH, _ROWS_KEPT_TOGETHER = 15, 4
 _SET_OFF = Inches(0.1)
 _RULES = "".join(
     f'<w:{side} w:val="single" w:sz="4" w:color="D9DEE5"/>' for side in ("bottom", "insideH")
@@ -54,8 +54,7 @@ class _Writer:
 
     def contents(self, before: Any) -> None:
         """Only Word can know the page numbers, so it is asked to fill them in."""
-        title = before.insert_paragraph_before("Contents", self.report.styles["TOC Heading"])
-        title.paragraph_format.page_break_before = True
+        before.insert_paragraph_before("Contents", self.report.styles["TOC Heading"])
         for number, text in enumerate(self.headings):
             entry = before.insert_paragraph_before("", self.report.styles["toc 1"])
             if not number:
@@ -63,6 +62,8 @@ class _Writer:
             run, link = entry.add_run(text).element, element("hyperlink", anchor=_anchor(number))
             run.addprevious(link)
             link.append(run)
+            entry.add_run("\t")
+            add_field(entry, rf"PAGEREF {_anchor(number)} \h", "")
         field_mark(entry, "end")
         self.report.setting("updateFields").set(qn("w:val"), "true")
 
@@ -149,9 +150,9 @@ class _Writer:
         if plot.caption:
             self.paragraph(plot.caption, "Source Note")
 
-    def section(self, section: Section, label: str, remark: str) -> None:
-        self.paragraph(section.headline)
-        self.remark(label, remark)
+    def section(self, section: Section) -> None:
+        if section.headline:
+            self.paragraph(section.headline).paragraph_format.keep_with_next = True
         for found in worst_first(section.findings):
             self.lit(found.told, found.level)
         if rows := [(figure.label, figure.value, figure.detail) for figure in section.figures]:
@@ -167,7 +168,8 @@ class _Writer:
 
     def story(self, story: Story, conclusion: str) -> None:
         self.paragraph().add_run(story.headline).bold = True
-        self.paragraph(f"{story.basis} {story.trend}".strip())
+        if story.trend:
+            self.paragraph(story.trend)
         self.remark("The validator's reason", story.light.reason)
         self.remark("Conclusion", conclusion)
         self.table(themes_grid(story))
@@ -178,21 +180,17 @@ class _Writer:
                     self.lit(point.told, point.level)
                 else:
                     self.paragraph(point.told)
-        if grids := decision_grids(story):
-            self.heading(DECISIONS)
-            for grid in grids:
-                self.table(grid)
 
     def chapter(self, chapter: Chapter) -> None:
-        self.section(chapter.section, "Comment", chapter.comment)
-        for title, shown in (
-            ("", chapter.exhibits[: bool(chapter.section.beside)]),
-            *chapter.parts.items(),
-        ):
-            if title and shown:
-                self.paragraph(title, "Heading 2")
-            for each in shown:
-                self.chart(each) if isinstance(each, Plot) else self.table(each)
+        if chapter.depth == 1:
+            self.heading(chapter.section.title)
+        else:
+            self.paragraph(chapter.section.title, "Heading 2")
+        self.section(chapter.section)
+        for label, text in chapter.said:
+            self.remark(label, text)
+        for each in chapter.exhibits:
+            self.chart(each) if isinstance(each, Plot) else self.table(each)
 
 
 def _anchor(number: int) -> str:
@@ -207,11 +205,11 @@ def to_word(pack: Pack, template: bytes | None = None) -> bytes:
     writer.heading("Summary", new_page=True)
     first = report.file.paragraphs[-1]
     if pack.story:
-        writer.story(pack.story, pack.choice.conclusion)
+        writer.story(pack.story, pack.conclusion)
     else:
-        writer.section(pack.summary, "Conclusion", pack.choice.conclusion)
-    for at, chapter in enumerate((*opening_chapters(pack), *pack.chapters)):
-        writer.heading(chapter.section.title, new_page=not at)
+        writer.remark("Conclusion", pack.conclusion)
+        writer.section(pack.summary)
+    for chapter in report_chapters(pack):
         writer.chapter(chapter)
     writer.heading("Appendix: methods and sources")
     for section in (chapter.section for chapter in pack.chapters if chapter.section.method):

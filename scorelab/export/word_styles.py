@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
@@ -20,11 +21,11 @@ from scorelab.export.template_content import show_signature
 
 # Size in points, colour, whether bold, and points before and after.
 _LOOKS = {
-    "Title": (28, theme.BLUE, True, 150, 14),
+    "Title": (28, theme.BLUE, True, 40, 14),
     "Subtitle": (13, theme.INK, False, 0, 5),
     "Heading 1": (17, theme.BLUE, True, 22, 6),
     "Heading 2": (12, theme.INK, True, 12, 4),
-    "TOC Heading": (17, theme.BLUE, True, 0, 6),
+    "TOC Heading": (17, theme.BLUE, True, 30, 6),
     "toc 1": (10.5, theme.INK, False, 0, 5),
     "Caption": (9.5, theme.INK, True, 10, 3),
     "Table Text": (8.5, theme.INK, False, 1.5, 1.5),
@@ -45,6 +46,7 @@ _LAST_SETTINGS = [
     *("doNotAutoCompressPictures", "shapeDefaults", "decimalSymbol", "listSeparator"),
 ]
 _WORD_2013 = 15
+_PAGE_FIELD = re.compile(r'(instr="|instrText[^>]*>)\s*PAGE\b')
 
 
 def element(name: str, inner: str = "", /, **attributes: object) -> Any:
@@ -90,9 +92,16 @@ class Report:
         page.different_first_page_header_footer = True
         normal.font.name, normal.font.size = "Calibri", Pt(10.5)
         normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(6), 1.05
-        footer = page.footer.paragraphs[0]
-        footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-        add_field(footer, "PAGE", "1")
+
+    def _number_the_pages(self) -> None:
+        """Unless the template does."""
+        page = self.file.sections[-1]
+        used = (each for each in (page.header, page.footer) if not each.is_linked_to_previous)
+        if not any(_PAGE_FIELD.search(each._element.xml) for each in used):
+            last = page.footer.paragraphs[-1:]
+            footer = last[0] if last and not len(last[0].runs) else page.footer.add_paragraph()
+            footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+            add_field(footer, "PAGE", "1")
 
     def _style(self, name: str, *, restyle: bool) -> Any:
         named = {(each.name or "").lower(): each for each in reversed(list(self.file.styles))}
@@ -156,6 +165,7 @@ class Report:
 
     def saved(self) -> bytes:
         self._leave_compatibility_mode()
+        self._number_the_pages()
         self._number_the_drawings()
         signed = self.file.core_properties
         for tree in self._trees():

@@ -6,12 +6,11 @@ import datetime
 from collections import Counter
 from collections.abc import Sequence
 
-from scorelab.charts.spec import shortened
 from scorelab.charts.theme import Badge
 from scorelab.checks.check import THEMES, WORST_FIRST
 from scorelab.checks.formats import TEXT, Cell
 from scorelab.checks.section import Grid
-from scorelab.errors import counted, joined
+from scorelab.errors import counted, joined, shortened
 from scorelab.library.entries import Entry, Model, forerunner
 from scorelab.report.review import Light, action_of
 from scorelab.spec.sign_off import VERDICT

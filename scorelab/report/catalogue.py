@@ -22,12 +22,13 @@ from scorelab.analyses.three_classes.reviewed import SURFACE
 from scorelab.analyses.vintages.section import VINTAGES
 from scorelab.checks.judge import Judge
 from scorelab.checks.samples import has_one_class_to_test, reviewed_sample
-from scorelab.checks.section import Section
-from scorelab.errors import InputError
+from scorelab.checks.section import Section, with_short_names
+from scorelab.errors import InputError, short_names
 from scorelab.report.cautions import with_cautions
 from scorelab.report.judgements import judgements_of
 from scorelab.sample.book import Book
 from scorelab.sample.sample import need_outcomes
+from scorelab.spec.roles import columns_in_use
 from scorelab.spec.spec import Spec
 from scorelab.spec.view import View
 
@@ -82,6 +83,12 @@ def judge_of(spec: Spec) -> Judge:
     return Judge(spec.policy, tests, comparisons)
 
 
+def long_names(spec: Spec) -> dict[str, str]:
+    """The columns in use whose names are too long to read, each with its short form."""
+    short = short_names(columns_in_use(spec.roles) | set(spec.roles.inputs))
+    return {name: text for name, text in short.items() if text != name}
+
+
 def section_of(name: str, book: Book, view: View = View()) -> Section:
     analysis = ANALYSES[name]
     # What is tried on the surface page has an outcome of its own.
@@ -90,6 +97,8 @@ def section_of(name: str, book: Book, view: View = View()) -> Section:
     section = analysis.build(book, judge_of(book.spec), view)
     if analysis.rests_on or section.columns:
         section = with_cautions(section, reviewed_sample(book), analysis)
+    if short := long_names(book.spec):
+        section = with_short_names(section, short)
     if not book.spec.pack.judgements:
         return section
     return replace(section, findings=list(map(judgements_of(book).applied, section.findings)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from contextlib import suppress
 from functools import partial
 from itertools import compress
@@ -19,21 +20,25 @@ from scorelab.analyses.stability.shifts import (
     shifts,
 )
 from scorelab.analyses.vintages.section import warning_of
-from scorelab.charts.spec import shortened
+from scorelab.checks.causes import LGD_MISSED
 from scorelab.checks.counts import count_bads
 from scorelab.checks.declared import Stability
+from scorelab.checks.findings import Finding
 from scorelab.checks.formats import COUNT, PERCENT, RATE, THREE
 from scorelab.checks.gini_or_c_index import power_of
 from scorelab.checks.judge import Judge
 from scorelab.checks.section import KeyFigure
 from scorelab.checks.shape import why_shape_says_nothing
 from scorelab.checks.shared_results import fit_of, scores_of
-from scorelab.errors import InputError
+from scorelab.errors import InputError, shortened
 from scorelab.report.review import Figures
 from scorelab.sample.sample import Sample, population_of
 from scorelab.spec.policy import Policy
 from scorelab.spec.roles import columns_in_use
 from scorelab.spec.spec import Spec
+
+# The tests of a Gini also serve these measures, which have no points.
+_IN_FRACTIONS = re.compile(r"\b(C index|VUS)\b")
 
 
 def _finite(value: float) -> float | None:
@@ -129,7 +134,7 @@ def by_theme(figures: Figures) -> dict[str, KeyFigure]:
         )
     if figures.latest_psi:
         period, name, psi = figures.latest_psi
-        shown["stability"] = KeyFigure(f"Highest PSI in {period}", THREE(psi), shortened(name, 30))
+        shown["stability"] = KeyFigure(f"Highest PSI in {period}", THREE(psi), shortened(name))
     elif figures.early_warning and max(figures.psis.values(), default=0) <= Policy.psi_red:
         cohort, age, rate, earlier = figures.early_warning
         shown["stability"] = KeyFigure(
@@ -138,10 +143,19 @@ def by_theme(figures: Figures) -> dict[str, KeyFigure]:
     elif psis := figures.psis:
         name = max(psis, key=psis.__getitem__)
         since = "since development" if figures.psis_since_development else "of the last period"
-        shown["stability"] = KeyFigure(
-            f"Highest PSI {since}", THREE(psis[name]), shortened(name, 30)
-        )
+        shown["stability"] = KeyFigure(f"Highest PSI {since}", THREE(psis[name]), shortened(name))
     if figures.lgd_gap is not None:
-        gap = f"{100 * figures.lgd_gap:+z.1f} points".replace("-", "−")
-        shown["losses"] = KeyFigure("Realised less estimated", gap)
+        shown["losses"] = KeyFigure(LGD_MISSED.label, LGD_MISSED.words(figures.lgd_gap))
     return shown
+
+
+def figure_of(found: Finding) -> KeyFigure | None:
+    """None where the theme's usual figure is the finding's own."""
+    if (gauge := found.check.gauge) is None or not math.isfinite(found.value):
+        return None
+    where = found.columns[:1] or found.slices or (found.subject,) * found.check.per_column
+    detail = "At worst" if len(where) > 1 else "".join(shortened(str(each)) for each in where)
+    words = gauge.words(found.value)
+    if words.endswith("points") and _IN_FRACTIONS.search(found.text):
+        words = f"{words[0]}{THREE(abs(found.value))}"
+    return KeyFigure(gauge.label, words, detail)

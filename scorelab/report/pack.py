@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from scorelab.analyses.data.waterfall import definition_of
+from scorelab.charts.spec import Plot
 from scorelab.checks.data_flaws import without_a_false_all_clear
 from scorelab.checks.findings import Finding, worst_first
-from scorelab.checks.section import Exhibit, Grid, Section
+from scorelab.checks.section import Exhibit, Grid, Section, chart_among, part_of
 from scorelab.errors import InputError, without_flags
 from scorelab.progress import tracked
 from scorelab.reading.table import Table
 from scorelab.report.catalogue import ANALYSES, has_nothing_to_show, judging, section_of
+from scorelab.report.plain_words import capitalised
 from scorelab.report.provenance import provenance
 from scorelab.report.story import Story
 from scorelab.report.summary import summary_section
@@ -31,6 +35,17 @@ class Chapter:
     # Each part's exhibits, by its title.
     parts: dict[str, list[Exhibit]]
     name: str
+    # Its heading's level, and paragraphs that each stand under a label.
+    depth: int = 1
+    remarks: Sequence[tuple[str, str]] = ()
+
+    @property
+    def said(self) -> list[tuple[str, str]]:
+        return [each for each in (*self.remarks, ("Comment", self.comment)) if each[1].strip()]
+
+    def chart_of(self, found: Finding) -> Plot | None:
+        part = part_of(self.section, found)
+        return chart_among(self.section, found, self.parts[part.title] if part else ())
 
     @property
     def exhibits(self) -> list[Exhibit]:
@@ -55,8 +70,18 @@ class Pack:
     story: Story | None
     # The sections that the story draws on, by name, whether or not they are among the chapters.
     evidence: dict[str, Chapter]
-    # Whether the sample was built from a raw extract.
-    is_built: bool = False
+    # What counts as a default, and the filter.
+    scope: Sequence[tuple[str, str]] = ()
+
+    def chart_of(self, found: Finding) -> Plot | None:
+        chapter = self.evidence.get(found.page or "")
+        return chapter.chart_of(found) if chapter else None
+
+    @property
+    def conclusion(self) -> str:
+        if self.choice.conclusion.strip() or self.story is None:
+            return self.choice.conclusion
+        return f"{self.story.fitness} That follows from the lights: the validator has written no conclusion."
 
 
 def available_sections(spec: Spec) -> list[str]:
@@ -72,7 +97,10 @@ def chosen_sections(spec: Spec) -> list[str]:
 
 
 def _for_a_committee(section: Section) -> Section:
-    findings = [replace(found, text=without_flags(found.text)) for found in section.findings]
+    findings = [
+        replace(found, text=without_flags(found.text), plain=without_flags(found.plain))
+        for found in section.findings
+    ]
     return replace(section, headline=without_flags(section.headline), findings=findings)
 
 
@@ -113,6 +141,19 @@ def _cover(table: Table, spec: Spec, story: Story | None) -> list[str]:
     return [*filter(None, lines), datetime.date.today().isoformat()]
 
 
+def _scope(book: Book, sample: Sample, story: Story) -> list[tuple[str, str]]:
+    review = story.review
+    lines = {
+        "Model": review.subject.label,
+        "Purpose": capitalised(PURPOSES[review.policy.purpose]),
+        "Period": review.period,
+        "Sample": book.table.name,
+        "Filter": capitalised(scope_words(book.spec.scope)),
+        "Default definition": definition_of(sample),
+    }
+    return [(label, text) for label, text in lines.items() if text]
+
+
 def build_pack(
     book: Book,
     view: View,
@@ -140,5 +181,5 @@ def build_pack(
         *provenance(sample, book.spec, sections),
         story and replace(story, review=replace(story.review, findings=tuple(summary.findings))),
         evidence,
-        book.table.built is not None,
+        _scope(book, sample, story) if story else (),
     )

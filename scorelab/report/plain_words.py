@@ -7,11 +7,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from scorelab.charts.spec import shortened
 from scorelab.checks.check import THEMES, check_of
 from scorelab.checks.declared import Stability
 from scorelab.checks.findings import Finding, coloured, problems, worst_first
-from scorelab.errors import counted, joined, without_flags
+from scorelab.errors import counted, joined, shortened, without_flags
 from scorelab.report.main_tests import is_unsettled, main_findings
 from scorelab.spec.sign_off import VERDICT
 
@@ -45,12 +44,12 @@ def topic_of(id: str, subject: str | None) -> str:
     if id == VERDICT:
         return "the overall verdict"
     if id == Stability.psi.id and subject:
-        return f"the shift of {shortened(subject, 40)}"
+        return f"the shift of {shortened(subject)}"
     return id if id in THEMES else check_of(id).noun
 
 
 def plainly(finding: Finding) -> str:
-    text = without_flags(finding.plain or finding.text)
+    text = without_flags(finding.sentence)
     return text if len(text) <= _LONG else first_sentence(text)
 
 
@@ -60,8 +59,10 @@ def first_sentence(text: str) -> str:
 
 def _troubles(wrong: Sequence[Finding]) -> str:
     def clause(found: Finding) -> str:
-        failed = "" if found.check.scale and math.isnan(found.p_value) else found.check.failing
-        return failed or f"{topic_of(found.id, found.subject)} needs a look"
+        topic = topic_of(found.id, found.subject)
+        if found.check.scale and math.isnan(found.p_value) and found.level != "red":
+            return f"{topic} could not be tested"
+        return found.check.failing or f"{topic} is in doubt"
 
     return joined(list(dict.fromkeys(map(clause, wrong)))[:_MOST_CLAUSES])
 

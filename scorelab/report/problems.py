@@ -6,15 +6,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from scorelab.checks.check import WORST_FIRST, Level
+from scorelab.checks.declared import Calibration
 from scorelab.checks.findings import Finding
-from scorelab.errors import joined
-from scorelab.report.plain_words import plainly, topic_of
+from scorelab.errors import joined, without_flags
+from scorelab.report.plain_words import capitalised, first_sentence, topic_of
 
 
 @dataclass(frozen=True)
 class Problem:
     # The worst comes first, and among equals that of the whole book.
     findings: tuple[Finding, ...]
+    # The review's.
+    period: str = ""
 
     @property
     def lead(self) -> Finding:
@@ -25,39 +28,86 @@ class Problem:
         return self.lead.level
 
     @property
+    def title(self) -> str:
+        """Short, and without a name or a figure."""
+        check = self.lead.check
+        if check.cause:
+            return check.cause.what
+        return (
+            "The data raise a doubt"
+            if check.theme == "data"
+            else capitalised(check.failing or check.noun)
+        )
+
+    @property
+    def text(self) -> str:
+        """What is wrong, where, by how much and since when."""
+        found = self.lead
+        said = first_sentence(without_flags(found.sentence))
+        if found.onset:
+            return f"{said.removesuffix('.')}; {found.onset}."
+        if self.period and found.check.cause and not found.check.dated:
+            return f"{said.removesuffix('.')} ({self.period})."
+        return said
+
+    @property
+    def remark(self) -> str:
+        """What its finding goes on to say, such as a question or an excuse."""
+        whole = without_flags(self.lead.sentence)
+        return whole.removeprefix(first_sentence(whole)).strip()
+
+    @property
     def also(self) -> str:
         topics = dict.fromkeys(topic_of(found.id, found.subject) for found in self.findings[1:])
         return f"It also shows in {joined(list(topics))}." if topics else ""
 
     @property
-    def text(self) -> str:
-        return f"{plainly(self.lead)} {self.also}".rstrip()
+    def keys(self) -> list[str]:
+        return [key_of(found) for found in self.findings]
+
+
+def key_of(found: Finding) -> str:
+    """The same in the next review, so that an action stays with its problem."""
+    return f"{found.id} {found.subject}" if found.check.per_column else found.id
+
+
+def _side(found: Finding) -> float:
+    """Only the gap of a PD or an LGD has two."""
+    scale = found.check.scale
+    return found.value if scale and scale.steadied and found.check is not Calibration.slope else 0
 
 
 def _explains(wider: Finding, found: Finding) -> bool:
-    """One that the validator has judged stands alone, with its reason."""
-    cause = wider.check.cause
+    """Findings that the validator has judged stay together only if the reason is the same."""
+    one, other = wider.check.cause, found.check.cause
+    reasons = {each.overruled and each.overruled[1] for each in (wider, found)}
     return bool(
-        cause
-        and not (wider.overruled or found.overruled)
-        and f"{found.check.cause} ".startswith(f"{cause} ")
-        and wider.subject == found.subject
-        and not wider.value * found.value < 0
+        one
+        and other
+        and one.explains(other)
+        and len(reasons) == 1
+        and set(wider.about) & set(found.about)
+        and not _side(wider) * _side(found) < 0
     )
 
 
-def _rank(found: Finding) -> tuple[int, bool]:
-    return WORST_FIRST.index(found.level), not found.check.headline
+def _narrowness(found: Finding) -> tuple[bool, int]:
+    cause = found.check.cause
+    return bool(cause and cause.where), -len(found.about)
 
 
-def problems_of(findings: Iterable[Finding]) -> list[Problem]:
+def _rank(found: Finding) -> tuple[int, bool, int]:
+    return WORST_FIRST.index(found.level), not found.check.headline, -len(found.about)
+
+
+def problems_of(findings: Iterable[Finding], period: str = "") -> list[Problem]:
     """Worst first. One that was overruled to green stays among them."""
     wrong = [found for found in findings if found.is_problem]
     groups: list[list[Finding]] = []
-    for found in sorted(wrong, key=lambda found: len(found.check.cause)):
+    for found in sorted(wrong, key=_narrowness):
         if group := next((each for each in groups if _explains(each[0], found)), None):
             group.append(found)
         else:
             groups.append([found])
-    problems = (Problem(tuple(sorted(group, key=_rank))) for group in groups)
+    problems = (Problem(tuple(sorted(group, key=_rank)), period) for group in groups)
     return sorted(problems, key=lambda each: (_rank(each.lead)[0], wrong.index(each.lead)))

@@ -39,6 +39,8 @@ class _StoredFinding:
     cleared: tuple[str, ...] = ()
     plain: str = ""
     minor: bool = False
+    columns: tuple[str, ...] = ()
+    onset: str = ""
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ def finding_record(finding: Finding) -> Record:
         "cleared": list(finding.cleared),
         "plain": finding.plain,
         "minor": finding.minor,
+        "columns": list(finding.columns),
+        "onset": finding.onset,
     }
 
 
@@ -157,6 +161,8 @@ def _finding(found: _StoredFinding, reasons: dict[tuple[str, str | None], str]) 
         slices=slices_in(id, found.text) if found.slices is None else found.slices,
         cleared=found.cleared,
         minor=found.minor,
+        columns=found.columns,
+        onset=found.onset,
     )
 
 

@@ -61,6 +61,7 @@ class Action:
     note: str = ""
     # On the day of the review.
     overdue: bool = False
+    problem: str = ""
 
     @property
     def state(self) -> str:
@@ -79,6 +80,7 @@ def action_of(each: Recommendation, *, this_sample: bool = True) -> Action:
         each.closed,
         each.note,
         each.is_overdue,
+        each.problem,
     )
 
 

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import get_args
 
-from scorelab.charts.spec import shortened
-from scorelab.checks.check import THEMES, Level
+from scorelab.checks.check import THEMES, Level, check_of
 from scorelab.checks.declared import Data, Stability
 from scorelab.checks.findings import Finding
 from scorelab.checks.section import KeyFigure
-from scorelab.errors import counted, joined, without_flags
-from scorelab.report.key_figures import by_theme
+from scorelab.errors import counted, joined, shortened, without_flags
+from scorelab.report.key_figures import by_theme, figure_of
 from scorelab.report.plain_words import capitalised, plainly, theme_sentence, topic_of
 from scorelab.report.problems import Problem, problems_of
-from scorelab.report.review import Light, Review
+from scorelab.report.review import Action, Judged, Light, Review
 from scorelab.report.since import Since, Status, since
 from scorelab.spec.policy import PURPOSES, Policy
 from scorelab.spec.sign_off import VERDICT
@@ -37,6 +35,8 @@ class Point:
     page: str | None = None
     # The finding whose chart that page should lead with.
     finding: Finding | None = field(default=None, compare=False)
+    # The further findings of a problem.
+    beneath: Sequence[Finding] = field(default=(), compare=False)
 
     @property
     def told(self) -> str:
@@ -125,11 +125,34 @@ class Story:
 
     @cached_property
     def problems(self) -> list[Problem]:
-        return problems_of(self.findings)
+        return problems_of(self.findings, self.review.period)
+
+    def problem_point(self, problem: Problem) -> Point:
+        point = self.point(problem.lead)
+        return replace(
+            point, text=f"{problem.text} {problem.remark}".rstrip(), beneath=problem.findings[1:]
+        )
 
     @property
     def attention(self) -> list[Point]:
-        return [replace(self.point(each.lead), text=each.text) for each in self.problems]
+        return list(map(self.problem_point, self.problems))
+
+    def actions_for(self, problem: Problem) -> list[Action]:
+        return [each for each in self.review.actions if each.problem in problem.keys]
+
+    @property
+    def fitness(self) -> str:
+        """What the lights say of the model's use. It stands in until the validator has concluded."""
+        use, level = PURPOSES[self.review.policy.purpose], self.light.level
+        if level == "red":
+            return f"The model should not be relied on for {use} until what is serious has been dealt with."
+        if self.review.figures.monitoring:
+            return f"Without outcomes, this review cannot say whether the model is fit for {use}."
+        if level == "amber":
+            return (
+                f"The model is not shown to be unfit for {use}, but what is amber needs an answer."
+            )
+        return f"As far as it was tested, the model is fit for {use}."
 
     @property
     def lists(self) -> list[tuple[str, list[Point]]]:
@@ -146,27 +169,29 @@ class Story:
         return [(title, points) for title, points in lists if points]
 
     @property
+    def judgements(self) -> list[tuple[str, Judged]]:
+        """Each with what it is about. Those of one problem's findings are told once."""
+        groups = same_judgements(self.review.judged)
+        topics = ([topic_of(each.target, each.subject) for each in group] for group in groups)
+        return [
+            (capitalised(joined(list(dict.fromkeys(names)))), group[0])
+            for names, group in zip(topics, groups, strict=True)
+        ]
+
+    @property
     def decided(self) -> list[tuple[str, list[Point]]]:
         """The validator's reasons and recommendations in short. The documents have them as tables."""
         asides = {"in force": "", "set aside": "Made under another filter, outcome or score"}
         reasons = [
             Point(
-                f"{capitalised(topic_of(each.target, each.subject))}: {shortened(each.reason, 200)}",
+                f"{topic}: {each.reason}",
                 each.level,
                 " · ".join(filter(None, (each.by, asides[each.status]))),
             )
-            for each in self.review.judged
+            for topic, each in self.judgements
             if each.status in asides
         ]
-        actions = [
-            Point(
-                shortened(each.text, 200),
-                aside=f"{shortened(each.owner, 40)}, by {each.due}"
-                + ("" if each.this_sample else " · From last time")
-                + (f" · {shortened(each.state, 120)}" if each.closed or each.overdue else ""),
-            )
-            for each in self.review.actions
-        ]
+        actions = list(map(action_point, self.review.actions))
         lists = ("The validator's judgement", reasons), ("What will be done", actions)
         return [(title, points) for title, points in lists if points]
 
@@ -184,7 +209,7 @@ class Story:
         if self.since is None:
             return ""
         earlier, statuses = self.since.earlier, Counter(each.status for each in self.since.changes)
-        when = f" ({shortened(earlier.period, 40)})" if earlier.period else ""
+        when = f" ({shortened(earlier.period)})" if earlier.period else ""
         text = (
             f"The last review{when} was {_as_judged(earlier.lights[VERDICT]) or 'without a light'}"
         )
@@ -196,6 +221,24 @@ class Story:
             if statuses[each] or each != "not settled"
         ]
         return " ".join((f"{text}. Findings since then: {joined(counts)}.", *self.since.cautions))
+
+
+def same_judgements(judged: Sequence[Judged]) -> list[list[Judged]]:
+    groups: dict[object, list[Judged]] = {}
+    for each in judged:
+        cause = check_of(each.target).cause
+        about = cause.what if cause else (each.target, each.subject)
+        groups.setdefault((about, each.level, each.reason, each.by, each.status), []).append(each)
+    return list(groups.values())
+
+
+def action_point(action: Action) -> Point:
+    asides = [f"{action.owner}, by {action.due}"]
+    if not action.this_sample:
+        asides.append("From an earlier review")
+    if action.closed or action.overdue:
+        asides.append(action.state)
+    return Point(action.text, aside=" · ".join(asides))
 
 
 def _as_judged(light: Light | None) -> str:
@@ -212,7 +255,7 @@ def _headline(review: Review) -> str:
         review.subject.name or "the model",
     )
     wrong = [each for each in problems_of(findings) if each.level != "green"]
-    name, overall = shortened(model, 50), f"Overall {light.level}"
+    name, overall = shortened(model), f"Overall {light.level}"
     if light.beside:
         return f"{overall} by the validator's judgement: the computed light for {name} is {light.computed}."
     if not wrong:
@@ -227,17 +270,13 @@ def _headline(review: Review) -> str:
     return f"{overall}: {name} has {how_many}."
 
 
-def _figure_at_fault(findings: Sequence[Finding]) -> KeyFigure | None:
-    """Where a part of the book is mispriced, the whole book's figure looks healthy."""
-    found = next((each.lead for each in problems_of(findings)), None)
-    if found is None or " by " not in found.check.cause or not math.isfinite(found.value):
+def _figure_at_fault(theme: str, findings: Sequence[Finding]) -> KeyFigure | None:
+    """Where a part of the book is at fault, the whole book's figure looks healthy."""
+    if not (wrong := problems_of(findings)):
         return None
-    where = shortened(found.slices[0], 30) if len(found.slices) == 1 else "At worst"
-    if found.theme == "losses":
-        return KeyFigure(
-            "Realised less estimated", f"{100 * found.value:+.1f} points".replace("-", "−"), where
-        )
-    return KeyFigure("Defaults against the PD", f"{found.value:+,.0%}".replace("-", "−"), where)
+    if theme == "data":
+        return KeyFigure("Doubts", str(len(wrong)))
+    return figure_of(wrong[0].lead)
 
 
 def _themes(review: Review, earlier: Review | None) -> Iterator[Theme]:
@@ -249,7 +288,7 @@ def _themes(review: Review, earlier: Review | None) -> Iterator[Theme]:
         )
         if findings or light.level or name in before:
             past = earlier.lights.get(name) if earlier else None
-            at_fault = _figure_at_fault(findings)
+            at_fault = _figure_at_fault(name, findings)
             last = before[name].value if name in before and not at_fault else ""
             then = ", ".join(filter(None, (_as_judged(past), last)))
             sentence = theme_sentence(name, findings) if findings else "Not tested."

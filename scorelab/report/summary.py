@@ -9,16 +9,16 @@ from scorelab.charts.theme import Badge
 from scorelab.checks.formats import SIGNIFICANT, TEXT, Cell, share
 from scorelab.checks.section import Grid, Part, Section
 from scorelab.report.key_figures import by_theme, figure_words
-from scorelab.report.plain_words import capitalised, topic_of
+from scorelab.report.plain_words import capitalised
 from scorelab.report.review import Light
 from scorelab.report.story import Story
-from scorelab.spec.policy import IN_PERCENT, SMALLEST_SIZES, TITLES, Policy
+from scorelab.spec.policy import GROUPS, IN_PERCENT, LIMITS, SMALLEST_SIZES, Policy
 from scorelab.spec.sign_off import VERDICT
 
 DECISIONS = "Judgements and follow-up"
-_STATUSES = {
+STATUSES = {
     "in force": "In force",
-    "last time's": "Last time's: made on another sample, and changes no light",
+    "last time's": "Made on an earlier sample, and changes no light",
     "set aside": "Set aside: made under another filter, outcome or score",
     "lapsed": "Lapsed: that light has gone or got worse",
 }
@@ -57,18 +57,18 @@ def _less_plain(grid: Grid, plain: dict[str, str]) -> list[Grid]:
 def judgement_grids(story: Story) -> list[Grid]:
     rows = [
         (
-            capitalised(topic_of(each.target, each.subject)),
+            topic,
             Badge(each.computed_level),
             Badge(each.level),
             each.reason,
             each.by,
-            _STATUSES[each.status],
+            STATUSES[each.status],
         )
-        for each in story.review.judged
+        for topic, each in story.judgements
     ]
     headings = "Light", "Computed", "Judged", "Reason", "By", "Status"
     grid = _texts("The validator's judgements", headings, rows)
-    return _less_plain(grid, {"By": "", "Status": _STATUSES["in force"]})
+    return _less_plain(grid, {"By": "", "Status": STATUSES["in force"]})
 
 
 def recommendation_grids(story: Story) -> list[Grid]:
@@ -77,7 +77,7 @@ def recommendation_grids(story: Story) -> list[Grid]:
             each.text,
             each.owner,
             each.due.isoformat(),
-            "This review" if each.this_sample else "Last time's",
+            "This review" if each.this_sample else "An earlier review",
             each.state,
         )
         for each in story.review.actions
@@ -133,21 +133,19 @@ def decision_grids(story: Story) -> list[Grid]:
 def thresholds_grid(policy: Policy) -> Grid:
     rows = [
         (
-            TITLES[name] + (": matters from" if name in SMALLEST_SIZES else ""),
+            limit["title"] + (": matters from" if name in SMALLEST_SIZES else ""),
             *(
                 share(each) if name in IN_PERCENT else each
-                for each in (limit, getattr(Policy, name))
+                for each in (getattr(policy, name), getattr(Policy, name))
             ),
+            limit["about"],
         )
-        for name, limit in policy.thresholds.items()
+        for group in GROUPS
+        for name, limit in LIMITS.items()
+        if limit["group"] == group
     ]
-    caption = "The defaults are scorelab's own, not a supervisor's."
-    return Grid(
-        "Thresholds",
-        {"Threshold": TEXT, "In use": SIGNIFICANT, "Default": SIGNIFICANT},
-        rows,
-        caption,
-    )
+    columns = {"Threshold": TEXT, "In use": SIGNIFICANT, "Default": SIGNIFICANT, "Meaning": TEXT}
+    return Grid("Thresholds", columns, rows, "The defaults are scorelab's own, not a supervisor's.")
 
 
 def summary_section(story: Story) -> Section:

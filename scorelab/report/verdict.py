@@ -15,10 +15,10 @@ from scorelab.checks.findings import Finding, coloured, worst_first
 from scorelab.checks.groups import groupings
 from scorelab.checks.levels import doubt, untested
 from scorelab.checks.samples import need_something_to_test, reviewed_sample
-from scorelab.checks.section import Section
+from scorelab.checks.section import Section, abridged
 from scorelab.cores import shared_out
 from scorelab.errors import InputError, counted, listed
-from scorelab.report.catalogue import ANALYSES, COSTLIEST, judge_of, judging, section_of
+from scorelab.report.catalogue import ANALYSES, COSTLIEST, judge_of, judging, long_names, section_of
 from scorelab.report.judgements import actions_of, judgements_of, lights_of, standing
 from scorelab.report.key_figures import figures_of
 from scorelab.report.review import MODEL_ROLES, Review, Subject
@@ -149,7 +149,7 @@ def reviewed(book: Book) -> tuple[Review, dict[str, Section]]:
         tuple(standing(book, findings, lights)),
         tuple(actions_of(book)),
         spec.policy,
-        tuple(strengths(sample, spec))
+        tuple(abridged(each, long_names(spec)) for each in strengths(sample, spec))
         if "roc" in sections and spec.policy.purpose == "decisions"
         else (),
         (

@@ -16,30 +16,80 @@ PURPOSES: dict[Purpose, str] = {
 }
 
 
-def _limit(default: float, title: str) -> Any:
-    return field(default=default, metadata={"title": title})
+RANKING, EVIDENCE, SHIFT, SIZES = "Ranking", "Evidence", "Shift", "The smallest faults that matter"
+GROUPS = {
+    RANKING: "How well the model must tell bads from goods, overall and in each segment and period.",
+    EVIDENCE: "How sure a test must be before it fails, and how many defaults it needs.",
+    SHIFT: "How far the score or an input may move. A PSI also has to be more than chance gives.",
+    SIZES: "A fault that is clear but smaller than this is a note. A PD or an LGD is red only if "
+    "its gap is clearly larger.",
+}
+
+
+def _limit(default: float, group: str, title: str, about: str) -> Any:
+    return field(default=default, metadata={"title": title, "group": group, "about": about})
 
 
 @dataclass(frozen=True)
 class Policy:
     """The thresholds, and the other rules by which evidence becomes a light."""
 
-    gini_amber: float = _limit(0.4, "Gini: amber below")
-    gini_red: float = _limit(0.2, "Gini: red when clearly below")
-    p_amber: float = _limit(0.05, "p-value: amber below")
-    p_red: float = _limit(0.01, "p-value: red below")
-    psi_amber: float = _limit(0.1, "PSI: amber above")
-    psi_red: float = _limit(0.25, "PSI: red above")
-    fewest_defaults: int = _limit(20, "Fewest defaults for judging a slice")
-    # The smallest size of each fault that matters.
-    smallest_pd_gap: float = _limit(0.15, "Defaults over the PD, relative")
-    smallest_lgd_gap: float = _limit(0.05, "Realised LGD over the estimate")
-    smallest_fall: float = _limit(0.05, "Fall in Gini")
-    smallest_slice_gap: float = _limit(0.1, "Gap in Gini between slices")
-    smallest_lead: float = _limit(0.02, "A challenger's lead")
-    smallest_shape_change: float = _limit(0.1, "Change in shape, relative")
-    smallest_crowding: float = _limit(0.2, "Crowding of grades, relative")
-    smallest_migration_gap: float = _limit(0.02, "A far move over a nearer one")
+    gini_amber: float = _limit(0.4, RANKING, "Gini: amber below", "A lower Gini is amber.")
+    gini_red: float = _limit(
+        0.2, RANKING, "Gini: red when clearly below", "Red takes the whole interval below this."
+    )
+    p_amber: float = _limit(
+        0.05, EVIDENCE, "p-value: amber below", "The further tests of a review share this level."
+    )
+    p_red: float = _limit(0.01, EVIDENCE, "p-value: red below", "Some tests stop at amber.")
+    psi_amber: float = _limit(
+        0.1, SHIFT, "PSI: amber above", "Since development, or since the first period."
+    )
+    psi_red: float = _limit(
+        0.25, SHIFT, "PSI: red above", "Only for the model's outputs and its named inputs."
+    )
+    fewest_defaults: int = _limit(
+        20,
+        EVIDENCE,
+        "Fewest defaults for judging a slice",
+        "For the Gini of a segment or a period.",
+    )
+    smallest_pd_gap: float = _limit(
+        0.15,
+        SIZES,
+        "Defaults over the PD, relative",
+        "At 15%, a PD of 2% may see 2.3% default. A grade, segment or period may be 5/3 as far off.",
+    )
+    smallest_lgd_gap: float = _limit(
+        0.05, SIZES, "Realised LGD over the estimate", "At 5%, an LGD of 40% may see 45% lost."
+    )
+    smallest_fall: float = _limit(
+        0.05,
+        SIZES,
+        "Fall in Gini",
+        "In points: since development, in the latest year, or as a trend.",
+    )
+    smallest_slice_gap: float = _limit(
+        0.1,
+        SIZES,
+        "Gap in Gini between slices",
+        "In points, between a segment or period and the rest.",
+    )
+    smallest_lead: float = _limit(
+        0.02, SIZES, "A challenger's lead", "In points. It also applies to what overrides cost."
+    )
+    smallest_shape_change: float = _limit(
+        0.1, SIZES, "Change in shape, relative", "Of the ROC curve's shape, since development."
+    )
+    smallest_crowding: float = _limit(
+        0.2,
+        SIZES,
+        "Crowding of grades, relative",
+        "The rise in the chance that two cases share a grade.",
+    )
+    smallest_migration_gap: float = _limit(
+        0.02, SIZES, "A far move over a nearer one", "In points of a grade's obligors."
+    )
     purpose: Purpose = declared(
         "decisions",
         "text",
@@ -96,7 +146,8 @@ class Policy:
                 )
 
 
-TITLES = {each.name: each.metadata["title"] for each in fields(Policy) if "title" in each.metadata}
-SMALLEST_SIZES = tuple(name for name in TITLES if name.startswith("smallest_"))
+LIMITS = {each.name: each.metadata for each in fields(Policy) if "title" in each.metadata}
+TITLES = {name: limit["title"] for name, limit in LIMITS.items()}
+SMALLEST_SIZES = tuple(name for name, limit in LIMITS.items() if limit["group"] == SIZES)
 # These are fractions here, and shown in per cent.
 IN_PERCENT = "gini_amber", "gini_red", *SMALLEST_SIZES

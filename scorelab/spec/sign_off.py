@@ -60,6 +60,8 @@ class Recommendation:
     note: str = ""
     # The time of the last edit, in UTC.
     edited: str = ""
+    # The key of the finding that it answers, if any.
+    problem: str = ""
 
     def __post_init__(self) -> None:
         _need(self.text, "Say what is to be done.")
@@ -106,7 +108,7 @@ class SignOff:
 
     def as_printed(self) -> SignOff:
         def marked(text: str) -> str:
-            return f"Last time's: {text}" if text in self.carried_over else text
+            return f"Written about an earlier sample: {text}" if text in self.carried_over else text
 
         comments = {name: marked(text) for name, text in self.comments.items()}
         return replace(self, conclusion=marked(self.conclusion), comments=comments)

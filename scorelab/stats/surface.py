@@ -70,13 +70,15 @@ def vus_from_confusion(confusion: ArrayLike) -> float:
 class ROCSurface:
     """`middle[j, i]` is the middle class's true rate at `rates[i]` for the low class, `rates[j]` the high.
 
-    `first_cuts[i]` and `second_cuts[j]` are the scores at which those rates are reached.
+    `first_cuts[i]` and `second_cuts[j]` are the scores at which those rates are reached. `foot[i]`
+    is the high class's rate at which the surface meets the floor, or 1 if it does not.
     """
 
     rates: Array
     middle: Array
     first_cuts: Array
     second_cuts: Array
+    foot: Array
 
 
 def _middle_lost(own: Array, middle: Array, rates: Array) -> tuple[Array, Array]:
@@ -93,4 +95,5 @@ def roc_surface(tally: ClassTally, points: int = 51) -> ROCSurface:
     below, first = _middle_lost(low, middle, rates)
     above, second = _middle_lost(1 - high[::-1], 1 - middle[::-1], rates)
     heights = np.maximum(1 - below - above[:, None], 0)
-    return ROCSurface(rates, heights, tally.scores[first], tally.scores[::-1][second])
+    foot = np.interp(1 - below, 1 - middle[::-1], 1 - high[::-1])
+    return ROCSurface(rates, heights, tally.scores[first], tally.scores[::-1][second], foot)

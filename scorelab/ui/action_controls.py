@@ -10,17 +10,19 @@ from typing import Any
 
 import streamlit as st
 
-from scorelab.errors import InputError
+from scorelab.errors import InputError, shortened
 from scorelab.export import html_parts
 from scorelab.library.models import histories
 from scorelab.report.judgements import keys_of
 from scorelab.report.review import action_of
+from scorelab.report.story import Story
 from scorelab.spec.sign_off import Recommendation
 from scorelab.ui.forms import Form
 from scorelab.ui.show import message
 from scorelab.ui.workspace import Workspace
 
 _WHAT, _OWNER, _DUE, _NOTE = "What will be done", "Owner", "Due", "Note on closing it"
+_PROBLEM = "For the problem"
 _EDITED, _ERROR = "edited action", "action error"
 Store = Callable[[Recommendation], object]
 
@@ -112,7 +114,7 @@ def _filed_keys(workspace: Workspace) -> set[str]:
     return set()
 
 
-def recommend(workspace: Workspace) -> None:
+def recommend(workspace: Workspace, story: Story) -> None:
     keys, form = keys_of(workspace.loaded()), Form(workspace.typed, "new action")
 
     def change(key: str, new: Recommendation | None) -> None:
@@ -132,7 +134,15 @@ def recommend(workspace: Workspace) -> None:
         each.key == workspace.opened[_EDITED][1] for each in workspace.spec.pack.recommendations
     ):
         return
+    problems = {each.keys[0]: shortened(each.text, 140) for each in story.problems}
+
+    def new() -> Recommendation:
+        answered = form[_PROBLEM] if form[_PROBLEM] in problems else ""
+        return Recommendation(**_filled(form), **keys, problem=answered)
+
     _boxes(form)
-    add = partial(_submit, workspace, form, lambda: store(Recommendation(**_filled(form), **keys)))
+    if problems:
+        form.choice(_PROBLEM, problems, nothing="None in particular")
+    add = partial(_submit, workspace, form, lambda: store(new()))
     st.button("Add the recommendation", type="primary", on_click=add)
     _error(workspace, form)

@@ -101,20 +101,7 @@ class ClassControls:
                 bool(choice.cuts),
                 lambda on: self._set("cuts", USUAL_LGD_CUTS if on else None),
             )
-        if choice.cuts:
-            for at, (label, column) in enumerate(
-                zip(("Low up to", "High from"), st.columns(2), strict=True)
-            ):
-                with column:
-                    bound(
-                        st.number_input,
-                        label,
-                        float(choice.cuts[at]),
-                        partial(self._set_one, "cuts", at),
-                        step=0.05,
-                        format="%g",
-                    )
-        elif choice.outcome:
+        if choice.outcome and not choice.cuts:
             labels = label_choices(table, choice.outcome)
             for at, name in enumerate(CLASSES):
                 pick_many(
@@ -122,6 +109,26 @@ class ClassControls:
                     labels,
                     choice.classes[at],
                     partial(self._set_one, "classes", at),
+                )
+
+    def class_cuts(self) -> None:
+        """Where an amount is cut in three. They change the volume, so they stay in sight."""
+        if not (cuts := self.choice.cuts):
+            return
+        with st.container(horizontal=True):
+            for at, label in enumerate(("Low up to", "High from")):
+                change = partial(self._set_one, "cuts", at)
+                about = (
+                    f"The classes are cut at these values of {as_label(str(self.choice.outcome))}."
+                )
+                bound(
+                    st.number_input,
+                    label,
+                    float(cuts[at]),
+                    change,
+                    step=0.05,
+                    format="%g",
+                    help=about,
                 )
 
     def _modelling(self) -> None:
@@ -198,6 +205,7 @@ class ClassControls:
             )
 
     def cut_offs(self, sample: Sample) -> None:
+        self.class_cuts()
         view = class_views(sample, self.spec)[0]
         shares, now = (
             shares_of_cases(sample, view),
@@ -219,6 +227,7 @@ class ClassControls:
             )
             self._set("cut_offs", tuple(float(shares[at]) for at in moved))
 
+        caption("The sliders cut the score and move the red dot. The volume stays.")
         for which, label in enumerate(
             ("Cut-off between low and middle", "Cut-off between middle and high")
         ):

@@ -21,6 +21,7 @@ from scorelab.ui.door import door, sign_out_button
 from scorelab.ui.draft_controls import keep_sample_control, saving_state, undo_notice
 from scorelab.ui.fitted_models import fitted_models_notice
 from scorelab.ui.menu import MENU, TITLES, UNLISTED, link, script_of
+from scorelab.ui.menu_lights import menu_style, work_out_lights
 from scorelab.ui.saving import is_unsaved, save
 from scorelab.ui.scope_controls import filter_button, narrowing_notice
 from scorelab.ui.session import current_workspace, forget
@@ -149,6 +150,9 @@ def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
         st.stop()
     with st.sidebar:
         _sidebar(workspace)
+    # Written again once the page is drawn. Until then it has no light of an earlier book.
+    menu, first = st.sidebar.empty(), st.session_state["first page"]
+    menu.markdown(menu_style(workspace, first), unsafe_allow_html=True)
     update_heading = _heading(name, workspace, action)
     try:
         with reporting_to(progress_bar()):
@@ -159,5 +163,7 @@ def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
             link("data", "Load a sample or set its columns on the Data page")
     save(workspace)  # last, so that no chart waits for the disk
     update_heading()
+    work_out_lights(workspace)
+    menu.markdown(menu_style(workspace, first), unsafe_allow_html=True)
     if workspace.table is None:
         _warm_up()

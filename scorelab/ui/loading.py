@@ -86,7 +86,7 @@ def next_extract(workspace: Workspace, model: str) -> None:
     st.html(html_parts.tag("p", f"The next review of {model}", "title"))
     caption(
         "It brings the model's steps, columns, thresholds and open actions, and is compared with its "
-        "last review. Last time's filter, as-of date, title, comments and judgements stay behind."
+        "last review. Its filter, as-of date, title, comments and judgements stay behind."
     )
     uploader("Upload a new extract", "next", partial(open_sample, workspace))
     refused_upload(workspace)

@@ -10,7 +10,8 @@ from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.checks.section import Exhibit, Grid
 from scorelab.export import html_parts, html_story
 from scorelab.export.html_parts import tag
-from scorelab.export.storyboard import Slide, storyboard
+from scorelab.export.slide import Slide
+from scorelab.export.storyboard import storyboard
 from scorelab.report.pack import Pack
 from scorelab.ui.menu import go_to, link
 
@@ -75,7 +76,7 @@ def present(pack: Pack) -> None:
             if pack.story
             else ""
         )
-        hint = tag("p", "The arrow keys step through the slides. Esc leaves.", "caption")
+        hint = tag("p", "A click or the arrow keys step through the slides. Esc leaves.", "caption")
         st.html(f'<div class="sl-cover">{title}{lines}<p>{verdict}</p>{hint}</div>')
     for at, slide in enumerate(slides, 1):
         with st.container(key=f"slide-{at}"):

@@ -9,10 +9,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from scorelab.charts.spec import shortened
 from scorelab.checks.formats import PERCENT, TEXT
 from scorelab.checks.section import Grid
-from scorelab.errors import counted
+from scorelab.errors import counted, shortened
 from scorelab.export import html_parts
 from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table, kind_of

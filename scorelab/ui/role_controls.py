@@ -10,8 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from scorelab.charts.spec import shortened
-from scorelab.errors import InputError
+from scorelab.errors import InputError, shortened
 from scorelab.reading.table import Table, kind_of
 from scorelab.report.plain_words import capitalised
 from scorelab.sample.drops import ALREADY_IN_DEFAULT

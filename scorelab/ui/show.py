@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from itertools import chain, groupby
 from typing import Any
 
@@ -18,10 +17,11 @@ from scorelab.charts.spec import Plot
 from scorelab.checks.findings import Finding, problems, worst_first
 from scorelab.checks.formats import PROFILE, Format
 from scorelab.checks.glossary import GLOSSARY
-from scorelab.checks.section import Exhibit, Grid, Section, led_by
+from scorelab.checks.section import Exhibit, Grid, Section, led_by, part_of
 from scorelab.errors import InputError, Remedy, without_flags
 from scorelab.export import html_parts
 from scorelab.progress import Listener
+from scorelab.report.key_figures import figure_of
 from scorelab.report.problems import problems_of
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
@@ -29,7 +29,7 @@ from scorelab.ui.workspace import Workspace
 _PROGRESS_SECONDS, _ROWS_IN_ANY_WINDOW = 0.2, 15
 # The table would size that column by its first rows, and cut off Φ and Ψ.
 _VERDICT_WIDTH = 115
-FINDING, _IN_SIGHT = "finding", 3
+FINDING, _IN_SIGHT, _MOST_BESIDE_A_FAULT = "finding", 3, 4
 Controls = Callable[[], object]
 
 
@@ -53,7 +53,7 @@ def caption(text: str) -> None:
 
 def findings(found: Sequence[Finding]) -> None:
     if found:
-        st.html(html_parts.findings([replace(f, text=without_flags(f.text)) for f in found]))
+        st.html(html_parts.findings(found))
 
 
 def remedies(workspace: Workspace, offered: Sequence[Remedy], key: str) -> None:
@@ -181,7 +181,8 @@ def _wanted(section: Section) -> Finding | None:
     linked = (
         found for found in section.findings if link_key(found) == st.query_params.get(FINDING)
     )
-    return next(chain(linked, (each.lead for each in problems_of(section.findings))), None)
+    worst = (each.lead for each in problems_of(section.findings) if each.lead.check.chart)
+    return next(chain(linked, worst), None)
 
 
 def _problems_first(found: Sequence[Finding]) -> None:
@@ -200,14 +201,8 @@ def evidence(section: Section) -> None:
     if len(titles) == 1:
         exhibits(section.parts[0].exhibits(), section.title)
     elif titles:
-        wanted = (
-            found.part
-            for found in (
-                *filter(None, [_wanted(section)]),
-                *problems(worst_first(section.findings)),
-            )
-        )
-        first = next((title for title in wanted if title in titles), None)
+        wanted = *filter(None, [_wanted(section)]), *problems(worst_first(section.findings))
+        first = next((part.title for found in wanted if (part := part_of(section, found))), None)
         tabs = st.tabs(titles, key=f"tabs-{section.title}", on_change="rerun", default=first)
         for tab, part in zip(tabs, section.parts, strict=True):
             if tab.open:
@@ -218,13 +213,19 @@ def evidence(section: Section) -> None:
 
 
 def show(section: Section, controls: Controls | None = None) -> None:
+    found, usual = _wanted(section), section.chart
+    section = led_by(section, found)
+    # The usual figures would look healthy over the chart of a part that is not.
+    if found and section.chart is not usual and (own := figure_of(found)):
+        marked = replace(own, colour=theme.SIGNS.get(found.level))
+        section = replace(section, figures=[marked, *section.figures[:_MOST_BESIDE_A_FAULT]])
     answer(section)
     body(section, controls)
 
 
 def body(section: Section, controls: Controls | None = None) -> None:
     """The chart with the controls and findings beside it, then the detail."""
-    section, beside = led_by(section, _wanted(section)), st.container()
+    beside = st.container()
     if section.chart:
         left, beside = st.columns([11, 9], gap="large")
         with left:

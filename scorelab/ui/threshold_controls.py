@@ -10,8 +10,16 @@ import streamlit as st
 
 from scorelab.checks.formats import share
 from scorelab.errors import InputError
+from scorelab.export.html_parts import tag
 from scorelab.library.policies import delete_policy, named_policies, save_policy
-from scorelab.spec.policy import IN_PERCENT, SMALLEST_SIZES, TITLES, Policy
+from scorelab.spec.policy import (
+    EVIDENCE,
+    GROUPS,
+    IN_PERCENT,
+    LIMITS,
+    TITLES,
+    Policy,
+)
 from scorelab.ui.forms import Form
 from scorelab.ui.number_boxes import number_box
 from scorelab.ui.show import caption, message
@@ -23,13 +31,13 @@ _LEVELS = 0.9, 0.95, 0.99
 
 def _limits(workspace: Workspace, names: Sequence[str]) -> None:
     for name in names:
-        label, path = TITLES[name], f"policy.{name}"
+        label, path, about = TITLES[name], f"policy.{name}", LIMITS[name]["about"]
         if name in IN_PERCENT:
             share_box: dict = {"percent": True, "limits": (0, 100), "usual": (1, 100)}
-            number_box(workspace, label, path, optional=False, width=230, **share_box)
+            number_box(workspace, label, path, optional=False, width=230, help=about, **share_box)
         else:
             scale = {"step": 1} if name == "fewest_defaults" else {"step": 0.01, "format": "%g"}
-            setting(workspace, st.number_input, label, path, width=230, **scale)
+            setting(workspace, st.number_input, label, path, width=230, help=about, **scale)
 
 
 def _named_policies(workspace: Workspace) -> None:
@@ -56,6 +64,21 @@ def _named_policies(workspace: Workspace) -> None:
             st.rerun()
 
 
+def _level_and_seed(workspace: Workspace) -> None:
+    levels = sorted({*_LEVELS, level := workspace.spec.policy.confidence_level})
+    pick_one(
+        "Confidence level",
+        levels,
+        level,
+        partial(workspace.change, "policy.confidence_level"),
+        names={each: share(each) for each in levels},
+        width=130,
+        help="Of every interval.",
+    )
+    about = "For the resampled bands and the folds."
+    setting(workspace, st.number_input, "Seed", "seed", min_value=0, step=1, width=130, help=about)
+
+
 def edit_thresholds(workspace: Workspace) -> None:
     caption(
         "These thresholds belong to this review and its model. Another file starts with the defaults."
@@ -66,25 +89,13 @@ def edit_thresholds(workspace: Workspace) -> None:
                 _named_policies(workspace)
             except InputError as error:
                 message(str(error), error=True)
-    with st.container(horizontal=True):
-        _limits(workspace, [name for name in TITLES if name not in SMALLEST_SIZES])
-        levels = sorted({*_LEVELS, level := workspace.spec.policy.confidence_level})
-        names = {each: share(each) for each in levels}
-        pick_one(
-            "Confidence level",
-            levels,
-            level,
-            partial(workspace.change, "policy.confidence_level"),
-            names=names,
-            width=230,
-        )
-        setting(workspace, st.number_input, "Seed", "seed", min_value=0, step=1, width=230)
-    caption(
-        "The smallest sizes that matter. Under its size, a result is a note. A PD or "
-        "an LGD is red only when its gap is clearly beyond that size."
-    )
-    with st.container(horizontal=True):
-        _limits(workspace, SMALLEST_SIZES)
+    for group, about in GROUPS.items():
+        with st.container(gap="xsmall"):
+            st.html(tag("p", group, "title") + tag("p", about, "caption"))
+            with st.container(horizontal=True):
+                _limits(workspace, [name for name in LIMITS if LIMITS[name]["group"] == group])
+                if group == EVIDENCE:
+                    _level_and_seed(workspace)
     st.button(
         "Back to the default thresholds",
         on_click=workspace.change,

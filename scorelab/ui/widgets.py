@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from scorelab.charts.spec import shortened
+from scorelab.errors import shortened
 from scorelab.ui.workspace import Workspace
 
 _CLICK_WHEN_DRAWN = """<script>(function click(tries) {

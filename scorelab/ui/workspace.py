@@ -7,6 +7,7 @@ from operator import attrgetter
 from threading import Lock
 from typing import Any
 
+from scorelab.checks.check import Level
 from scorelab.checks.samples import main_sample
 from scorelab.checks.section import Section
 from scorelab.errors import InputError, Remedy
@@ -122,6 +123,8 @@ class Workspace:
     # The filed review that this one is meant to correct.
     corrects: int | None = None
     keeping: Keeping = field(default_factory=Keeping)
+    # Each page's light, once the book in hand has been reviewed.
+    lights: dict[str, Level] | None = None
     # Work that other files have taken the place of, the latest last.
     replaced: list[tuple[Work, Keeping]] = field(default_factory=list)
 
@@ -196,7 +199,7 @@ class Workspace:
         )
         if files:
             table = table or (self.as_read if is_read else None) or files.table(choices)
-            self.book = resolve(table, choices)
+            self.book, self.lights = resolve(table, choices), None
         if not is_read:
             self.inbox = replace(self.inbox, refused=None, refused_development=None, error=None)
         self.files, self.as_read, self.choices = files, table, choices

@@ -128,7 +128,7 @@ def team(browser, library, tmp_path):
 def test_a_team_shares_what_is_filed_and_no_draft(team, tmp_path):
     first = sign_in(team(), "first").upload(book(tmp_path, 2021, 2)).visit("Summary")
     first.click_text("Overrule a light").choose_like("Light", "The overall verdict")
-    first.choose_like("Your light", "Amber").type("Reason", "An add-on.").click("Overrule")
+    first.choose_like("Your light", "Amber").type("Reason", "An add-on.").click("Set the light")
     first.click_text("File the review").type("Model name", "SME").click("File this review")
     first.visit("Data").upload(book(tmp_path, 2022)).visit("Committee pack").type(
         "Title", "Private"

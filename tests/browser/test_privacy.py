@@ -112,7 +112,9 @@ def test_users_text_stays_text_on_every_page_and_no_request_leaves(user, tmp_pat
             assert user.page.evaluate(MARKUP) == [], title
         assert user.page.evaluate(MARKUP) == [], title
     user.visit("Summary").click_text("Overrule a light").choose("Your light", "● Green")
-    user.choose_like("Light", "overall").type("Reason", " ".join(HOSTILE)).click_text("Overrule")
+    user.choose_like("Light", "overall").type("Reason", " ".join(HOSTILE)).click_text(
+        "Set the light"
+    )
     assert user.reads("overruled to").page.evaluate(MARKUP) == []
     assert user.click("Present").page.evaluate(MARKUP) == []
     user.page.keyboard.press("Escape")

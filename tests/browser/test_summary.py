@@ -37,13 +37,17 @@ def test_on_a_seven_row_table(user, tmp_path):
 def test_a_judgement_and_its_draft_outlive_a_refresh_and_reach_next_year(user, tmp_path):
     (path := tmp_path / "grades.csv").write_text(GRADE_TABLE)
     user.upload(path).visit("Summary").click_text("Overrule a light")
-    user.choose_like("Light", "grade BB").choose("Your light", "▲ Amber").click_text("Overrule")
+    user.choose_like("Light", "grade BB").choose("Your light", "▲ Amber").click_text(
+        "Set the light"
+    )
     user.reads("Give a reason", "Overall red")
     user.main.get_by_label("Reason", exact=True).press_sequentially("An add-on")
     user.page.wait_for_timeout(400)
     user.settle().page.reload()
     expect(user.main.get_by_label("Reason", exact=True)).to_have_value("An add-on")
-    user.settle().click_text("Overrule").reads("Overall amber by the validator's", "Computed: red")
+    user.settle().click_text("Set the light").reads(
+        "Overall amber by the validator's", "Computed: red"
+    )
     user.click_text("Recommendations").type("What will be done", "Recalibrate").type(
         "Owner", "Modelling"
     )

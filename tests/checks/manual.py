@@ -32,6 +32,7 @@ def manual():
             + f", times {check.scale.times:.2f}" * (check.scale.times != 1),
             f"{check.scale.glaring:g}",
             check.at_worst.title(),
+            check.chart.value if check.chart else "",
         ]
         for check in checks
         if check.scale
@@ -45,7 +46,7 @@ def manual():
         + table(
             "Tests",
             "The first four are the headline tests. The value is what a finding reports.",
-            ["Id", "Value", "Smallest size, with its default", "Glaring", "At worst"],
+            ["Id", "Value", "Smallest size, with its default", "Glaring", "At worst", "Chart"],
             tests,
         )
         + table(

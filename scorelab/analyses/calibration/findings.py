@@ -18,6 +18,7 @@ from scorelab.checks.formats import RATE, TWO
 from scorelab.checks.groups import Groups, past_periods
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, note, untested
+from scorelab.checks.onset import cases_at_fault, with_onset
 from scorelab.checks.samples import every_case
 from scorelab.checks.scales import PD_GAP
 from scorelab.checks.words import PAST, named_parts, too
@@ -26,7 +27,7 @@ from scorelab.sample.grading import is_rated
 from scorelab.sample.periods import MONTHS
 from scorelab.sample.sample import Sample
 from scorelab.stats.backtests import excess_rate_p
-from scorelab.stats.default_rates import Rates
+from scorelab.stats.default_rates import Rates, rates_by_group
 from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.inputs import Array
 
@@ -99,6 +100,8 @@ def order_findings(found: PdBacktest, column: str, judge: Judge) -> Iterator[Fin
             fails=f"Default rates are clearly out of order: {pairs(np.flatnonzero(failing))}"
             if failing.any()
             else f"Default rates are out of order: {pairs([at])}",
+            plain=f"Default rates are out of order: {RATE(rates[at])} defaulted in grade "
+            f"{grades[at]}, but {RATE(rates[at + 1])} in the riskier {grades[at + 1]}",
             holds=f"Default rates are out of order only within their noise ({pairs(falls)})"
             if len(falls)
             else "Default rates rise in the order of the grades",
@@ -143,7 +146,9 @@ def parts_finding(cycle: Cycle, noun: str, groups: Groups, column: str, judge: J
     elif failing.any() and not excuse:
         excuse = as_history(cycle, failing[groups.place], rates.excess[at], judge)
     worst = _against(rates, at)
-    where = f", where {worst}" if len(named) == 1 else f". In {quoted(names[at])}, {worst}"
+    where = (
+        f", where {worst}" if len(named) == 1 else f", most in {quoted(names[at])}, where {worst}"
+    )
     return judge.test(
         Test(
             check=check,
@@ -255,9 +260,26 @@ def slope_findings(found: PdBacktest, column: str, judge: Judge) -> Iterator[Fin
             std_error=line.slope_error,
             basis=basis_of(found.sample),
             fails=f"{stated}, which leaves the PD {off}",
-            plain=f"The PD is {off}",
+            plain=f"The PD is {off}, by up to {abs(gap):,.0%} of itself",
             holds=f"{stated}, but no grade's PD is too low for it"
             if prudent
             else f"{stated}, not clearly other than 1",
         )
     )
+
+
+def with_its_onset(
+    found: PdBacktest,
+    periods: Groups | None,
+    judge: Judge,
+    judged: Finding,
+    groups: Groups | None = None,
+) -> Finding:
+    if periods is None or not judged.is_problem:
+        return judged
+    chosen = cases_at_fault(judged, groups, len(found.pds))
+    cases, count = found.sample.represented.take(chosen), len(periods.names)
+    rates = rates_by_group(cases, found.pds[chosen], periods.place[chosen], count)
+    # Defaults vary as much as there are of them, and there are more than the PD says.
+    errors = rates.relative_error * math.sqrt(max(1 + judged.value, 1))
+    return with_onset(judged, periods, rates.excess, errors, judge)

@@ -21,14 +21,16 @@ from scorelab.analyses.calibration.findings import (
     order_findings,
     parts_finding,
     slope_findings,
+    with_its_onset,
 )
 from scorelab.analyses.calibration.portfolio import explaining, portfolio_finding
 from scorelab.charts.spec import Axis
 from scorelab.checks import sources
 from scorelab.checks.analysis import Analysis, Record, is_binary, viewed
-from scorelab.checks.data_flaws import flaws_of
+from scorelab.checks.causes import Chart
+from scorelab.checks.data_flaws import Footing, flaws_of
 from scorelab.checks.declared import Calibration
-from scorelab.checks.findings import shown_in
+from scorelab.checks.findings import Finding
 from scorelab.checks.formats import COUNT, FOUR, P_VALUE, RATE, span
 from scorelab.checks.groups import Groups, groupings
 from scorelab.checks.judge import Judge
@@ -41,7 +43,6 @@ from scorelab.spec.spec import Spec
 from scorelab.spec.view import View
 from scorelab.stats.default_rates import Rates
 
-_FURTHER = "Further tests"
 _METHOD = (
     "The Jeffreys test gives p = BetaCDF(PD; D + ½, N − D + ½) for N cases with D defaults and their "
     "mean PD. It is one-sided: a small p means that the PD is too low. For provisions, both sides "
@@ -87,25 +88,31 @@ def _figures(found: PdBacktest, spec: Spec) -> list[KeyFigure]:
 def calibration_section(sample: Sample, spec: Spec, judge: Judge, view: View) -> Section:
     cycle, column = cycle_of(sample, spec.policy.correlation), str(sample.roles.pd)
     found, portfolio = cycle.found, portfolio_finding(cycle, column, judge)
-    of_grades = [
-        parts_finding(cycle, "grade", found.as_groups, column, judge),
+    slicings, flaws = groupings(found.sample, spec.period), flaws_of(sample)
+    dated = partial(with_its_onset, found, slicings.get(spec.period), judge)
+
+    def resting_on(footing: Footing, judged: Finding) -> Finding:
+        return shaken(judged, flaws[footing].reason) if footing in flaws else judged
+
+    findings = [
+        dated(portfolio),
+        *(resting_on("date", each) for each in latest_findings(cycle, column, judge)),
+        dated(parts_finding(cycle, "grade", found.as_groups, column, judge), found.as_groups),
         *best_grades_findings(cycle, column, judge),
         *order_findings(found, column, judge),
     ]
-    findings, parts = (
-        [portfolio, *shown_in("By grade", of_grades)],
-        [Part("By grade", partial(by_grade, cycle, spec))],
-    )
-    for noun, groups in groupings(found.sample, spec.period).items():
+    parts = [Part("By grade", partial(by_grade, cycle, spec), Chart.BY_GRADE)]
+    for noun, groups in slicings.items():
         if len(groups.names) > 1:
             judged = parts_finding(cycle, noun, groups, column, judge)
-            flaw = flaws_of(sample).get("segment" if noun == "segment" else "date")
-            findings += shown_in(f"By {noun}", [shaken(judged, flaw.reason) if flaw else judged])
-            parts.append(Part(f"By {noun}", partial(by_group, cycle, noun, groups, spec, view)))
-    for judged in shown_in(f"By {spec.period}", latest_findings(cycle, column, judge)):
-        flaw = flaws_of(sample).get("date")
-        findings.insert(1, shaken(judged, flaw.reason) if flaw else judged)
-    findings += shown_in(_FURTHER, slope_findings(found, column, judge))
+            if noun == "segment":
+                findings.append(resting_on("segment", dated(judged, groups)))
+            else:
+                findings.append(resting_on("date", judged))
+            chart = Chart.BY_SEGMENT if noun == "segment" else Chart.BY_PERIOD
+            exhibits = partial(by_group, cycle, noun, groups, spec, view)
+            parts.append(Part(f"By {noun}", exhibits, chart))
+    findings += slope_findings(found, column, judge)
     grades = Axis(sample.roles.grade or "PD", labels=tuple(found.grades))
     return Section(
         "Calibration",
@@ -113,7 +120,7 @@ def calibration_section(sample: Sample, spec: Spec, judge: Judge, view: View) ->
         _figures(found, spec),
         rates_plot("Predicted against observed", grades, found.by_grade, spec, view),
         [*findings, *coverage_findings(sample, found)],
-        [*parts, Part(_FURTHER, partial(further_tests, cycle, spec))],
+        [*parts, Part("Further tests", partial(further_tests, cycle, spec))],
         _METHOD,
         (sources.ECB, sources.PLUTO),
     )

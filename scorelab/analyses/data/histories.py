@@ -8,9 +8,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from scorelab.charts.spec import shortened
 from scorelab.checks.formats import TEXT
 from scorelab.checks.section import Grid
+from scorelab.errors import shortened
 from scorelab.reading.built import Built, Fates
 from scorelab.reading.numbers import number_text
 from scorelab.reading.table import Table

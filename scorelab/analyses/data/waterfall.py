@@ -106,7 +106,7 @@ def rows_grid(sample: Sample) -> Grid:
     rows = [(each.step, each.rows, each.defaults, each.remaining) for each in waterfall_of(sample)]
     grid = Grid(
         "Rows",
-        {"Rows": TEXT, "Number": COUNT, "Defaults among them": COUNT, "Remaining": COUNT},
+        {"Step": TEXT, "Number": COUNT, "Defaults among them": COUNT, "Remaining": COUNT},
         rows,
         f"Step by step, from the rows read to those used. {definition_of(sample)}".strip(),
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -39,7 +38,7 @@ from scorelab.checks.shared_results import (
     scores_of,
 )
 from scorelab.checks.words import direction_words, interval_words
-from scorelab.errors import InputError, joined
+from scorelab.errors import InputError, joined, short_names
 from scorelab.sample.sample import Sample, common_rows, need_varying_outcome
 from scorelab.spec.roles import Score
 from scorelab.spec.spec import Spec
@@ -120,47 +119,40 @@ def _sample_findings(sample: Sample, spec: Spec, judge: Judge) -> Iterator[Findi
     yield from map(uncounted, paired) if is_binary(spec) else paired
 
 
-def _grids(sample: Sample, spec: Spec) -> list[Grid]:
-    rows = []
-    for score in scores_of(sample):
-        r = concordance_of(sample, score)
-        area = auc_of(sample, score).value if sample.binary else math.nan
-        rows.append(
-            (
-                score.column,
-                r.c_index,
-                r.std_error,
-                r.rga,
-                r.rga_normalised,
-                r.c_rescaled,
-                r.somers_d,
-                area,
-            )
-        )
-    columns = {
-        "Model": TEXT,
-        "C index": FOUR,
-        "Std. error": FOUR,
-        "RGA": FOUR,
-        "Normalised RGA": FOUR,
+def _measures(sample: Sample) -> Grid:
+    scores = scores_of(sample)
+    results = [concordance_of(sample, score) for score in scores]
+    measures = {
+        "C index": "c_index",
+        "Std. error": "std_error",
+        "RGA": "rga",
+        "Normalised RGA": "rga_normalised",
+        "(C+1)/2": "c_rescaled",
+        "Somers' D": "somers_d",
     }
-    columns |= {"(C+1)/2": FOUR, "Somers' D": FOUR, "AUROC": FOUR}
-    grids = [
-        Grid("Measures", columns, rows, "" if sample.binary else "AUROC needs a binary outcome.")
-    ]
-    return grids + paired_grids(
+    rows = [(title, *(getattr(each, name) for each in results)) for title, name in measures.items()]
+    if sample.binary:
+        rows.append(("AUROC", *(auc_of(sample, score).value for score in scores)))
+    names = short_names(score.column for score in scores).values()
+    # The space keeps a score of that very name in a column of its own.
+    return Grid("Measures", {"Measure ": TEXT} | dict.fromkeys(names, FOUR), rows)
+
+
+def _paired_tests(sample: Sample, spec: Spec) -> list[Grid]:
+    return paired_grids(
         sample,
         concordance_test,
         spec.policy.confidence_level,
         method="Paired jackknife test",
         difference="Difference in C",
-        shown_as=FOUR,
+        shown_as=THREE,
     )
 
 
 def concordance_section(reviewed: Sample, spec: Spec, judge: Judge) -> Section:
     need_varying_outcome(sample := common_rows(reviewed))
-    figures, verdicts = [], []
+    figures: list[KeyFigure] = []
+    verdicts: list[str] = []
     findings: list[Finding] = []
     for score in scores_of(sample):
         result, colour = concordance_of(sample, score), colour_of(sample, score)
@@ -168,7 +160,7 @@ def concordance_section(reviewed: Sample, spec: Spec, judge: Judge) -> Section:
             power_of(sample, score).interval(spec.policy.confidence_level),
             measure_of(sample)[2],
         )
-        figures += [
+        cards = [
             KeyFigure(
                 f"C index · {score.column}",
                 THREE(result.c_index),
@@ -182,6 +174,7 @@ def concordance_section(reviewed: Sample, spec: Spec, judge: Judge) -> Section:
                 colour,
             ),
         ]
+        figures += cards[: 1 if len(scores_of(sample)) > 2 and verdicts else 2]
         verdicts.append(
             f"{THREE(result.c_index)} for {score.column}{' (backwards)' * (result.c_index < 0)}"
         )
@@ -194,9 +187,10 @@ def concordance_section(reviewed: Sample, spec: Spec, judge: Judge) -> Section:
         figures,
         _chart(sample),
         [*findings, *_sample_findings(sample, spec, judge), *common_rows_note(reviewed)],
-        [Part("Measures", lambda: _grids(sample, spec))],
+        [Part("Paired tests", lambda: _paired_tests(sample, spec))] if verdicts[1:] else [],
         _METHOD,
         (sources.AGOSTO,),
+        beside=_measures(sample),
     )
 
 

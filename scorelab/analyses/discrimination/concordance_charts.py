@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from scorelab.charts import theme
-from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis, shortened
+from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis
+from scorelab.errors import shortened
 from scorelab.stats.concordance import Concordance
 from scorelab.stats.curves import DRAWING_TOLERANCE, Curve, points_to_draw
 from scorelab.stats.inputs import Array
@@ -44,7 +45,7 @@ def concordance_plot(models: Sequence[tuple[str, str, Concordance]], outcome: st
         Axis(f"Share of {outcome}", percent=True, limits=_span(series)),
         series,
         square=_span(series) == (0, 1),
-        caption=f"The C index of {shortened(name, 40)} is the shaded area, as a share of the area "
+        caption=f"The C index of {shortened(name)} is the shaded area, as a share of the area "
         "between the diagonal and the Lorenz curve, which a perfect order would give.",
     )
 

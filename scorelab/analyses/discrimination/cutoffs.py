@@ -65,11 +65,11 @@ def dip_findings(
 
 def _rule(model: Scored, cut: CutOff) -> str:
     side = "worse" if model.order else "below" if model.tally.higher_is == "safer" else "above"
-    score = model.text(cut.score)
+    score = model.brief_texts([cut.score])[cut.score]
     if cut.share_at_score > 1 - 1e-6:
         return f"{score} and {side}"
     return (
-        f"{side}{' than' if model.order else ''} {score}, and {cut.share_at_score:.0%} at {score}"
+        f"{side}{' than' if model.order else ''} {score}, plus {cut.share_at_score:.0%} of its ties"
     )
 
 
@@ -161,7 +161,7 @@ def _figures(model: Scored, fit: Binormal | None, cut: CutOff, spec: Spec) -> li
         KeyFigure(
             f"Approved bad rate · {model.name}",
             RATE(cut.approved_bad_rate),
-            f"The cut-off is {model.text(cut.score)}",
+            f"The cut-off is {model.brief_texts([cut.score])[cut.score]}",
             model.colour,
         ),
         KeyFigure(

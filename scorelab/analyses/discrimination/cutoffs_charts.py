@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from scorelab.charts.roc import DASHED
 from scorelab.charts.scored import Scored
 from scorelab.charts.spec import Axis, Line, Plot, Points, Series, share_axis
 from scorelab.stats.binormal import Binormal
@@ -24,7 +25,7 @@ def bad_rate_plot(
         if fit:
             rates = [fit.approved_bad_rate(rate, tally.bad_rate) for rate in _RATES[::3]]
             series.append(
-                Line(f"{name}, binormal", _RATES[::3], rates, colour, dash="dash", width=1.4)
+                Line(f"{name}, binormal", _RATES[::3], rates, colour, False, dash="dash", width=1.4)
             )
         at_marks = approved_bad_rates(tally, np.array(marked))
         series.append(Points(name, marked, at_marks, colour, in_legend=False))
@@ -34,5 +35,5 @@ def bad_rate_plot(
         share_axis("Rejection rate"),
         Axis("Bad rate of the approved", percent=True, limits=(0, top)),
         series,
-        caption="The dots mark the chosen cut-off and the best slice.",
+        caption=f"The dots mark the chosen cut-off and the best slice. {DASHED * any(fits)}".strip(),
     )

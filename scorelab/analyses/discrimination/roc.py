@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 
 from scorelab.analyses.discrimination.roc_charts import (
@@ -59,7 +60,7 @@ from scorelab.stats.curves import Curve, ks, lift
 from scorelab.stats.h_measure import h_measure
 from scorelab.stats.inference import Comparison, z_test
 
-BINORMAL_FIT, DISTRIBUTIONS = "Binormal fit", "Score distributions"
+BINORMAL_FIT = "Binormal fit"
 _EIGHT = Format(".8f", "0.00000000")
 _METHOD = (
     "The AUC is the share of good–bad pairs that the score ranks correctly, with tied pairs "
@@ -96,19 +97,23 @@ def roc_chart(sample: Sample, band_level: float | None, seed: int) -> Plot:
     return roc_plot(models, fitted_models(sample), bands, caption)
 
 
-def key_figures(sample: Sample, score: Score, spec: Spec) -> list[KeyFigure]:
-    result, colour = auc_of(sample, score), colour_of(sample, score)
-    interval = span(gini_interval(result, spec.policy.confidence_level), PERCENT)
-    shape = TWO(fit_of(sample, score).shape)
-    return [
-        KeyFigure(
-            f"Gini · {score.column}",
-            PERCENT(result.gini),
-            interval_words(spec, interval, SCORE_INTERVAL),
-            colour,
-        ),
-        KeyFigure(f"Shape · {score.column}", shape, shape_detail(sample, score, spec), colour),
-    ]
+def _key_figures(sample: Sample, spec: Spec) -> Iterator[KeyFigure]:
+    """Five at most for up to three scores. Several challengers have their shapes in the table."""
+    first, *challengers = sample.roles.scores
+    for score in sample.roles.scores:
+        result, colour, name = auc_of(sample, score), colour_of(sample, score), score.column
+        interval = gini_interval(result, spec.policy.confidence_level)
+        detail = interval_words(spec, span(interval, PERCENT), SCORE_INTERVAL)
+        if score != first:
+            detail = f"AUC {THREE(result.value)} · {detail}"
+        yield KeyFigure(f"Gini · {name}", PERCENT(result.gini), detail, colour)
+        if score == first:
+            ends = span(((1 + interval.low) / 2, (1 + interval.high) / 2), THREE)
+            detail = interval_words(spec, ends, SCORE_INTERVAL)
+            yield KeyFigure(f"AUC · {name}", THREE(result.value), detail, colour)
+        if score == first or len(challengers) == 1:
+            shape = TWO(fit_of(sample, score).shape)
+            yield KeyFigure(f"Shape · {name}", shape, shape_detail(sample, score, spec), colour)
 
 
 @per_sample
@@ -202,13 +207,13 @@ def roc_section(reviewed: Sample, spec: Spec, judge: Judge, view: View) -> Secti
     sentences = [
         f"{score.column} has a Gini of {PERCENT(auc_of(sample, score).gini)} and "
         f"{strength(sample, score, spec)}."
-        for score in scores
+        for score in scores[: 2 if len(scores) == 2 else 1]
     ]
     against_first = [pair for pair in pairs if pair[0] == scores[0]]
     return Section(
         "ROC and shape",
         " ".join(sentences),
-        [figure for score in scores for figure in key_figures(sample, score, spec)],
+        list(_key_figures(sample, spec)),
         roc_chart(sample, spec.policy.confidence_level if view.roc_band else None, spec.seed),
         [
             gini_finding(reviewed, scores[0], spec, judge),
@@ -228,7 +233,7 @@ def roc_section(reviewed: Sample, spec: Spec, judge: Judge, view: View) -> Secti
             Part("Measures", lambda: [_measures(sample), *_paired_tests(sample, spec)]),
             Part(BINORMAL_FIT, lambda: fit_plots(models, fitted_models(sample))),
             Part("CAP and KS", lambda: [cap_plot(models), ks_plot(models)]),
-            Part(DISTRIBUTIONS, lambda: [distribution_plot(model) for model in models]),
+            Part("Score distributions", lambda: [distribution_plot(model) for model in models]),
             Part("AUC three ways", lambda: _three_routes(sample)),
         ],
         _METHOD,

@@ -13,6 +13,7 @@ from scorelab.charts import theme
 from scorelab.charts.distribution import histogram
 from scorelab.charts.roc import (
     BADS_REJECTED,
+    DASHED,
     DIAGONAL,
     GOODS_REJECTED,
     binormal_line,
@@ -45,7 +46,7 @@ def roc_plot(
         series.append(curve_line(model))
         if fit:
             series.append(binormal_line(f"{model.name}, binormal", fit, model.colour, overlay=True))
-    return roc_axes("ROC curve", series, caption)
+    return roc_axes("ROC curve", series, f"{DASHED * any(fits)} {caption}".strip())
 
 
 def _gap_line(line: Line, fit: Binormal) -> Line:
@@ -106,7 +107,7 @@ def fit_plots(models: Sequence[Scored], fits: Sequence[Binormal | None]) -> list
             bads,
             probits,
             True,
-            "Here a binormal curve is a straight line, and its slope is the shape.",
+            "Here the dashed binormal curve is a straight line, and its slope is the shape.",
         ),
     ]
 

@@ -18,7 +18,6 @@ from scorelab.checks.levels import fault, note
 from scorelab.checks.shape import ordinal_fit_of, why_shape_says_nothing
 from scorelab.checks.shared_results import (
     auc_of,
-    fit_of,
     gini_interval,
     is_under_review,
     per_sample,
@@ -30,8 +29,6 @@ from scorelab.spec.spec import Spec
 from scorelab.stats.curves import crossings, roc_curve
 from scorelab.stats.tally import runs
 
-# The likelihood's shape is shown beside the paper's once they are this far apart.
-_SHAPES_DIFFER = 0.05
 FINDS_THE_WORST, FINDS_THE_BEST = (f"is better at finding the {end}" for end in ("worst", "best"))
 
 
@@ -111,8 +108,6 @@ def _crossing_findings(sample: Sample, first: Score, second: Score) -> Iterator[
 def shape_detail(sample: Sample, score: Score, spec: Spec) -> str:
     if reason := why_shape_says_nothing(sample, score, spec):
         return f"Not meaningful: {reason}"
-    fit, shown = ordinal_fit_of(sample, score), fit_of(sample, score).shape
-    interval = fit.confidence_interval(spec.policy.confidence_level)
-    if abs(math.log(fit.shape / shown)) < _SHAPES_DIFFER and interval.low <= shown <= interval.high:
-        return interval_words(spec, span(interval, TWO), "likelihood")
-    return f"By likelihood {TWO(fit.shape)}, {interval_words(spec, span(interval, TWO))}"
+    fit = ordinal_fit_of(sample, score)
+    interval = span(fit.confidence_interval(spec.policy.confidence_level), TWO)
+    return f"By likelihood {TWO(fit.shape)}, with a {interval_words(spec, interval)}"

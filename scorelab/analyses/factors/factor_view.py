@@ -18,6 +18,7 @@ from scorelab.analyses.factors.long_list import (
 from scorelab.charts import theme
 from scorelab.charts.spec import Axis, Bars, Histogram, Plot
 from scorelab.checks.formats import COUNT, PERCENT, RATE, TEXT, THREE
+from scorelab.checks.gini_or_c_index import measure_of
 from scorelab.checks.groups import groupings
 from scorelab.checks.section import Exhibit, Grid
 from scorelab.models.factors import Factor, factor_of
@@ -159,6 +160,11 @@ def factor_exhibits(sample: Sample, spec: Spec, name: str) -> list[Exhibit]:
             f"The {measure} is of the factor as used, with its gaps. The PSI is against "
             f"the {'whole' if now is fitting else 'development'} sample."
         )
-        columns = {noun.capitalize(): TEXT, "Cases": COUNT, measure: PERCENT, "PSI": THREE}
+        columns = {
+            noun.capitalize(): TEXT,
+            "Cases": COUNT,
+            measure: measure_of(sample)[1],
+            "PSI": THREE,
+        }
         exhibits.append(Grid(f"By {noun}", columns, rows, caption))
     return exhibits

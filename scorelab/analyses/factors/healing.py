@@ -316,13 +316,8 @@ def healing_section(sample: Sample, spec: Spec, _: Judge, view: View) -> Section
             *fitting_note(sample),
         ],
         [
-            Part(
-                "Before and after",
-                lambda: [
-                    charts.bad_rate_by_quantile(before, after),
-                    charts.transformation_plot(healing),
-                ],
-            ),
+            Part("Before and after", lambda: [charts.bad_rate_by_quantile(before, after)]),
+            Part("Transformation", lambda: [charts.transformation_plot(healing)]),
             Part(
                 "Parameter",
                 lambda: [

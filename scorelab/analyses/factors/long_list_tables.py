@@ -86,10 +86,10 @@ def _amount_cells(found: AmountScreened, spec: Spec) -> Cells:
     reason = "" if found.higher_is else "Categories, coded by their means out of fold"
     return {
         "Outcome profile": (PROFILE, found.profile),
-        "C as used": (PERCENT, found.whole_gini),
-        "C index": (PERCENT, found.result.c_index),
-        "From": (PERCENT, low),
-        "To": (PERCENT, high),
+        "C as used": (THREE, found.whole_gini),
+        "C index": (THREE, found.result.c_index),
+        "From": (THREE, low),
+        "To": (THREE, high),
         "Verdict": (TEXT, verdict_of(found, spec, ())),
         "Missing": (PERCENT, found.share_missing),
         "Reason": (TEXT, reason),

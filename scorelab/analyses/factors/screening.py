@@ -30,7 +30,8 @@ from scorelab.checks import sources
 from scorelab.checks.analysis import Analysis, is_binary, never, viewed
 from scorelab.checks.declared import Data, Discrimination
 from scorelab.checks.findings import Finding
-from scorelab.checks.formats import PERCENT, TEXT
+from scorelab.checks.formats import TEXT
+from scorelab.checks.gini_or_c_index import measure_of
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, note
 from scorelab.checks.section import Grid, KeyFigure, Part, Section
@@ -166,7 +167,7 @@ def screening_section(sample: Sample, spec: Spec, _: Judge, view: View) -> Secti
         * sample.binary,
         KeyFigure(
             f"Highest {'Gini as used' if sample.binary else 'C index'}",
-            PERCENT(best.whole_gini),
+            measure_of(sample)[1](best.whole_gini),
             best.name + ", leaks apart" * (best is not inputs[0]),
         ),
     ]

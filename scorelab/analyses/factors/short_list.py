@@ -20,7 +20,8 @@ from scorelab.analyses.factors.screening_charts import VERDICTS, correlation_plo
 from scorelab.checks.counts import count_bads
 from scorelab.checks.declared import Data
 from scorelab.checks.findings import Finding, offering
-from scorelab.checks.formats import PERCENT, TEXT, TWO
+from scorelab.checks.formats import TEXT, TWO
+from scorelab.checks.gini_or_c_index import measure_of
 from scorelab.checks.levels import doubt, note
 from scorelab.checks.section import Exhibit, Grid
 from scorelab.checks.shared_results import per_sample
@@ -238,5 +239,11 @@ def short_list_exhibits(sample: Sample, spec: Spec) -> list[Exhibit]:
         "VIF is measured on the healed, normalised values. A factor stands for those whose rank correlation "
         f"with it is {_NEAR_DUPLICATE} or more."
     )
-    columns = {"Factor": TEXT, "Verdict": TEXT, measure: PERCENT, "VIF": TWO, "Stands for": TEXT}
+    columns = {
+        "Factor": TEXT,
+        "Verdict": TEXT,
+        measure: measure_of(sample)[1],
+        "VIF": TWO,
+        "Stands for": TEXT,
+    }
     return [Grid(SHORT_LIST, columns, rows, caption if rows else "It holds no factor."), *charts]

@@ -19,6 +19,7 @@ from scorelab.checks.formats import PERCENT, THREE, money_words
 from scorelab.checks.groups import Groups, latest_of, past_periods
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import note, untested
+from scorelab.checks.onset import cases_at_fault, with_onset
 from scorelab.checks.scales import LGD_GAP
 from scorelab.checks.words import HISTORY, PAST, named_parts, too
 from scorelab.errors import counted, listed, quoted
@@ -152,7 +153,8 @@ def ranking_findings(
             basis=counted(tests.sample.cases.obligors, "default"),
             named="two-sample" if initial.std_error else "ECB",
             fails=f"The generalised AUC of LGD has fallen {since}",
-            plain="The LGD estimates rank losses less well than at development",
+            plain="The LGD estimates rank losses less well than at development, with a "
+            f"generalised AUC of {THREE(tests.gauc)} against {THREE(initial.value)}",
             holds=f"The generalised AUC of LGD has not fallen clearly {since}",
         )
     )
@@ -195,7 +197,11 @@ def pools_finding(
     else:
         excuse = _as_history(tests, partial(_gap_among, tests, found.failing[groups.place]), judge)
     figures = f"{PERCENT(worst.realised)} was lost against an estimated {PERCENT(worst.estimated)}"
-    where = f", where {figures}" if len(named) == 1 else f". In {quoted(worst.name)}, {figures}"
+    where = (
+        f", where {figures}"
+        if len(named) == 1
+        else f", most in {quoted(worst.name)}, where {figures}"
+    )
     return judge.test(
         Test(
             check=check,
@@ -217,3 +223,21 @@ def pools_finding(
             holds=f"No {noun} has clearly higher{' or lower' * both} losses than its estimates",
         )
     )
+
+
+def with_its_onset(
+    tests: LgdTests,
+    periods: Groups | None,
+    judge: Judge,
+    judged: Finding,
+    groups: Groups | None = None,
+) -> Finding:
+    if periods is None or not judged.is_problem:
+        return judged
+    chosen = cases_at_fault(judged, groups, len(periods.place))
+    by_period = [_gap_among(tests, chosen, periods.place == at) for at in range(len(periods.names))]
+    gaps, sizes = np.array(
+        [(each.mean, each.degrees + 1) if each else (math.nan, 1) for each in by_period]
+    ).T
+    errors = tests.t_test.std_error * np.sqrt((tests.t_test.degrees + 1) / np.fmax(sizes, 1))
+    return with_onset(judged, periods, gaps, errors, judge)

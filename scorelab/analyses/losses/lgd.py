@@ -12,12 +12,13 @@ from scorelab.analyses.losses.findings import (
     loss_row_findings,
     pools_finding,
     ranking_findings,
+    with_its_onset,
 )
 from scorelab.charts.backtests import predicted_against_observed
 from scorelab.charts.spec import Axis, Plot, heat_map
 from scorelab.checks import sources
 from scorelab.checks.analysis import Analysis, Record, has_lgd, judged
-from scorelab.checks.findings import shown_in
+from scorelab.checks.causes import Chart
 from scorelab.checks.formats import (
     COUNT,
     P_VALUE,
@@ -158,23 +159,28 @@ def lgd_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
         Pool("Portfolio", tests.sample.cases.size, mean, tests.t_test),
         "band" if tests.pools is None else "pool",
     )
-    findings = list(gap_findings(tests, portfolio, column, judge))
-    findings += (
-        [pools_finding(tests, own, tests.by_estimate, column, judge)] if len(pools) > 1 else []
-    )
-    parts = [Part(f"By {own}", lambda: [_grid(own, [*pools, portfolio])])]
-    for noun, groups in groupings(tests.sample, spec.period).items():
+    slicings = groupings(tests.sample, spec.period)
+    dated = partial(with_its_onset, tests, slicings.get(spec.period), judge)
+    by_count, *others = gap_findings(tests, portfolio, column, judge)
+    findings = [dated(by_count), *others]
+    if len(pools) > 1:
+        judged = pools_finding(tests, own, tests.by_estimate, column, judge)
+        findings.append(dated(judged, tests.by_estimate))
+    parts = [Part(f"By {own}", lambda: [_grid(own, [*pools, portfolio])], Chart.BY_GRADE)]
+    for noun, groups in slicings.items():
         if len(found := tests.by(groups)) > 1:
-            findings += shown_in(f"By {noun}", [pools_finding(tests, noun, groups, column, judge)])
-            parts.append(Part(f"By {noun}", partial(_by_group, noun, found, level)))
-    findings += shown_in("Ranking", ranking_findings(tests, initial, spec, judge))
+            judged = pools_finding(tests, noun, groups, column, judge)
+            findings.append(dated(judged, groups) if noun == "segment" else judged)
+            chart = Chart.BY_SEGMENT if noun == "segment" else Chart.BY_PERIOD
+            parts.append(Part(f"By {noun}", partial(_by_group, noun, found, level), chart))
+    findings += ranking_findings(tests, initial, spec, judge)
     return Section(
         "LGD",
         lead_of(findings),
         _figures(tests, portfolio, spec),
         _plot("Estimated against realised LGD", "Estimated LGD", pools, level),
         [*findings, *loss_row_findings(tests.sample)],
-        [*parts, Part("Ranking", partial(_ranking_exhibits, tests, initial))],
+        [*parts, Part("Ranking", partial(_ranking_exhibits, tests, initial), Chart.LOSS_TABLE)],
         _METHOD,
         (sources.ECB,),
         columns=[str(sample.roles.lgd_realised)],

@@ -105,7 +105,7 @@ def cut_off_findings(sample: Sample) -> list[Finding]:
     today = "few" if left.any() else "none"
     text = (
         f"A cut-off seems to have been applied since development: {cut.share:.0%} of the development "
-        f"cases, and {today} of today's, lie beyond {name} {score_text(cut.last, cut.score.order)}. "
+        f"cases, and {today} of today's, lie beyond {name} {score_text(cut.last, cut.score.order, 5)}. "
         "The two samples are compared on their common range, and nothing beyond it is tested."
     )
     return [doubt(Stability.cut_off, text, name, cut.share)]

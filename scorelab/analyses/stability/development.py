@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from scorelab.analyses.stability.charts import shares_plot
 from scorelab.analyses.stability.cut_off import cut_off_findings
@@ -31,7 +32,8 @@ from scorelab.charts.scored import Scored
 from scorelab.charts.spec import Axis, Plot
 from scorelab.checks import sources
 from scorelab.checks.analysis import Analysis, Record, judged
-from scorelab.checks.findings import Finding, problems, shown_in
+from scorelab.checks.causes import Chart
+from scorelab.checks.findings import Finding, problems
 from scorelab.checks.formats import FOUR, P_VALUE, PERCENT, TEXT, THREE, TWO
 from scorelab.checks.judge import Judge
 from scorelab.checks.section import Exhibit, Grid, KeyFigure, Part, Section
@@ -77,7 +79,9 @@ def _shift_plot(shift: Shift) -> Plot:
     return replace(plot, about=shift.name)
 
 
-def _shift_exhibits(found: list[Shift], findings: dict[str, Finding], spec: Spec) -> list[Exhibit]:
+def _shift_exhibits(
+    found: list[Shift], findings: dict[str, Finding], told: list[Finding], spec: Spec
+) -> list[Exhibit]:
     scores = {score.column for score in spec.roles.scores}
     rows = [
         (
@@ -96,7 +100,9 @@ def _shift_exhibits(found: list[Shift], findings: dict[str, Finding], spec: Spec
     moved = sorted(
         (each for each in found if problems([findings[each.name]])), key=lambda each: -each.psi
     )
-    return [*map(_shift_plot, dict.fromkeys([found[0], *moved[:MOST_NAMED_SHIFTS]])), grid]
+    named = {each.about[0] for each in problems(told)}
+    drawn = found[0], *moved[:MOST_NAMED_SHIFTS], *(each for each in found if each.name in named)
+    return [*map(_shift_plot, dict.fromkeys(drawn)), grid]
 
 
 def _concentration_exhibits(found: Concentration) -> list[Exhibit]:
@@ -181,27 +187,22 @@ def development_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
         first, *others = changes
         findings.append(fall_finding(first, True, judge))
         findings += shape_findings(first, spec, judge)
-        findings += shown_in(
-            "Discrimination", (fall_finding(each, False, judge) for each in others)
-        )
-        parts.append(Part("Discrimination", lambda: _auc_grid(changes, spec)))
+        findings += (fall_finding(each, False, judge) for each in others)
+        parts.append(Part("Discrimination", lambda: _auc_grid(changes, spec), Chart.THEN_AND_NOW))
     if moved:
         by_column = shift_findings(moved, sample, judge)
-        findings += shown_in("Population stability", told_shifts(by_column, sample.roles))
-        findings += shown_in(
-            "Population stability", recalibration_findings(moved, "development", sample, judge)
-        )
+        told = [
+            *told_shifts(by_column, sample.roles),
+            *recalibration_findings(moved, "development", sample, judge),
+        ]
+        findings += told
         # With no curves to draw, the first column's shift is the main chart.
         chart = None if changes else _shift_plot(moved[0])
-        parts.append(
-            Part(
-                "Population stability",
-                lambda: _shift_exhibits(moved, by_column, spec)[bool(chart) :],
-            )
-        )
+        exhibits = partial(_shift_exhibits, moved, by_column, told, spec)
+        parts.append(Part("Population stability", lambda: exhibits()[bool(chart) :], Chart.DRIFT))
     if grades:
-        findings += shown_in("Concentration", [concentration_finding(grades, spec, judge)])
-        parts.append(Part("Concentration", lambda: _concentration_exhibits(grades)))
+        findings.append(concentration_finding(grades, spec, judge))
+        parts.append(Part("Concentration", lambda: _concentration_exhibits(grades), Chart.GRADES))
     findings += row_findings(sample)
     return Section(
         "Against development",

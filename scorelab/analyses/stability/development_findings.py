@@ -116,7 +116,8 @@ def concentration_finding(found: Concentration, spec: Spec, judge: Judge) -> Fin
             basis=counted(round(found.sizes[0]), "case"),
             at_worst="red" if ecb_level == "red" else "amber",
             fails=f"The cases have crowded into fewer grades: {variation}",
-            plain="The cases have crowded into fewer grades since development",
+            plain="The cases have crowded into fewer grades since development: two of them are "
+            f"{math.expm1(rise):,.0%} likelier to share one",
             holds=f"The cases have not crowded clearly into fewer grades: {variation}",
             untested="Concentration cannot be tested: no two cases share a grade.",
         )

@@ -25,7 +25,7 @@ from scorelab.checks.judge import Judge
 from scorelab.checks.levels import note, untested
 from scorelab.checks.words import PAST
 from scorelab.choices import Unit
-from scorelab.errors import InputError, listed, quoted
+from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.models.factors import model_outputs
 from scorelab.sample.sample import Sample
 from scorelab.spec.roles import Roles, columns_in_use
@@ -68,21 +68,33 @@ def drifts_of(
     ]
 
 
-def _moved_with_it(drifts: Sequence[Drift], roles: Roles, judge: Judge) -> str:
-    """Said where the model's own output has moved."""
-    others = [each for each in drifts if each.counts and each.subject not in _outputs(roles)]
-    moved = [each for each in others if judge.of_drift(each).outcome == "fails"]
+def _with_companions(
+    found: Finding, drifts: Sequence[Drift], roles: Roles, judge: Judge
+) -> Finding:
+    """Where the model's own output has moved, whatever moved with it is the same problem."""
+    moved = [each for each in drifts if each.counts and judge.of_drift(each).outcome == "fails"]
+    names = [str(each.subject) for each in sorted(moved, key=lambda each: -each.value)]
     kind = "inputs" if roles.inputs else "other columns"
-    if not moved:
-        return f" None of the {kind} has moved clearly with it." * bool(others)
-    names = listed(each.subject for each in sorted(moved, key=lambda each: -each.value))
-    return f" Of the {kind}, {names} moved with it."
+    if inputs := [name for name in names if name not in _outputs(roles)]:
+        beside = f" Of the {kind}, {listed(inputs)} moved with it."
+    elif any(each.counts and each.subject not in _outputs(roles) for each in drifts):
+        beside = f" None of the {kind} has moved clearly with it."
+    else:
+        beside = ""
+    return replace(
+        found,
+        text=found.text + beside,
+        plain=found.plain and found.plain + beside,
+        columns=tuple(dict.fromkeys([str(found.about[0]), *names])),
+    )
 
 
 def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[str, Finding]:
     """One for every column, by its name."""
     roles, scores = sample.roles, [score.column for score in sample.roles.scores]
     drifts = drifts_of(shifted, Stability.psi, sample, len(shifted), judge)
+    failing = (each.subject for each in drifts if judge.of_drift(each).outcome == "fails")
+    leader = next((name for name in failing if name in _outputs(roles)), None)
 
     def finding(shift: Shift, drift: Drift) -> Finding:
         name, psi = shift.name, f"(PSI {THREE(shift.psi)})"
@@ -91,12 +103,10 @@ def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[s
             shift.beyond
         )
         holds = f"The distribution of {name} has not moved clearly since development {psi}"
-        found = judge.drift(drift, f"{moved} {psi}{beyond}", holds + beyond, moved + beyond)
-        if found.is_problem and name in scores[:1]:
-            beside = _moved_with_it(drifts, roles, judge)
-            return replace(
-                found, text=found.text + beside, plain=found.plain and found.plain + beside
-            )
+        plain = f"{moved}, with a PSI of {TWO(shift.psi)}{beyond}"
+        found = judge.drift(drift, f"{moved} {psi}{beyond}", holds + beyond, plain)
+        if found.is_problem and name == leader:
+            return _with_companions(found, drifts, roles, judge)
         if found.is_problem and name not in columns_in_use(roles):
             doubts = (
                 each
@@ -111,7 +121,10 @@ def shift_findings(shifted: list[Shift], sample: Sample, judge: Judge) -> dict[s
 
 
 def _as_one(findings: Sequence[Finding], text: str) -> Finding:
-    return replace(findings[0], id=Stability.psi_others.id, subject=None, text=text, plain="")
+    moved = tuple(str(found.subject) for found in problems(findings))
+    return replace(
+        findings[0], id=Stability.psi_others.id, subject=None, text=text, plain="", columns=moved
+    )
 
 
 def told_shifts(findings: dict[str, Finding], roles: Roles) -> Iterator[Finding]:
@@ -125,16 +138,16 @@ def told_shifts(findings: dict[str, Finding], roles: Roles) -> Iterator[Finding]
     # The model's own columns are few, so the two kinds never both overflow.
     yield from named[:MOST_NAMED_SHIFTS]
     if more := named[MOST_NAMED_SHIFTS:]:
-        yield _as_one(
-            more, f"The distributions of {listed(f.subject for f in more)} have moved too."
-        )
+        stated = f"The distributions of {listed(f.subject for f in more)} have moved too"
+        yield _as_one(more, f"{stated}, with a PSI of up to {TWO(more[0].value)}.")
     elif len(unnamed) == 1:
         plain = unnamed[0].plain and f"{unnamed[0].plain} Is it an input of the model?"
         yield replace(unnamed[0], text=f"{unnamed[0].text} {_ASK}", plain=plain)
     elif unnamed:
         stated = f"The distributions of {listed(f.subject for f in unnamed)} have moved since development"
+        peak = f"with a PSI of up to {TWO(unnamed[0].value)}"
         found = _as_one(unnamed, f"{stated} (PSI up to {THREE(unnamed[0].value)}). {_ASK}")
-        yield replace(found, plain=f"{stated}. Which of them are inputs of the model?")
+        yield replace(found, plain=f"{stated}, {peak}. Which of them are inputs of the model?")
     elif others and not moved:
         stated = f"No other column's distribution has moved clearly, of {len(others):,} compared"
         unclear = ", but the samples are too small to show it" * others[0].inconclusive
@@ -199,6 +212,8 @@ def period_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Findin
     holds = f"In no {unit} has {whose} moved clearly since {baseline}"
     peak = f"a PSI of {TWO(drift.value)} in {period}"
     plain = f"{quoted(drift.subject)} has moved since {baseline}, with {peak}"
+    if others := {each.subject for *_, each in wrong} - {drift.subject}:
+        plain += f", and so {'has' if len(others) == 1 else 'have'} {counted(len(others), 'other column')}"
     moved_in = {period if period in periods else last for _, period, _ in wrong}
     unclear = {period for level, period, _ in ruled if level == "note"}
     slices = tuple(name for name in periods if name in moved_in)
@@ -206,11 +221,11 @@ def period_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Findin
     found = judge.drift(
         replace(drift, subject=None, slices=slices, cleared=cleared), fails, holds, plain
     )
+    found = replace(found, columns=(str(drift.subject),) * found.is_problem)
     if found.is_problem and _is_unnamed(drift.subject, roles):
         found = replace(found, text=f"{found.text} {_ASK}")
     elif found.is_problem and drift.subject in _outputs(roles):
-        beside = _moved_with_it(by_period[period], roles, judge)
-        found = replace(found, text=found.text + beside, plain=found.plain + beside)
+        found = _with_companions(found, by_period[period], roles, judge)
     yield found
     if not roles.split:
         yield from recalibration_findings(

@@ -14,10 +14,11 @@ from scorelab.analyses.stability.matrix import matrix_exhibits, move_record
 from scorelab.analyses.stability.overrides_and_agencies import opinion_record, opinion_section
 from scorelab.checks import sources
 from scorelab.checks.analysis import Analysis, Record, viewed
+from scorelab.checks.causes import Chart
 from scorelab.checks.declared import Data, Stability
 from scorelab.checks.evidence import Test
-from scorelab.checks.findings import Finding, shown_in
-from scorelab.checks.formats import COUNT, P_VALUE, PERCENT, RATE, TEXT, THREE, TWO, Cell
+from scorelab.checks.findings import Finding
+from scorelab.checks.formats import COUNT, P_VALUE, PERCENT, RATE, TEXT, THREE, TWO, Cell, points
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, note
 from scorelab.checks.section import Exhibit, Grid, KeyFigure, Part, Section
@@ -97,6 +98,8 @@ def _order_findings(found: Gradings, column: str | None, judge: Judge) -> Iterat
             std_error=float(np.median(tests.std_errors[tested])),
             basis=counted(found.cases.size, "case"),
             fails=f"Some moves are more common than smaller ones: {moves}",
+            plain=f"Some far moves are more common than nearer ones, by up to {points(gaps[at])}: "
+            f"{moves}",
             holds="No move is clearly more common than a smaller one",
         )
     )
@@ -172,10 +175,8 @@ def _migration(sample: Sample, judge: Judge, year: str | None) -> Section:
         raise InputError(
             f"Only {counted(followed, 'case')} can be followed to a later grade, which is too few."
         )
-    findings = list(_strange_grades(found, sample)) or shown_in(
-        "z-tests", _order_findings(found, column, judge)
-    )
-    parts = [Part("z-tests", partial(_z_grid, found))]
+    findings = list(_strange_grades(found, sample)) or list(_order_findings(found, column, judge))
+    parts = [Part("z-tests", partial(_z_grid, found), Chart.MIGRATION)]
     if years := years_of(sample):
         parts.append(Part("By year", partial(_years_grid, migration)))
     if year in years:
@@ -217,7 +218,9 @@ def _as_tabs(section: Section) -> list[Part]:
         *filter(None, [section.chart]),
         *(shown for part in section.parts for shown in part.exhibits()),
     ]
-    return [Part(section.title, lambda: exhibits)] if exhibits else []
+    return (
+        [Part(section.title, lambda: exhibits, section.findings[0].check.chart)] if exhibits else []
+    )
 
 
 def migration_section(sample: Sample, spec: Spec, judge: Judge, view: View = View()) -> Section:
@@ -248,7 +251,7 @@ def migration_section(sample: Sample, spec: Spec, judge: Judge, view: View = Vie
         figures=[*first.figures, *(figure for each in later for figure in each.figures[:1])],
         findings=[
             *first.findings,
-            *(found for each in later for found in shown_in(each.title, each.findings)),
+            *(found for each in later for found in each.findings),
         ],
         parts=[*first.parts, *(part for each in later for part in _as_tabs(each))],
         method=_METHOD,

@@ -12,7 +12,8 @@ from scorelab.analyses.stability.drift import period_findings, thin_period_notes
 from scorelab.analyses.stability.shifts import FEWEST_CASES, movement_of, psi_by_period
 from scorelab.charts.spec import Axis, Plot, heat_map
 from scorelab.checks.analysis import Record
-from scorelab.checks.findings import Finding, shown_in
+from scorelab.checks.causes import Chart
+from scorelab.checks.findings import Finding
 from scorelab.checks.formats import TEXT, THREE, TWO
 from scorelab.checks.groups import groups_of
 from scorelab.checks.herfindahl import herfindahls
@@ -102,9 +103,7 @@ def over_time_exhibits(sample: Sample, unit: Unit, spec: Spec) -> list[Exhibit]:
 
 
 def drift_findings(sample: Sample, unit: Unit, judge: Judge) -> list[Finding]:
-    return shown_in(
-        OVER_TIME, [*period_findings(sample, unit, judge), *thin_period_notes(sample, unit)]
-    )
+    return [*period_findings(sample, unit, judge), *thin_period_notes(sample, unit)]
 
 
 def drift_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
@@ -128,7 +127,10 @@ def drift_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
         figures,
         chart,
         findings,
-        [Part(OVER_TIME, lambda: exhibits[bool(chart) :]), Part("Volume", lambda: [volume])],
+        [
+            Part(OVER_TIME, lambda: exhibits[bool(chart) :], Chart.DRIFT),
+            Part("Volume", lambda: [volume]),
+        ],
         (OVER_TIME_METHOD,),
         columns=[str(sample.roles.date)],
     )

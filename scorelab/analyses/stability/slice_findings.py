@@ -11,8 +11,8 @@ from scorelab.checks.check import Level
 from scorelab.checks.declared import Data, Discrimination, Stability
 from scorelab.checks.evidence import Test
 from scorelab.checks.findings import Finding
-from scorelab.checks.formats import points, share
-from scorelab.checks.gini_or_c_index import measure_of
+from scorelab.checks.formats import share
+from scorelab.checks.gini_or_c_index import difference_words, measure_of
 from scorelab.checks.groups import groups_of, past_periods
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, fault, note, untested
@@ -61,7 +61,7 @@ def _trend(name: str, slices: list[Slice], covariance: Array, unit: Unit) -> Tes
         size=-slope.value * np.ptp(years),
         std_error=slope.std_error * np.ptp(years),
         basis=_basis(slices, unit),
-        fails=f"The {measure} of {name} falls by {points(slope.value)} a year",
+        fails=f"The {measure} of {name} falls by {difference_words(slices[0].sample, slope.value)} a year",
         holds=f"The {measure} of {name} shows no clear fall over time",
     )
 

@@ -24,6 +24,7 @@ from scorelab.analyses.stability.slice_findings import slice_findings
 from scorelab.analyses.stability.slicing import Slice, slices_of
 from scorelab.charts.spec import Axis, Plot
 from scorelab.checks.analysis import Analysis, Record, is_scored, judged
+from scorelab.checks.causes import Chart
 from scorelab.checks.findings import problems
 from scorelab.checks.formats import COUNT, RATE, TEXT, THREE, TWO, share
 from scorelab.checks.gini_or_c_index import Power, measure_of, power_of
@@ -169,7 +170,7 @@ def slices_section(sample: Sample, spec: Spec, judge: Judge, unit: Unit | None) 
             *latest_findings(sample, spec, judge),
             *(drifts := drift_findings(sample, unit, judge)),
         ]
-        over_time = Part(OVER_TIME, partial(over_time_exhibits, sample, unit, spec))
+        over_time = Part(OVER_TIME, partial(over_time_exhibits, sample, unit, spec), Chart.DRIFT)
         parts.insert(0 if problems(drifts) else len(parts), over_time)
     return Section(
         "Periods" if unit else "Segments",

@@ -38,10 +38,11 @@ def surface_plot(
         notes,
         z=found.middle,
         mark=(low, high, middle),
+        foot=found.foot,
     )
     caption = (
-        "Each point is a pair of cut-offs, and the red dot is the chosen pair. The more the surface "
-        "bulges over the triangle of a useless model, the better."
+        "The VUS is this solid's share of the cube. A useless model fills only the corner under the "
+        "triangle. Each point on top is a pair of score cut-offs, and the red dot is the chosen pair."
     )
     return Plot(
         "ROC surface",

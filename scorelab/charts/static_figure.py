@@ -122,19 +122,19 @@ def _draw(axes: Any, series: Series, plot: Plot) -> Any:
     raise TypeError(f"No drawing for {type(series).__name__}")
 
 
-def _is_crowded(axis: Axis, figure: Figure) -> bool:
+def _is_crowded(plot: Plot, figure: Figure) -> bool:
     """Whether two neighbouring labels would touch, across the bottom of the figure."""
     ems = 72 * figure.get_figwidth() / matplotlib.rcParams["font.size"] - 6
-    lengths = [len(text) for text in axis.ticks.values()]
+    ems -= _LETTER * max(map(len, plot.y.ticks.values()), default=0)
+    lengths = [len(text) for text in plot.x.ticks.values()]
     widest = max(((one + next_one) / 2 for one, next_one in pairwise(lengths)), default=0)
     return len(lengths) * (_LETTER * widest + 0.3) > ems
 
 
-def _label(axes: Any, letter: str, axis: Axis) -> None:
+def _label(axes: Any, letter: str, axis: Axis, *, crowded: bool = False) -> None:
     drawn = getattr(axes, f"{letter}axis")
     drawn.set_label_text(shortened(axis.title, 46))
     if axis.labels:
-        crowded = letter == "x" and _is_crowded(axis, axes.figure)
         slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()), **slant)
     elif axis.log:
@@ -160,7 +160,7 @@ def _leave_room(figure: Figure, axes: Any, plot: Plot, legend_rows: int) -> None
     )
     left = _LETTER * max(map(len, ticks), default=1) + 1.2 + 1.6 * bool(plot.y.title)
     below = 2.2
-    if _is_crowded(plot.x, figure):
+    if _is_crowded(plot, figure):
         slanted = 0.71 * _LETTER * max(map(len, plot.x.ticks.values()))
         below, left = below + slanted, max(left, slanted - 1)
     left, below = min(left, 0.6 * width), min(below + 1.6 * bool(plot.x.title), 0.6 * height)
@@ -180,7 +180,7 @@ def _leave_room(figure: Figure, axes: Any, plot: Plot, legend_rows: int) -> None
 def _flat(figure: Figure, plot: Plot) -> None:
     axes = figure.subplots()
     drawn = [(_draw(axes, series, plot), series) for series in plot.series]
-    _label(axes, "x", plot.x)
+    _label(axes, "x", plot.x, crowded=_is_crowded(plot, figure))
     _label(axes, "y", plot.y)
     legend_rows = 0
     if listed := [

@@ -500,7 +500,6 @@ class Stability:
         strictness=_OF_THE_LATEST,
         cause=causes.EARLY_DEFAULTS,
         chart=Chart.COHORTS,
-        gauge=causes.relative("Early defaults against earlier cohorts"),
     )
     recalibrated = _shift(
         "The PD alone has moved; amber if it fell and no outcome can test it",

@@ -23,6 +23,8 @@ from scorelab.report.summary import STATUSES, since_grids
 
 _MOST_PASSES, _MOST_FIGURES, _MOST_PROBLEMS, _SHORT_REMARK = 3, 2, 4, 220
 _SMALL_TABLE_CHARACTERS, _SMALL_TABLE_ROWS, _MOST_MAP_ROWS = 95, 12, 10
+# What fits in the place of one problem.
+_UNTESTED_CHARACTERS = 130
 
 
 def _fits(shown: Exhibit) -> bool:
@@ -53,6 +55,11 @@ def _notes(findings: Sequence[Finding]) -> list[str]:
     return [f"{BADGES[found.level]}: {found.told}" for found in findings]
 
 
+def _has_room_for_untested(story: Story) -> bool:
+    """On the summary's slide, where a green must not stand without it."""
+    return len(story.untested) <= _UNTESTED_CHARACTERS * (_MOST_PROBLEMS - len(story.problems))
+
+
 def summary_slides(story: Story, conclusion: str) -> Iterator[Slide]:
     points = [replace(story.point(each.lead), text=each.text) for each in story.problems]
     if len(points) > _MOST_PROBLEMS:
@@ -62,6 +69,7 @@ def summary_slides(story: Story, conclusion: str) -> Iterator[Slide]:
     said = [Point(f"Conclusion: {conclusion}")] * (is_short and bool(conclusion))
     title, whole = titled(story.headline, f"Overall {story.light.level}")
     points = [*whole, *said, *_reasons(story.light.reason), *points]
+    points += map(Point, story.limits if _has_room_for_untested(story) else ())
     notes = [story.headline, story.basis, story.trend, story.untested, conclusion]
     yield from spilled(Slide(title, "", points=points, themes=story.themes, notes=notes))
     if not is_short:
@@ -106,7 +114,7 @@ class _Teller:
         reason, notes = self._first_of("data")
         defined = [text for label, text in self.pack.scope if label == "Default definition"]
         points = [
-            *map(Point, filter(None, (story.basis, *defined, story.untested))),
+            *map(Point, filter(None, (story.basis, *defined))),
             *([] if doubts else reason),
             *self._comment("data"),
         ]
@@ -117,6 +125,9 @@ class _Teller:
                 yield from table_slides("From the rows read to the cases used", "Scope", steps)
         shown = steps if steps and _fits(steps) else None
         yield Slide(title, "Scope", exhibit=shown, points=points, notes=notes)
+        if story.untested and not _has_room_for_untested(story):
+            limits = [Point(each) for each in story.limits]
+            yield Slide("What this review cannot say", "Scope", points=limits)
         if doubts:
             points = [each for problem in doubts for each in self._doubt(problem)]
             title = f"The checks raise {counted(len(doubts), 'doubt')} about the data"

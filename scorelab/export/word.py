@@ -22,7 +22,7 @@ from scorelab.checks.formats import TEXT
 from scorelab.checks.section import Grid, Section
 from scorelab.export.table_layout import column_shares, pieces
 from scorelab.export.templates import sign
-from scorelab.export.word_styles import Report, add_field, element, field_mark, tint
+from scorelab.export.word_styles import Report, add_field, element, field_mark, for_word_alone, tint
 from scorelab.report.outline import report_chapters
 from scorelab.report.pack import Chapter, Pack
 from scorelab.report.story import Story
@@ -53,18 +53,23 @@ class _Writer:
         self.headings.append(text)
 
     def contents(self, before: Any) -> None:
-        """Only Word can know the page numbers, so it is asked to fill them in."""
+        """The program that lays out the pages fills in their numbers.
+
+        LibreOffice would not do so within a table of contents, so only Word sees it as one.
+        """
         before.insert_paragraph_before("Contents", self.report.styles["TOC Heading"])
         for number, text in enumerate(self.headings):
             entry = before.insert_paragraph_before("", self.report.styles["toc 1"])
             if not number:
                 field_mark(entry, "begin", r'TOC \o "1-1" \h \z')
+                for_word_alone(entry.runs)
             run, link = entry.add_run(text).element, element("hyperlink", anchor=_anchor(number))
             run.addprevious(link)
             link.append(run)
             entry.add_run("\t")
             add_field(entry, rf"PAGEREF {_anchor(number)} \h", "")
         field_mark(entry, "end")
+        for_word_alone(entry.runs[-1:])
         self.report.setting("updateFields").set(qn("w:val"), "true")
 
     def caption(self, kind: str, title: str) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+from collections.abc import Iterable
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
@@ -46,6 +47,11 @@ _LAST_SETTINGS = [
     *("doNotAutoCompressPictures", "shapeDefaults", "decimalSymbol", "listSeparator"),
 ]
 _WORD_2013 = 15
+_WORD_ALONE = (
+    '<mc:AlternateContent xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" '
+    'xmlns:w15="http://schemas.microsoft.com/office/word/2012/wordml">'
+    '<mc:Choice Requires="w15"/><mc:Fallback/></mc:AlternateContent>'
+)
 _PAGE_FIELD = re.compile(r'(instr="|instrText[^>]*>)\s*PAGE\b')
 
 
@@ -63,6 +69,14 @@ def field_mark(paragraph: Any, kind: str, code: str = "") -> None:
     if code:
         paragraph.add_run().element.append(element("instrText", code))
         field_mark(paragraph, "separate")
+
+
+def for_word_alone(runs: Iterable[Any]) -> None:
+    """Other programs pass over these runs' content."""
+    for run in runs:
+        wrapper = parse_xml(_WORD_ALONE)
+        wrapper[0].extend(list(run.element))
+        run.element.append(wrapper)
 
 
 def add_field(paragraph: Any, code: str, shown: str) -> None:

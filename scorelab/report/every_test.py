@@ -8,6 +8,7 @@ from scorelab.checks.declared import Discrimination, Losses, Stability
 from scorelab.checks.findings import Finding
 from scorelab.checks.formats import TEXT, share
 from scorelab.checks.section import Grid
+from scorelab.errors import counted, joined
 from scorelab.report.plain_words import capitalised, topic_of
 from scorelab.report.story import Story
 from scorelab.spec.policy import Policy
@@ -54,3 +55,15 @@ def tests_grid(story: Story) -> Grid:
     )
     columns = dict.fromkeys(("Test", "Result", "Threshold", "Light"), TEXT)
     return Grid("Tests and their results", columns, rows, caption)
+
+
+def tally_words(story: Story) -> str:
+    findings = story.findings
+    counts = {
+        "passed": len(story.passed),
+        "found a fault too small to matter": sum(found.minor for found in findings),
+        "failed": sum(found.is_problem for found in findings),
+        "could not tell": sum(found.is_open for found in findings),
+    }
+    outcomes = joined([f"{count} {what}" for what, count in counts.items() if count])
+    return f"Of {counted(len(findings), 'test')}, {outcomes}."

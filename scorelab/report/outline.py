@@ -8,9 +8,8 @@ from dataclasses import replace
 from scorelab.checks.findings import Finding
 from scorelab.checks.formats import TEXT
 from scorelab.checks.section import Exhibit, Grid, Section
-from scorelab.errors import counted
 from scorelab.report.catalogue import ANALYSES
-from scorelab.report.every_test import light_of, tests_grid
+from scorelab.report.every_test import light_of, tally_words, tests_grid
 from scorelab.report.pack import Chapter, Pack
 from scorelab.report.plain_words import topic_of
 from scorelab.report.problems import Problem
@@ -122,8 +121,7 @@ def report_chapters(pack: Pack) -> Iterator[Chapter]:
     yield from problems
     if grids := decision_grids(story):
         yield _chapter(DECISIONS, "", *grids)
-    passed = f"{len(story.passed)} of {counted(len(story.findings), 'test')} passed."
-    yield _chapter("Every test", passed, tests_grid(story))
+    yield _chapter("Every test", tally_words(story), tests_grid(story))
     yield _sign_off(pack.choice.author)
     drawn: list[Exhibit] = [each.section.chart for each in problems if each.section.chart]
     yield from _themes(pack, story, drawn)

@@ -103,6 +103,10 @@ class Story:
 
     @property
     def untested(self) -> str:
+        return " ".join(self.limits)
+
+    @property
+    def limits(self) -> list[str]:
         wanting = self.review.wanting
         said = [f"Not tested: {joined(list(wanting))}."] if wanting else []
         open_ones = [found for found in self.inconclusive if found.is_open]
@@ -110,7 +114,7 @@ class Story:
         unsettled = [topic_of(f.id, f.subject) for f in open_ones if f.check not in _TOLD_IN_FULL]
         if unsettled:
             said.append(f"Not conclusive: {joined(list(dict.fromkeys(unsettled)))}.")
-        return " ".join(said)
+        return said
 
     @property
     def minor(self) -> list[Point]:
@@ -164,7 +168,7 @@ class Story:
                 "What the model is worth",
                 [Point(" ".join(self.review.strengths))] * bool(self.review.strengths),
             ),
-            ("What this review cannot say", [Point(self.untested)] * bool(self.untested)),
+            ("What this review cannot say", list(map(Point, self.limits))),
         )
         return [(title, points) for title, points in lists if points]
 

@@ -1,6 +1,9 @@
 from playwright.sync_api import expect
 
+from scorelab.charts.theme import SIGNS, rgb
+from scorelab.report.review_file import save_review
 from tests.samples import GRADE_TABLE
+from tests.workspaces import wordy_review
 
 
 def test_on_the_demo(user):
@@ -69,7 +72,7 @@ def test_a_judgement_and_its_draft_outlive_a_refresh_and_reach_next_year(user, t
     user.visit("Data").upload(path).click_text("Load a review file").upload(review, "A review file")
     user.visit("Summary").reads("Overall red").click_text("Since the last review")
     user.upload(result, "An earlier result").reads("1 still open", "Last time: amber by judgement")
-    user.click_text("Overrule a light").reads("Last time's")
+    user.click_text("Overrule a light").reads("Made on an earlier sample")
 
 
 def test_presenting(user):
@@ -83,8 +86,53 @@ def test_presenting(user):
     assert user.page.evaluate("document.fullscreenElement !== null")
     for key in ["ArrowRight"] * 4 + ["ArrowLeft"]:
         user.page.keyboard.press(key)
-    expect(title).to_have_text("The model ranks risk well overall")
+    for place in (400, 700), (1700, 900):  # on the chart, and beside it
+        user.page.mouse.click(*place)
+    expect(title).to_contain_text("The model ranks risk well overall")
     box = user.main.locator(".js-plotly-plot:visible").bounding_box()
     assert box["height"] > 650 and box["y"] + box["height"] < 1080
     user.page.keyboard.press("Escape")
     expect(user.main.locator("h1")).to_have_text("Summary")
+
+
+def menu_look(user, title):
+    """The colour of the page's light, and whether the page is set back."""
+    link = user.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title, exact=True)
+    return link.evaluate(
+        "a => [getComputedStyle(a, '::after').backgroundColor, getComputedStyle(a).opacity < 1]"
+    )
+
+
+def test_the_menu_follows_a_problem_that_is_overruled_where_it_stands(user, tmp_path):
+    red, amber = (f"rgb{rgb(SIGNS[level])}" for level in ("red", "amber"))
+    (path := tmp_path / "grades.csv").write_text(GRADE_TABLE)
+    user.upload(path)
+    assert menu_look(user, "Calibration") == menu_look(user, "Summary") == [red, False]
+    assert menu_look(user, "LGD") == ["rgba(0, 0, 0, 0)", True]
+    user.visit("Summary").click_text("Overrule").choose("Your light", "▲ Amber")
+    user.type("Reason", "An add-on.").click("Set the light").reads(
+        "Overall amber by the validator's"
+    )
+    assert menu_look(user, "Calibration") == menu_look(user, "Summary") == [amber, False]
+    user.click_text("Conclusion").main.locator("textarea").press_sequentially("Fit for use.")
+    user.reads("Conclusion: Fit for use.")
+
+
+def test_nothing_runs_off_a_presented_slide(user, tmp_path):
+    workspace = wordy_review()
+    (sample := tmp_path / "long.csv").write_bytes(workspace.files.every[0].content)
+    (review := tmp_path / "review.json").write_text(save_review(workspace.loaded()))
+    user.upload(sample).click_text("Load a review file").upload(review, "A review file")
+    user.page.set_viewport_size({"width": 1024, "height": 768})
+    user.visit("Summary").click("Present").reads("Word299")
+    slides = user.page.locator("[class*=st-key-slide-]")
+    assert slides.count() > 8
+    for at in range(slides.count()):
+        expect(user.page.locator(f".st-key-slide-{at}")).to_be_visible()
+        beyond = slides.nth(at).evaluate(
+            """slide => [...slide.querySelectorAll("h2, p, td, span:not(.js-plotly-plot *), .main-svg")]
+            .map(each => [each.getBoundingClientRect(), each.textContent])
+            .filter(([box]) => box.bottom > innerHeight || box.right > innerWidth).map(pair => pair[1])"""
+        )
+        assert beyond == []
+        user.page.keyboard.press("ArrowRight")

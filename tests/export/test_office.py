@@ -14,7 +14,8 @@ from pytest import approx
 from scorelab.charts.spec import Plot
 from scorelab.errors import InputError
 from scorelab.export.documents import document
-from scorelab.export.storyboard import storyboard, titled
+from scorelab.export.slide import titled
+from scorelab.export.storyboard import storyboard
 from scorelab.export.table_layout import filled
 from scorelab.export.templates import load_template
 from scorelab.report.pack import chosen_sections
@@ -72,9 +73,9 @@ def test_the_deck_tells_the_story_once(demo):
     )  # two to spare, for the last review and the recommendations
     assert_inside(deck)
     charts = [slide.exhibit.title for slide in slides if isinstance(slide.exhibit, Plot)]
-    assert len(set(charts)) == len(charts) == 7
+    assert len(set(charts)) == len(charts) == 5
     titles = [slide.shapes.title.text for slide in deck.slides]
-    assert {point.text.removesuffix(".") for point in pack.story.attention} <= set(titles)
+    assert {each.text.removesuffix(".") for each in pack.story.problems} <= set(titles)
     notes = " ".join(slide.notes_slide.notes_text_frame.text for slide in list(deck.slides)[1:])
     assert [found.text for found in pack.story.findings if found.text not in notes] == []
     assert deck.slide_width / deck.slide_height == approx(16 / 9, abs=1e-3)
@@ -103,11 +104,9 @@ def test_the_appendix_adds_the_rest_of_the_evidence(command, tmp_path):
     assert long[: len(short)] == short and "AUC three ways" in long[len(short) :]
 
 
-def test_a_long_title_is_cut_at_a_pause():
-    assert (
-        titled(f"The PD is too low in 2 segments, where {'x ' * 80}.")
-        == "The PD is too low in 2 segments"
-    )
+def test_a_sentence_too_long_for_a_title_stands_whole_under_a_short_one():
+    title, (point,) = titled(sentence := f"The PD is too low, where {'x ' * 80}.", "The PD is off")
+    assert (title, point.text) == ("The PD is off", sentence)
 
 
 def test_no_page_of_a_long_table_is_a_scrap():
@@ -137,7 +136,9 @@ def assert_structured(report):
     styles = [(each.style.name, each.text) for each in report.paragraphs]
     headings = [text for style, text in styles if style == "Heading 1"]
     assert headings[0] == "Summary" and "Calibration" in headings
-    assert [text for style, text in styles if style.lower() == "toc 1"] == headings
+    assert [text.strip() for style, text in styles if style.lower() == "toc 1"] == headings
+    assert report.element.xml.count("PAGEREF") == len(headings)
+    assert ">PAGE<" in report.sections[-1].footer._element.xml
     captions = [text for style, text in styles if style == "Caption"]
     assert sum(text.startswith("Table") for text in captions) == len(report.tables)
     assert sum(text.startswith("Figure") for text in captions) == len(report.inline_shapes) > 3

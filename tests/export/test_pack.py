@@ -133,7 +133,8 @@ def test_the_pdf_has_a_one_page_summary_and_vector_charts(demo):
         words in pages[0].extract_text()
         for words in ("SME PD", "2022 to 2024", "Amber", "Computed: red")
     )
-    assert all(words in pages[1].extract_text() for words in ("An add-on", "tests passed"))
+    assert all(words in pages[1].extract_text() for words in ("An add-on", "Conclusion"))
+    assert any("Problem 1" in page.extract_text() for page in pages[2:4])
     assert f"2 / {len(pages)}" in pages[1].extract_text()
     assert not any(page.images for page in pages)
 

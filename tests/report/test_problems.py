@@ -1,19 +1,25 @@
 """One cause is one problem, and its evidence shows it."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 from docx import Document
+from scipy.special import expit
 
 import scorelab
+from scorelab.checks.check import THEMES
 from scorelab.checks.findings import Finding
 from scorelab.checks.section import led_by
 from scorelab.export.documents import document
+from scorelab.report.outline import report_chapters
 from scorelab.report.problems import problems_of
 from scorelab.sample.demo import DEMOS
 from scorelab.ui.opening import open_demo
 from scorelab.ui.workspace import Workspace
+from tests.workspaces import judged
 
 
 def grouped(*findings):
@@ -85,12 +91,16 @@ def test_the_demo_s_problems_lead_their_pages_and_the_report():
     report = Document(io.BytesIO(document(workspace.run().pack(), ".docx")))
     assert [shape._inline.docPr.get("descr") for shape in report.inline_shapes][:2] == charts
     headings = [each.text for each in report.paragraphs if each.style.name == "Heading 1"]
-    assert headings[1:5] == [
+    assert headings[:11] == [
+        "Summary",
+        "Scope",
         "Problem 1: the PD by segment",
         "Problem 2: the shift of Debt / EBITDA",
         "Every test",
         "Sign-off",
+        *(theme.title() for theme in THEMES),
     ]
+    assert all(each.startswith("Appendix") for each in headings[11:])
 
 
 def test_only_a_model_that_takes_decisions_is_told_at_a_cut_off():
@@ -98,3 +108,64 @@ def test_only_a_model_that_takes_decisions_is_told_at_a_cut_off():
     assert "Rejecting the riskiest" in " ".join(workspace.run().story.review.strengths)
     workspace.change("policy.purpose", "capital")
     assert workspace.run().story.review.strengths == ()
+
+
+def book(times, drifting=(), size=24_000):
+    """Simulated. `times` is each year's default rate over its PD."""
+    rng = np.random.default_rng(0)
+    year = rng.integers(0, len(times), size)
+    inputs = {name: rng.normal(size=size) + 1.5 * (name in drifting) * (year > 0) for name in "abc"}
+    pds = expit(inputs["a"] + inputs["b"] - 3.5)
+    columns = {"pd": pds, "score": -pds, "grade": np.digitize(pds, [0.01, 0.03, 0.1, 0.2])}
+    bad = rng.random(size) < pds * np.array(times)[year]
+    return pd.DataFrame(
+        inputs | columns | {"bad": bad * 1, "date": [f"{2020 + y}-06-30" for y in year]}
+    )
+
+
+def problems(frame, **more):
+    roles = {"outcome": "bad", "score": "score", "pd": "pd", "grade": "grade", "date": "date"}
+    return scorelab.validate(frame, **roles, input=list("abc"), **more).to_dict()["problems"]
+
+
+@pytest.mark.parametrize(
+    ("times", "ending"),
+    [
+        ((1.6, 1.6, 1.6, 1.6), " (2020 to 2023)."),
+        ((1, 1, 2.2, 2.2), "; the gap opened around 2022."),
+        ((1.5, 1.5, 1.5, 2.6), "; the gap widened around 2023."),
+    ],
+)
+def test_a_problem_says_since_when_in_one_sentence(times, ending):
+    (problem,) = (each for each in problems(book(times)) if each["theme"] == "calibration")
+    assert problem["text"].endswith(ending) and ". " not in problem["text"]
+
+
+@pytest.mark.parametrize(("drifting", "least"), [("c", 2), ("a", 5)])
+def test_one_input_s_drift_is_one_problem_with_all_that_it_moves(drifting, least):
+    frame = book((1, 1, 1), drifting)
+    found = problems(frame[frame.date > "2021"], development=frame[frame.date < "2021"])
+    (problem,) = (each for each in found if any("psi" in id for id in each["findings"]))
+    assert len(problem["findings"]) >= least and "PSI of" in problem["text"]
+
+
+def test_findings_that_are_overruled_for_one_reason_stay_one_problem():
+    whole, part = (
+        pd_finding(name, level="amber", overruled=("red", "An add-on."))
+        for name in ("portfolio", "grades")
+    )
+    assert grouped(whole, part) == [["portfolio", "grades"]]
+
+
+def test_an_action_stands_under_the_problem_that_it_answers():
+    def action_under_the_problem(key):
+        workspace = judged("verdict", None, "amber")
+        (action,) = workspace.spec.pack.recommendations
+        workspace.change("pack.recommendations", (replace(action, problem=key),))
+        _, problem, *_ = report_chapters(workspace.run().pack())
+        return dict(problem.said)["Action"]
+
+    assert (
+        action_under_the_problem("calibration.grades") == "Recalibrate. (Modelling, by 2027-06-30)"
+    )
+    assert action_under_the_problem("").startswith("None is recorded")

@@ -54,7 +54,10 @@ def assert_opened_whole(stored, workspace):
 def test_format_one_with_tuned_healings_and_words_under_two_filters():
     stored = STORED.with_name("review-1-tuned.json").read_bytes()
     assert_opened_whole(stored, workspace := restored(BOOK, stored))
-    assert workspace.spec.pack.as_printed().conclusion == "Last time's: Fit for use."
+    assert (
+        workspace.spec.pack.as_printed().conclusion
+        == "Written about an earlier sample: Fit for use."
+    )
     assert [each.parameter for each in workspace.spec.tuned_healings] == [0.4, 0.7]
     for segments, statuses, level in (
         (("Construction",), ["set aside", "in force"], "amber"),

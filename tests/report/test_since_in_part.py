@@ -5,6 +5,7 @@ import json
 import pytest
 
 import scorelab
+from scorelab.errors import quoted
 from tests.report.test_since import SEGMENTED, as_released, by_segment
 
 LONG = "Commercial real estate, income producing, and every other kind of it"
@@ -26,6 +27,8 @@ def since(tmp_path, record, frame, **options):
 def test_a_released_sentence_invents_no_slice(tmp_path, names, times, status):
     then, now = (by_segment(**dict.fromkeys(names, each)) for each in (1.6, times))
     as_released(record := scorelab.validate(then, **SEGMENTED).to_dict())
+    for each in record["findings"]:  # that release cut a long name at its end
+        each["text"] = each["text"].replace(quoted(LONG), f'"{LONG[:59]}…"')
     found = since(tmp_path, record, now)["findings"]
     assert [
         (f["status"], sorted(f["slices"])) for f in found if f["id"] == "calibration.segments"

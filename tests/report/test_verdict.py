@@ -113,8 +113,8 @@ def roc_of(bad, score):
 def test_a_symmetric_model_on_seven_grades_is_not_better_at_the_best():
     bad, score = simulated(200_000, 0.03, shift=1.81)
     section = roc_of(bad, pd.qcut(score, 7, labels=False))
-    assert float(section.figures[1].value) > 1.4
-    assert re.match(r"By likelihood (0\.9|1\.0)", section.figures[1].detail)
+    assert float(section.figures[2].value) > 1.4
+    assert re.match(r"By likelihood (0\.9|1\.0)", section.figures[2].detail)
     assert "is better at" not in section.headline
 
 

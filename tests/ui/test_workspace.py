@@ -60,7 +60,7 @@ def test_remarks_on_another_sample_are_printed_as_last_times(tmp_path):
     open_sample(workspace, File("second", later := workbook(Data=[*ROWS, [5, 0]])))
     open_review(workspace, saved)
     workspace.change("pack.comments", {"roc": "Flat."})
-    assert printed() == ("Last time's: Fit.", "Flat.")
+    assert printed() == ("Written about an earlier sample: Fit.", "Flat.")
     (tmp_path / "later.xlsx").write_bytes(later)
     (tmp_path / "review.json").write_bytes(saved.content)
     review = scorelab.validate(tmp_path / "later.xlsx", settings=tmp_path / "review.json")

@@ -212,7 +212,8 @@ def period_findings(sample: Sample, unit: Unit, judge: Judge) -> Iterator[Findin
     holds = f"In no {unit} has {whose} moved clearly since {baseline}"
     peak = f"a PSI of {TWO(drift.value)} in {period}"
     plain = f"{quoted(drift.subject)} has moved since {baseline}, with {peak}"
-    if others := {each.subject for *_, each in wrong} - {drift.subject}:
+    others = {each.subject for *_, each in wrong} - {drift.subject}
+    if others and drift.subject not in _outputs(roles):
         plain += f", and so {'has' if len(others) == 1 else 'have'} {counted(len(others), 'other column')}"
     moved_in = {period if period in periods else last for _, period, _ in wrong}
     unclear = {period for level, period, _ in ruled if level == "note"}

@@ -9,6 +9,7 @@ import numpy as np
 from scorelab.analyses.stability.shifts import Shift
 from scorelab.checks.declared import Stability
 from scorelab.checks.findings import Finding
+from scorelab.checks.formats import TWO
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, untested
 from scorelab.checks.shared_results import per_sample
@@ -53,8 +54,9 @@ def recalibration_findings(
 ) -> Iterator[Finding]:
     if (shift := recalibrated(moved, sample, judge)) and judge.of_p(shift.p_value) == "red":
         text = (
-            f"The PD has been {'raised' if shift.has_risen else 'lowered'} since {since}, while the "
-            "ranking behind it has not moved. That is a recalibration, which only outcomes can test."
+            f"The PD has been {'raised' if shift.has_risen else 'lowered'} since {since}, with a "
+            f"PSI of {TWO(shift.psi)}, while the ranking behind it has not moved. That "
+            "is a recalibration, which only outcomes can test."
         )
         is_risky = sample.roles.monitoring and not shift.has_risen
         yield (doubt if is_risky else untested)(Stability.recalibrated, text, shift.name, shift.psi)

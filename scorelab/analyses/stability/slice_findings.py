@@ -11,7 +11,7 @@ from scorelab.checks.check import Level
 from scorelab.checks.declared import Data, Discrimination, Stability
 from scorelab.checks.evidence import Test
 from scorelab.checks.findings import Finding
-from scorelab.checks.formats import share
+from scorelab.checks.formats import PERCENT, share
 from scorelab.checks.gini_or_c_index import difference_words, measure_of
 from scorelab.checks.groups import groups_of, past_periods
 from scorelab.checks.judge import Judge
@@ -129,13 +129,14 @@ def _under_thresholds(
         for floor, group in below.items()
         if group
     )
+    lowest = min(each.powers[0].value for each in weak)
     is_past = past.issuperset(worst or (each.name for each in weak))
     yield (fault if worst and not is_past else doubt)(
         Stability.weak_periods if unit else Discrimination.weak_segments,
-        f"The Gini of {score.column} is clearly below {', and below '.join(places)}."
-        + f" {PAST}" * is_past,
+        f"The Gini of {score.column} is clearly below {', and below '.join(places)}, "
+        f"{'and as low as' if weak[1:] else 'at'} {PERCENT(lowest)}." + f" {PAST}" * is_past,
         score.column,
-        min(each.powers[0].value for each in weak),
+        lowest,
         slices=(each.name for each in weak),
     )
 

@@ -71,6 +71,12 @@ def listed(values: Iterable[object], most: int = 6) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
+def in_prose(values: Iterable[object], most: int = 6) -> str:
+    """As `listed`, for a sentence that is read aloud."""
+    items = list(values)
+    return joined(list(map(quoted, items))) if len(items) <= most else listed(items, most)
+
+
 def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
+from dataclasses import replace
 from itertools import pairwise
 from threading import Lock
 from typing import Any
@@ -126,9 +127,16 @@ def _is_crowded(plot: Plot, figure: Figure) -> bool:
     """Whether two neighbouring labels would touch, across the bottom of the figure."""
     ems = 72 * figure.get_figwidth() / matplotlib.rcParams["font.size"] - 6
     ems -= _LETTER * max(map(len, plot.y.ticks.values()), default=0)
-    lengths = [len(text) for text in plot.x.ticks.values()]
+    lengths = [max(map(len, text.split("\n"))) for text in plot.x.ticks.values()]
     widest = max(((one + next_one) / 2 for one, next_one in pairwise(lengths)), default=0)
     return len(lengths) * (_LETTER * widest + 0.3) > ems
+
+
+def _with_spans_in_two_lines(plot: Plot, figure: Figure) -> Plot:
+    """One long span, such as "2013-03 to 2014-03", need not slant all the labels."""
+    labels = tuple(text.replace(" to ", " to\n") for text in plot.x.labels)
+    broken = replace(plot, x=replace(plot.x, labels=labels))
+    return broken if _is_crowded(plot, figure) and not _is_crowded(broken, figure) else plot
 
 
 def _label(axes: Any, letter: str, axis: Axis, *, crowded: bool = False) -> None:
@@ -159,7 +167,7 @@ def _leave_room(figure: Figure, axes: Any, plot: Plot, legend_rows: int) -> None
         axes.get_yticks()
     )
     left = _LETTER * max(map(len, ticks), default=1) + 1.2 + 1.6 * bool(plot.y.title)
-    below = 2.2
+    below = 3.4 if any("\n" in text for text in plot.x.labels) else 2.2
     if _is_crowded(plot, figure):
         slanted = 0.71 * _LETTER * max(map(len, plot.x.ticks.values()))
         below, left = below + slanted, max(left, slanted - 1)
@@ -178,7 +186,7 @@ def _leave_room(figure: Figure, axes: Any, plot: Plot, legend_rows: int) -> None
 
 
 def _flat(figure: Figure, plot: Plot) -> None:
-    axes = figure.subplots()
+    axes, plot = figure.subplots(), _with_spans_in_two_lines(plot, figure)
     drawn = [(_draw(axes, series, plot), series) for series in plot.series]
     _label(axes, "x", plot.x, crowded=_is_crowded(plot, figure))
     _label(axes, "y", plot.y)

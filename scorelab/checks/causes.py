@@ -17,7 +17,7 @@ class Cause:
     """
 
     what: str
-    # The usual response, which a report offers until the validator has recorded one.
+    # It completes "The usual response is to".
     response: str
     where: str = ""
 
@@ -28,28 +28,31 @@ class Cause:
         return self.what == other.what and self.where in ("", other.where)
 
 
-WRONG_PD = Cause("The PD does not match the defaults", "Recalibrate the PD where it misses.")
-ZERO_PD = Cause("Some cases have a PD of 0", "Find the source of the zeros, or set a floor.")
-DISORDER = Cause("The grades are out of order", "Merge those grades, or redraw their bounds.")
-WRONG_LGD = Cause("The LGD does not match the losses", "Recalibrate the LGD where it misses.")
-WEAK_LGD = Cause("The LGD does not rank the losses well", "Review the drivers of the LGD.")
+WRONG_PD = Cause("The PD does not match the defaults", "recalibrate the PD where it misses")
+ZERO_PD = Cause("Some cases have a PD of 0", "find the source of the zeros, or to set a floor")
+DISORDER = Cause("The grades are out of order", "merge those grades, or to redraw their bounds")
+WRONG_LGD = Cause("The LGD does not match the losses", "recalibrate the LGD where it misses")
+WEAK_LGD = Cause("The LGD does not rank the losses well", "review the drivers of the LGD")
 WEAK_RANKING = Cause(
     "The model does not rank risk well enough",
-    "Find the inputs that have lost their power, and decide whether to redevelop the model.",
+    "find the inputs that have lost their power, and to decide whether to redevelop the model",
 )
 WEAK_SEGMENT = Cause(
-    "The model is weak in a segment", "Limit the model's use there, or model that segment apart."
+    "The model is weak in a segment", "limit the model's use there, or to model that segment apart"
 )
-OUTDONE = Cause("A challenger does better", "Assess the challenger as a replacement.")
-OVERRIDES = Cause("Overrides weaken the ranking", "Review the reasons given for the overrides.")
+OUTDONE = Cause("A challenger does better", "assess the challenger as a replacement")
+OVERRIDES = Cause("Overrides weaken the ranking", "review the reasons given for the overrides")
 SHIFT = Cause(
     "The book has shifted",
-    "Check the data feed. If it is sound, confirm that the model suits today's book.",
+    "check the data feed, and then whether the model still suits today's book",
 )
-NEW_SHAPE = Cause("The model's strengths have moved", "Check that the cut-off still suits it.")
-JUMPS = Cause("Grades jump more than they should", "Look at the cases behind the far moves.")
+NEW_SHAPE = Cause(
+    "The model's strengths have moved", "check that the cut-off still suits the model"
+)
+JUMPS = Cause("Grades jump more than they should", "look at the cases behind the far moves")
 EARLY_DEFAULTS = Cause(
-    "A young cohort defaults early", "Find what changed in its underwriting, and follow it monthly."
+    "A young cohort defaults early",
+    "find what changed in its underwriting, and to follow it monthly",
 )
 
 

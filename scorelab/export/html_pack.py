@@ -62,7 +62,8 @@ def _chapter(chapter: Chapter, numbers: Iterator[int]) -> str:
     )
     evidence = lead + "".join(_exhibit(shown, numbers) for shown in chapter.exhibits)
     remarks = "".join(_remark(*each) for each in chapter.said)
-    return f'{html_parts.answer(section)}<div class="sl-pair">{evidence}</div>{remarks}{method}'
+    answer = (html_parts.lead(*chapter.lead) if chapter.lead else "") + html_parts.answer(section)
+    return f'{answer}<div class="sl-pair">{evidence}</div>{remarks}{method}'
 
 
 def to_html(pack: Pack) -> bytes:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
-from scorelab.charts.theme import BADGES, GUIDE, LIGHTS, level_of
+from scorelab.charts.theme import BADGES, GUIDE, LIGHTS, Badge, level_of
 from scorelab.checks.check import Level
 from scorelab.checks.findings import Finding, worst_first
 from scorelab.checks.formats import unbroken
@@ -60,6 +60,11 @@ def answer(section: Section) -> str:
 
 def badge(level: Level | None) -> str:
     return f'<span class="sl-badge sl-{level or "note"}">{BADGES[level]}</span>'
+
+
+def lead(light: Badge, sentence: str) -> str:
+    lit = tag("span", light, f"badge sl-{light.level}")
+    return f'<p class="sl-headline">{lit} {escape(sentence)}</p>'
 
 
 def finding(found: Finding) -> str:

@@ -12,8 +12,10 @@
 #show heading.where(level: 2): set block(below: 0.7em)
 
 // A long name may break anywhere; a checksum stays in one piece.
-#let (long-word, checksum) = ("\\S{21,}", "^[0-9a-f]{64}$").map(regex)
-#let plain(words) = words.replace(long-word, found => {
+#let (long-word, checksum) = ("\\S{26,}", "^[0-9a-f]{64}$").map(regex)
+#let comparison = regex("\\bp [=<] \\d")
+#let unbroken(words) = words.replace(comparison, found => found.text.replace(" ", "\u{a0}"))
+#let plain(words) = unbroken(words).replace(long-word, found => {
   if found.text.match(checksum) != none { found.text } else {
     found.text.clusters().chunks(8).map(chunk => chunk.join()).join("\u{200b}")
   }
@@ -172,6 +174,9 @@
   let bare = chapter.chart == none and chapter.findings + chapter.figures + chapter.remarks == ()
   block(above: if chapter.depth == 1 { 2.6em } else { 1.6em }, breakable: long, sticky: bare, {
     heading(level: chapter.depth, chapter.title)
+    if chapter.lead != none {
+      block(text(size: 1.15em, [#badge(chapter.lead) #h(0.3em) #plain(chapter.lead.text)]))
+    }
     opening(chapter)
     for each in chapter.remarks { remark(..each) }
   })

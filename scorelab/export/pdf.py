@@ -15,7 +15,7 @@ import typst
 
 from scorelab.charts.drawing_processes import pictures
 from scorelab.charts.spec import Heatmap, Plot
-from scorelab.charts.theme import BADGES, LIGHTS, level_of
+from scorelab.charts.theme import BADGES, LIGHTS, Badge, level_of
 from scorelab.checks.findings import worst_first
 from scorelab.checks.section import Exhibit, Grid, Section
 from scorelab.export.table_layout import column_shares, pieces, row_lines
@@ -134,9 +134,14 @@ def _section(section: Section, most_findings: int | None = None) -> dict[str, An
     }
 
 
+def _lead(light: Badge, sentence: str) -> dict[str, str]:
+    return {"level": light.level, "badge": light, "text": sentence}
+
+
 def _chapter(chapter: Chapter) -> dict[str, Any]:
     return _section(chapter.section) | {
         "depth": chapter.depth,
+        "lead": chapter.lead and _lead(*chapter.lead),
         "remarks": chapter.said,
         "blocks": _blocks(chapter.exhibits),
     }

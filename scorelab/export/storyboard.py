@@ -125,13 +125,14 @@ class _Teller:
                 yield from table_slides("From the rows read to the cases used", "Scope", steps)
         shown = steps if steps and _fits(steps) else None
         yield Slide(title, "Scope", exhibit=shown, points=points, notes=notes)
-        if story.untested and not _has_room_for_untested(story):
-            limits = [Point(each) for each in story.limits]
-            yield Slide("What this review cannot say", "Scope", points=limits)
+        limits = [] if _has_room_for_untested(story) else list(map(Point, story.limits))
         if doubts:
             points = [each for problem in doubts for each in self._doubt(problem)]
             title = f"The checks raise {counted(len(doubts), 'doubt')} about the data"
-            yield Slide(title, "Data", light, points=[*points, *reason])
+            title += ", and not everything could be tested" if limits else ""
+            yield Slide(title, "Data", light, points=[*points, *reason, *limits])
+        elif limits:
+            yield Slide("What this review cannot say", "Scope", points=limits)
 
     def _doubt(self, problem: Problem) -> list[Point]:
         return [self.story.problem_point(problem), *self._answers(problem)]
@@ -139,6 +140,8 @@ class _Teller:
     def _answers(self, problem: Problem) -> list[Point]:
         overruled, actions = problem.lead.overruled, self.story.actions_for(problem)
         done = [Point(f"Action: {action_point(each).told}") for each in actions]
+        if not done and problem.usual_response:
+            done = [Point(problem.usual_response)]
         return [*_reasons(overruled[1] if overruled else ""), *done]
 
     def problem(self, problem: Problem) -> Slide:

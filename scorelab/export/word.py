@@ -15,10 +15,10 @@ from docx.table import _Cell
 from scorelab.charts import theme
 from scorelab.charts.spec import Plot
 from scorelab.charts.static_figure import picture
-from scorelab.charts.theme import BADGES, LIGHTS, level_of
+from scorelab.charts.theme import BADGES, LIGHTS, Badge, level_of
 from scorelab.checks.check import Level
 from scorelab.checks.findings import worst_first
-from scorelab.checks.formats import TEXT
+from scorelab.checks.formats import TEXT, unbroken
 from scorelab.checks.section import Grid, Section
 from scorelab.export.table_layout import column_shares, pieces
 from scorelab.export.templates import sign
@@ -86,6 +86,14 @@ class _Writer:
         tint(badge.font, LIGHTS[level or "note"][1])
         paragraph.add_run(text)
 
+    def lead(self, light: Badge, sentence: str) -> None:
+        paragraph = self.paragraph()
+        paragraph.paragraph_format.keep_with_next = True
+        badge = paragraph.add_run(f"{light}. ")
+        badge.bold = True
+        tint(badge.font, LIGHTS[light.level][1])
+        paragraph.add_run(sentence)
+
     def remark(self, label: str, text: str) -> None:
         if text.strip():
             paragraph = self.paragraph()
@@ -100,7 +108,7 @@ class _Writer:
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         if stays:
             paragraph.paragraph_format.keep_with_next = True
-        run = paragraph.add_run(text)
+        run = paragraph.add_run(unbroken(text))
         if heads or level:
             back, front = LIGHTS[level] if level else (theme.PALE, theme.INK)
             run.bold = True
@@ -191,6 +199,8 @@ class _Writer:
             self.heading(chapter.section.title)
         else:
             self.paragraph(chapter.section.title, "Heading 2")
+        if chapter.lead:
+            self.lead(*chapter.lead)
         self.section(chapter.section)
         for label, text in chapter.said:
             self.remark(label, text)

@@ -11,7 +11,7 @@ from scorelab.errors import quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.cells import is_coded, is_text
 from scorelab.reading.notes import Note
-from scorelab.reading.numbers import read_numbers
+from scorelab.reading.numbers import number_text, read_numbers
 from scorelab.reading.subtotals import columns_summed, subtotals
 from scorelab.stats.inputs import Array
 
@@ -78,7 +78,9 @@ def _foot(cells: pd.DataFrame, skipped: Array) -> dict[int, str]:
 
 
 def _described(cells: pd.DataFrame, row: int) -> str:
-    return quoted(" ".join(str(cell) for cell in cells.iloc[row].dropna().iloc[:6]), 50)
+    filled = cells.iloc[row].dropna().iloc[:6]
+    texts = (number_text(cell) if isinstance(cell, float) else str(cell) for cell in filled)
+    return quoted(" ".join(texts), 50)
 
 
 def rows_to_skip(cells: pd.DataFrame, names: list[str]) -> tuple[dict[str, Array], list[Note]]:

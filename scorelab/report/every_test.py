@@ -65,5 +65,7 @@ def tally_words(story: Story) -> str:
         "failed": sum(found.is_problem for found in findings),
         "could not tell": sum(found.is_open for found in findings),
     }
+    if counts["passed"] == len(findings) > 1:
+        return "Both tests passed." if len(findings) == 2 else f"All {len(findings)} tests passed."
     outcomes = joined([f"{count} {what}" for what, count in counts.items() if count])
     return f"Of {counted(len(findings), 'test')}, {outcomes}."

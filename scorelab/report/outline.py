@@ -33,22 +33,22 @@ def _scope(pack: Pack, story: Story) -> Chapter:
 def action_words(story: Story, problem: Problem) -> str:
     if actions := story.actions_for(problem):
         return "\n".join(action_point(each).told for each in actions)
-    cause = problem.lead.check.cause
-    if problem.level == "green" or cause is None:
-        return "None is recorded for this problem."
-    return f"None is recorded for this problem. The usual one: {cause.response}"
+    return f"None is recorded yet. {problem.usual_response}".rstrip()
 
 
 def _problem(number: int, problem: Problem, pack: Pack, story: Story) -> Chapter:
     found = problem.lead
+    topic = "a doubt about the data" if found.theme == "data" else topic_of(found.id, found.subject)
     section = Section(
-        f"Problem {number}: {topic_of(found.id, found.subject)}",
-        f"{light_of(found)}. {problem.text} {problem.remark}".rstrip(),
+        f"Problem {number}: {topic}",
+        "",
         chart=pack.chart_of(found),
         findings=[replace(each, overruled=None) for each in problem.findings[1:]],
     )
     reason = "The validator's reason", found.overruled[1] if found.overruled else ""
-    return Chapter(section, "", {}, "", remarks=[reason, ("Action", action_words(story, problem))])
+    remarks = [reason, ("Action", action_words(story, problem))]
+    lead = light_of(found), f"{problem.text} {problem.remark}".rstrip()
+    return Chapter(section, "", {}, "", remarks=remarks, lead=lead)
 
 
 def _sign_off(author: str) -> Chapter:
@@ -88,16 +88,16 @@ def _opening(chapter: Chapter, told: Sequence[Finding], drawn: list[Exhibit]) ->
 
 
 def _themes(pack: Pack, story: Story, drawn: list[Exhibit]) -> Iterator[Chapter]:
-    sentences = {each.title: f"{each.light.words}. {each.sentence}" for each in story.themes}
-    under: dict[str, list[Chapter]] = {title: [] for title in sentences}
+    leads = {each.title: (each.light.words, each.sentence) for each in story.themes}
+    under: dict[str, list[Chapter]] = {title: [] for title in leads}
     for chapter in pack.chapters:
         opening = _opening(chapter, story.findings, drawn)
         under.setdefault(_heading_over(chapter), []).append(opening)
     for title, chapters in under.items():
         if [each.section.title for each in chapters] == [title]:
-            yield replace(chapters[0], depth=1)
+            yield replace(chapters[0], depth=1, lead=leads.get(title))
         elif chapters:
-            yield _chapter(title, sentences.get(title, ""))
+            yield replace(_chapter(title, ""), lead=leads.get(title))
             yield from chapters
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from scorelab.analyses.data.waterfall import definition_of
 from scorelab.charts.spec import Plot
+from scorelab.charts.theme import Badge
 from scorelab.checks.data_flaws import without_a_false_all_clear
 from scorelab.checks.findings import Finding, worst_first
 from scorelab.checks.section import Exhibit, Grid, Section, chart_among, part_of
@@ -38,6 +39,8 @@ class Chapter:
     # Its heading's level, and paragraphs that each stand under a label.
     depth: int = 1
     remarks: Sequence[tuple[str, str]] = ()
+    # A light and its sentence, which stand first.
+    lead: tuple[Badge, str] | None = None
 
     @property
     def said(self) -> list[tuple[str, str]]:

@@ -62,6 +62,14 @@ class Problem:
         return f"It also shows in {joined(list(topics))}." if topics else ""
 
     @property
+    def usual_response(self) -> str:
+        """It stands in until the validator has recorded an action."""
+        cause = self.lead.check.cause
+        if cause is None or self.level == "green":
+            return ""
+        return f"The usual response is to {cause.response}."
+
+    @property
     def keys(self) -> list[str]:
         return [key_of(found) for found in self.findings]
 

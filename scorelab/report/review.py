@@ -30,7 +30,7 @@ class Light:
         return f"Computed: {self.computed or 'no light'}" if judged else ""
 
     @property
-    def words(self) -> str:
+    def words(self) -> Badge:
         return Badge(self.level, self.beside and f" ({self.beside.lower()})")
 
 

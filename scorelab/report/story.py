@@ -279,7 +279,7 @@ def _figure_at_fault(theme: str, findings: Sequence[Finding]) -> KeyFigure | Non
     if not (wrong := problems_of(findings)):
         return None
     if theme == "data":
-        return KeyFigure("Doubts", str(len(wrong)))
+        return KeyFigure("Doubt" if len(wrong) == 1 else "Doubts", str(len(wrong)))
     return figure_of(wrong[0].lead)
 
 

@@ -101,7 +101,11 @@ def by_period(frame, **options):
 
 @pytest.mark.parametrize(
     ("rows", "baseline"),
-    [((4, 3000, 3000), "2019 to 2020"), ((400, 3000, 3000), "2019"), ((300, 600, 12_000), "2019")],
+    [
+        ((4, 3000, 3000), "the period 2019 to 2020"),
+        ((400, 3000, 3000), "2019"),
+        ((300, 600, 12_000), "2019"),
+    ],
 )
 def test_a_few_early_rows_are_pooled_into_the_baseline(rows, baseline):
     found = by_period(over_years(dict(zip((2019, 2020, 2021), rows, strict=True))))

@@ -169,3 +169,9 @@ def test_an_action_stands_under_the_problem_that_it_answers():
         action_under_the_problem("calibration.grades") == "Recalibrate. (Modelling, by 2027-06-30)"
     )
     assert action_under_the_problem("").startswith("None is recorded")
+
+
+def test_a_theme_opens_with_its_light_even_where_one_section_is_all_of_it():
+    chapters = report_chapters(judged("verdict", None, "amber").run().pack())
+    light, sentence = next(each.lead for each in chapters if each.section.title == "Calibration")
+    assert light.level == "red" and sentence.startswith("The PD")

@@ -47,7 +47,7 @@ def test_comments_survive_another_upload():
     assert (workspace.table.name, workspace.spec.pack.conclusion) == ("second", "Fit for use.")
 
 
-def test_remarks_on_another_sample_are_printed_as_last_times(tmp_path):
+def test_remarks_on_another_sample_are_marked_so(tmp_path):
     def printed():
         pack = workspace.run().pack(["roc"])
         return pack.choice.conclusion, pack.chapters[0].comment
@@ -65,7 +65,9 @@ def test_remarks_on_another_sample_are_printed_as_last_times(tmp_path):
     (tmp_path / "review.json").write_bytes(saved.content)
     review = scorelab.validate(tmp_path / "later.xlsx", settings=tmp_path / "review.json")
     review.save(page := tmp_path / "pack.html")
-    assert "Last time's: Steep." in html.unescape(page.read_text(encoding="utf-8"))
+    assert "Written about an earlier sample: Steep." in html.unescape(
+        page.read_text(encoding="utf-8")
+    )
 
 
 def test_a_poor_trial_model_does_not_colour_the_verdict():

@@ -25,7 +25,7 @@ from scorelab.checks.judge import Judge
 from scorelab.checks.levels import note, untested
 from scorelab.checks.words import PAST
 from scorelab.choices import Unit
-from scorelab.errors import InputError, counted, listed, quoted
+from scorelab.errors import InputError, counted, in_prose, listed, quoted
 from scorelab.models.factors import model_outputs
 from scorelab.sample.sample import Sample
 from scorelab.spec.roles import Roles, columns_in_use
@@ -76,7 +76,7 @@ def _with_companions(
     names = [str(each.subject) for each in sorted(moved, key=lambda each: -each.value)]
     kind = "inputs" if roles.inputs else "other columns"
     if inputs := [name for name in names if name not in _outputs(roles)]:
-        beside = f" Of the {kind}, {listed(inputs)} moved with it."
+        beside = f" Of the {kind}, {in_prose(inputs)} moved with it."
     elif any(each.counts and each.subject not in _outputs(roles) for each in drifts):
         beside = f" None of the {kind} has moved clearly with it."
     else:
@@ -138,13 +138,13 @@ def told_shifts(findings: dict[str, Finding], roles: Roles) -> Iterator[Finding]
     # The model's own columns are few, so the two kinds never both overflow.
     yield from named[:MOST_NAMED_SHIFTS]
     if more := named[MOST_NAMED_SHIFTS:]:
-        stated = f"The distributions of {listed(f.subject for f in more)} have moved too"
+        stated = f"The distributions of {in_prose(f.subject for f in more)} have moved too"
         yield _as_one(more, f"{stated}, with a PSI of up to {TWO(more[0].value)}.")
     elif len(unnamed) == 1:
         plain = unnamed[0].plain and f"{unnamed[0].plain} Is it an input of the model?"
         yield replace(unnamed[0], text=f"{unnamed[0].text} {_ASK}", plain=plain)
     elif unnamed:
-        stated = f"The distributions of {listed(f.subject for f in unnamed)} have moved since development"
+        stated = f"The distributions of {in_prose(f.subject for f in unnamed)} have moved since development"
         peak = f"with a PSI of up to {TWO(unnamed[0].value)}"
         found = _as_one(unnamed, f"{stated} (PSI up to {THREE(unnamed[0].value)}). {_ASK}")
         yield replace(found, plain=f"{stated}, {peak}. Which of them are inputs of the model?")

@@ -155,7 +155,7 @@ def movement_of(sample: Sample, unit: Unit | None) -> Movement:
     else:
         last = _last_of_baseline(sizes)
         before, compared = now.subset(place <= last), dated[last + 1 :]
-        baseline = f"{names[0]} to {names[last]}" if last else names[0]
+        baseline = f"the period {names[0]} to {names[last]}" if last else names[0]
     earlier, thin = before.cases.effective_size, [at for at in compared if sizes[at] < FEWEST_CASES]
     compared = [at for at in compared if at not in thin and earlier >= FEWEST_CASES]
 

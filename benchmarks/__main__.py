@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import kept_work, library, product, scorecard, whole_review
+from benchmarks import kept_work, library, panel, product, scorecard, whole_review
 
 BENCHMARKS = {
     run.__name__: run
@@ -25,6 +25,8 @@ BENCHMARKS = {
             product.browser,
             product.scaling,
             product.hundred_million,
+            panel.panel,
+            panel.panel_errors,
             product.pack,
         ),
         *(

@@ -189,10 +189,10 @@ def _with_development_file(
         return parts[-1]
 
     table = with_development(table, read_and_keep, spec.reading, own)
-    if unsupported_roles(table):
-        from scorelab.api.engine_source import with_repeats_in_memory  # slow to load
+    if table.groups:
+        from scorelab.api.engine_source import with_part_in_memory  # slow to load
 
-        table = with_repeats_in_memory(table, parts, spec.roles)
+        table = with_part_in_memory(table, parts, replace(spec, development_file=own))
     for name in matched.values():
         check_development_column(table, name)
     return table, replace(spec, development_file=own)

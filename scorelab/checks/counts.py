@@ -6,8 +6,10 @@ import numpy as np
 
 from scorelab.checks.formats import PERCENT
 from scorelab.errors import counted
+from scorelab.reading.grouped import SQUARED_AMOUNT
 from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Population, Sample
+from scorelab.sample.support import amounts_beside
 from scorelab.stats.backtests import excess_rate_p
 from scorelab.stats.default_rates import rates_by_group
 from scorelab.stats.inputs import Array
@@ -78,14 +80,29 @@ def basis_of(*samples: Sample) -> str:
     return counted(min(distinct_cases(sample)[0] for sample in samples), "default")
 
 
-def exposures_of(sample: Population) -> Array | None:
-    """The amount at risk that each case stands for. A gap or a credit balance counts as 0."""
+def _amounts(sample: Population, name: str) -> Array:
+    return np.maximum(np.nan_to_num(sample.numbers(name), posinf=0), 0).astype(float)
+
+
+def exposures_of(sample: Population, beside: str | None) -> Array | None:
+    """The amount at risk that each case stands for, to be summed by the column `beside`.
+
+    A gap or a credit balance counts as 0.
+    """
     roles, cases = sample.roles, sample.represented
     if (name := roles.amount_at_risk) is None:
         return None
-    amounts = np.maximum(np.nan_to_num(sample.numbers(name), posinf=0), 0).astype(float)
+    amounts = amounts_beside(sample.table, sample.rows, beside, _amounts(sample, name))
     if roles.kind == "grouped" and roles.exposure:  # a row's exposure is that of all its obligors
         amounts /= np.bincount(sample.rows, cases.count)[sample.rows]
     for each in filter(lambda each: each is not None, (cases.count, cases.weight)):
         amounts *= each
     return amounts
+
+
+def spread_within_groups(sample: Population, beside: str | None) -> Array:
+    """For each case, the mean square of its rows' exposures over the square of their mean."""
+    table, rows, own = sample.table, sample.rows, _amounts(sample, str(sample.roles.amount_at_risk))
+    means = amounts_beside(table, rows, beside, own) ** 2
+    squares = amounts_beside(table, rows, beside, own**2, SQUARED_AMOUNT)
+    return np.divide(squares, means, out=np.ones(len(rows)), where=means > 0)

@@ -132,6 +132,7 @@ class Data:
     more_doubts = _note("Further columns have doubts")
     needs_rows = _note("What a grouped sample cannot test")
     negative_outcomes = _note("Some amounts are negative")
+    obligor_sample = _note("What an engine estimated from a sample of whole obligors")
     repeated_ids = _note("IDs repeat")
     rule_counts_rows = _note("Pomazanov's rule takes rows for obligors")
     scorecard = _doubt(

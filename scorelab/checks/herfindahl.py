@@ -31,7 +31,7 @@ def herfindahls(
         rows = np.bincount(cell, mass, width * size).reshape(size, width)[:, 1:]
         return [concentration(row)[1] if row.any() else math.nan for row in rows]
 
-    amounts = exposures_of(sample)
+    amounts = exposures_of(sample, sample.roles.grade)
     return list(
         zip(
             indices(sample.represented.mass),

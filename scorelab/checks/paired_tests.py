@@ -14,11 +14,11 @@ from scorelab.checks.formats import P_VALUE, TEXT, THREE, TWO, Format, points, s
 from scorelab.checks.judge import Judge
 from scorelab.checks.levels import doubt, note, shaken
 from scorelab.checks.section import Grid
-from scorelab.checks.shared_results import is_under_review, score_pairs
+from scorelab.checks.shared_results import for_pairs, is_under_review, paired_test_name, score_pairs
 from scorelab.errors import counted
 from scorelab.models.card_on_sample import meets_its_own_rows
 from scorelab.sample.sample import Sample, common_rows
-from scorelab.sample.support import known_together
+from scorelab.sample.support import ESTIMATED
 from scorelab.spec.roles import Score
 from scorelab.stats.inference import Comparison
 
@@ -41,6 +41,8 @@ def paired_grids(
         rows.append((first.column, second.column, *figures, test.z, test.p_value))
     columns = {"First": TEXT, "Second": TEXT} | dict.fromkeys((difference, "From", "To"), shown_as)
     caption = f"{method}, two-sided, with a {share(level)} interval."
+    if any(for_pairs(sample, *pair) not in (sample, None) for pair in score_pairs(sample)):
+        caption += f" The errors are {ESTIMATED}."
     grid = Grid("Paired tests", columns | {"z": TWO, "p-value": P_VALUE}, rows, caption)
     return [grid] if rows else []
 
@@ -103,14 +105,14 @@ def paired_findings(
         lead = -scale * test.difference
         ahead, behind = (other, first) if lead > 0 else (first, other)
         gap = points(lead) if measure == "Gini" else THREE(abs(lead))
-        paired = known_together(sample.table, first.column, other.column)
+        paired = for_pairs(sample, first, other) is not None
         found = lead_finding(
             sample,
             other,
             test,
             judge,
             check=check,
-            named=f"{'paired' if paired else 'unpaired'} test",
+            named=paired_test_name(sample, first, other),
             better=f"{ahead.column} ranks better than {behind.column}, by {gap} in {measure}",
             alike=f"{both} do not differ clearly in {measure}, with a gap of {gap}",
             untested=f"{both} have no paired test: {test.undefined}.",

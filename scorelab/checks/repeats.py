@@ -66,7 +66,9 @@ def _repeated(sample: Sample, rows: Array, noun: str) -> tuple[str, float] | Non
 
 def copied_findings(sample: Sample) -> Iterator[Finding]:
     if row_sizes(sample.table) is not None:
-        return
+        if sample.cases.stands_for is None or not (sample.cases.stands_for > 0).any():
+            return
+        sample = sample.drawn()
     found = _repeated(sample, _rows(sample), "row")
     if not found and sample.binary and sample.cases.count is None:
         found = _repeated(sample, sample.rows[sample.cases.outcome], "bad row")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial, wraps
 from itertools import combinations
 from typing import Concatenate, ParamSpec, TypeVar
@@ -88,10 +89,31 @@ def fitted_models(sample: Sample) -> list[Binormal | None]:
 
 
 @per_sample
-def paired_test(sample: Sample, first: Score, second: Score) -> Comparison:
+def _by_the_sample_of_obligors(sample: Sample) -> Sample | None:
     cases = sample.cases
-    if not known_together(sample.table, first.column, second.column):
+    if cases.stands_for is None or (cases.stands_for > 0).sum() < 2:
+        return None
+    return sample.with_cases(replace(cases, groups_are_apart=True))
+
+
+def for_pairs(sample: Sample, first: Score, second: Score) -> Sample | None:
+    """The sample as a paired test needs it. Of scores grouped apart, only sampled obligors show both."""
+    if known_together(sample.table, first.column, second.column):
+        return sample
+    return _by_the_sample_of_obligors(sample)
+
+
+def paired_test_name(sample: Sample, first: Score, second: Score) -> str:
+    if (paired := for_pairs(sample, first, second)) is None:
+        return "unpaired test"
+    return "paired test" if paired is sample else "estimated paired test"
+
+
+@per_sample
+def paired_test(whole: Sample, first: Score, second: Score) -> Comparison:
+    if (sample := for_pairs(whole, first, second)) is None:
         return NEEDS_ROWS
+    cases = sample.cases
     if not cases.clustered or sample.roc_tally(first).undefined:
         return paired_delong(cases, sample.roc_ranking(first), sample.roc_ranking(second))
     differences = _placements(sample, first) - _placements(sample, second)
@@ -110,8 +132,8 @@ def concordance_of(sample: Sample, score: Score) -> Concordance:
 
 
 @per_sample
-def concordance_test(sample: Sample, first: Score, second: Score) -> Comparison:
-    if not known_together(sample.table, first.column, second.column):
+def concordance_test(whole: Sample, first: Score, second: Score) -> Comparison:
+    if (sample := for_pairs(whole, first, second)) is None:
         return NEEDS_ROWS
     return paired_jackknife(concordance_of(sample, first), concordance_of(sample, second))
 

@@ -6,8 +6,8 @@ import sys
 from argparse import Namespace
 
 from scorelab.commands.terminal import say
-from scorelab.engines.aggregate import Plan
 from scorelab.engines.grouping import group_parquet
+from scorelab.engines.plan import Plan
 from scorelab.errors import InputError, quoted
 from scorelab.export.files import check_output, is_same_file, write_whole
 from scorelab.reading.options import ReadOptions, split_codes

@@ -8,7 +8,7 @@ alone. The blocks are then laid side by side: see `Layout`.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add, or_
 
@@ -17,17 +17,21 @@ import numpy as np
 import pandas as pd
 
 from scorelab.engines.grid import has_too_many, quantile_cell
-from scorelab.engines.lazy import MOST_LABELS, Lazy, collected, is_saved_index
+from scorelab.engines.lazy import MOST_LABELS, Lazy, collected, flag, is_saved_index, without
+from scorelab.engines.obligors import id_of, sampled_rows
+from scorelab.engines.plan import Plan
+from scorelab.engines.side_by_side import OTHER_ROWS, Block, Drawn, places_among, side_by_side
 from scorelab.errors import InputError, listed, quoted
 from scorelab.progress import tracked
 from scorelab.reading import vocabulary
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.grades import NOT_RATED
-from scorelab.reading.grouped import MOST_LOSS_GROUPS, Layout
+from scorelab.reading.grouped import FATE, MOST_LOSS_GROUPS, STANDS_FOR, Fact, Layout
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.guesses.obligors import is_named_as_id
 from scorelab.sample.pds import DIVISORS
 from scorelab.sample.steps.predictions import CAPPED_FROM
+from scorelab.stats.cases import NO_ID
 from scorelab.stats.inputs import Array
 
 EXACT_SCORES, MOST_GROUPS = 4096, 5_000_000
@@ -37,34 +41,6 @@ _GROUPS_A_SCORE, _GROUPS_OF_INPUTS, _MOST_CELLS = 200_000, 300_000, 40_000_000
 _FEWEST_CELLS, _INPUT_CELLS = 256, (60, 1024)
 _CERTAINTIES = tuple(DIVISORS.values())  # a PD of 1, in each unit
 _ISO_DATE = r"\d{4}-\d\d-\d\d.*"
-
-
-@dataclass(frozen=True)
-class Plan:
-    outcome: str
-    scores: tuple[str, ...]
-    # Columns that divide the rows, such as the segment.
-    kept: tuple[str, ...] = ()
-    date: str | None = None
-    pd: str | None = None
-    grades: tuple[str, ...] = ()
-    # Whether to keep every other column too, for its PSI, apart from those that are `left_out`.
-    inputs: bool = False
-    left_out: tuple[str, ...] = ()
-    special: tuple[tuple[str | None, float], ...] = ()
-    # The as-of date's day of the month, which decides whether a window has ended.
-    last_day: int | None = None
-    # The estimated and the realised LGD.
-    losses: tuple[str, ...] = ()
-
-    @property
-    def shared(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, (self.outcome, *self.kept, self.date))))
-
-    @property
-    def of_model(self) -> list[str]:
-        """The columns that the review of the PD model needs."""
-        return [*self.shared, *self.scores, *self.grades, *filter(None, [self.pd])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +53,9 @@ class Aggregate:
     skipped: list[str]
     # Whether the plan's `losses` could not be kept.
     lacks_losses: bool
-
-
-def _flag(condition: nw.Expr, value: int = 1) -> nw.Expr:
-    return nw.when(condition).then(value).otherwise(0)
+    facts: dict[Fact, Array]
+    # Whether the plan's ID has given a sample of obligors.
+    has_obligors: bool
 
 
 class _Grouper:
@@ -90,15 +65,36 @@ class _Grouper:
         self.averaged = {plan.pd, *plan.losses}
         self.marks = self._marks(plan.pd) if plan.pd and lazy.types[plan.pd].is_numeric() else []
         self.keys = {f"k{at}": key for at, key in enumerate(self._keys())}
+        self.dividing = {fact: f"f{at}" for at, fact in enumerate(plan.dividing)}
+        self.keys |= {self.dividing[fact]: key for fact, key in plan.dividing.items()}
+        self.amount = self._amount()
         latest = {"latest": nw.col("latest").max()} if plan.date else {}
         extra = {"latest": lazy.column(plan.date)} if plan.date else {}
-        found = self._grouped(extra, [], latest, _MOST_STRATA)
+        found = self._grouped(extra, [], latest, _MOST_STRATA, in_money=True)
         if found is None or found.empty:
             raise InputError(
                 f"The sample has no rows, or {listed(plan.shared)} divide it into more than "
                 f"{_MOST_STRATA:,} parts. Keep fewer or coarser columns."
             )
         self.strata = found.sort_values(list(self.keys), ignore_index=True)
+
+    def _amount(self) -> nw.Expr | None:
+        """A gap or a credit balance counts as 0."""
+        if (name := self.plan.exposure) is None:
+            return None
+        amount = without(self.lazy.column(name), self._codes(name)).cast(nw.Float64)
+        return nw.when((amount > 0) & (amount < np.inf)).then(amount).otherwise(0.0)
+
+    def shared_block(self) -> Block:
+        plan, strata = self.plan, self.strata
+        values = {
+            name: strata["latest" if name == plan.date else f"k{at}"]
+            for at, name in enumerate(plan.shared)
+        }
+        facts = {fact: strata[key].to_numpy(float) for fact, key in self.dividing.items()}
+        return Block(
+            pd.DataFrame(values, strata.index), facts, strata.assign(stratum=strata.index), {}
+        )
 
     def _distinct(self, name: str, most: int) -> pd.Series | None:
         found = collected(self.lazy.alone(name).drop_nulls().unique().head(most + 1))["value"]
@@ -115,8 +111,7 @@ class _Grouper:
         return list(map(float, (*_CERTAINTIES, *caps)))
 
     def _codes(self, name: str) -> list[float]:
-        numeric = self.lazy.types[name].is_numeric()
-        return [code for column, code in self.plan.special if numeric and column in (None, name)]
+        return self.plan.codes(self.lazy, name)
 
     def _month_and_day(self, name: str) -> tuple[nw.Expr, nw.Expr | None]:
         column, kind = self.lazy.column(name), self.lazy.types[name]
@@ -137,17 +132,19 @@ class _Grouper:
         for name in plan.shared:
             key, day = self._month_and_day(name) if name == plan.date else (lazy.column(name), day)
             yield key
+        if plan.id:
+            yield flag(id_of(lazy, plan.id, self._codes(plan.id)).is_null())
         if day is not None and plan.last_day:
-            yield _flag(day > plan.last_day)
+            yield flag(day > plan.last_day)
         for name in dict.fromkeys((*plan.scores, *plan.grades[:1], *filter(None, [plan.pd]))):
             column = lazy.column(name)
             if lazy.types[name].is_numeric():
                 number, codes = column.cast(nw.Float64), self._codes(name)
-                yield _flag(column.is_null() | number.is_in(codes) if codes else column.is_null())
+                yield flag(column.is_null() | number.is_in(codes) if codes else column.is_null())
                 if name == plan.pd or vocabulary.PD.search(vocabulary.as_words(name)):
                     marks = self.marks if name == plan.pd else _CERTAINTIES
-                    flags = (_flag(number == mark, at) for at, mark in enumerate(marks, 1))
-                    yield reduce(add, flags, _flag(number <= 0, -1))
+                    flags = (flag(number == mark, at) for at, mark in enumerate(marks, 1))
+                    yield reduce(add, flags, flag(number <= 0, -1))
             elif (labels := self._distinct(name, _MOST_CATEGORIES)) is None:
                 raise InputError(
                     f"{quoted(name)} must hold numbers or grades, but has too many labels."
@@ -158,12 +155,21 @@ class _Grouper:
                 yield (
                     nw.when(text.is_in(apart) | text.is_null()).then(text).otherwise(nw.lit(""))
                     if apart
-                    else _flag(column.is_null())
+                    else flag(column.is_null())
                 )
 
     def _grouped(
-        self, columns: dict[str, nw.Expr], by: list[str], sums: dict[str, nw.Expr], most: int
+        self,
+        columns: dict[str, nw.Expr],
+        by: list[str],
+        sums: dict[str, nw.Expr],
+        most: int,
+        *,
+        in_money: bool,
     ) -> pd.DataFrame | None:
+        if in_money and self.amount is not None:
+            columns = columns | {"amount": self.amount, "square": self.amount * self.amount}
+            sums = sums | {name: nw.col(name).sum() for name in ("amount", "square")}
         frame = self.lazy.frame.select(**self.keys, **columns)
         found = collected(frame.group_by(*self.keys, *by).agg(size=nw.len(), **sums).head(most + 1))
         return found[found["size"] > 0] if len(found) <= most else None
@@ -173,15 +179,22 @@ class _Grouper:
             self.lazy.alone(name), "value", most
         )
 
+    def outcome(self) -> nw.Expr | None:
+        if FATE in self.plan.dividing:
+            return self.plan.dividing[FATE]
+        return self.lazy.column(self.plan.outcome) if self.plan.outcome else None
+
     def _may_be_default(self, realised: str) -> nw.Expr | None:
         """Whether a row's outcome label ever has a loss. Which labels are bad is settled only later."""
-        label = self.lazy.column(self.plan.outcome).cast(nw.String)
+        if (outcome := self.outcome()) is None:
+            return None
+        label = outcome.cast(nw.String)
         loss = self.lazy.column(realised).cast(nw.Float64)
         lost = self.lazy.frame.filter(~loss.is_null() & ~loss.is_in([0.0, *self._codes(realised)]))
         labels = collected(lost.select(label=label).drop_nulls().unique())["label"].tolist()
         return label.is_in(labels) if labels else None
 
-    def loss_block(self, cells: int) -> pd.DataFrame | None:
+    def loss_block(self, cells: int) -> Block | None:
         """The defaults' LGDs are exact, and the other rows' estimates are on a grid."""
         plan, types = self.plan, self.lazy.types
         if sum(types[name].is_numeric() for name in plan.losses) < 2:
@@ -199,13 +212,21 @@ class _Grouper:
         )
 
     def block(
-        self, cells: dict[str, int | None], most: int = MOST_GROUPS, exact: nw.Expr | None = None
-    ) -> pd.DataFrame | None:
+        self,
+        cells: dict[str, int | None],
+        most: int = MOST_GROUPS,
+        exact: nw.Expr | None = None,
+        *,
+        facts: dict[Fact, nw.Expr] | None = None,
+        in_money: bool = True,
+    ) -> Block | None:
         """The groups of these columns, each on a grid of so many cells, or else exact. None if too many.
 
         No grid merges the rows where `exact` holds.
         """
-        columns, by, sums = {}, [], dict[str, nw.Expr]()
+        named = {f"fact{at}": fact for at, fact in enumerate(facts or ())}
+        columns = {key: (facts or {})[fact] for key, fact in named.items()}
+        by, sums = list(named), dict[str, nw.Expr]()
         for at, (name, count) in enumerate(cells.items()):
             columns[value := f"v{at}"] = column = self.lazy.column(name)
             if count is None:
@@ -215,6 +236,8 @@ class _Grouper:
             if codes := self._codes(name):
                 plain = plain.filter(~nw.col("value").cast(nw.Float64).is_in(codes))
             columns[f"cell{at}"] = quantile_cell(plain, "value", count, column)
+            if name == self.plan.exposure:  # so that the credit balances can be counted
+                columns[f"cell{at}"] += flag(column >= 0)
             # A special code, or a PD of 0 or 1, must not share a cell with its neighbours.
             alone = [
                 *codes,
@@ -225,18 +248,25 @@ class _Grouper:
             if exact is not None:
                 apart.append(exact)
             columns[f"code{at}"] = (
-                nw.when(reduce(or_, apart)).then(number) if apart else _flag(column.is_null())
+                nw.when(reduce(or_, apart)).then(number) if apart else flag(column.is_null())
             )
             by += [f"cell{at}", f"code{at}"]
             sums |= {f"low{at}": nw.col(value).min(), f"high{at}": nw.col(value).max()}
             sums |= {f"mean{at}": nw.col(value).mean()} if name in self.averaged else {}
-        if (found := self._grouped(columns, by, sums, most)) is None:
+        if (found := self._grouped(columns, by, sums, most, in_money=in_money)) is None:
             return None
         values = {
             name: found[f"v{at}"] if count is None else self._standing_for(found, at, name)
             for at, (name, count) in enumerate(cells.items())
         }
-        return self._in_order(found, pd.DataFrame(values))
+        found["stratum"] = self._checked_strata(found)
+        block = Block(
+            pd.DataFrame(values, found.index),
+            {fact: found[key].to_numpy(float) for key, fact in named.items()},
+            found,
+            {key: columns[key] for key in by},
+        )
+        return block.in_order()
 
     def _standing_for(self, found: pd.DataFrame, at: int, name: str) -> pd.Series:
         """One value for each cell: its highest, or for a PD or an LGD the mean, which keeps the total."""
@@ -254,22 +284,17 @@ class _Grouper:
         self.mixed[name] = values[low < high].unique()
         return values
 
-    def _in_order(self, found: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
-        """By stratum and value, with the count of the rows up to each group as the index."""
+    def strata_of(self, found: pd.DataFrame) -> Array:
         keys = list(self.keys)
-        stratum = found[keys].merge(self.strata[keys].reset_index(), how="left")["index"].to_numpy()
-        sizes = found["size"].to_numpy(np.int64)
-        if np.isnan(stratum).any() or not np.array_equal(
-            np.bincount(stratum, sizes), self.strata["size"]
+        return places_among(self.strata[keys], found[keys])
+
+    def _checked_strata(self, found: pd.DataFrame) -> Array:
+        stratum = self.strata_of(found)
+        if not np.array_equal(
+            np.bincount(stratum, found["size"].to_numpy(np.int64)), self.strata["size"]
         ):
-            raise InputError("The frame gave other rows when it was read again. Store it first.")
-        order = np.lexsort(
-            [
-                *(pd.factorize(values[name], sort=True)[0] for name in reversed(values.columns)),
-                stratum,
-            ]
-        )
-        return values.iloc[order].set_axis(np.cumsum(sizes[order]))
+            raise InputError(OTHER_ROWS)
+        return stratum
 
 
 def _is_no_grade(label: str) -> bool:
@@ -279,7 +304,7 @@ def _is_no_grade(label: str) -> bool:
     )
 
 
-def _model_blocks(grouper: _Grouper, plan: Plan) -> Iterator[pd.DataFrame]:
+def _model_blocks(grouper: _Grouper, plan: Plan) -> Iterator[Block]:
     room = max(_GROUPS_A_SCORE // len(grouper.strata), _FEWEST_CELLS)
     grading = list(filter(None, (*plan.grades, plan.pd)))
     cells = {
@@ -293,34 +318,77 @@ def _model_blocks(grouper: _Grouper, plan: Plan) -> Iterator[pd.DataFrame]:
     if (
         cells
         and not any(cells.values())
-        and (together := grouper.block(cells, 2 * _GROUPS_A_SCORE)) is not None
+        and (together := grouper.block(cells, 2 * _GROUPS_A_SCORE, facts=plan.with_grades))
     ):
-        yield together
+        yield replace(together, added=plan.added_to_grades)
         return
     for names in [*([name] for name in plan.scores if name not in grading), grading]:
-        if chosen := {name: cells[name] for name in names if name in cells}:
-            if (found := grouper.block(chosen)) is None:
+        facts, added = (plan.with_grades, plan.added_to_grades) if names is grading else ({}, ())
+        if (chosen := {name: cells[name] for name in names if name in cells}) or facts:
+            if (found := grouper.block(chosen, facts=facts)) is None:
                 raise InputError(
                     f"{listed(chosen)} give over {MOST_GROUPS:,} groups. Keep fewer or coarser columns."
                 )
-            yield found
+            yield replace(found, added=added)
 
 
 def _inputs(lazy: Lazy, plan: Plan) -> list[str]:
+    def may_be_one(name: str) -> bool:
+        kind, is_id = lazy.types[name], vocabulary.IDENTIFIER.search(vocabulary.as_words(name))
+        has_values = kind.is_numeric() or kind == nw.Boolean or lazy.is_text(name)
+        return has_values and not (is_saved_index(name) or is_id or is_named_as_id(name))
+
     taken = {*plan.of_model, *plan.left_out}
     return [
         name
-        for name, kind in lazy.types.items()
-        if plan.inputs
-        and name not in taken
-        and (kind.is_numeric() or kind in (nw.String, nw.Categorical, nw.Enum, nw.Boolean))
-        and not is_saved_index(name)
-        and not (vocabulary.IDENTIFIER.search(vocabulary.as_words(name)) or is_named_as_id(name))
+        for name in lazy.types
+        if name not in taken and (name == plan.exposure or (plan.inputs and may_be_one(name)))
     ]
 
 
+def _input_block(grouper: _Grouper, name: str, cells: int) -> Block | None:
+    lazy = grouper.lazy
+    if not lazy.types[name].is_numeric() and has_too_many(
+        lazy.alone(name), "value", _MOST_CATEGORIES
+    ):
+        return None
+    return grouper.block({name: cells if grouper.is_fine(name, cells) else None}, in_money=False)
+
+
+def _drawn(grouper: _Grouper, blocks: list[Block]) -> Drawn | None:
+    """The sampled obligors' rows, each with the group that it has in every block."""
+    lazy, plan = grouper.lazy, grouper.plan
+    if plan.id is None:
+        return None
+    own = {"id": lazy.column(plan.id)} | ({"date": lazy.column(plan.date)} if plan.date else {})
+    wanted = grouper.keys | {f"own {key}": column for key, column in own.items()}
+    wanted |= {f"own {at}": column for at, column in enumerate(plan.of_sampled.values())}
+    wanted |= {} if grouper.amount is None else {"amount": grouper.amount}
+    for at, block in enumerate(blocks):
+        wanted |= {f"{key} of {at}": column for key, column in block.by.items()}
+    kinds = list(map(lazy.column, plan.sampled_by))
+    if (outcome := grouper.outcome()) is not None:
+        kinds.append(outcome)
+    rows = sampled_rows(lazy, id_of(lazy, plan.id, plan.codes(lazy, plan.id)), kinds, wanted)
+    if rows is None:
+        return None
+    rows["stratum"] = grouper.strata_of(rows)
+    places = [
+        places_among(
+            block.groups[["stratum", *block.by]],
+            rows[["stratum", *(f"{key} of {at}" for key in block.by)]],
+        )
+        for at, block in enumerate(blocks)
+    ]
+    values = {plan.id: rows["own id"]} | ({plan.date: rows["own date"]} if plan.date else {})
+    facts = {fact: rows[f"own {at}"].to_numpy(float) for at, fact in enumerate(plan.of_sampled)}
+    facts[STANDS_FOR] = rows["stands for"].to_numpy()
+    amounts = rows["amount"].to_numpy(float) if "amount" in rows else None
+    return Drawn(pd.DataFrame(values), facts, places, amounts)
+
+
 def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
-    if has_too_many(lazy.alone(plan.outcome), "value", MOST_LABELS):
+    if plan.outcome and has_too_many(lazy.alone(plan.outcome), "value", MOST_LABELS):
         raise InputError(
             f"{quoted(plan.outcome)} has over {MOST_LABELS} values. An engine can review bads and goods, "
             "but an amount needs the rows: collect them first."
@@ -329,35 +397,30 @@ def aggregate(lazy: Lazy, plan: Plan) -> Aggregate:
     blocks, strata = list(_model_blocks(grouper, plan)), grouper.strata
     cells = int(np.clip(_GROUPS_OF_INPUTS // (len(strata) * len(inputs) or 1), *_INPUT_CELLS))
     if (losses := grouper.loss_block(cells)) is not None:
-        blocks, inputs = [*blocks, losses], [name for name in inputs if name not in losses]
+        blocks, inputs = [*blocks, losses], [name for name in inputs if name not in losses.values]
+    if plan.apart and (found := grouper.block({}, facts=plan.apart, in_money=False)):
+        blocks.append(found)
     for name in tracked(inputs, "Grouping the inputs"):
-        if (
-            sum(map(len, blocks)) * (len(blocks) + len(plan.shared) + len(plan.grades))
-            > _MOST_CELLS
-        ):
-            skipped.append(name)
-        elif lazy.types[name].is_numeric() or not has_too_many(
-            lazy.alone(name), "value", _MOST_CATEGORIES
-        ):
-            found = grouper.block({name: cells if grouper.is_fine(name, cells) else None})
-            blocks += [] if found is None else [found]
-            skipped += [name] * (found is None)
+        width = len(blocks) + len(plan.shared) + len(plan.grades)
+        has_room = sum(len(block.groups) for block in blocks) * width <= _MOST_CELLS
+        if (has_room or name == plan.exposure) and (found := _input_block(grouper, name, cells)):
+            blocks.append(found)
         else:
             skipped.append(name)
-    shared = {
-        name: strata["latest" if name == plan.date else f"k{at}"]
-        for at, name in enumerate(plan.shared)
-    }
-    parts = [pd.DataFrame(shared).set_axis(strata["size"].to_numpy(np.int64).cumsum()), *blocks]
-    # Every block counts the same rows, so a new row starts wherever any of them has a new group.
-    ends = np.unique(np.concatenate([part.index for part in parts]))
-    frame = pd.concat(
-        [part.iloc[part.index.searchsorted(ends)].reset_index(drop=True) for part in parts], axis=1
+    parts = [shared := grouper.shared_block(), *blocks]
+    drawn = _drawn(grouper, parts)
+    # The key after the shared columns says whether the rows have an ID.
+    lacks_id = (
+        strata[f"k{len(plan.shared)}"].to_numpy() == 1 if drawn else np.ones(len(strata), bool)
     )
+    shared.facts[STANDS_FOR] = np.where(lacks_id, NO_ID, 0.0)
+    frame, sizes, facts = side_by_side(parts, drawn)
     layout = Layout(
         tuple(plan.shared),
-        tuple(tuple(block.columns) for block in blocks),
+        tuple(block.names for block in blocks if block.names),
         tuple(code for _, code in plan.special),
     )
     lacks_losses = bool(plan.losses) and losses is None
-    return Aggregate(frame, np.diff(ends, prepend=0), layout, grouper.mixed, skipped, lacks_losses)
+    return Aggregate(
+        frame, sizes, layout, grouper.mixed, skipped, lacks_losses, facts, drawn is not None
+    )

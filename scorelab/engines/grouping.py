@@ -11,9 +11,10 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from scorelab import stored
-from scorelab.engines.aggregate import Aggregate, Plan, aggregate
+from scorelab.engines.aggregate import Aggregate, aggregate
 from scorelab.engines.folders import in_duckdb, open_folder
-from scorelab.engines.hidden_by_grouping import with_oversights
+from scorelab.engines.hidden_by_grouping import repeated_id, weight_columns
+from scorelab.engines.plan import Plan
 from scorelab.errors import counted, listed, quoted
 from scorelab.reading.grouped import LAYOUT_KEY, NOTE_KEY, grid_words
 from scorelab.reading.header import unique_names
@@ -55,6 +56,7 @@ def _sample(
 
     Also the notes, and the rows without an outcome in each part of the split.
     """
+    assert plan.outcome
     frame, notes = found.frame, list[str]()
     table = from_frame(frame[[plan.outcome]], ReadOptions())
     labels = labels_of(table, name := table.frame.columns[0])
@@ -101,7 +103,9 @@ def group_parquet(source: Path, plan: Plan, roles: Roles, memory: str) -> tuple[
         for name in filter(None, (*plan.of_model, roles.id, *coded)):
             lazy.exactly(name)
         found = aggregate(lazy, plan)
-        layout = with_oversights(found.layout, lazy, roles)
+        layout = replace(
+            found.layout, repeated_id=repeated_id(lazy, roles), weights=weight_columns(lazy)
+        )
     sample, notes, without_outcome = _sample(found, plan, roles)
     layout = replace(layout, split=roles.split, without_outcome=without_outcome)
     old = list(sample.columns[:-2])

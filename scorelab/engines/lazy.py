@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
+from copy import copy
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -21,6 +23,18 @@ def sql_name(name: str) -> str:
 def is_saved_index(name: str) -> bool:
     """pandas saves row labels that have no name under this one."""
     return name.startswith("__index_level_")
+
+
+def named_among(names: Collection[str], name: str) -> str | None:
+    """The column that a typed name means, allowing for case and padding."""
+    alike = [own for own in names if tidy_name(str(own)).casefold() == tidy_name(name).casefold()]
+    return name if name in names else alike[0] if len(alike) == 1 else None
+
+
+def exactly_among(names: Collection[str], name: str) -> str:
+    if name not in names:
+        raise InputError(f"No column is named {quoted(name)}. The columns are {listed(names, 12)}.")
+    return name
 
 
 class Lazy:
@@ -44,31 +58,31 @@ class Lazy:
             frame = nw.from_native(native.toDF(*self.alias.values()))
         else:
             frame = frame.rename(self.alias)
-        self.frame = frame
+        # `frame` may gain columns by a join, which a look at one column can do without.
+        self.frame = self.unjoined = frame
         self.types = dict(zip(self.alias, frame.collect_schema().dtypes(), strict=True))
 
+    def joined(self, frame: nw.LazyFrame) -> Lazy:
+        """With further columns for the same rows."""
+        more = copy(self)
+        more.frame = frame
+        return more
+
+    def is_text(self, name: str) -> bool:
+        return self.types[name] in (nw.String, nw.Categorical, nw.Enum)
+
     def find(self, name: str) -> str | None:
-        """The column that a typed name means, allowing for case and padding."""
-        alike = [
-            own
-            for own in self.alias
-            if tidy_name(str(own)).casefold() == tidy_name(name).casefold()
-        ]
-        return name if name in self.alias else alike[0] if len(alike) == 1 else None
+        return named_among(self.alias, name)
 
     def named(self, name: str) -> str:
         return self.exactly(self.find(name) or name)
 
     def exactly(self, name: str) -> str:
-        if name not in self.alias:
-            raise InputError(
-                f"No column is named {quoted(name)}. The columns are {listed(self.alias, 12)}."
-            )
-        return name
+        return exactly_among(self.alias, name)
 
     def alone(self, name: str, *, numeric: bool = False) -> nw.LazyFrame:
         """That column, under the name "value"."""
-        return self.frame.select(value=self.column(name, numeric=numeric))
+        return self.unjoined.select(value=self.column(name, numeric=numeric))
 
     def column(self, name: str, *, numeric: bool = False) -> nw.Expr:
         """With null for every gap: some engines tell NaN from null, and rank it above every number."""
@@ -86,3 +100,21 @@ class Lazy:
 def collected(frame: nw.LazyFrame) -> pd.DataFrame:
     found = frame.collect()
     return found.to_pandas() if found.implementation.is_pandas() else from_arrow(found.to_arrow())
+
+
+def flag(condition: nw.Expr, value: int = 1) -> nw.Expr:
+    return nw.when(condition).then(value).otherwise(0)
+
+
+def as_text(column: nw.Expr) -> nw.Expr:
+    """Never null, so that it can be looked up in a list."""
+    return column.cast(nw.String).fill_null("\x01")
+
+
+def as_word(column: nw.Expr) -> nw.Expr:
+    return column.cast(nw.String).str.strip_chars().str.to_lowercase()
+
+
+def without(column: nw.Expr, codes: Sequence[float]) -> nw.Expr:
+    """With the special codes as gaps."""
+    return nw.when(~column.cast(nw.Float64).is_in(codes)).then(column) if codes else column

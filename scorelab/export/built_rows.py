@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scorelab.errors import InputError
 from scorelab.export.row_files import as_written, to_csv, with_more
 from scorelab.sample.sample import Sample
 from scorelab.sample.steps.selection import dropped_rows
@@ -17,6 +18,10 @@ ROW_FORMATS = ".csv", ".parquet"
 def built_frame(sample: Sample) -> pd.DataFrame:
     """Each row with its place in the extract, and with what the review made of it."""
     table, built = sample.table, sample.table.built
+    if table.groups:
+        raise InputError(
+            "Saving the sample (--save-sample) would need the rows, which an engine does not give."
+        )
     frame, use = as_written(table), np.full(len(table.frame), "used", object)
     for reason, rows in dropped_rows(table, sample.roles, sample.exclusions):
         use[rows] = str(reason)

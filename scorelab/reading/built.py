@@ -17,6 +17,8 @@ class Step:
 
     words: str
     removed: Array
+    # How many rows those stand for.
+    size: int
     # Whether the user's own rule did it.
     is_rule: bool = False
 

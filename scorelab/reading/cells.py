@@ -15,6 +15,9 @@ from scorelab.reading.numbers import number_text
 
 _PROBED_ROWS, _FEWEST_UNCODED_ROWS = 400, 20_000
 
+# Floats cannot tell larger whole numbers apart, and those are IDs.
+EXACT_FLOATS = 2**53
+
 
 def cell_value(cell: Any) -> str | float:
     """A cell as text. A fraction stays a number, so that no decimal mark can change it."""
@@ -78,6 +81,8 @@ def normalised(column: pd.Series) -> pd.Series:
         return column.dt.tz_localize(None)
     if column.dtype.kind in "iuM" and isinstance(column.dtype, np.dtype):
         return column
+    if column.dtype.kind in "iu" and (column.abs() >= EXACT_FLOATS).any():
+        return normalised(column.astype("string").astype("str"))
     if column.dtype.kind in "iuf":
         return column.astype(float)
     if column.dtype.kind == "b":

@@ -115,7 +115,9 @@ class _Cells:
         return order is not None and len(order) > max(is_value.sum(), 3)
 
     def are_ids(self, is_value: Array) -> bool:
-        """Among 00087 and 00089, 00088E is no stray word."""
+        """Among 00087 and 00089, 00088E is no stray word. Nor can a float hold 17 digits."""
+        if self.texts.str.fullmatch(r"\d{17,}|9\d{15}").sum() > _LONGEST_SCALE:
+            return True
         words, spoken = self.texts[self.words(is_value)], vocabulary.as_words(self.name)
         if not len(words) or not words.str.contains(r"\d").all():
             return False

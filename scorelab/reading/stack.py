@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
-from scorelab.reading.grouped import EngineGroups, Layout
+from scorelab.reading.grouped import MEETS, STANDS_FOR, EngineGroups, Fact, KnownDays, Layout, about
 from scorelab.reading.header import tidy_name, unique_names
 from scorelab.reading.joined_columns import column_in, joined_column
 from scorelab.reading.notes import Note
 from scorelab.reading.options import FILE_OPTIONS, DevelopmentFile, ReadOptions
 from scorelab.reading.sources import Reader
 from scorelab.reading.table import Table, find_column, with_frame
+from scorelab.stats.inputs import Array
 
 DEVELOPMENT_LABEL = "development"
 _FLAG = re.compile(rf"\(--(?=(?:{'|'.join(FILE_OPTIONS).replace('_', '-')})\b)")
@@ -152,18 +153,49 @@ def _joined_layout(validation: Table, development: Table, twin: dict[str, str]) 
     return validation.layout or (theirs and replace(theirs, without_outcome={}))
 
 
-def _joined_groups(*tables: Table) -> EngineGroups | None:
-    if (first := tables[0].groups or tables[1].groups) is None:
+def _facts_of(table: Table, renamed: dict[str, str]) -> dict[Fact, Array]:
+    if table.groups is None:
+        return {STANDS_FOR: np.ones(len(table.frame))}
+    return {
+        fact
+        if fact.kind == MEETS.kind
+        else about(fact, renamed.get(fact.about, fact.about)): values
+        for fact, values in table.groups.facts.items()
+    }
+
+
+def _joined_groups(
+    validation: Table, development: Table, twin: dict[str, str]
+) -> EngineGroups | None:
+    tables, renamed = (validation, development), {its: name for name, its in twin.items()}
+    if not (parts := [table.groups for table in tables if table.groups]):
         return None
     sizes = [
         table.groups.sizes if table.groups else np.ones(len(table.frame), np.int64)
         for table in tables
     ]
+    facts = _facts_of(validation, {}), _facts_of(development, renamed)
+
+    def of_both(fact: Fact) -> Array:
+        both = zip(facts, sizes, strict=True)
+        return np.concatenate([own.get(fact, np.full(len(rows), np.nan)) for own, rows in both])
+
+    days = [part.days for part in parts if part.days]
+    ids = (validation.groups.id if validation.groups else None, renamed.get(parts[-1].id or ""))
     return replace(
-        first,
+        parts[0],
         sizes=np.concatenate(sizes),
-        mixed=first.mixed if tables[0].groups else {},
-        lacks_losses=any(table.groups and table.groups.lacks_losses for table in tables),
+        mixed=parts[0].mixed if validation.groups else {},
+        lacks_losses=any(part.lacks_losses for part in parts),
+        id=next(filter(None, ids), None),
+        facts={fact: of_both(fact) for fact in facts[0] | facts[1]},
+        exclusions=parts[-1].exclusions | parts[0].exclusions,
+        days=KnownDays(
+            np.concatenate([each.defaults for each in days]),
+            np.concatenate([each.scored for each in days]),
+        )
+        if days
+        else None,
     )
 
 
@@ -216,5 +248,5 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> Ta
             development, frame=theirs.iloc[:0].copy(), special={}, words={}, groups=None
         ),
         layout=_joined_layout(validation, development, twin),
-        groups=_joined_groups(validation, development),
+        groups=_joined_groups(validation, development, twin),
     )

@@ -162,4 +162,5 @@ def with_rows(table: Table, rows: Array) -> Table:
         pd.DataFrame(columns, copy=False),
         special=of_columns(table.special),
         words=of_columns(table.words),
+        groups=table.groups and table.groups.take(rows),
     )

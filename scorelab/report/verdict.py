@@ -125,9 +125,7 @@ def _unseen(sample: Sample, sections: dict[str, Section]) -> Iterator[str]:
         if words := _UNSEEN_SLICES.get(found.check):
             yield words.format(listed(found.slices, 3))
     if excluded := sum(
-        len(s.removed)
-        for s in (sample.table.built.steps if sample.table.built else ())
-        if s.is_rule
+        s.size for s in (sample.table.built.steps if sample.table.built else ()) if s.is_rule
     ):
         yield f"{counted(excluded, 'row')} (excluded by rule)"
     for why, rows in own_drops(sample).items():

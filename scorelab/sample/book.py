@@ -172,9 +172,10 @@ def named_book(
     if unsupported := unsupported_roles(table):
         unset: dict[str, Any] = dict.fromkeys(unsupported)
         to_guess = tuple(name for name in spec.to_guess if name not in unset)
-        spec = replace(
-            spec, roles=replace(spec.roles, no_id=True, **unset), fitted=(), to_guess=to_guess
-        )
+        unset["no_id"] = spec.roles.no_id or "id" in unsupported
+        spec = replace(spec, roles=replace(spec.roles, **unset), to_guess=to_guess)
+    if table.groups:
+        spec = replace(spec, fitted=())
     if split := development_mark(table):
         spec = replace(
             spec, roles=replace(spec.roles, split=split, development=(DEVELOPMENT_LABEL,))

@@ -86,9 +86,15 @@ class Population:
     def subset(self, chosen: Array) -> Self:
         """Some of the cases. The row count stays that of the whole sample."""
         chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
-        return replace(
-            self, rows=self.rows[chosen], cases=self.cases.take(chosen), memo=Memo(_MOST_RESULTS)
-        )
+        return replace(self.with_cases(self.cases.take(chosen)), rows=self.rows[chosen])
+
+    def drawn(self) -> Self:
+        """The cases of an engine's sample of obligors."""
+        rows, cases = self.cases.drawn()
+        return replace(self.with_cases(cases), rows=self.rows[rows])
+
+    def with_cases(self, cases: Cases) -> Self:
+        return replace(self, cases=cases, memo=Memo(_MOST_RESULTS))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,15 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from scorelab.errors import InputError, listed, quoted
-from scorelab.reading.grouped import MOST_LOSS_GROUPS, grid_words
+from scorelab.reading.grouped import AMOUNT, MOST_LOSS_GROUPS, STANDS_FOR, Fact, about, grid_words
 from scorelab.reading.table import Table
 from scorelab.sample.labels import labels_of
 from scorelab.spec.recipe import Recipe
 from scorelab.spec.roles import Roles
+from scorelab.stats.cases import obligors_behind
 from scorelab.stats.inputs import Array
 
-# The roles that need the rows, and what is lost without them.
-NEEDING_ROWS = {"exposure": "the figures by exposure", "id": "migration by ID"}
+ESTIMATED = "estimated from a sample of whole obligors"
+BY_ID, IN_MONEY = "migration by ID", "the figures by exposure"
 LGD_ROLES = "lgd_estimate", "lgd_realised"
 LOSSES_UNSUPPORTED = (
     "The LGD was not tested. An engine needs the estimated and the realised LGD as numbers, in "
@@ -42,25 +43,61 @@ def row_sizes(table: Table, rows: Array | slice = slice(None)) -> Array | None:
     return table.groups.sizes[rows] if table.groups else None
 
 
+def full_sizes(table: Table) -> Array:
+    """`row_sizes`, with ones in place of None."""
+    return table.groups.sizes if table.groups else np.ones(len(table.frame), np.int64)
+
+
+def fact_of(table: Table, fact: Fact) -> Array | None:
+    return table.groups.facts.get(fact) if table.groups else None
+
+
+def sampled_id(table: Table) -> str | None:
+    """The ID by which an engine has sampled whole obligors."""
+    return table.groups.id if table.groups and not hidden_repeats(table) else None
+
+
+def amounts_beside(
+    table: Table, rows: Array, column: str | None, own: Array, fact: Fact = AMOUNT
+) -> Array:
+    """The rows' exposures, as they go with that column. `own` is right for a row that is no group."""
+    means = fact_of(table, about(fact, column or ""))
+    if means is None:
+        means = fact_of(table, fact)
+    return own if means is None else np.where(np.isnan(means[rows]), own, means[rows])
+
+
+def obligors_of_rows(table: Table, rows: Array, owner: Array) -> int:
+    """How many obligors these rows belong to, by a code for each of the rows."""
+    if (stands_for := fact_of(table, STANDS_FOR)) is None:
+        return len(np.unique(owner))
+    return obligors_behind(owner, stands_for[rows], full_sizes(table)[rows])
+
+
 def unsupported_roles(table: Table) -> tuple[str, ...]:
     if table.groups is None:
         return ()
-    return (*NEEDING_ROWS, *LGD_ROLES) if table.groups.lacks_losses else (*NEEDING_ROWS,)
+    lost = {
+        ("id",): hidden_repeats(table),
+        ("exposure",): IN_MONEY in table.groups.untested,
+        LGD_ROLES: table.groups.lacks_losses,
+    }
+    return tuple(role for roles, is_lost in lost.items() if is_lost for role in roles)
 
 
 def untested_parts(table: Table, scores: Sequence[str]) -> list[str]:
     """What was asked for, and needs rows that the table does not have."""
     wanting = list(table.groups.untested) if table.groups else []
-    return (
-        wanting if known_together(table, *scores) else [*wanting, "the paired tests and swap sets"]
-    )
+    if not (known_together(table, *scores) or sampled_id(table)):
+        wanting.append("the paired tests and swap sets")
+    return wanting
 
 
 def lacks_rows_for(table: Table, role: str) -> bool:
     """Whether the role was asked for in vain."""
     if role in LGD_ROLES:
         return role in unsupported_roles(table)
-    return bool(table.groups and NEEDING_ROWS.get(role) in table.groups.untested)
+    return bool(table.groups and BY_ID in table.groups.untested)
 
 
 def hidden_repeats(table: Table) -> str | None:
@@ -121,16 +158,20 @@ def check_roles(table: Table, roles: Roles) -> None:
         )
 
 
-def refuse_on_groups(recipe: Recipe) -> None:
+def refuse_on_groups(recipe: Recipe, *, on_engine: bool) -> None:
     definition = recipe.definition
-    steps = {
-        "An outcome from dates or states": definition.makes_outcome or definition.default_when,
-        "Cohorts": definition.snapshots,
-        "A master scale": recipe.master_scale,
-        "An exclusion": recipe.exclude,
-        "The search for duplicates": recipe.drop_duplicates,
+    steps: dict[str, object] = {
+        "A history of states (--status)": definition.status or definition.default_when,
+        "A list of defaults (--defaults)": definition.from_list,
+        "Cohorts (--snapshots)": definition.snapshots,
+        "The search for duplicates (--drop-duplicates)": recipe.drop_duplicates,
     }
+    if not on_engine:
+        steps |= {
+            "An outcome from dates": definition.makes_outcome,
+            "A master scale": recipe.master_scale,
+            "An exclusion": recipe.exclude,
+        }
     if step := next((name for name, is_asked in steps.items() if is_asked), None):
-        raise InputError(
-            f"{step} would need the rows in memory, which an engine or a grouped file does not give."
-        )
+        where = "an engine" if on_engine else "a grouped file"
+        raise InputError(f"{step} would need the rows in memory, which {where} does not give.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from scorelab.choices import check_fraction
 from scorelab.errors import InputError
-from scorelab.stats.cases import Cases, Ranking
+from scorelab.stats.cases import NO_ID, Cases, Ranking
 from scorelab.stats.curves import Curve, coarsened, running_share
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.inference import Interval, percentile_interval
@@ -148,11 +148,18 @@ def _curves_of_obligors(
         np.sum([mass / mass.sum() for mass in by_class], axis=0), round(2 / _CURVE_TOLERANCE)
     )
     cell = np.searchsorted(starts, ranking.place, side="right") - 1 + len(starts) * cases.outcome
-    _, owner = np.unique(np.asarray(cases.obligor), return_inverse=True)
-    holdings = csr_array((cases.full_mass, (cell, owner)), shape=(2 * len(starts), cases.obligors))
+    totals = np.bincount(cell, cases.full_mass, 2 * len(starts))
+    swings, owners = cases.full_mass, np.asarray(cases.obligor)
+    if cases.stands_for is not None:  # an obligor of an engine's sample moves for all it stands for
+        swings = swings * np.sqrt(np.where(cases.stands_for == NO_ID, 1, cases.stands_for))
+        swings = swings if cases.count is None else swings / np.sqrt(cases.count)
+        swings, cell, owners = (each[swings > 0] for each in (swings, cell, owners))
+    codes, owner = np.unique(owners, return_inverse=True)
+    holdings = csr_array((swings, (cell, owner)), shape=(len(totals), len(codes)))
     generator = np.random.default_rng(seed)
     for _ in range(n_resamples):
-        goods, bads = (holdings @ generator.exponential(size=cases.obligors)).reshape(2, -1)
+        moved = totals + holdings @ (generator.exponential(size=len(codes)) - 1)
+        goods, bads = np.maximum(moved, 0).reshape(2, -1)
         yield Curve(running_share(goods), running_share(bads))
 
 

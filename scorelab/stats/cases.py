@@ -25,6 +25,7 @@ from scorelab.stats.inputs import (
 )
 
 _PACKED_FROM, _FEW_LEVELS = 50_000, 40
+NO_ID = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +34,18 @@ class Cases:
 
     Rows with one `obligor` code are not independent. A code means the same in any two sets of cases
     from one table.
+
+    An engine knows only a sample of the obligors. `stands_for` then says for how many obligors a row's
+    own stands: 0 in a group of the others' rows, and `NO_ID` in a group of independent rows.
     """
 
     outcome: Array
     count: Array | None = None
     weight: Array | None = None
     obligor: Array | None = None
+    stands_for: Array | None = None
+    # Whether a group's values need not be those of the same cases, so that the sample alone gives errors.
+    groups_are_apart: bool = False
 
     @cached_property
     def size(self) -> int:
@@ -75,7 +82,7 @@ class Cases:
     def effective_size(self) -> float:
         """How many independent cases of equal weight would carry as much information."""
         if self.clustered:
-            return effective_size(sums := self.by_obligor(self.mass), sums**2)
+            return float(self.full_mass.sum() ** 2 / self.squares_by_obligor(self.full_mass))
         if self.mass is None or self.squares is None or not self.size:
             return self.size
         return effective_size(self.mass, self.squares)
@@ -83,6 +90,29 @@ class Cases:
     def by_obligor(self, values: Array | None) -> Array:
         """The sum of each obligor's values, or the number of its rows."""
         return np.bincount(np.asarray(self.obligor), values).astype(float, copy=False)
+
+    def squares_by_obligor(self, values: Array) -> float:
+        """Σ(Σv)², with the inner sum over an obligor's rows. A group's value is that of all its cases."""
+        if self.stands_for is None:
+            return float((sums := self.by_obligor(values)) @ sums)
+        drawn, alone = np.flatnonzero(self.stands_for > 0), self.stands_for == NO_ID
+        scaled = values[drawn] * np.sqrt(self.stands_for[drawn])
+        sums = np.bincount(np.asarray(self.obligor)[drawn], scaled)
+        together, apart = float(sums @ sums), float(scaled @ scaled)
+        counts = np.ones(len(values)) if self.count is None else self.count
+        if self.groups_are_apart:
+            return together + apart * counts[alone].sum() / self.stands_for[drawn].sum()
+        # The rows' own squares are known exactly, so only the effect of the repeats is estimated.
+        squares = values**2 / counts
+        effect = together / apart if apart else 1
+        return float(effect * squares[~alone].sum() + squares[alone].sum())
+
+    def obligors_among(self, chosen: Array) -> int:
+        """How many the chosen rows belong to, where an obligor's rows are chosen together."""
+        cases = self.take(chosen)
+        if cases.stands_for is None:
+            return cases.obligors
+        return obligors_behind(np.asarray(cases.obligor), cases.stands_for, cases.count)
 
     @cached_property
     def has_obligor(self) -> Array:
@@ -94,11 +124,28 @@ class Cases:
 
     @cached_property
     def obligors(self) -> int:
-        return self.size if self.obligor is None else int(np.count_nonzero(self.has_obligor))
+        if self.obligor is None:
+            return self.size
+        codes = int(np.count_nonzero(self.has_obligor))
+        if self.stands_for is None:
+            return codes
+        if (repeats := len(self.obligor) - codes) == 0:
+            return self.size
+        return min(obligors_behind(self.obligor, self.stands_for, self.count), self.size - repeats)
 
     @property
     def clustered(self) -> bool:
-        return self.obligors < self.size
+        """Whether errors must come from sums by obligor."""
+        return self.obligors < self.size or self.groups_are_apart
+
+    def drawn(self) -> tuple[Array, Cases]:
+        """The rows of an engine's sample of obligors, and their cases, weighted to stand for all."""
+        assert self.stands_for is not None and self.obligor is not None
+        rows = np.flatnonzero(self.stands_for > 0)
+        weight = None if self.weight is None else self.weight[rows]
+        if ((many := self.stands_for[rows]) != 1).any():
+            weight = many if weight is None else many * weight
+        return rows, Cases(self.outcome[rows], None, weight, self.obligor[rows])
 
     @property
     def plain(self) -> bool:
@@ -128,7 +175,15 @@ class Cases:
             None if self.count is None else self.count[rows],
             None if self.weight is None else self.weight[rows],
             None if self.obligor is None else self.obligor[rows],
+            None if self.stands_for is None else self.stands_for[rows],
+            self.groups_are_apart,
         )
+
+
+def obligors_behind(obligor: Array, stands_for: Array, count: Array | None) -> int:
+    """An estimate from an engine's sample. See `Cases`."""
+    each = np.where(stands_for == NO_ID, 1 if count is None else count, stands_for)
+    return round(float(each[np.unique(obligor, return_index=True)[1]].sum()))
 
 
 @dataclass(frozen=True, eq=False)

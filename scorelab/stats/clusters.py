@@ -40,8 +40,9 @@ def influence_on_means(cases: Cases, values: Array, classes: Array | None = None
 
 def clustered_variance(cases: Cases, influence: Array) -> float:
     """K/(K − 1)·Σ(Σu)² over K obligors."""
-    sums, obligors = cases.by_obligor(influence), cases.obligors
-    return obligors / (obligors - 1) * float(sums @ sums) if obligors > 1 else math.nan
+    if (obligors := cases.obligors) < 2:
+        return math.nan
+    return obligors / (obligors - 1) * cases.squares_by_obligor(influence)
 
 
 def variance_over_classes(cases: Cases, values: Array) -> float:
@@ -56,13 +57,22 @@ def share_obligors(parts: Sequence[Cases]) -> bool:
     return bool(held) and np.bincount(np.concatenate(held)).max(initial=0) > 1
 
 
+def _of_known_obligors(cases: Cases, pulls: Array) -> tuple[Cases, Array]:
+    """Scaled so that the squares of an engine's sample add up to those of all the obligors."""
+    if cases.stands_for is None:
+        return cases, pulls
+    rows, drawn = cases.drawn()
+    return drawn, pulls[rows] * np.sqrt(cases.stands_for[rows])
+
+
 def correlations_between(estimates: Sequence[tuple[Cases, Array]]) -> Array:
     """Between estimates whose cases may share obligors. Each comes with its rows' influences."""
     if any(cases.obligor is None for cases, _ in estimates):
         return np.eye(len(estimates))
+    estimates = [_of_known_obligors(*each) for each in estimates]
     codes = [np.asarray(cases.obligor) for cases, _ in estimates]
     products, step = np.zeros((len(estimates),) * 2), max(_CELLS_AT_ONCE // len(estimates), 1)
-    size = max(each.max() for each in codes) + 1
+    size = max(each.max(initial=0) for each in codes) + 1
     for first in range(0, size, step):
         sums = np.zeros((len(estimates), min(step, size - first)))
         for row, owner, (_, pulls) in zip(sums, codes, estimates, strict=True):

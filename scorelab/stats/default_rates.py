@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from scorelab.stats.backtests import jeffreys_interval
-from scorelab.stats.cases import Cases
+from scorelab.stats.cases import NO_ID, Cases
 from scorelab.stats.clusters import variance_of_sum
 from scorelab.stats.correlated import correlated_binomial_p, correlated_jeffreys_p
 from scorelab.stats.inputs import Array
 
-_FEW_EXPECTED = 10
+_FEW_EXPECTED, _FEW_DRAWN = 10, 20
 
 
 def _tilted(shares: Array, tilt: Array) -> Array:
@@ -137,6 +137,24 @@ def _design_effect(cases: Cases, residuals: Array, group: Array, groups: int) ->
     return np.maximum(_ratio(together, np.bincount(group, apart, groups), 1), 1)
 
 
+def _estimated_effect(cases: Cases, residuals: Array, group: Array, groups: int) -> Array:
+    """`_design_effect` from an engine's sample. NaN for a group with too few of its defaults in it."""
+    assert cases.stands_for is not None
+    rows, drawn = cases.drawn()
+    if not len(rows):
+        return np.ones(groups)
+    scaled = residuals[rows] * np.sqrt(cases.stands_for[rows])
+    own = replace(drawn, weight=None if cases.weight is None else cases.weight[rows])
+    effect, bads = _design_effect(own, scaled, group[rows], groups), own.outcome
+    squares = residuals**2 if cases.squares is None else cases.squares * residuals**2
+    alone = np.bincount(group, squares * (cases.stands_for == NO_ID), groups)
+    effect -= (effect - 1) * _ratio(alone, np.bincount(group, squares, groups), 0)
+    pairs = np.unique(np.asarray(own.obligor)[bads] * np.int64(groups) + group[rows][bads])
+    lacks_some = np.bincount(group, cases.outcome & (cases.stands_for == 0), groups) > 0
+    is_thin = lacks_some & (np.bincount(pairs % groups, minlength=groups) < _FEW_DRAWN)
+    return effect if is_thin.all() else np.where(is_thin, math.nan, effect)
+
+
 def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups: int = 1) -> Rates:
     """Without `group`, the whole sample as one."""
     place = np.zeros(len(pds), np.intp) if group is None else group
@@ -175,9 +193,12 @@ def rates_by_group(cases: Cases, pds: Array, group: Array | None = None, groups:
         null_pds = np.where(exact, _tilted(chances, 1 / tilt), mean_pds)
         effect = np.where(exact, 1, np.maximum(_ratio(*spreads, 1), 1))
     if cases.clustered:
-        shared = _design_effect(cases, residuals, place, groups)
+        of_repeats = _design_effect if cases.stands_for is None else _estimated_effect
+        shared = of_repeats(cases, residuals, place, groups)
+        known = ~np.isnan(shared)
+        usual = np.average(shared[known], weights=bads[known] + 1e-9)
         # A group without defaults cannot show how they cluster.
-        effect = effect * np.where(bads > 0, shared, np.average(shared, weights=bads + 1e-9))
+        effect = effect * np.where(known & (bads > 0), shared, usual)
     return Rates(
         size.astype(np.int64),
         bads.astype(np.int64),

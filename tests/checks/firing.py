@@ -16,8 +16,8 @@ from scipy.special import expit
 import scorelab
 from scorelab.api.inputs import load
 from scorelab.api.options import given_options
-from scorelab.engines.aggregate import Plan
 from scorelab.engines.grouping import group_parquet
+from scorelab.engines.plan import Plan
 from scorelab.models.card_file import load_card
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.reader import read_bytes

@@ -92,6 +92,7 @@ FIRES = {
     "data.more_doubts": (firing.codes_in_many_factors, "note"),
     "data.needs_rows": (firing.grouped_by_an_engine, "note"),
     "data.negative_outcomes": (firing.negative_amounts, "note"),
+    "data.obligor_sample": (firing.panel_on_an_engine, "note"),
     "data.repeated_ids": (firing.untidy_extract, "note"),
     "data.rule_counts_rows": (firing.noise_and_a_leak, "note"),
     "data.shared_obligors": (firing.untidy_development, "note"),

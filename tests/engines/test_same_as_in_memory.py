@@ -1,14 +1,12 @@
 """A review on an engine, of a folder or of a grouped file is the review of the rows."""
 
 import json
-import os
 import sys
 from decimal import Decimal
 
 import duckdb
 import numpy as np
 import pandas as pd
-import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -19,7 +17,8 @@ import scorelab
 from scorelab.engines import aggregate, lazy
 from scorelab.reading import limits
 from scorelab.sample.demo import independent_book
-from tests.samples import ROOT, finding, spark_session
+from tests.engines.comparing import duck, figures, lights
+from tests.samples import ROOT, finding
 
 ROLES = {
     "outcome": "status",
@@ -62,54 +61,6 @@ def book(rows=30_000, decimals=1):
     )
     frame.loc[3::101, ["status", "grade", "pd"]] = "bad", "D", 1
     return frame
-
-
-@pytest.fixture(scope="module", params=["polars", "duckdb", "dask", "spark"])
-def on_engine(request, tmp_path_factory):
-    if request.param in ("dask", "spark") and not os.environ.get("SCORELAB_CLUSTER_TESTS"):
-        pytest.skip("SCORELAB_CLUSTER_TESTS is not set")
-
-    def through(read):
-        def load(frame):
-            frame.to_parquet(path := tmp_path_factory.mktemp("book") / "book.parquet")
-            return read(str(path))
-
-        return load
-
-    if request.param == "spark":
-        with spark_session() as spark:
-            yield through(spark.read.parquet)
-    elif request.param == "dask":
-        import dask.dataframe
-
-        yield through(dask.dataframe.read_parquet)
-    else:
-        yield through(polars.scan_parquet if request.param == "polars" else duckdb.read_parquet)
-
-
-def numbers(record, path=""):
-    if isinstance(record, dict | list):
-        items = (
-            record.items()
-            if isinstance(record, dict)
-            else (
-                (e.get("name", at) if isinstance(e, dict) else at, e) for at, e in enumerate(record)
-            )
-        )
-        return {
-            key: value
-            for name, item in items
-            for key, value in numbers(item, f"{path}.{name}").items()
-        }
-    return {path: record} if isinstance(record, int | float) else {f"{path} is {record}": 0}
-
-
-def figures(record, *keys):
-    return numbers({key: record[key] for key in keys})
-
-
-def lights(record):
-    return {(each["id"], each["subject"]): each["level"] for each in record["findings"]}
 
 
 EVERY = (
@@ -163,10 +114,6 @@ def test_fine_scores_stay_within_their_bound_and_only_groups_come_back(on_engine
     )
     assert "unpaired test" in finding(mine, "discrimination.challenger")["text"]
     assert max(sizes) < len(frame) / 4
-
-
-def duck(frame):
-    return duckdb.from_arrow(pa.Table.from_pandas(frame, preserve_index=False))
 
 
 @pytest.mark.slow
@@ -277,15 +224,10 @@ def test_an_lgd_that_cannot_be_grouped_is_not_green(monkeypatch, as_text):
     assert record["themes"]["losses"] is None
 
 
-def test_what_needs_the_rows_is_named_and_repeated_ids_give_no_light():
-    frame = book(6000).assign(customer_id=np.arange(6000), ead=100)
-    roles = ROLES | {"exposure": "ead"}
-    once = scorelab.validate(duck(frame), **roles)
-    assert "needs the rows: the figures by exposure" in " ".join(repr(once).split())
-    assert once.themes["calibration"] == "red"
-    often = scorelab.validate(duck(pd.concat([frame] * 5)), **roles).to_dict()
-    assert (often["verdict"], often["themes"]["calibration"]) == ("amber", None)
-    assert finding(often, "data.ungrouped_obligors")["subject"] == "customer_id"
+def test_an_exposure_that_is_text_is_named_as_not_tested():
+    review = scorelab.validate(duck(book(6000).assign(ead="100 EUR")), **ROLES, exposure="ead")
+    assert "needs the rows: the figures by exposure" in " ".join(repr(review).split())
+    assert review.themes["calibration"] == "red"
 
 
 @pytest.mark.parametrize(

@@ -85,9 +85,15 @@ def panel():
     return pd.concat([book(700).assign(customer_id=range(700))] * 12, ignore_index=True)
 
 
-def test_repeated_obligors(either):
-    record = either(panel())
+def test_repeated_obligors_in_a_grouped_file(grouped):
+    record = grouped(panel())
     assert finding(record, "data.ungrouped_obligors")["level"] == record["verdict"] == "amber"
+
+
+def test_an_engine_guesses_an_id_that_repeats():
+    mine, rows = reviewed(duckdb.from_df(panel())), reviewed(panel())
+    assert mine["obligors"] == rows["obligors"] and mine["themes"] == rows["themes"]
+    assert mine["scores"][0]["std_error"] == approx(rows["scores"][0]["std_error"], rel=0.01)
 
 
 @pytest.mark.slow
@@ -99,7 +105,17 @@ def test_repeated_obligors_in_one_of_two_samples(on_engine, repeating):
     now, before = (
         duckdb.from_df(f) if lazy else f for f, lazy in zip(frames, on_engine, strict=True)
     )
-    assert finding(reviewed(now, development=before), "data.ungrouped_obligors")["level"] == "amber"
+    mine = reviewed(now, development=before, id="customer_id")
+    rows = reviewed(frames[0], development=frames[1], id="customer_id")
+    assert mine["obligors"] == rows["obligors"]
+    assert finding(mine, "discrimination.fall")["p_value"] == approx(
+        finding(rows, "discrimination.fall")["p_value"], rel=0.05
+    )
+
+
+def test_repeats_that_the_sample_on_the_engine_has_no_column_for():
+    record = reviewed(duckdb.from_df(book(seed=1)), development=panel())
+    assert finding(record, "data.ungrouped_obligors")["level"] == "amber"
 
 
 def test_blank_ids_and_a_stray_duplicate_hide_no_red(either):

@@ -11,6 +11,8 @@ import pytest
 
 from scorelab import InputError, read_table
 from scorelab.reading import limits
+from scorelab.reading.options import ReadOptions
+from scorelab.reading.sources import reader_of
 from scorelab.sample.values import dates_of
 
 
@@ -402,3 +404,10 @@ def test_parquet_text_that_is_not_utf8_is_refused():
 def test_a_lone_string_is_one_code_or_one_column():
     assert column(9, 999, 5, special="999").frame.x.isna().tolist() == [False, True, False]
     assert column(9, 999, 5, text_columns="bad").frame.bad.tolist() == ["0", "1", "0"]
+
+
+@pytest.mark.parametrize("kind", ["Int64", "str"])
+def test_ids_too_long_for_a_float_stay_apart(kind):
+    ids = pd.Series([*range(10**17, 10**17 + 200), None], dtype="Int64").astype(kind)
+    table = reader_of(pd.DataFrame({"customer": ids}))(ReadOptions())
+    assert table.frame.customer.nunique() == 200

@@ -18,6 +18,7 @@ from scorelab.sample.guesses.raw_extracts import offers_of
 from scorelab.sample.sample import Sample
 from scorelab.sample.steps.building import DUPLICATE
 from scorelab.sample.steps.outcome import development_rows
+from scorelab.sample.support import full_sizes
 from scorelab.spec.roles import USUAL_WINDOW, Roles
 
 # Exclusions are a doubt if they remove this share of the defaults, or a smaller one at twice the rate.
@@ -31,13 +32,15 @@ def _exclusion_findings(sample: Sample, built: Built) -> Iterator[Finding]:
     if not rules or (bads := bads_of_candidates(sample, built)) is None:
         return
     is_earlier = development_rows(built.extract, sample.roles)[built.source]
+    sizes = full_sizes(built.extract)[built.source]
     everyone = np.concatenate([step.removed for step in rules])
     for whose, part in ("", ~is_earlier), (" of the development sample", is_earlier):
         removed, kept = everyone[part[everyone]], built.kept[part[built.kept]]
         lost, remaining = bads[removed].sum(), bads[kept].sum()
         if not lost or not len(kept):
             continue
-        share, rates = lost / (lost + remaining), (lost / len(removed), remaining / len(kept))
+        gone, left = sizes[removed].sum(), sizes[kept].sum()
+        share, rates = lost / (lost + remaining), (lost / gone, remaining / left)
         is_picked = (
             share >= _SOME_DEFAULTS and lost >= FEW_CASES and rates[0] >= _TIMES_THE_RATE * rates[1]
         )
@@ -49,7 +52,7 @@ def _exclusion_findings(sample: Sample, built: Built) -> Iterator[Finding]:
             worst = max(rules, key=lambda step: bads[step.removed[part[step.removed]]].sum())
             text = (
                 f"The exclusions remove {lost:,.0f} of the {counted(lost + remaining, 'default')}{whose} "
-                f"({share:.0%}), and {len(removed) / (len(removed) + len(kept)):.0%} of the rows. "
+                f"({share:.0%}), and {gone / (gone + left):.0%} of the rows. "
                 f"The step that removes most: {worst.words}."
             )
             yield doubt(Data.excluded_defaults, text, value=share)

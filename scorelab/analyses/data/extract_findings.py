@@ -25,6 +25,7 @@ from scorelab.sample.steps.predictions import Mark, default_marks
 from scorelab.sample.support import absent_weights, source_rows
 from scorelab.sample.values import dates_of, obligor_codes
 from scorelab.spec.roles import Score
+from scorelab.stats.cases import NO_ID
 from scorelab.stats.cutoffs import band_starts
 from scorelab.stats.tally import merged
 
@@ -39,7 +40,7 @@ def obligors_in_both(sample: Sample) -> int | None:
     earlier = obligor_codes(sample.table, str(sample.roles.id))[
         development_rows(sample.table, sample.roles)
     ]
-    return sample.cases.take(np.isin(sample.cases.obligor, earlier)).obligors
+    return sample.cases.obligors_among(np.isin(sample.cases.obligor, earlier))
 
 
 def _rows_on_one_date(sample: Sample) -> int:
@@ -59,9 +60,11 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
     if name is None:
         return
     if cases.clustered:
-        text = f"IDs repeat: the {counted(cases.size, 'case')} are of {counted(cases.obligors, 'obligor')}"
+        about = "" if cases.stands_for is None or cases.stands_for.all() else "about "
+        whose = about + counted(cases.obligors, "obligor")
+        text = f"IDs repeat: the {counted(cases.size, 'case')} are of {whose}"
         if sample.binary:
-            text += f", of which {distinct_cases(sample)[0]:,} default"
+            text += f", of which {about}{distinct_cases(sample)[0]:,} default"
         yield note(
             Data.repeated_ids,
             f"{text}. Every test that gives a light allows for that.",
@@ -70,7 +73,8 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
         )
         rows = cases.by_obligor(None)
         if rows.max() > max(
-            _SUSPECT_ID_SHARE * rows.sum(), _SUSPECT_ID_TIMES * np.median(rows[rows > 0])
+            _SUSPECT_ID_SHARE * source_rows(sample.table, sample.rows),
+            _SUSPECT_ID_TIMES * np.median(rows[rows > 0]),
         ):
             text = (
                 f"One value of {quoted(name)} has {counted(rows.max(), 'row')}. If "
@@ -79,7 +83,8 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
             yield doubt(Data.dominant_id, text, name, rows.max())
         if sample.roles.date and (repeats := _rows_on_one_date(sample)):
             text = (
-                f"The ID and the date are duplicated in {counted(repeats, 'row')}. They may be further loans "
+                f"The ID and the date are duplicated in {counted(repeats, 'row')}"
+                f"{' of the sampled obligors' if about else ''}. They may be further loans "
                 "of one obligor, or rows that were copied; all are used."
             )
             yield note(Data.duplicated_rows, text, name, repeats)
@@ -89,9 +94,12 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
             "test of a fall in the Gini allows for that."
         )
         yield note(Data.shared_obligors, text, name, shared)
-    if absent := int(absent_cases(sample, "id").sum()):
+    is_absent = absent_cases(sample, "id")
+    if cases.stands_for is not None:
+        is_absent = (cases.stands_for == NO_ID) | (is_absent & (cases.stands_for > 0))
+    if absent := source_rows(sample.table, sample.rows[is_absent]):
         text = f"{quoted(name)} is missing in {counted(absent, 'row')}, each taken for an obligor of its own."
-        yield (doubt if absent > len(sample.rows) / 2 else note)(
+        yield (doubt if absent > source_rows(sample.table, sample.rows) / 2 else note)(
             Data.missing_ids, text, name, absent
         )
 
@@ -133,7 +141,9 @@ def weight_findings(sample: Sample) -> Iterator[Finding]:
 def exposure_findings(sample: Sample) -> Iterator[Finding]:
     if name := sample.roles.exposure:
         amounts = sample.numbers(name)
-        if unusable := len(np.unique(sample.rows[~(np.isfinite(amounts) & (amounts >= 0))])):
+        if unusable := source_rows(
+            sample.table, sample.rows[~(np.isfinite(amounts) & (amounts >= 0))]
+        ):
             text = (
                 f"{quoted(name)} is missing or negative in "
                 f"{counted(unusable, 'row')}, which count as no exposure."

@@ -8,13 +8,15 @@ from scorelab.checks.declared import Data
 from scorelab.checks.findings import Finding
 from scorelab.checks.levels import doubt, note, untested
 from scorelab.checks.shared_results import grid_error
-from scorelab.errors import joined, quoted
+from scorelab.errors import counted, joined, quoted
 from scorelab.sample.sample import Sample
 from scorelab.sample.support import (
+    ESTIMATED,
     LOSSES_UNSUPPORTED,
     hidden_repeats,
     lacks_rows_for,
     rounding_words,
+    sampled_id,
     untested_parts,
 )
 
@@ -24,6 +26,19 @@ def _grid_findings(sample: Sample) -> Iterator[Finding]:
         if bound := grid_error(sample, score):
             text = rounding_words(score.column, bound)
             yield note(Data.grid, text, score.column, bound)
+
+
+def _sample_findings(sample: Sample) -> Iterator[Finding]:
+    if not (name := sampled_id(sample.table)) or sample.cases.stands_for is None:
+        return
+    cases, drawn = sample.cases, sample.cases.drawn()[1]
+    text = (
+        "The counts of cases and defaults are exact. The number of obligors, the allowance for their "
+        f"repeats, the paired tests, migration and the vintages' Ginis are {ESTIMATED}, chosen by a hash "
+        f"of {quoted(name)}. It has {counted(drawn.obligors, 'obligor')}, with {drawn.size:,} of the "
+        f"{counted(cases.size, 'case')}."
+    )
+    yield note(Data.obligor_sample, text, name, drawn.obligors)
 
 
 def unsupported_findings(sample: Sample) -> Iterator[Finding]:
@@ -40,7 +55,13 @@ def unsupported_findings(sample: Sample) -> Iterator[Finding]:
     if name := hidden_repeats(table):
         text = (
             f"{quoted(name)} repeats, but grouped rows cannot allow for that, so no test gets a light. "
-            "Review one date at a time, or a part of the obligors that fits in memory."
+            + (
+                "An engine can sample whole obligors if the ID is named for both samples (--id), and if no "
+                "ID has too many rows. If one stands for no ID, declare it as special (--special)."
+                if table.groups
+                else "Review the rows on an engine, or one date at a time."
+            )
         )
         yield doubt(Data.ungrouped_obligors, text, name)
+    yield from _sample_findings(sample)
     yield from _grid_findings(sample)

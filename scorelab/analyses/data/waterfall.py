@@ -19,7 +19,7 @@ from scorelab.sample.drops import DEVELOPMENT
 from scorelab.sample.sample import Sample, common_rows
 from scorelab.sample.steps.outcome import outcome_counts
 from scorelab.sample.steps.selection import dropped_rows
-from scorelab.sample.support import source_rows
+from scorelab.sample.support import row_sizes, source_rows
 from scorelab.sample.values import numbers_of
 from scorelab.spec.spec import Spec
 from scorelab.stats.inputs import Array
@@ -42,10 +42,9 @@ def bads_of_candidates(sample: Sample, built: Built) -> Array | None:
     if built.definition and built.fates:
         bads = built.fates.months <= sample.roles.months
         bads[built.kept] |= sample.table.frame[str(sample.roles.outcome)].to_numpy() == 1
-        count = sample.roles.count
-        return (
-            bads * np.nan_to_num(numbers_of(built.extract, count)[built.source]) if count else bads
-        )
+        if count := sample.roles.count:
+            return bads * np.nan_to_num(numbers_of(built.extract, count)[built.source])
+        return bads if (sizes := row_sizes(built.extract, built.source)) is None else bads * sizes
     with suppress(InputError):
         if sample.binary:
             return outcome_counts(built.extract, sample.roles)[0][built.source]
@@ -68,7 +67,7 @@ def _removals(sample: Sample) -> Iterator[tuple[str, int, int | None]]:
             yield "Added: carried forward to a later period's end", -built.carried, None
         for step in built.steps:
             defaults = _total(bads, step.removed) if step.is_rule else None
-            yield f"Dropped: {step.words}", len(step.removed), defaults
+            yield f"Dropped: {step.words}", step.size, defaults
         bads = None if bads is None else bads[built.kept]
     for why, rows in dropped_rows(table, sample.roles, sample.exclusions):
         words = "Development sample" if why == DEVELOPMENT else f"Dropped: {why}"

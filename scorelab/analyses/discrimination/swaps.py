@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from scorelab.checks.formats import HALVES, RATE, TEXT, share
 from scorelab.checks.judge import Judge
 from scorelab.checks.paired_tests import lead_finding, paired_record
 from scorelab.checks.section import Exhibit, Grid
-from scorelab.checks.shared_results import NEEDS_ROWS, per_sample
+from scorelab.checks.shared_results import NEEDS_ROWS, for_pairs, paired_test_name, per_sample
 from scorelab.sample.sample import Sample, common_rows
-from scorelab.sample.support import known_together
+from scorelab.sample.support import ESTIMATED
 from scorelab.spec.roles import Score
 from scorelab.spec.spec import Spec
+from scorelab.stats.cases import Cases
 from scorelab.stats.cutoffs import approved_bad_rate
 from scorelab.stats.inference import Comparison
 from scorelab.stats.inputs import Array
@@ -41,7 +42,7 @@ def _rejection(sample: Sample, score: Score, rate: float) -> Rejection:
 
 def amount_avoided(sample: Sample, score: Score, rate: float) -> float | None:
     """The exposure of the rejected cases that went on to default."""
-    amounts = exposures_of(sample)
+    amounts = exposures_of(sample, score.column)
     return (
         None
         if amounts is None
@@ -55,21 +56,35 @@ class Swap:
     sets: Array
     # Of the share of the bads rejected: the model's less the challenger's.
     test: Comparison
+    is_estimated: bool = False
+
+
+def _estimated_sets(cases: Cases, first: Rejection, second: Rejection) -> Array:
+    """From an engine's sample of obligors, scaled to the book's bads and goods."""
+    rows, drawn = cases.drawn()
+    sets = swap_sets(drawn, *(replace(each, shares=each.shares[rows]) for each in (first, second)))
+    bads, goods = (
+        part * cases.full_mass[members].sum() / max(part.sum(), 1e-300)
+        for part, members in (
+            (sets[:, 1], cases.outcome),
+            (sets[:, 0] - sets[:, 1], ~cases.outcome),
+        )
+    )
+    return np.column_stack((bads + goods, bads))
+
+
+def _swap(sample: Sample, first: Score, other: Score, rate: float) -> Swap:
+    if (paired := for_pairs(sample, first, other)) is None:
+        return Swap(other, np.full((len(_SETS), 2), np.nan), NEEDS_ROWS)
+    pair = _rejection(sample, first, rate), _rejection(sample, other, rate)
+    sets = (swap_sets if paired is sample else _estimated_sets)(sample.cases, *pair)
+    return Swap(other, sets, paired_at_cut_off(paired.cases, *pair), paired is not sample)
 
 
 @per_sample
 def swaps_of(sample: Sample, rate: float) -> list[Swap]:
     first, *challengers = sample.roles.scores
-    pairs = {
-        other: (_rejection(sample, first, rate), _rejection(sample, other, rate))
-        for other in challengers
-    }
-    return [
-        Swap(other, swap_sets(sample.cases, *pair), paired_at_cut_off(sample.cases, *pair))
-        if known_together(sample.table, first.column, other.column)
-        else Swap(other, np.full((len(_SETS), 2), np.nan), NEEDS_ROWS)
-        for other, pair in pairs.items()
-    ]
+    return [_swap(sample, first, other, rate) for other in challengers]
 
 
 def swap_findings(sample: Sample, rate: float, judge: Judge) -> Iterator[Finding]:
@@ -88,7 +103,7 @@ def swap_findings(sample: Sample, rate: float, judge: Judge) -> Iterator[Finding
             swap.test,
             judge,
             check=Discrimination.cut_off_challenger,
-            named="paired test",
+            named=paired_test_name(sample, first, other),
             better=f"{at}, {ahead.column} does better than {behind.column}: it leaves {rates}",
             alike=f"{at}, {ahead.column} and {behind.column} do not differ clearly: they leave {rates}",
             untested=f"{at}, {first.column} and {other.column} have no paired test: {swap.test.undefined}.",
@@ -111,6 +126,7 @@ def swap_grids(sample: Sample, rate: float) -> list[Exhibit]:
             (
                 f"Swapped in are those that {first} rejects and "
                 f"{swap.challenger.column} accepts. Ties are split pro rata."
+                + (f" The sets are {ESTIMATED}." if swap.is_estimated else "")
             ),
         )
         for swap in swaps_of(sample, rate)

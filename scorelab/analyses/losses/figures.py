@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from scorelab.checks.counts import exposures_of
+from scorelab.checks.counts import exposures_of, spread_within_groups
 from scorelab.checks.formats import RATE
 from scorelab.checks.groups import Groups
 from scorelab.checks.samples import lgd_sample
@@ -104,10 +104,14 @@ class LgdTests:
         used, place = np.unique(lgd_rows(self.estimated, self.pools), return_inverse=True)
         return Groups([self.row_names[at] for at in used], place, used)
 
+    @cached_property
+    def exposures(self) -> Array | None:
+        return exposures_of(self.sample, self.sample.roles.outcome)
+
     @property
     def shortfall(self) -> float:
         """By exposure, or else with each default counting alike."""
-        amounts, mass = exposures_of(self.sample), self.sample.represented.mass
+        amounts, mass = self.exposures, self.sample.represented.mass
         counting = np.ones(len(self.estimated)) if mass is None else mass
         return loss_shortfall(
             self.estimated, self.sample.cases.outcome, counting if amounts is None else amounts
@@ -115,13 +119,14 @@ class LgdTests:
 
     def in_money(self, rows: Array | slice = slice(None)) -> Money | None:
         """The test takes the spread of all the defaults, since a few large ones would hide their own."""
-        if (every := exposures_of(self.sample)) is None or not (amounts := every[rows]).any():
+        if (every := self.exposures) is None or not (amounts := every[rows]).any():
             return None
         whole, plain = self.sample.represented, self.t_test
         cases = whole.take(np.arange(len(every))[rows])
-        defaults = replace(
-            cases, weight=amounts / (1 if cases.count is None else cases.count)
-        ).effective_size
+        each = amounts / (1 if cases.count is None else cases.count)
+        spread = spread_within_groups(self.sample, self.sample.roles.outcome)[rows]
+        defaults = replace(cases, weight=each).effective_size
+        defaults /= float(np.average(spread, weights=amounts * each))
         estimated, lost = float(amounts @ self.estimated[rows]), float(amounts @ cases.outcome)
         error = plain.std_error * math.sqrt(max(whole.effective_size / defaults, 1))
         return Money(

@@ -20,6 +20,7 @@ from scorelab.sample.sample import Sample, build_sample
 from scorelab.sample.steps.building import built
 from scorelab.sample.steps.built_cases import LATER_GRADE
 from scorelab.sample.steps.predictions import unfinished
+from scorelab.sample.support import sampled_id
 from scorelab.sample.values import obligor_codes
 from scorelab.spec.recipe import Definition, Recipe
 from scorelab.stats.auc import auc
@@ -107,7 +108,7 @@ def _worst_of_each(key: Array, place: Array, rows: Array) -> tuple[Array, Array,
     return keys[starts], np.where(worst == top, DEFAULT, worst), int(np.count_nonzero(best < worst))
 
 
-def _successors(sample: Sample, place: Array) -> Successors:
+def _successors(sample: Sample, of_sample: Cases, place: Array) -> Successors:
     table, roles = sample.table, sample.roles
     month, owner = (
         periods_of(table, str(roles.date), "month").codes,
@@ -125,7 +126,7 @@ def _successors(sample: Sample, place: Array) -> Successors:
     months, starts = min(roles.months, last), np.flatnonzero((month >= 0)[sample.rows])
     own_keys, first, _ = _worst_of_each(key, place, sample.rows[starts])
     # One row stands for all an obligor's loans at a date: a defaulted one if there is one, and the heaviest.
-    cases = sample.represented.take(starts)
+    cases = of_sample.take(starts)
     order = [-cases.outcome.astype(float), key[sample.rows[starts]]]
     starts = starts[np.lexsort(order if cases.mass is None else [-cases.mass, *order])]
     starts, own_months = starts[first_of_each(key[sample.rows[starts]])], own_keys % stride
@@ -149,6 +150,7 @@ class Migration:
     conflicts: int = 0
     # The year in which each of its cases starts, where they have dates.
     years: Labels | None = None
+    is_estimated: bool = False
 
     def of_year(self, year: str) -> Gradings:
         assert self.years
@@ -161,7 +163,7 @@ class Migration:
 def _at_year_ends(sample: Sample) -> Sample:
     """A bare history of rating changes has no cohorts until they are formed. Any other sample stays."""
     table, roles = sample.table, sample.roles
-    if roles.outcome or roles.next_grade or (table.built and table.built.fates):
+    if roles.outcome or roles.next_grade or (table.built and table.built.fates) or table.layout:
         return sample
     if plain_timeline(table, str(roles.id), str(roles.date)).usual_spacing[1]:
         return sample
@@ -196,13 +198,15 @@ def migration_of(scored: Sample) -> Migration:
     """A default between the two grades wins over any later state."""
     sample = _followed(_at_year_ends(_graded(scored)))
     roles, cases, months = sample.roles, sample.represented, sample.roles.months
+    if is_estimated := bool(sampled_id(sample.table) and not roles.next_grade):
+        sample, cases = sample.drawn(), cases.drawn()[1]
     conflicts, rows = 0, sample.rows
     if roles.next_grade:
         scale = common_scale(sample, [str(roles.grade), roles.next_grade])
         first, second = (place[sample.rows] for place in scale.places)
     else:
         scale = common_scale(sample, [str(roles.grade)])
-        found = _successors(sample, scale.places[0])
+        found = _successors(sample, cases, scale.places[0])
         cases, first, second = cases.take(found.chosen), found.first, found.second
         months, conflicts, rows = found.months, found.conflicts, rows[found.chosen]
     if sample.binary:
@@ -211,7 +215,7 @@ def migration_of(scored: Sample) -> Migration:
             cases.outcome & ((second < 0) | (months >= roles.months)), DEFAULT, second
         )
     gradings = _gradings(scale.grades, cases, first, second)
-    return Migration(gradings, months, conflicts, _years(sample, rows[first >= 0]))
+    return Migration(gradings, months, conflicts, _years(sample, rows[first >= 0]), is_estimated)
 
 
 @dataclass(frozen=True, eq=False)

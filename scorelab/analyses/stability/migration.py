@@ -26,6 +26,7 @@ from scorelab.checks.words import UNADJUSTED
 from scorelab.errors import InputError, counted, listed, quoted
 from scorelab.sample.sample import Sample
 from scorelab.sample.steps.built_cases import LATER_GRADE
+from scorelab.sample.support import ESTIMATED
 from scorelab.spec.roles import Roles
 from scorelab.spec.spec import Spec
 from scorelab.spec.view import View
@@ -197,6 +198,7 @@ def _migration(sample: Sample, judge: Judge, year: str | None) -> Section:
         (
             f"Of {who} still graded {span_of} later, {PERCENT(level)} kept their "
             f"grade, {PERCENT(up)} went up and {PERCENT(down)} went down."
+            + (f" That is {ESTIMATED}." if migration.is_estimated else "")
         ),
         [
             KeyFigure("Upgraded", PERCENT(up), f"Lower bandwidth {THREE(lower)}"),

@@ -31,11 +31,10 @@ from scorelab.checks.judge import Judge
 from scorelab.checks.levels import note
 from scorelab.checks.paired_tests import common_rows_note, paired_findings
 from scorelab.checks.section import Exhibit, Grid, KeyFigure, Part, Section
-from scorelab.checks.shared_results import NEEDS_ROWS, per_sample
+from scorelab.checks.shared_results import NEEDS_ROWS, for_pairs, per_sample
 from scorelab.checks.words import LOGIT_INTERVAL, direction_words, interval_words
 from scorelab.errors import InputError, counted, joined
 from scorelab.sample.sample import Sample, common_rows, rebuilt
-from scorelab.sample.support import known_together
 from scorelab.spec.spec import Spec, ThreeClasses
 from scorelab.stats.curves import running_share
 from scorelab.stats.inference import NO_SPREAD, Comparison, Interval
@@ -111,8 +110,8 @@ def chosen_cuts(sample: Sample, view: ClassView, shares: tuple[float, float] | N
 
 
 @per_sample
-def volume_test(sample: Sample, first: ClassView, second: ClassView) -> Comparison:
-    if not known_together(sample.table, first.score.column, second.score.column):
+def volume_test(whole: Sample, first: ClassView, second: ClassView) -> Comparison:
+    if (sample := for_pairs(whole, first.score, second.score)) is None:
         return NEEDS_ROWS
     return paired_vus(sample.cases, sample.ranking(first.score), sample.ranking(second.score))
 

@@ -189,21 +189,23 @@ def horizons_of(sample: Sample, unit: Unit, confidence_level: float) -> list[Hor
     score = next(iter(population.roles.scores), None)
     if score is None or score.higher_is is None:
         return []
+    if population.table.groups and population.cases.stands_for is None:
+        return []
     ranking = population.ranking(score).around(np.isfinite(found.months))
     for months in (*found.early_ages, window, *(each for each in _LATER_HORIZONS if each > window)):
         rows = np.flatnonzero(
             found.observed >= (months if sample.roles.monitoring else max(months, window))
         )
         cases = replace(population.cases.take(rows), outcome=found.months[rows] <= months)
+        counts = cases.size, int(cases.take(cases.outcome).size)
+        if cases.stands_for is not None:  # only sampled obligors show a score beside its month
+            drawn, cases = cases.drawn()
+            rows = rows[drawn]
         if cases.outcome.any() and not cases.outcome.all():
             ranks = ranking.take(rows)
             area = auc_of_cases(
                 runs(tally_ranked(cases, ranks)), cases, partial(row_placements, cases, ranks)
             )
             interval = gini_interval(area, confidence_level)
-            horizons.append(
-                Horizon(
-                    months, cases.size, int(cases.take(cases.outcome).size), area.gini, *interval
-                )
-            )
+            horizons.append(Horizon(months, *counts, area.gini, *interval))
     return horizons

@@ -18,16 +18,17 @@ from scorelab.analyses.vintages.figures import (
     vintages_of,
 )
 from scorelab.checks.analysis import Analysis, Record, judged, never
-from scorelab.checks.declared import Stability
+from scorelab.checks.declared import Data, Stability
 from scorelab.checks.evidence import Test
 from scorelab.checks.findings import Finding, problems
 from scorelab.checks.formats import COUNT, RATE
 from scorelab.checks.judge import Judge
-from scorelab.checks.levels import Worst
+from scorelab.checks.levels import Worst, note
 from scorelab.checks.section import KeyFigure, Part, Section
 from scorelab.checks.words import lead_of, named_parts
 from scorelab.errors import InputError, counted, listed
 from scorelab.sample.sample import Sample
+from scorelab.sample.support import ESTIMATED, sampled_id
 from scorelab.spec.spec import Spec
 from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.inputs import Array
@@ -124,7 +125,16 @@ def vintages_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
         raise InputError("No cohort is a month old yet.")
     findings = [_early_finding(found, tests, judge)] if tests else []
     parts = [Part("Early bad rates", partial(early_exhibits, found, tests))]
-    if scores := [score for score in found.population.roles.scores[:1] if score.higher_is]:
+    scores = [score for score in found.population.roles.scores[:1] if score.higher_is]
+    if sampled_id(sample.table):
+        text = (
+            "The curves are exact. The allowance for repeats in their test, and the Gini by horizon, "
+            f"are {ESTIMATED}."
+        )
+        remarks = [note(Data.obligor_sample, text)]
+    else:
+        remarks, scores = [], [] if sample.table.groups else scores
+    if scores:
         name = scores[0].column
         parts.append(
             Part(
@@ -142,7 +152,7 @@ def vintages_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
         lead_of(findings) if findings else f"{untested}, so the curves give no early warning.",
         list(_figures(found, warning_of(sample, spec, judge) or next(reversed(tests), None))),
         curves_plot(found, [name for each in problems(findings) for name in each.slices]),
-        findings,
+        [*findings, *remarks],
         parts,
         _METHOD,
     )

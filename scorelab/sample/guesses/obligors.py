@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import pandas as pd
@@ -13,7 +14,7 @@ from scorelab.reading import vocabulary as words
 from scorelab.reading.table import Table, kind_of
 from scorelab.sample.guesses.guess import Guess
 from scorelab.sample.steps.outcome import development_rows
-from scorelab.sample.support import unsupported_roles
+from scorelab.sample.support import sampled_id
 from scorelab.sample.values import numbers_of
 from scorelab.spec.roles import Roles, columns_in_use
 
@@ -37,18 +38,16 @@ def _is_named(name: str, pattern: re.Pattern[str]) -> bool:
 
 def is_id_column(table: Table, name: str) -> bool:
     """Named and filled like the ID of an obligor or a loan."""
-    named = any(_is_named(name, pattern) for pattern in words.OBLIGOR_IDS)
-    return named and table.memo.get(("id", name), lambda: _could_be_ids(table, name))
+    return is_named_as_id(name) and table.memo.get(("id", name), lambda: _could_be_ids(table, name))
+
+
+def named_as_ids(names: Collection[str]) -> list[str]:
+    """The obligor's first."""
+    return [name for pattern in words.OBLIGOR_IDS for name in names if _is_named(name, pattern)]
 
 
 def id_columns(table: Table) -> list[str]:
-    """The obligor's first."""
-    return [
-        name
-        for pattern in words.OBLIGOR_IDS
-        for name in table.frame
-        if _is_named(name, pattern) and is_id_column(table, name)
-    ]
+    return [name for name in named_as_ids(table.frame.columns) if is_id_column(table, name)]
 
 
 def _repeats(table: Table, roles: Roles, name: str) -> bool:
@@ -61,10 +60,9 @@ def _repeats(table: Table, roles: Roles, name: str) -> bool:
 def settle_id(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
     if roles.id or roles.no_id or roles.obligors or roles.goods or roles.count:
         return roles
-    if "id" in unsupported_roles(table):
-        return roles
     free = (name for name in id_columns(table) if name not in columns_in_use(roles))
-    if (name := next((name for name in free if _repeats(table, roles, name)), None)) is None:
+    repeating = (name for name in free if _repeats(table, roles, name))
+    if (name := sampled_id(table) or next(repeating, None)) is None:
         return roles
     guesses.append(
         Guess(
@@ -105,6 +103,4 @@ def settle_weights(table: Table, roles: Roles, guesses: list[Guess]) -> Roles:
 
 
 def is_named_as_id(name: str) -> bool:
-    return any(
-        pattern.fullmatch(words.as_words(name).replace("-", " ")) for pattern in words.OBLIGOR_IDS
-    )
+    return bool(named_as_ids([name]))

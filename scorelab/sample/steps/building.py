@@ -22,7 +22,7 @@ from scorelab.sample.steps.extract import need_id
 from scorelab.sample.steps.fates import tell_of_earlier_defaults
 from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.master_scale import with_scale
-from scorelab.sample.support import refuse_on_groups
+from scorelab.sample.support import refuse_on_groups, source_rows
 from scorelab.spec.recipe import SOURCES, Recipe
 from scorelab.spec.roles import Roles
 from scorelab.stats.inputs import Array
@@ -41,7 +41,7 @@ def _check(table: Table, recipe: Recipe, roles: Roles) -> None:
             f"The defaults come from one place. Give {flags[0]} or {flags[1]}, not both."
         )
     if table.layout:
-        refuse_on_groups(recipe)
+        refuse_on_groups(recipe, on_engine=table.groups is not None)
     needs_cases = definition.makes_outcome or definition.snapshots or recipe.drop_duplicates
     if needs_cases and (roles.obligors or roles.goods or (roles.count and not given)):
         raise InputError(
@@ -56,7 +56,9 @@ def _steps(
     kept = np.ones(len(found.source), bool)
 
     def take_out(words: str, rows: Array, *, is_rule: bool = False) -> None:
-        steps.append(Step(words, np.flatnonzero(kept & rows), is_rule))
+        removed = np.flatnonzero(kept & rows)
+        size = source_rows(table, found.source[removed]) if table.groups else len(removed)
+        steps.append(Step(words, removed, size, is_rule))
         kept[rows] = False
 
     for words, rows in excluded(table, found, recipe.exclude, making):
@@ -102,7 +104,7 @@ def built(table: Table, recipe: Recipe, roles: Roles) -> tuple[Table, Making]:
     found, (steps, kept) = cases.candidates, _steps(table, cases, recipe, making)
     dropped = Counter(table.dropped) + Counter(found.unused)
     for step in steps:
-        dropped += Counter({step.words: len(step.removed)})
+        dropped += Counter({step.words: step.size})
     if not len(kept):
         raise InputError(f"No row can be used ({by_reason(dropped)}).")
     columns = {name: values[kept] for name, values in cases.columns.items()}
@@ -115,7 +117,7 @@ def built(table: Table, recipe: Recipe, roles: Roles) -> tuple[Table, Making]:
         found.source,
         found.dates,
         {why: rows for why, rows in found.unused.items() if rows},
-        len(found.source) + sum(found.unused.values()) - len(table.frame),
+        0 if table.groups else len(found.source) + sum(found.unused.values()) - len(table.frame),
         tuple(steps),
         kept,
         cases.fates,

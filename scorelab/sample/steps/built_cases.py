@@ -16,7 +16,14 @@ from scorelab.sample.steps.cohorts import Candidates
 from scorelab.sample.steps.default_dates import NO_DAY
 from scorelab.sample.steps.exclusions import lacking_in_development
 from scorelab.sample.steps.extract import Extract, candidates_of, extract_of, need_id, states_in
-from scorelab.sample.steps.fates import Source, fates_of, settle_as_of, source_of
+from scorelab.sample.steps.fates import (
+    Source,
+    fates_of,
+    never_default,
+    settle_as_of,
+    source_of,
+    worked_by_engine,
+)
 from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.missed_defaults import check_coverage, check_history
 from scorelab.sample.steps.outcome import development_rows
@@ -65,8 +72,7 @@ def _with_outcome(extract: Extract, source: Source, making: Making) -> None:
     own = None if definition.from_list else definition.default_date or definition.default_month
     flag = own_flag(table, making.roles, own, definition.status)
     if flag and not definition.status:
-        undated = extract.usable & ~np.isin(extract.owner, source.defaults.owner)
-        check_against_flag(table, flag, undated, making)
+        check_against_flag(table, flag, extract.usable & never_default(extract, source), making)
     if (name := outcome_name(making.roles.months)) in table.frame and name not in (
         making.roles.outcome,
         flag and flag[0],
@@ -92,7 +98,7 @@ def _prepared_rows(table: Table, making: Making) -> tuple[Array, Array | None]:
     if not definition.from_list:
         own = definition.default_date or definition.default_month or definition.status
         needed.append(own and find_column(table, own))
-    passing = lacking_in_development(table, making, *needed)
+    passing = lacking_in_development(table, making, *needed) & ~worked_by_engine(table)
     if not definition.makes_outcome or not (passing.any() or definition.from_list):
         return passing, None
     flags = development_flags(table, making)

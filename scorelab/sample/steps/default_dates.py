@@ -46,14 +46,19 @@ def event_days(table: Table, name: str) -> Array:
     return dates_of(table, name)[0].astype(DAY)
 
 
-def with_days(events: Array, scored: Array) -> Array:
-    """A month alone is read as its 1st, before that month's scores. It becomes its last day."""
+def name_months_alone(events: Array, scored: Array) -> bool:
+    """Whether the events lack the days that the scores have."""
 
     def lack_days(days: Array) -> bool:
         distinct = distinct_days(days[~np.isnat(days)])[1]
         return len(distinct) > 2 and bool((distinct == distinct.astype("datetime64[M]")).all())
 
-    if not lack_days(events) or lack_days(scored):
+    return lack_days(events) and not lack_days(scored)
+
+
+def with_days(events: Array, scored: Array) -> Array:
+    """A month alone is read as its 1st, before that month's scores. It becomes its last day."""
+    if not name_months_alone(events, scored):
         return events
     dated, events = ~np.isnat(events), events.copy()
     events[dated] = last_days(month_numbers(events[dated]))
@@ -88,6 +93,12 @@ def of_rows(owner: Array, days: Array) -> Defaults:
     distinct = np.unique(keys_of(owner[dated], days[dated]), return_index=True)[1]
     start = days[dated][distinct]
     return Defaults(owner[dated][distinct], start, start, start)
+
+
+def with_those_of_others(defaults: Defaults, days: Array) -> Defaults:
+    """With the defaults of obligors that an engine knows, and no row here belongs to."""
+    start = np.concatenate((defaults.start, days))
+    return Defaults(np.concatenate((defaults.owner, np.full(len(days), -2))), start, start, start)
 
 
 def of_history(timeline: Timeline, in_default: Array) -> Defaults:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scorelab.errors import quoted
+from scorelab.reading.grouped import MEETS, about
 from scorelab.reading.table import Table, with_frame
 from scorelab.sample.steps.cohorts import Candidates
 from scorelab.sample.steps.making import Making
@@ -26,21 +27,29 @@ def lacking_in_development(table: Table, making: Making, *names: str | None) -> 
     return np.zeros(len(table.frame), bool)
 
 
+def _meeting(table: Table, candidates: Candidates, text: str, making: Making) -> tuple[str, Array]:
+    if table.groups:
+        meets = table.groups.facts[about(MEETS, text)] == 1
+        return table.groups.exclusions[text], meets[candidates.source]
+    found = exclusion(table, text)
+    if found.column == making.roles.date and making.definition.snapshots:
+        of_cohorts = with_frame(table, pd.DataFrame({found.column: candidates.dates}), words={})
+        meets = matching(of_cohorts, found.column, found.rule)
+    else:
+        meets = matching(table, found.column, found.rule)[candidates.source]
+    is_spared = lacking_in_development(table, making, found.column)[candidates.source]
+    return str(found), meets & ~is_spared
+
+
 def excluded(
     table: Table, candidates: Candidates, texts: tuple[str, ...], making: Making
 ) -> Iterator[tuple[str, Array]]:
     """A rule takes out cases, and never the later default of a case that stays."""
     for text in texts:
-        found = exclusion(table, text)
-        if found.column == making.roles.date and making.definition.snapshots:
-            of_cohorts = with_frame(table, pd.DataFrame({found.column: candidates.dates}), words={})
-            meets = matching(of_cohorts, found.column, found.rule)
-        else:
-            meets = matching(table, found.column, found.rule)[candidates.source]
-        meets = meets & ~lacking_in_development(table, making, found.column)[candidates.source]
+        words, meets = _meeting(table, candidates, text, making)
         if not meets.any():
             making.say("idle_rule", f"No row meets the exclusion {quoted(text)}.")
-        yield f"excluded, {found}", meets
+        yield f"excluded, {words}", meets
 
 
 def duplicates(table: Table, candidates: Candidates, among: Array, making: Making) -> Array:

@@ -16,6 +16,7 @@ from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.rules import Rule, matching
 from scorelab.sample.steps.states import States, exits_of, no_states, states_of
 from scorelab.sample.steps.timeline import Timeline
+from scorelab.sample.support import full_sizes, source_rows
 from scorelab.sample.values import dates_of, obligor_codes, order_of
 from scorelab.sample.windows import DAY
 from scorelab.stats.inputs import Array
@@ -81,12 +82,12 @@ def _usable(
     if needs_id:
         absent[roles.id] = matching(table, str(roles.id), Rule("=", ""))
     for name, rows in absent.items():
-        unused[str(Drop("missing", name))] = int((usable & rows).sum())
+        unused[str(Drop("missing", name))] = source_rows(table, usable & rows)
         usable = usable & ~rows
     unused = {why: rows for why, rows in unused.items() if rows}
     if not usable.any():
         raise InputError(f"No row can be used ({by_reason(unused)}).")
-    if (lost := sum(unused.values())) > _MANY_UNPLACED * len(days):
+    if (lost := sum(unused.values())) > _MANY_UNPLACED * full_sizes(table).sum():
         making.say(
             "unplaced_rows",
             f"{counted(lost, 'row')} cannot be given an outcome ({by_reason(unused)}).",

@@ -10,6 +10,7 @@ import numpy as np
 from scorelab.cores import both
 from scorelab.errors import counted, quoted
 from scorelab.reading.built import Fates
+from scorelab.reading.grouped import FATE, MONTHS, NEXT_DEFAULT, Fate
 from scorelab.reading.table import Table, find_column
 from scorelab.sample.guesses.as_of import expected_until, known_up_to
 from scorelab.sample.steps.cohorts import end_of
@@ -21,13 +22,16 @@ from scorelab.sample.steps.default_dates import (
     of_history,
     of_rows,
     with_days,
+    with_those_of_others,
 )
 from scorelab.sample.steps.default_list import listed_defaults
 from scorelab.sample.steps.extract import Extract
 from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.timeline import FOREVER
+from scorelab.sample.support import fact_of, full_sizes, obligors_of_rows, source_rows
 from scorelab.sample.values import obligor_codes
 from scorelab.sample.windows import (
+    DAY,
     are_month_ends,
     distinct_days,
     last_days,
@@ -66,18 +70,40 @@ def source_of(extract: Extract, making: Making) -> Source:
     else:
         making.define(default_month=name)
         own = days_from_months(table, name, extract.days)
-    if np.isnat(own).all():
+    defaults = of_rows(extract.owner, own)
+    if table.groups and table.groups.days:
+        defaults = with_those_of_others(defaults, table.groups.days.defaults)
+    if not len(defaults.start):
         making.say(
             "undated_defaults",
             f"{quoted(name)} is blank throughout, so no case is bad.",
             doubt=True,
         )
-    return Source(of_rows(extract.owner, own), f"{quoted(name)} shows a default", own)
+    return Source(defaults, f"{quoted(name)} shows a default", own)
+
+
+def never_default(extract: Extract, source: Source) -> Array:
+    """The rows whose obligor has no default at all."""
+    never = ~np.isin(extract.owner, source.defaults.owner)
+    if (fates := fact_of(extract.table, FATE)) is None:
+        return never
+    return np.where(np.isnan(fates), never, fates == Fate.NEVER_DEFAULTS)
+
+
+def worked_by_engine(table: Table) -> Array:
+    """The rows whose fate an engine has worked out."""
+    fates = fact_of(table, FATE)
+    return np.zeros(len(table.frame), bool) if fates is None else ~np.isnan(fates)
 
 
 def settle_as_of(extract: Extract, defaults: Defaults, making: Making) -> None:
     roles, is_history = making.roles, bool(making.definition.status)
-    scored = extract.days[extract.usable]
+    groups, scored = (
+        extract.table.groups,
+        extract.days[extract.usable & ~worked_by_engine(extract.table)],
+    )
+    if groups and groups.days:
+        scored = np.concatenate((scored, groups.days.scored))
     found = (
         end_of(extract.timeline)
         if is_history and extract.timeline
@@ -123,6 +149,18 @@ def _later_rows(extract: Extract, owner: Array, dates: Array, months: int) -> tu
     ), followed
 
 
+def _as_the_engine_found(
+    table: Table, rows: Array, following: Array, months: Array, in_default: Array, borrowed: Array
+) -> None:
+    """Its groups have no dates of default, but their fates."""
+    assert table.groups
+    at = np.flatnonzero(worked_by_engine(table)[rows])
+    fate, age, day = (table.groups.facts[each][rows[at]] for each in (FATE, MONTHS, NEXT_DEFAULT))
+    following[at] = np.where(np.isnan(day), NO_DAY, np.nan_to_num(day).astype(np.int64).view(DAY))
+    months[at] = np.where(np.isnan(age), np.inf, age)
+    in_default[at], borrowed[at] = fate == Fate.IN_DEFAULT, fate == Fate.BORROWED
+
+
 def fates_of(
     extract: Extract, source: Source | None, rows: Array, dates: Array, making: Making
 ) -> tuple[Fates, Array, Array]:
@@ -146,10 +184,13 @@ def fates_of(
     is_bad = months <= roles.months
     if source and source.own is not None:
         in_default = source.own[rows] <= dates
-        if borrowed := int((is_bad & ~in_default & (source.own[rows] != following)).sum()):
+        borrowed = is_bad & ~in_default & (source.own[rows] != following)
+        if fact_of(extract.table, FATE) is not None:
+            _as_the_engine_found(extract.table, rows, following, months, in_default, borrowed)
+        if cases := int(full_sizes(extract.table)[rows[borrowed]].sum()):
             text = (
-                f"{counted(borrowed, 'bad case')} took the default from another row of the same "
-                f"{quoted(roles.id)}."
+                f"{counted(cases, 'bad case')} took the default from another row of the same "
+                f"{quoted(roles.id) if roles.id else 'obligor'}."
             )
             making.say("shared_defaults", text)
     elif source and not source.defaults.tells_of_cures:  # to default again, it must have been cured
@@ -164,15 +205,17 @@ def tell_of_earlier_defaults(
     """In a history they are usual, and the waterfall counts them."""
     if making.definition.status or not in_default.any():
         return
-    owner = obligor_codes(table, making.roles.id)[rows] if making.roles.id else rows
-    is_bad = months <= making.roles.months
+    name = making.roles.id
+    owner = obligor_codes(table, name) if name else np.arange(len(table.frame))
     # An obligor that was bad at an earlier date has been counted. Any other default is lost.
-    bad = np.unique(owner[is_bad & ~in_default])
-    lost = len(np.setdiff1d(owner[in_default], bad))
-    is_many = lost >= _FEW_DEFAULTS and lost > _MANY_EARLIER * (lost + len(bad))
+    bad, early = rows[(months <= making.roles.months) & ~in_default], rows[in_default]
+    uncounted = early[~np.isin(owner[early], owner[bad])]
+    lost, counted_bads = (obligors_of_rows(table, each, owner[each]) for each in (uncounted, bad))
+    is_many = lost >= _FEW_DEFAULTS and lost > _MANY_EARLIER * (lost + counted_bads)
+    cases = source_rows(table, early) if table.groups else len(early)
     fate = "kept as bads" if making.roles.keep_defaulted else "set aside"
     text = (
-        f"A default is dated on or before the score in {counted(in_default.sum(), 'case')}, "
+        f"A default is dated on or before the score in {counted(cases, 'case')}, "
         f"{fate} as already in default."
     )
     advice = " That is much of all defaults: check that the date is the score's own."

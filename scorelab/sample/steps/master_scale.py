@@ -10,6 +10,7 @@ import pandas as pd
 from scorelab.errors import InputError, Remedy, counted, listed, quoted
 from scorelab.reading import vocabulary as words
 from scorelab.reading.grades import NOT_RATED, grade_keys, rating_order
+from scorelab.reading.grouped import BAND
 from scorelab.reading.numbers import number_text
 from scorelab.reading.stack import with_built_columns
 from scorelab.reading.table import Table, column_of, kind_of
@@ -19,6 +20,7 @@ from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import DIVISORS, UNIT_WORDS
 from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.scale_file import in_score_order
+from scorelab.sample.support import fact_of, known_together, source_rows
 from scorelab.sample.values import numbers_of
 from scorelab.spec.recipe import MasterScale
 from scorelab.spec.roles import Score
@@ -28,7 +30,7 @@ SCALE_GRADE, SCALE_PD = "Master scale grade", "Master scale PD"
 _SAME_PD = 0.02
 
 
-def _places_of_labels(table: Table, column: str, scale: MasterScale) -> Array:
+def places_of_labels(table: Table, column: str, scale: MasterScale) -> Array:
     labels, grades = labels_of(table, column), [band.grade for band in scale.bands]
     keys = grade_keys([*map(labels.key, grades), *labels.names])
     place = {key: at for at, key in enumerate(keys[: len(grades)])}
@@ -43,7 +45,7 @@ def _places_of_labels(table: Table, column: str, scale: MasterScale) -> Array:
 def _by_grades(
     table: Table, column: str, scale: MasterScale, making: Making
 ) -> tuple[Table, Array]:
-    labels, of_labels = labels_of(table, column), _places_of_labels(table, column, scale)
+    labels, of_labels = labels_of(table, column), places_of_labels(table, column, scale)
     if not (of_labels >= 0).any():
         raise InputError(
             f"The master scale has none of the grades in {quoted(column)}: {listed(labels.real_names)}. "
@@ -59,7 +61,8 @@ def _by_grades(
         making.say(
             "off_the_scale",
             f"The master scale lacks {listed(uncovered)}, which {quoted(column)} has in "
-            f"{counted(labels.among(uncovered).sum(), 'row')}. Those rows have no grade, and no PD from it.",
+            f"{counted(source_rows(table, labels.among(uncovered)), 'row')}. "
+            "Those rows have no grade, and no PD from it.",
             doubt=True,
         )
     on_scale = [name for at, name in sorted(zip(of_labels, labels.names, strict=True)) if at >= 0]
@@ -72,7 +75,7 @@ def _by_grades(
     return table, place
 
 
-def _places_of_scores(scores: Array, scale: MasterScale) -> Array:
+def places_of_scores(scores: Array, scale: MasterScale) -> Array:
     """A bound that two grades share belongs to the higher scores, unless only upper bounds are given."""
     bands = in_score_order(scale.bands)
     places = np.array([*map(scale.bands.index, bands), -1])
@@ -105,10 +108,13 @@ def _by_scores(
     table: Table, column: str, scale: MasterScale, making: Making
 ) -> tuple[Table, Array]:
     scores = numbers_of(table, column).astype(float)
-    place = _places_of_scores(scores, scale)
-    if len(outside := scores[(place < 0) & ~np.isnan(scores)]):
+    place = places_of_scores(scores, scale)
+    if (bands := fact_of(table, BAND)) is not None:  # a grid's cell may span two grades
+        place = np.where(np.isnan(bands), place, bands).astype(np.intp)
+    if len(outside := scores[is_outside := (place < 0) & ~np.isnan(scores)]):
+        rows = counted(source_rows(table, is_outside), "row")
         ends = " to ".join(dict.fromkeys(map(number_text, (outside.min(), outside.max()))))
-        text = f"The master scale does not cover {quoted(column)} in {counted(len(outside), 'row')}"
+        text = f"The master scale does not cover {quoted(column)} in {rows}"
         if (place < 0).all():
             raise InputError(f"{text}, which are all: the scores run from {ends}.")
         making.say(
@@ -141,10 +147,12 @@ def _compare_pds(table: Table, name: str, of_scale: Array, making: Making) -> No
     own = numbers_of(table, name)
     both = ~np.isnan(own) & ~np.isnan(of_scale)
     differing = min(
-        int((~np.isclose(own[both] / divisor, of_scale[both], _SAME_PD, 0)).sum())
+        source_rows(table, both & ~np.isclose(own / divisor, of_scale, _SAME_PD, 0))
         for divisor in DIVISORS.values()
     )
     agreement = f"differs from it in {counted(differing, 'row')}" if differing else "agrees with it"
+    if not known_together(table, name, SCALE_PD):
+        agreement = "was not compared with it"
     if making.roles.pd:
         making.say(
             "scale_pds",

@@ -12,6 +12,7 @@ from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.outcome import development_rows
 from scorelab.sample.steps.rules import Rule, matching
 from scorelab.sample.steps.timeline import keys_of
+from scorelab.sample.support import full_sizes, obligors_of_rows
 from scorelab.sample.windows import month_numbers
 from scorelab.stats.inputs import Array
 
@@ -56,13 +57,15 @@ def check_history(extract: Extract, making: Making) -> None:
         making.say("states", f"{text}. If they defaulted, the default rate is too low.", doubt=True)
 
 
-def _by_calendar_month(starts: Array, ages: Array, window: int, last: int) -> tuple[Array, Array]:
+def _by_calendar_month(
+    starts: Array, ages: Array, cases: Array, window: int, last: int
+) -> tuple[Array, Array]:
     """The defaults up to that month, and those that the cases' ages lead one to expect."""
     is_seen = (ages <= window) & (starts + ages <= last)
-    sizes, ages = np.bincount(starts, minlength=last + 1)[: last + 1], ages[is_seen].astype(int)
+    sizes, ages = np.bincount(starts, cases, last + 1)[: last + 1], ages[is_seen].astype(int)
     reached = np.cumsum(sizes)[::-1]  # by age, the cases that have been observed so long
-    hazards = np.bincount(ages, minlength=last + 1) / np.maximum(reached, 1)
-    came = np.bincount(starts[is_seen] + ages, minlength=last + 1)
+    hazards = np.bincount(ages, cases[is_seen], last + 1) / np.maximum(reached, 1)
+    came = np.bincount(starts[is_seen] + ages, cases[is_seen], last + 1)
     return came, np.convolve(sizes, hazards[: window + 1])[: last + 1]
 
 
@@ -87,6 +90,7 @@ def check_coverage(
     window = making.roles.months
     last = int(month_numbers(np.array([making.roles.as_of], "datetime64[D]") + 1)[0]) - 1
     is_earlier = development_rows(extract.table, making.roles)[rows]
+    sizes = full_sizes(extract.table)[rows]
     for whose, part in ("", ~is_earlier), (" of the development sample", is_earlier):
         is_bad = part & (fates.months >= 1) & (fates.months <= window)
         if not is_bad.any():
@@ -95,10 +99,10 @@ def check_coverage(
         if (first := int(starts.min())) >= last:
             continue
         ages = np.where(is_bad, fates.months, np.inf)[part]
-        came, expected = _by_calendar_month(starts - first, ages, window, last - first)
+        came, expected = _by_calendar_month(starts - first, ages, sizes[part], window, last - first)
         # In a panel, one default marks several cases.
         keys = keys_of(extract.owner[rows[is_bad]], fates.defaulted_on[is_bad])
-        came = came * len(np.unique(keys)) / is_bad.sum()
+        came = came * obligors_of_rows(extract.table, rows[is_bad], keys) / sizes[is_bad].sum()
         if found := _thin_start(came, expected):
             when = f"Up to {np.datetime64(first + found[0] - 1, 'M')}"
             cause = "If they were not yet recorded, exclude the cases before (--exclude)."

@@ -13,6 +13,7 @@ from scorelab.sample.guesses.columns import suggest_roles
 from scorelab.sample.labels import labels_of
 from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.outcome import development_rows
+from scorelab.sample.support import source_rows
 from scorelab.spec.roles import Roles
 from scorelab.stats.inputs import Array
 
@@ -50,13 +51,13 @@ def check_against_flag(
     name, bad = flag
     labels = labels_of(table, name)
     flagged = labels.among(bad)
-    if lost := int((flagged & undated).sum()):
+    if lost := source_rows(table, flagged & undated):
         which = listed(labels.of_rows(flagged & undated).names)
         making.say(
             "undated_defaults",
             f"{quoted(name)} is {which} in {counted(lost, 'row')} with no "
             f"{'month' if making.definition.default_month else 'date'} of default. They count as good.",
-            doubt=lost > _MANY_UNDATED * flagged.sum(),
+            doubt=lost > _MANY_UNDATED * source_rows(table, flagged),
         )
 
 

@@ -105,7 +105,7 @@ def exclusion(table: Table, text: str) -> Exclusion:
     raise InputError(f"The exclusion {quoted(text)} cannot be used. {cause}")
 
 
-def _number(table: Table, text: str) -> float:
+def number_in_rule(table: Table, text: str) -> float:
     found = read_numbers([TRUTH_VALUES.get(label_key(text), text)])
     # A point in a rule is a decimal point, whatever the file has. A comma follows the file.
     return float(found.under("." if "." in text else table.detected.decimal or ".")[0])
@@ -130,7 +130,7 @@ def _on_dates(table: Table, column: str, rule: Rule) -> Array:
 
 def _on_numbers(table: Table, column: str, rule: Rule) -> Array:
     """A rule that names a special code or a stray word still finds its rows."""
-    values, number = table.frame[column].to_numpy(), _number(table, rule.value)
+    values, number = table.frame[column].to_numpy(), number_in_rule(table, rule.value)
     if rule.is_label and not _OPERATOR.match(rule.value):  # => is a slip for >=
         if not math.isnan(number):
             # A float cannot tell long IDs apart.
@@ -164,7 +164,7 @@ def _on_labels(table: Table, column: str, rule: Rule) -> Array:
     labels = labels_of(table, column)
     if rule.is_label:
         return labels.among([rule.value])
-    number, compare = _number(table, rule.value), _COMPARISONS[rule.operator]
+    number, compare = number_in_rule(table, rule.value), _COMPARISONS[rule.operator]
     bands = {name: ends for name in labels.real_names if (ends := ends_of_band(name))}
     if math.isnan(number) or (labels.real_names and not bands):
         raise InputError(

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from scorelab.errors import InputError, counted, quoted
+from scorelab.reading.grouped import STANDS_FOR
 from scorelab.reading.table import Table
 from scorelab.sample.drops import (
     DEVELOPMENT,
@@ -21,7 +22,7 @@ from scorelab.sample.drops import (
 )
 from scorelab.sample.labels import labels_of
 from scorelab.sample.steps.outcome import development_rows, group_counts, outcome_of
-from scorelab.sample.support import row_sizes, source_rows
+from scorelab.sample.support import fact_of, row_sizes, source_rows
 from scorelab.sample.values import numbers_of, obligor_codes, score_values
 from scorelab.spec.roles import Roles
 from scorelab.stats.cases import Cases
@@ -138,6 +139,8 @@ def selected(
         cases = replace(cases, weight=weights)
     if roles.id:
         cases = replace(cases, obligor=obligor_codes(table, roles.id)[rows])
+        if (stands_for := fact_of(table, STANDS_FOR)) is not None:
+            cases = replace(cases, stands_for=stands_for[rows])
     return (
         rows,
         cases if with_outcome else replace(cases, outcome=np.zeros(len(rows), bool)),

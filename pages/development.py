@@ -7,6 +7,8 @@ from scorelab.ui.widgets import setting
 
 with page("development") as workspace:
     roles = workspace.sample().roles
+    # With a development sample the page has an answer, and opens with it.
+    answer = st.container() if roles.split else None
     with st.expander("Type in figures from the initial validation", expanded=not roles.split):
         caption("They apply to the first score, and take the place of the development sample's.")
         with st.container(horizontal=True):
@@ -31,4 +33,5 @@ with page("development") as workspace:
                     max_value=100,
                     width=240,
                 )
-    show(workspace.section("development"))
+    with answer or st.container():
+        show(workspace.section("development"))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import html
+import textwrap
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +37,7 @@ CONFIG = {
 }
 FONT = '"Source Sans", "Segoe UI", Helvetica, Arial, sans-serif'
 _HEIGHT = 470
+_LETTERS_ACROSS, _LETTERS_BESIDE, _MOST_WRAPPED_ROWS = 56, 24, 8
 Spec = dict[str, Any]
 _RISING: Spec = {
     "colorscale": list(zip(np.linspace(0, 1, len(theme.RISING)), theme.RISING, strict=True)),
@@ -49,6 +52,20 @@ def _text(text: str) -> str:
 
 def _translucent(colour: str, opacity: float) -> str:
     return "rgba({},{},{},{})".format(*theme.rgb(colour), opacity)
+
+
+def _tick_texts(axis: Axis) -> list[str]:
+    """Names run over several lines where there is room, so that they take none from the plot."""
+    names = list(axis.ticks.values())
+    if axis.downward:
+        width, has_room = _LETTERS_BESIDE, len(names) <= _MOST_WRAPPED_ROWS
+    else:
+        width = max(_LETTERS_ACROSS // len(names), 1)
+        has_room = all(len(word) <= width + 2 for name in names for word in name.split())
+    if not has_room:
+        return list(map(_text, names))
+    lines = partial(textwrap.wrap, width=width, break_long_words=False, break_on_hyphens=False)
+    return ["<br>".join(map(_text, lines(name))) for name in names]
 
 
 def _axis(axis: Axis) -> Spec:
@@ -71,7 +88,8 @@ def _axis(axis: Axis) -> Spec:
     if axis.downward:
         spec["range"] = [len(axis.labels) - 0.5, -0.5]
     if axis.labels:
-        spec |= {"tickvals": list(axis.ticks), "ticktext": list(map(_text, axis.ticks.values()))}
+        spec |= {"tickvals": list(axis.ticks), "ticktext": _tick_texts(axis)}
+        spec["ticklabeloverflow"] = "allow"  # or Plotly drops a name that nears the edge
     return spec
 
 

@@ -190,10 +190,13 @@ def why_no_factor(sample: Sample, name: str) -> str | None:
     return None
 
 
+def defining_columns(roles: Roles) -> set[str | None]:
+    return {roles.outcome, roles.obligors, roles.goods, roles.count, roles.weight, roles.split}
+
+
 def candidates(sample: Sample) -> dict[str, str | None]:
     """Each column that does not define the sample, with the reason if it cannot be a factor."""
-    roles = sample.roles
-    taken = {roles.outcome, roles.obligors, roles.goods, roles.count, roles.weight, roles.split}
+    taken = defining_columns(sample.roles)
 
     def reasons() -> dict[str, str | None]:
         names = [name for name in sample.table.frame if name not in taken]

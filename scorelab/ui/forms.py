@@ -35,6 +35,11 @@ class Form:
     def _keep(self, label: str, value: object) -> None:
         self.typed[self._key(label)] = "" if value is None else str(value)
 
+    def keep_start(self) -> None:
+        """As if it had been typed, so that it outlasts what it was taken from."""
+        for label in self.start or {}:
+            self._keep(label, self[label])
+
     def clear(self) -> None:
         for key in [key for key in self.typed if key.startswith(self._key(""))]:
             del self.typed[key]

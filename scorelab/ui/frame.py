@@ -35,6 +35,11 @@ _STYLE, _ICON, _LOGO = (
 _routed: ContextVar[Workspace | None] = ContextVar("routed", default=None)
 # These are not about the sample, so no filter narrows them.
 _UNFILTERED = "what_if", "models"
+# Streamlit would open a page as far down as the last one was scrolled.
+_START_AT_THE_TOP = """<script>
+if (window.scorelabPage !== "NAME") document.querySelector("[data-testid=stMain]").scrollTo(0, 0);
+window.scorelabPage = "NAME";
+</script>"""
 
 
 def _pages(first: str, *, has_library: bool) -> dict[str, list[Any]]:
@@ -150,6 +155,7 @@ def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
         st.stop()
     with st.sidebar:
         _sidebar(workspace)
+        st.html(_START_AT_THE_TOP.replace("NAME", name), unsafe_allow_javascript=True)
     # Written again once the page is drawn. Until then it has no light of an earlier book.
     menu, first = st.sidebar.empty(), st.session_state["first page"]
     menu.markdown(menu_style(workspace, first), unsafe_allow_html=True)

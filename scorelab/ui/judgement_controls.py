@@ -36,9 +36,9 @@ class _Target:
 
 
 def problem_key(problem: Problem) -> str:
-    return f"{problem.lead.id} {problem.lead.subject}" + " and the rest" * (
-        len(problem.findings) > 1
-    )
+    """It does not rest on the lead, which a judgement can change."""
+    first, *rest = sorted(f"{found.id} {found.subject}" for found in problem.findings)
+    return f"{first} and the rest" if rest else first
 
 
 def _targets(story: Story) -> dict[str, _Target]:
@@ -51,7 +51,7 @@ def _targets(story: Story) -> dict[str, _Target]:
         f"{id} None": _Target(name, [(id, None, light.computed)]) for name, id, light in wholes
     }
     for each in story.problems:
-        count = f"All {len(each.findings)} findings: " * (len(each.findings) > 1)
+        count = f"All {len(each.findings)} findings: " if each.findings[1:] else ""
         targets[problem_key(each)] = _Target(count + each.text, lights(each.findings))
     for found in coloured(story.findings):
         targets.setdefault(f"{found.id} {found.subject}", _Target(plainly(found), lights([found])))
@@ -97,11 +97,30 @@ def _reason_form(workspace: Workspace, story: Story, form: Form, key: Callable[[
         message(workspace.opened.pop(_ERROR)[1], error=True)
 
 
+def _made_on(workspace: Workspace, problem: Problem) -> dict[int, Judgement]:
+    """The judgements in force on its findings, by their places among all."""
+    sample = keys_of(workspace.loaded())["sample"]
+    own = {(found.id, found.subject, sample) for found in problem.findings if found.overruled}
+    every = enumerate(workspace.spec.pack.judgements)
+    return {at: each for at, each in every if (each.target, each.subject, each.sample) in own}
+
+
 def overrule_problem(workspace: Workspace, story: Story, problem: Problem) -> None:
     """Under the problem itself. Each has a form of its own, so that no reason passes to another."""
-    key = problem_key(problem)
-    with st.container(border=True):
-        _reason_form(workspace, story, Form(workspace.typed, f"judgement of {key}"), lambda: key)
+    key, made = problem_key(problem), _made_on(workspace, problem)
+    start = next(({"Your light": j.level, "Reason": j.reason} for j in made.values()), {})
+    form = Form(workspace.typed, f"judgement of {key}", start)
+
+    def undo() -> None:
+        form.keep_start()  # so that one click sets it again
+        _remove(workspace, list(made))
+
+    with st.container(border=True, gap="xsmall"):
+        _reason_form(workspace, story, form, lambda: key)
+        if made:
+            st.button(
+                "Back to the computed light", type="tertiary", icon=":material/undo:", on_click=undo
+            )
 
 
 def _remove(workspace: Workspace, places: Sequence[int]) -> None:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from scorelab.charts.theme import SIGNS
 from scorelab.checks.check import WORST_FIRST, Level
 from scorelab.errors import InputError
-from scorelab.report.catalogue import ANALYSES
+from scorelab.models.factors import defining_columns
+from scorelab.report.catalogue import ANALYSES, judging
 from scorelab.report.main_tests import is_unsettled
 from scorelab.report.review import Review
 from scorelab.report.verdict import reviewed
+from scorelab.sample.book import Book
 from scorelab.spec.sign_off import VERDICT
 from scorelab.ui.menu import TITLES
+from scorelab.ui.role_controls import columns_of_kind
 from scorelab.ui.workspace import Workspace
 
 # A larger sample has its lights once the Summary has reviewed it, so that no other page waits for them.
@@ -34,6 +37,8 @@ def page_lights(review: Review) -> dict[str, Level]:
 
 def keep_lights(workspace: Workspace, review: Review) -> None:
     workspace.lights = page_lights(review)
+    filled = {*review.subject.sections, *workspace.lights}
+    workspace.without_result = frozenset(judging(workspace.spec)) - filled
 
 
 def work_out_lights(workspace: Workspace) -> None:
@@ -45,15 +50,23 @@ def work_out_lights(workspace: Workspace) -> None:
             workspace.lights = {}
 
 
+def _has_numbers_to_heal(book: Book) -> bool:
+    """By the columns' types alone, since screening them would keep every page waiting."""
+    return bool(set(columns_of_kind(book.table, "number")) - defining_columns(book.spec.roles))
+
+
 def unfilled(workspace: Workspace) -> list[str]:
-    if workspace.book is None:
-        return [name for name in TITLES if name not in _WITHOUT_A_SAMPLE]
     spec = workspace.spec
+    if workspace.book is None or not ANALYSES["data"].suits(spec):
+        return [name for name in TITLES if name not in _WITHOUT_A_SAMPLE]
     lacking = [
         name
         for name, each in ANALYSES.items()
         if not (each.suits(spec) or ANALYSES[_SET_UP_THERE.get(name, name)].suits(spec))
     ]
+    lacking += sorted(workspace.without_result)
+    if not _has_numbers_to_heal(workspace.book):
+        lacking.append("healing")
     return [name for name in lacking if name not in _WITHOUT_A_SAMPLE]
 
 

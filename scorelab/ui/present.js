@@ -1,6 +1,5 @@
-// Runs once a tab, and then serves the Present button and the presentation.
+// Set up once a tab, and then serves the Present button and the presentation.
 if (!window.scorelabPresents) {
-  window.scorelabPresents = true;
   const style = document.head.appendChild(document.createElement("style"));
   const count = () => document.querySelectorAll("[class*=st-key-slide-]").length;
   let shown = 0;
@@ -34,14 +33,17 @@ if (!window.scorelabPresents) {
     }
   }, true);
   document.addEventListener("click", (event) => {
-    if (event.isTrusted && event.target.closest?.("[class*=st-key-slide-]") && !String(getSelection())) show(shown + 1);
+    if (event.isTrusted && event.target.closest?.("[class*=st-key-slide-]")) show(shown + 1);
     if (!event.target.closest?.(".st-key-present button")) return;
     show(0);
     document.documentElement.requestFullscreen?.().catch(() => {});
   }, true);
-  addEventListener("resize", () => count() && show(shown));
+  window.scorelabPresents = () => count() && show(shown);
+  addEventListener("resize", window.scorelabPresents);
   // In full screen the browser keeps Esc to itself.
   document.addEventListener("fullscreenchange", () => {
     if (!document.fullscreenElement && count()) leave();
   });
 }
+// The cover is in sight before any step is taken.
+window.scorelabPresents();

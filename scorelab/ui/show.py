@@ -20,10 +20,11 @@ from scorelab.checks.formats import PROFILE, Format
 from scorelab.checks.glossary import GLOSSARY
 from scorelab.checks.section import Exhibit, Grid, Section, led_by, part_of
 from scorelab.errors import InputError, Remedy, without_flags
-from scorelab.export import html_parts
+from scorelab.export import html_parts, html_story
 from scorelab.progress import Listener
 from scorelab.report.key_figures import figure_of
 from scorelab.report.problems import problems_of
+from scorelab.report.story import Point
 from scorelab.ui.widgets import as_label
 from scorelab.ui.workspace import Workspace
 
@@ -186,13 +187,23 @@ def _wanted(section: Section) -> Finding | None:
     return next(chain(linked, worst), None)
 
 
-def _problems_first(found: Sequence[Finding]) -> None:
-    ordered = worst_first(found)
-    first = [each for each in ordered if each.is_problem] or ordered[
-        : _IN_SIGHT + (len(ordered) == _IN_SIGHT + 1)
-    ]
-    findings(first)
-    if rest := [each for each in ordered if each not in first]:
+def _problems_first(section: Section) -> None:
+    """Each cause once, and first the one that the chart shows."""
+    wanted = _wanted(section)
+    wrong = sorted(problems_of(section.findings), key=lambda each: wanted not in each.findings)
+    rest = [each for each in worst_first(section.findings) if not each.is_problem]
+    if wrong:
+        points = (
+            Point(without_flags(each.lead.told), each.level, beneath=each.findings[1:])
+            for each in wrong
+        )
+        st.html(f"<div>{''.join(map(html_story.point, points))}</div>")
+    else:
+        # A fold for one line would save nothing.
+        in_sight = _IN_SIGHT if len(rest) > _IN_SIGHT + 1 else len(rest)
+        findings(rest[:in_sight])
+        rest = rest[in_sight:]
+    if rest:
         with st.expander(f"Passed tests and notes ({len(rest)})"):
             findings(rest)
 
@@ -236,5 +247,5 @@ def body(section: Section, controls: Controls | None = None) -> None:
             controls()
         if section.beside:
             st.html(html_parts.table(section.beside))
-        _problems_first(section.findings)
+        _problems_first(section)
     evidence(section)

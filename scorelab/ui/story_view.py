@@ -46,7 +46,8 @@ def _problems(workspace: Workspace, story: Story, problems: Sequence[Problem]) -
         key = problem_key(problem)
         is_open = workspace.opened.get(OVERRULED) == key
         toggle = partial(workspace.opened.__setitem__, OVERRULED, None if is_open else key)
-        label = ":blue[Close]" if is_open else ":blue[Overrule]"
+        closed = "Change" if problem.lead.overruled else "Overrule"
+        label = f":blue[{'Close' if is_open else closed}]"
         look: dict[str, Any] = {"type": "tertiary", "width": 62}
         _row(
             story.problem_point(problem),

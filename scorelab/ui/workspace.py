@@ -125,6 +125,8 @@ class Workspace:
     keeping: Keeping = field(default_factory=Keeping)
     # Each page's light, once the book in hand has been reviewed.
     lights: dict[str, Level] | None = None
+    # The pages that had no result in that review.
+    without_result: frozenset[str] = frozenset()
     # Work that other files have taken the place of, the latest last.
     replaced: list[tuple[Work, Keeping]] = field(default_factory=list)
 
@@ -199,7 +201,8 @@ class Workspace:
         )
         if files:
             table = table or (self.as_read if is_read else None) or files.table(choices)
-            self.book, self.lights = resolve(table, choices), None
+            self.book = resolve(table, choices)
+            self.lights, self.without_result = None, frozenset()
         if not is_read:
             self.inbox = replace(self.inbox, refused=None, refused_development=None, error=None)
         self.files, self.as_read, self.choices = files, table, choices

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from scorelab.charts.theme import SIGNS, rgb
 from scorelab.report.review_file import save_review
 from tests.samples import GRADE_TABLE
-from tests.workspaces import wordy_review
+from tests.workspaces import long_book, wordy_review
 
 
 def test_on_the_demo(user):
@@ -84,7 +84,9 @@ def test_presenting(user):
     expect(title).to_have_text("Model validation")
     expect(user.page.get_by_test_id("stSidebarNav")).to_be_hidden()
     assert user.page.evaluate("document.fullscreenElement !== null")
-    for key in ["ArrowRight"] * 4 + ["ArrowLeft"]:
+    title.dblclick()  # two quick clicks are two steps, and select no word
+    expect(title).to_have_text("What was reviewed")
+    for key in ["ArrowRight"] * 2 + ["ArrowLeft"]:
         user.page.keyboard.press(key)
     for place in (400, 700), (1700, 900):  # on the chart, and beside it
         user.page.mouse.click(*place)
@@ -114,15 +116,47 @@ def test_the_menu_follows_a_problem_that_is_overruled_where_it_stands(user, tmp_
         "Overall amber by the validator's"
     )
     assert menu_look(user, "Calibration") == menu_look(user, "Summary") == [amber, False]
+    user.page.reload()
+    user.settle().click_text("Change").click("Back to the computed light").reads("Overall red")
+    assert menu_look(user, "Calibration") == [red, False]
+    expect(user.main.get_by_label("Reason", exact=True)).to_have_value("An add-on.")
+    user.click("Set the light").reads("Overall amber by the validator's")
     user.click_text("Conclusion").main.locator("textarea").press_sequentially("Fit for use.")
     user.reads("Conclusion: Fit for use.")
 
 
-def test_nothing_runs_off_a_presented_slide(user, tmp_path):
+def open_wordy_review(user, tmp_path):
     workspace = wordy_review()
     (sample := tmp_path / "long.csv").write_bytes(workspace.files.every[0].content)
     (review := tmp_path / "review.json").write_text(save_review(workspace.loaded()))
     user.upload(sample).click_text("Load a review file").upload(review, "A review file")
+
+
+def test_evidence_far_down_the_summary_opens_on_its_chart_with_every_name(user, tmp_path):
+    open_wordy_review(user, tmp_path)
+    user.visit("Summary").main.get_by_role("link", name="Evidence").nth(2).click()
+    user.settle().reads("PD against the default rate by segment")
+    expect(user.main.locator("h1")).to_be_in_viewport()
+    ticks = user.main.locator(".js-plotly-plot").first.locator(".xtick text:visible")
+    expect(ticks).to_have_count(3)
+    assert all(
+        tick.evaluate("text => getComputedStyle(text).opacity") == "1" for tick in ticks.all()
+    )
+    expect(user.main.locator(".sl-finding").first).to_contain_text("too low in 3 segments")
+
+
+def test_a_page_tells_one_cause_once(user, tmp_path):
+    long_book().to_csv(path := tmp_path / "long.csv", index=False)
+    user.upload(path).click_text("PD, grade, date, segment and LGD")
+    user.choose("Estimated LGD", "Estimate").choose("Realised LGD", "Realised").visit("LGD")
+    red = user.main.locator(".sl-badge.sl-red:visible")
+    expect(red).to_have_count(1)
+    user.main.get_by_text("more findings with this cause").click()
+    assert red.count() > 2
+
+
+def test_nothing_runs_off_a_presented_slide(user, tmp_path):
+    open_wordy_review(user, tmp_path)
     user.page.set_viewport_size({"width": 1024, "height": 768})
     user.visit("Summary").click("Present").reads("Word299")
     slides = user.page.locator("[class*=st-key-slide-]")

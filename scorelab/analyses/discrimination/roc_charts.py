@@ -22,7 +22,7 @@ from scorelab.charts.roc import (
     thinned,
 )
 from scorelab.charts.scored import Scored
-from scorelab.charts.spec import Axis, Line, Plot, Series, between, guide, share_axis
+from scorelab.charts.spec import Axis, Line, Plot, Points, Series, between, guide, share_axis
 from scorelab.stats.binormal import Binormal, intercept
 from scorelab.stats.curves import Curve, cap_curve, roc_curve
 
@@ -70,6 +70,10 @@ def fit_plots(models: Sequence[Scored], fits: Sequence[Binormal | None]) -> list
         line = curve_line(model)
         x, y = np.asarray(line.x), np.asarray(line.y)
         gaps.append(_gap_line(line, fit))
+        if line.markers:
+            gaps.append(
+                Points(line.name, x, y - fit.roc(x), line.colour, False, line.notes, size=6)
+            )
         inside = (np.minimum(x, y) > 0) & (np.maximum(x, y) < 1)
         probits.append(
             replace(
@@ -90,6 +94,11 @@ def fit_plots(models: Sequence[Scored], fits: Sequence[Binormal | None]) -> list
     if len(gaps) == 1:
         return []
     gap = Axis("Bads rejected: observed less binormal", percent=True)
+    about_gaps = "Above 0, the model catches more bads than its binormal curve says."
+    if any(isinstance(each, Points) for each in gaps):
+        about_gaps += (
+            " The dots are its cut-offs. Between them its curve is straight, so the gap sags."
+        )
     goods, bads = (
         Axis(f"Probit of the {each} rejected", limits=(-3, 3)) for each in ("goods", "bads")
     )
@@ -99,7 +108,7 @@ def fit_plots(models: Sequence[Scored], fits: Sequence[Binormal | None]) -> list
             GOODS_REJECTED,
             gap,
             gaps,
-            caption="Above 0, the model catches more bads than its binormal curve says.",
+            caption=about_gaps,
         ),
         Plot(
             "ROC curve on probit axes",

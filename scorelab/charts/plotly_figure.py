@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import textwrap
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +36,8 @@ CONFIG = {
 }
 FONT = '"Source Sans", "Segoe UI", Helvetica, Arial, sans-serif'
 _HEIGHT = 470
-_LETTERS_ACROSS, _LETTERS_BESIDE, _MOST_WRAPPED_ROWS = 56, 24, 8
+_LETTERS_ACROSS, _LETTERS_BESIDE, _MOST_WRAPPED_ROWS = 56, 28, 8
+_LEGEND_ACROSS, _LEGEND_BESIDE = 70, 16
 Spec = dict[str, Any]
 _RISING: Spec = {
     "colorscale": list(zip(np.linspace(0, 1, len(theme.RISING)), theme.RISING, strict=True)),
@@ -48,6 +48,11 @@ _RISING: Spec = {
 def _text(text: str) -> str:
     """Plotly reads tags, entities and %{…} templates in its text."""
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def _in_lines(text: str, width: int) -> str:
+    lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    return "<br>".join(map(_text, lines))
 
 
 def _translucent(colour: str, opacity: float) -> str:
@@ -62,10 +67,13 @@ def _tick_texts(axis: Axis) -> list[str]:
     else:
         width = max(_LETTERS_ACROSS // len(names), 1)
         has_room = all(len(word) <= width + 2 for name in names for word in name.split())
-    if not has_room:
-        return list(map(_text, names))
-    lines = partial(textwrap.wrap, width=width, break_long_words=False, break_on_hyphens=False)
-    return ["<br>".join(map(_text, lines(name))) for name in names]
+    return [_in_lines(name, width) if has_room else _text(name) for name in names]
+
+
+def _has_legend_beside(plot: Plot) -> bool:
+    """Above a square, long names would take a line each from its side."""
+    letters = sum(len(plot.names[series.name]) for series in plot.series if series.in_legend)
+    return plot.square and letters > _LEGEND_ACROSS
 
 
 def _axis(axis: Axis) -> Spec:
@@ -202,9 +210,10 @@ def _look(series: Series) -> Spec:
 
 
 def _trace(series: Series, plot: Plot) -> Spec:
+    name = plot.names[series.name]
     common = {
         "type": "scatter",
-        "name": _text(plot.names[series.name]),
+        "name": _in_lines(name, _LEGEND_BESIDE) if _has_legend_beside(plot) else _text(name),
         "x": np.asarray(series.x, float),
         "y": np.asarray(series.y, float),
         "showlegend": series.in_legend,
@@ -214,6 +223,9 @@ def _trace(series: Series, plot: Plot) -> Spec:
 
 def _layout(plot: Plot) -> Spec:
     x, y = _axis(plot.x), _axis(plot.y)
+    legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"}
+    if _has_legend_beside(plot):
+        legend = {"x": 1.02, "y": 1, "valign": "top"}
     if plot.square:
         x |= {"constrain": "domain", "constraintoward": "left"}
         y |= {"constrain": "domain", "constraintoward": "top", "scaleanchor": "x"}
@@ -222,7 +234,7 @@ def _layout(plot: Plot) -> Spec:
         "font": {"family": FONT, "size": 13, "color": theme.INK},
         "height": max(_HEIGHT, 22 * len(plot.y.ticks) + 110),
         "margin": {"l": 60, "r": 30, "t": 30, "b": 50},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": legend,
         "showlegend": any(series.in_legend for series in plot.series),
         "hoverlabel": {"bgcolor": "white", "font": {"family": FONT, "color": theme.INK}},
         "paper_bgcolor": "white",
@@ -328,4 +340,7 @@ def figure(plot: Plot, scale: float = 1) -> go.Figure:
     if plot.z and isinstance(surface := plot.series[0], Surface):
         return _in_three_dimensions(surface, plot, plot.z)
     traces = [_enlarged(_trace(series, plot), scale) for series in plot.series]
-    return go.Figure(traces, _enlarged(_layout(plot), scale))
+    layout = _enlarged(_layout(plot), scale)
+    if plot.y.downward:  # the rows do not grow with the lettering
+        layout["yaxis"]["tickfont"] = {"size": layout["font"]["size"] / scale**0.5}
+    return go.Figure(traces, layout)

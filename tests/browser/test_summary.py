@@ -145,6 +145,13 @@ def test_evidence_far_down_the_summary_opens_on_its_chart_with_every_name(user, 
     expect(user.main.locator(".sl-finding").first).to_contain_text("too low in 3 segments")
 
 
+def test_three_long_names_leave_the_curve_its_room(user, tmp_path):
+    open_wordy_review(user, tmp_path)
+    for title in "ROC and shape", "Concordance":
+        box = user.visit(title).main.locator(".js-plotly-plot .nsewdrag").first.bounding_box()
+        assert box["height"] > 310 and box["y"] + box["height"] < 730
+
+
 def test_a_page_tells_one_cause_once(user, tmp_path):
     long_book().to_csv(path := tmp_path / "long.csv", index=False)
     user.upload(path).click_text("PD, grade, date, segment and LGD")

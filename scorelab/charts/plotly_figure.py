@@ -36,7 +36,8 @@ CONFIG = {
 }
 FONT = '"Source Sans", "Segoe UI", Helvetica, Arial, sans-serif'
 _HEIGHT = 470
-_LETTERS_ACROSS, _LETTERS_BESIDE, _MOST_WRAPPED_ROWS = 56, 28, 8
+_LETTERS_ACROSS, _MOST_WRAPPED_COLUMNS = 56, 5
+_LETTERS_BESIDE, _MOST_WRAPPED_ROWS = 28, 8
 _LEGEND_ACROSS, _LEGEND_BESIDE = 70, 16
 Spec = dict[str, Any]
 _RISING: Spec = {
@@ -63,11 +64,12 @@ def _tick_texts(axis: Axis) -> list[str]:
     """Names run over several lines where there is room, so that they take none from the plot."""
     names = list(axis.ticks.values())
     if axis.downward:
-        width, has_room = _LETTERS_BESIDE, len(names) <= _MOST_WRAPPED_ROWS
-    else:
-        width = max(_LETTERS_ACROSS // len(names), 1)
-        has_room = all(len(word) <= width + 2 for name in names for word in name.split())
-    return [_in_lines(name, width) if has_room else _text(name) for name in names]
+        has_room = len(names) <= _MOST_WRAPPED_ROWS
+        return [_in_lines(name, _LETTERS_BESIDE) if has_room else _text(name) for name in names]
+    if len(names) <= _MOST_WRAPPED_COLUMNS:
+        return [_in_lines(name, _LETTERS_ACROSS // len(names)) for name in names]
+    # Plotly slants names only once they overlap, by when those of several words read as one.
+    return [_text(f"\xa0{name}\xa0" if " " in name else name) for name in names]
 
 
 def _has_legend_beside(plot: Plot) -> bool:
@@ -341,6 +343,7 @@ def figure(plot: Plot, scale: float = 1) -> go.Figure:
         return _in_three_dimensions(surface, plot, plot.z)
     traces = [_enlarged(_trace(series, plot), scale) for series in plot.series]
     layout = _enlarged(_layout(plot), scale)
-    if plot.y.downward:  # the rows do not grow with the lettering
-        layout["yaxis"]["tickfont"] = {"size": layout["font"]["size"] / scale**0.5}
+    for name, axis in ("xaxis", plot.x), ("yaxis", plot.y):
+        if axis.labels:  # their room does not grow with the lettering
+            layout[name]["tickfont"] = {"size": layout["font"]["size"] / scale**0.5}
     return go.Figure(traces, layout)

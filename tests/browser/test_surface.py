@@ -7,7 +7,7 @@ from tests.samples import reference
 
 
 def assert_surface_is_drawn(user):
-    assert dict(user.traces())["ROC surface"] == 51
+    assert dict(user.traces())["ROC surface"] == 51 + 2  # the grid, and a wall at each end
     picture = Image.open(io.BytesIO(user.main.locator(".js-plotly-plot").first.screenshot()))
     blue = sum(
         n for n, (red, _, tone) in picture.convert("RGB").getcolors(10**6) if tone > red + 30

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from scorelab.engines.days import FAR, Days, day, days_in, days_of, month, number_of, on_day
-from scorelab.engines.lazy import Lazy, collected, flag, without
+from scorelab.engines.lazy import Lazy, collected, distinct, flag, without
 from scorelab.engines.obligors import id_of
 from scorelab.engines.plan import Plan
 from scorelab.errors import InputError, quoted
@@ -58,7 +58,7 @@ def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame) -> nw.LazyFr
     """
     earlier = defaults.rename({"own": "since"})
     ends = nw.concat(
-        [defaults, defaults.select("owner").unique().with_columns(own=nw.lit(FAR, nw.Float64))]
+        [defaults, distinct(defaults.select("owner")).with_columns(own=nw.lit(FAR, nw.Float64))]
     )
     since = nw.when(nw.col("since") < _OWN).then(nw.col("since")).otherwise(-FAR)
     pairs = ends.join(earlier, on="owner").with_columns(since=since)
@@ -92,7 +92,7 @@ def with_fates(
     if plan.id:
         owner = id_of(lazy, plan.id, plan.codes(lazy, plan.id))
         dated = dated.select(_OWN, owner=owner).select("owner", "own")
-        defaults = dated.drop_nulls().unique()
+        defaults = distinct(dated.drop_nulls())
         frame = _with_next_default(frame.with_columns(owner=owner), defaults)
         dated = nw.concat([defaults, dated.filter(nw.col("owner").is_null())])
     else:

@@ -118,3 +118,8 @@ def as_word(column: nw.Expr) -> nw.Expr:
 def without(column: nw.Expr, codes: Sequence[float]) -> nw.Expr:
     """With the special codes as gaps."""
     return nw.when(~column.cast(nw.Float64).is_in(codes)).then(column) if codes else column
+
+
+def distinct(frame: nw.LazyFrame) -> nw.LazyFrame:
+    """As `unique`, whose result Dask cannot always join."""
+    return frame.group_by(*frame.columns).agg(times=nw.len()).drop("times")

@@ -14,7 +14,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
-from scorelab.engines.lazy import Lazy, as_text, as_word, collected, flag, without
+from scorelab.engines.lazy import Lazy, as_text, as_word, collected, distinct, flag, without
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 
 SAMPLED_ROWS = 300_000
@@ -100,7 +100,7 @@ def sampled_rows(
         for octave, chance in _chances(classes["rows"]).replace(1, 2).items()
     )
     lots = _with_lots(frame.select("id", "octave"))
-    chosen = lots.filter(nw.col("lot") < reduce(add, chances)).select("id").unique()
+    chosen = distinct(lots.filter(nw.col("lot") < reduce(add, chances)).select("id"))
     numbered = {f"w{at}": column for at, column in enumerate(wanted.values())}
     rows = collected(frame.join(chosen, on="id", how="semi").select("id", "octave", **numbered))
     own = rows.groupby("id", sort=False, observed=True)["octave"].transform("min")

@@ -20,6 +20,7 @@ from scorelab.report.problems import Problem
 from scorelab.report.review import Light
 from scorelab.report.story import Point, Story, Theme, action_point
 from scorelab.report.summary import STATUSES, since_grids
+from scorelab.spec.policy import PURPOSES
 
 _MOST_PASSES, _MOST_FIGURES, _MOST_PROBLEMS, _SHORT_REMARK = 3, 2, 4, 220
 _SMALL_TABLE_CHARACTERS, _SMALL_TABLE_ROWS, _MOST_MAP_ROWS = 95, 12, 10
@@ -67,7 +68,8 @@ def summary_slides(story: Story, conclusion: str) -> Iterator[Slide]:
         points[-more:] = [Point(f"There are {more} more problems, none of them worse.")]
     conclusion, is_short = conclusion.strip(), len(conclusion) <= _SHORT_REMARK
     said = [Point(f"Conclusion: {conclusion}")] * (is_short and bool(conclusion))
-    title, whole = titled(story.headline, f"Overall {story.light.level}")
+    how = " by the validator's judgement" if story.light.beside else ""
+    title, whole = titled(story.headline, f"Overall {story.light.level}{how}")
     points = [*whole, *said, *_reasons(story.light.reason), *points]
     points += map(Point, story.limits if _has_room_for_untested(story) else ())
     notes = [story.headline, story.basis, story.trend, story.untested, conclusion]
@@ -282,5 +284,7 @@ def storyboard(pack: Pack, *, for_the_record: bool = True) -> list[Slide]:
         used = [slide.exhibit for slide in slides]
         slides += [*_provenance(pack), *(_appendix(pack, used) if pack.choice.appendix else ())]
     elif story:  # the last slide stays on the screen while the committee talks
-        slides.append(replace(slides[0], label="To decide"))
+        use = PURPOSES[story.review.policy.purpose]
+        question = f"Is the model fit for {use}? The overall light is {story.light.level}"
+        slides.append(replace(slides[0], title=question, label="To decide"))
     return slides

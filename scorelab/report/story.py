@@ -270,7 +270,8 @@ def _headline(review: Review) -> str:
     serious = sum(found.level == "red" for found in wrong)
     if len(wrong) == 1:
         return f"{overall}: {name} has one {'serious ' * serious}problem that needs attention."
-    how_many = f"{len(wrong)} problems that need attention, {serious or 'none'} of them serious"
+    which = ("both" if serious == 2 else "all") if serious == len(wrong) else serious or "none"
+    how_many = f"{len(wrong)} problems that need attention, {which} of them serious"
     return f"{overall}: {name} has {how_many}."
 
 

@@ -203,9 +203,16 @@ def words_for_dates():
 
 @cache
 def grouped_by_an_engine():
-    frame = loans(6000).assign(customer=np.arange(6000) // 3, estimate=0.4, realised="open")
+    frame = loans(6000).assign(estimate=0.4, realised="open", ead="large")
+    earlier = loans(600).assign(customer_id=np.arange(600) // 3)
     lazy = pl.from_pandas(frame).lazy()
-    return shown("data", lazy, **SCORED, **LOSSES, id="customer")
+    return shown("data", lazy, **SCORED, **LOSSES, exposure="ead", development=earlier)
+
+
+@cache
+def panel_on_an_engine():
+    frame = loans(6000).assign(customer=np.arange(6000) // 3)
+    return shown("data", pl.from_pandas(frame).lazy(), **SCORED, id="customer")
 
 
 # Sections without a result

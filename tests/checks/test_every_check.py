@@ -84,7 +84,7 @@ FIRES = {
     "data.duplicated_rows": (firing.untidy_extract, "note"),
     "data.factor_gaps": (firing.healing_that_does_not_last, "note"),
     "data.filled_predictors": (firing.untidy_predictors, "note"),
-    "data.grid": (firing.grouped_by_an_engine, "note"),
+    "data.grid": (firing.panel_on_an_engine, "note"),
     "data.healed_predictors": (firing.healed_predictors, "note"),
     "data.kept_defaults": (firing.bads_with_a_pd_of_1_kept, "note"),
     "data.model_2_unfitted": (firing.classes_with_a_useless_predictor, "note"),

@@ -32,9 +32,8 @@ def strengths(sample: Sample, spec: Spec) -> list[str]:
     said, lean = [f"{worth}."], strength(sample, score, spec)
     if lean in (FINDS_THE_WORST, FINDS_THE_BEST):
         even = Binormal(area.gini, 1).approved_bad_rate(rate, tally.bad_rate)
-        said = [
+        said += [
             f"The model {lean}.",
-            *said,
             f"A model with the same Gini, equally good at both ends, would leave {RATE(even)}.",
         ]
     elif not why_shape_says_nothing(sample, score, spec):

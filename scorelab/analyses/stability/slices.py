@@ -117,7 +117,8 @@ def _volumes(sample: Sample, slices: list[Slice], kind: str) -> list[Exhibit]:
 def _figures(sample: Sample, slices: list[Slice], kind: str, spec: Spec) -> Iterator[KeyFigure]:
     judged, score = [each for each in slices if each.has_enough(spec)], sample.roles.scores[0]
     thin, (measure, form, _) = counted(len(slices) - len(judged), kind), measure_of(sample)
-    yield KeyFigure(f"{kind.title()}s", str(len(slices)), f"{thin} with too few defaults")
+    detail = f"{thin} with too few defaults" if len(judged) < len(slices) else ""
+    yield KeyFigure(f"{kind.title()}s", str(len(slices)), detail)
     judged.sort(key=lambda each: each.powers[0].value)
     for word, each in zip(("Lowest", "Highest"), judged[:1] + judged[-1:], strict=False):
         yield KeyFigure(

@@ -59,6 +59,7 @@ class Data:
     earlier_defaults = _doubt("Defaults are dated before the score; amber if a quarter are")
     later_defaults = _doubt("Defaults are dated after the as-of date; amber from five")
     undated_defaults = _doubt("Defaults have no date or month")
+    defaults_apart = _doubt("On an engine, a case's default is dated only in the other sample")
     ends_early = _doubt("The defaults or the history end before the as-of date")
     thin_defaults = _doubt("The first or the last months have under a fifth of their defaults")
     vanished_in_arrears = _doubt("Obligors leave 60 days past due, a tenth as many as default")

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import compress
 from operator import add, or_
 
 import narwhals.stable.v2 as nw
@@ -27,6 +28,8 @@ from scorelab.reading import vocabulary
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.grades import NOT_RATED
 from scorelab.reading.grouped import FATE, MOST_LOSS_GROUPS, STANDS_FOR, Fact, Layout
+from scorelab.reading.numbers import read_numbers
+from scorelab.reading.special import spellings
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.guesses.obligors import is_named_as_id
 from scorelab.sample.pds import DIVISORS
@@ -133,15 +136,16 @@ class _Grouper:
             key, day = self._month_and_day(name) if name == plan.date else (lazy.column(name), day)
             yield key
         if plan.id:
-            yield flag(id_of(lazy, plan.id, self._codes(plan.id)).is_null())
+            yield flag(id_of(lazy, plan.id, plan.declared(plan.id)).is_null())
         if day is not None and plan.last_day:
             yield flag(day > plan.last_day)
         for name in dict.fromkeys((*plan.scores, *plan.grades[:1], *filter(None, [plan.pd]))):
             column = lazy.column(name)
+            is_pd = name == plan.pd or bool(vocabulary.PD.search(vocabulary.as_words(name)))
             if lazy.types[name].is_numeric():
                 number, codes = column.cast(nw.Float64), self._codes(name)
                 yield flag(column.is_null() | number.is_in(codes) if codes else column.is_null())
-                if name == plan.pd or vocabulary.PD.search(vocabulary.as_words(name)):
+                if is_pd:
                     marks = self.marks if name == plan.pd else _CERTAINTIES
                     flags = (flag(number == mark, at) for at, mark in enumerate(marks, 1))
                     yield reduce(add, flags, flag(number <= 0, -1))
@@ -150,7 +154,7 @@ class _Grouper:
                     f"{quoted(name)} must hold numbers or grades, but has too many labels."
                 )
             else:
-                apart = [each for each in map(str, labels) if _is_no_grade(each)]
+                apart = _may_be_left_out(list(map(str, labels)), plan.declared(name), is_pd=is_pd)
                 text = column.cast(nw.String)
                 yield (
                     nw.when(text.is_in(apart) | text.is_null()).then(text).otherwise(nw.lit(""))
@@ -259,6 +263,10 @@ class _Grouper:
             name: found[f"v{at}"] if count is None else self._standing_for(found, at, name)
             for at, (name, count) in enumerate(cells.items())
         }
+        for name in (name for name in values if self.lazy.types[name] == nw.Float32):
+            # Beside a cell's mean, the reader could not tell that -999.900024 was -999.9.
+            codes_as_stored = {spellings(code)[-1]: code for code in self.plan.declared(name)}
+            values[name] = values[name].replace(codes_as_stored)
         found["stratum"] = self._checked_strata(found)
         block = Block(
             pd.DataFrame(values, found.index),
@@ -302,6 +310,19 @@ def _is_no_grade(label: str) -> bool:
         bool(vocabulary.DEFAULT_GRADE.fullmatch(label.strip()))
         or label_key(label) in NOT_RATED | GAPS_AMONG_VALUES
     )
+
+
+def _may_be_left_out(labels: list[str], codes: list[float], *, is_pd: bool) -> list[str]:
+    """The labels whose rows the review may not use, also once it has read the text as numbers."""
+    read = read_numbers([label.strip() for label in labels])
+    apart = np.array(list(map(_is_no_grade, labels)), bool)
+    if 2 * read.is_number.sum() >= len(labels):
+        apart |= ~read.is_number
+    for numbers in (read.under("."), read.under(",")):
+        apart |= np.isin(numbers, codes)
+        for one in _CERTAINTIES if is_pd else ():
+            apart |= (numbers <= 0) | ((numbers >= CAPPED_FROM * one) & (numbers <= one))
+    return list(compress(labels, apart))
 
 
 def _model_blocks(grouper: _Grouper, plan: Plan) -> Iterator[Block]:
@@ -360,7 +381,7 @@ def _drawn(grouper: _Grouper, blocks: list[Block]) -> Drawn | None:
     lazy, plan = grouper.lazy, grouper.plan
     if plan.id is None:
         return None
-    own = {"id": lazy.column(plan.id)} | ({"date": lazy.column(plan.date)} if plan.date else {})
+    own = {"id": lazy.ids(plan.id)} | ({"date": lazy.column(plan.date)} if plan.date else {})
     wanted = grouper.keys | {f"own {key}": column for key, column in own.items()}
     wanted |= {f"own {at}": column for at, column in enumerate(plan.of_sampled.values())}
     wanted |= {} if grouper.amount is None else {"amount": grouper.amount}
@@ -369,7 +390,7 @@ def _drawn(grouper: _Grouper, blocks: list[Block]) -> Drawn | None:
     kinds = list(map(lazy.column, plan.sampled_by))
     if (outcome := grouper.outcome()) is not None:
         kinds.append(outcome)
-    rows = sampled_rows(lazy, id_of(lazy, plan.id, plan.codes(lazy, plan.id)), kinds, wanted)
+    rows = sampled_rows(lazy, id_of(lazy, plan.id, plan.declared(plan.id)), kinds, wanted)
     if rows is None:
         return None
     rows["stratum"] = grouper.strata_of(rows)

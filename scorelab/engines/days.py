@@ -13,6 +13,7 @@ import pandas as pd
 
 from scorelab.engines.lazy import Lazy, as_text, collected, flag, without
 from scorelab.errors import InputError, quoted
+from scorelab.reading.notes import Note
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import from_frame
 from scorelab.sample.steps.default_dates import event_days
@@ -31,6 +32,8 @@ class Days:
     number: nw.Expr
     distinct: Array
     rows: Array
+    # What the reader has to say of the column.
+    notes: tuple[Note, ...]
 
 
 def number_of(days: Array) -> Array:
@@ -77,12 +80,15 @@ def _counted(lazy: Lazy, name: str, **columns: nw.Expr) -> pd.DataFrame:
     return found[found["size"] > 0].reset_index(drop=True)
 
 
-def _read(values: object, name: str, options: ReadOptions) -> Array:
+def _read(
+    values: object, sizes: Array, name: str, options: ReadOptions
+) -> tuple[Array, tuple[Note, ...]]:
     """As the reader takes them, so that its placeholders and its messages hold here too."""
     if not len(frame := pd.DataFrame({name: values})):
-        return np.zeros(0, DAY)
-    table = from_frame(frame, options)
-    return event_days(table, table.frame.columns[0])
+        return np.zeros(0, DAY), ()
+    table = from_frame(frame, options, sizes=sizes)
+    own = table.frame.columns[0]
+    return event_days(table, own), tuple(note for note in table.column_notes if note.column == own)
 
 
 def _of_written(column: nw.Expr, values: pd.Series, days: Array, name: str) -> nw.Expr:
@@ -110,7 +116,8 @@ def days_in(lazy: Lazy, name: str, codes: Sequence[float], options: ReadOptions)
     if lazy.types[name] in (nw.Date, nw.Datetime):
         number = _number(column.dt.year(), column.dt.month(), column.dt.day())
         found = _counted(lazy, name, value=number)
-        days = _read(days_of(found["value"].to_numpy()).astype("datetime64[s]"), name, options)
+        values = days_of(found["value"].to_numpy()).astype("datetime64[s]")
+        days, notes = _read(values, found["size"].to_numpy(np.int64), name, options)
         if placeholders := found["value"][np.isnat(days)].tolist():
             number = nw.when(~number.is_in(placeholders)).then(number)
     else:
@@ -119,7 +126,7 @@ def days_in(lazy: Lazy, name: str, codes: Sequence[float], options: ReadOptions)
             is_iso = column.str.contains(r"^\d{4}-\d\d-\d\d")
             column = nw.when(is_iso).then(column.str.slice(0, _ISO_LENGTH)).otherwise(column)
         found = _counted(lazy, name, value=column, text=as_text(column))
-        days = _read(found["value"], name, options)
+        days, notes = _read(found["value"], found["size"].to_numpy(np.int64), name, options)
         if undated := found["text"][np.isnat(days)].tolist():
             column = nw.when(~as_text(column).is_in(undated)).then(column)
         dated = ~np.isnat(days)
@@ -127,4 +134,4 @@ def days_in(lazy: Lazy, name: str, codes: Sequence[float], options: ReadOptions)
         if dated.any():
             number = _of_written(column, found["value"][dated], days[dated], name)
     dated = ~np.isnat(days)
-    return Days(number, days[dated], found["size"].to_numpy(np.int64)[dated])
+    return Days(number, days[dated], found["size"].to_numpy(np.int64)[dated], notes)

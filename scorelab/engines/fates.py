@@ -14,6 +14,7 @@ from scorelab.engines.obligors import id_of
 from scorelab.engines.plan import Plan
 from scorelab.errors import InputError, quoted
 from scorelab.reading.grouped import FATE, MONTHS, NEXT_DEFAULT, Fate, KnownDays
+from scorelab.reading.notes import Note
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import from_frame
 from scorelab.sample.guesses.as_of import known_up_to
@@ -32,23 +33,30 @@ def _in_proportion(values: Array, rows: Array) -> Array:
     return np.repeat(values, np.ceil(rows * share).astype(np.int64))
 
 
-def _from_months(lazy: Lazy, plan: Plan, name: str, scored: Days, options: ReadOptions) -> nw.Expr:
+def _from_months(
+    lazy: Lazy, plan: Plan, name: str, scored: Days, options: ReadOptions
+) -> tuple[nw.Expr, tuple[Note, ...]]:
     months = (
         without(lazy.column(name, numeric=True), plan.codes(lazy, name)).cast(nw.Float64).ceil()
     )
     found = collected(lazy.unjoined.select(value=months).group_by("value").agg(size=nw.len()))
-    values = _in_proportion(found["value"].to_numpy(float), found["size"].to_numpy(np.int64))
+    sizes = found["size"].to_numpy(np.int64)
+    values = _in_proportion(found["value"].to_numpy(float), sizes)
     table = from_frame(pd.DataFrame({name: values}), options)
     days_from_months(table, table.frame.columns[0], np.zeros(len(values), DAY))  # for its refusals
     wanted = None if are_month_ends(scored.distinct) else day(_SCORED)
-    return on_day(month(_SCORED) + months, wanted)
+    read = from_frame(pd.DataFrame({name: found["value"]}), options, sizes=sizes)
+    notes = tuple(note for note in read.column_notes if note.column)
+    return on_day(month(_SCORED) + months, wanted), notes
 
 
-def _from_dates(lazy: Lazy, plan: Plan, name: str, scored: Days, options: ReadOptions) -> nw.Expr:
+def _from_dates(
+    lazy: Lazy, plan: Plan, name: str, scored: Days, options: ReadOptions
+) -> tuple[nw.Expr, tuple[Note, ...]]:
     own = days_in(lazy, name, plan.codes(lazy, name), options)
     if name_months_alone(own.distinct, scored.distinct):
-        return on_day(month(own.number), None)
-    return own.number
+        return on_day(month(own.number), None), own.notes
+    return own.number, own.notes
 
 
 def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame) -> nw.LazyFrame:
@@ -78,19 +86,19 @@ def _default_days(defaults: nw.LazyFrame) -> Array:
 
 def with_fates(
     lazy: Lazy, plan: Plan, name: str, spec: Spec, options: ReadOptions
-) -> tuple[Lazy, Plan, KnownDays]:
-    """`name` is the column with the date or the month of default."""
+) -> tuple[Lazy, Plan, KnownDays, tuple[Note, ...]]:
+    """`name` is the column with the date or the month of default, and the notes are the reader's on it."""
     if plan.date is None:
         raise InputError("To build the outcome, name the date of each score (--date).")
     scored = days_in(lazy, plan.date, plan.codes(lazy, plan.date), options)
     if not len(scored.distinct):
         raise InputError(f"No row can be used, since {quoted(plan.date)} has no dates.")
-    own = _from_dates if spec.recipe.definition.default_date else _from_months
-    frame = lazy.frame.with_columns(scored=scored.number)
-    frame = frame.with_columns(own=own(lazy, plan, name, scored, options))
+    read = _from_dates if spec.recipe.definition.default_date else _from_months
+    own, notes = read(lazy, plan, name, scored, options)
+    frame = lazy.frame.with_columns(scored=scored.number).with_columns(own=own)
     dated = frame.filter(~_OWN.is_null())
     if plan.id:
-        owner = id_of(lazy, plan.id, plan.codes(lazy, plan.id))
+        owner = id_of(lazy, plan.id, plan.declared(plan.id))
         dated = dated.select(_OWN, owner=owner).select("owner", "own")
         defaults = distinct(dated.drop_nulls())
         frame = _with_next_default(frame.with_columns(owner=owner), defaults)
@@ -118,4 +126,4 @@ def with_fates(
         apart={MONTHS: nw.col("months")},
         of_sampled={NEXT_DEFAULT: nw.when(last >= _NEXT).then(_NEXT)},
     )
-    return lazy.joined(frame), plan, days
+    return lazy.joined(frame), plan, days, notes

@@ -84,6 +84,10 @@ class Lazy:
         """That column, under the name "value"."""
         return self.unjoined.select(value=self.column(name, numeric=numeric))
 
+    def ids(self, name: str) -> nw.Expr:
+        """As `column`, but decimals keep the digits that a float would lose."""
+        return nw.col(self.alias[name]) if self.types[name].is_decimal() else self.column(name)
+
     def column(self, name: str, *, numeric: bool = False) -> nw.Expr:
         """With null for every gap: some engines tell NaN from null, and rank it above every number."""
         kind, column = self.types[name], nw.col(self.alias[name])

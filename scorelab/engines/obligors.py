@@ -6,6 +6,7 @@ over the root of how common its rarest kind of row is, so that defaults and smal
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import reduce
 from operator import add
@@ -16,6 +17,7 @@ import pandas as pd
 
 from scorelab.engines.lazy import Lazy, as_text, as_word, collected, distinct, flag, without
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
+from scorelab.reading.numbers import number_text
 
 SAMPLED_ROWS = 300_000
 # No sample can allow for an ID with this share of all rows and so many times the usual number, or
@@ -25,11 +27,15 @@ _HASHES = 2.0**64
 
 
 def id_of(lazy: Lazy, name: str, codes: Sequence[float] = ()) -> nw.Expr:
-    """Null where a row has none."""
-    column = lazy.column(name)
+    """Null where a row has none. Padding makes no other obligor."""
+    column = lazy.ids(name)
     if not lazy.is_text(name):
-        return without(column, codes)
-    return nw.when(~as_word(column).is_in(sorted(GAPS_AMONG_VALUES))).then(column.cast(nw.String))
+        return without(column, codes if lazy.types[name].is_numeric() else ())
+    word = as_word(column)
+    is_gap = word.is_in(sorted(GAPS_AMONG_VALUES))
+    for code in codes:
+        is_gap |= word.str.contains(f"^0*{re.escape(number_text(code))}$")
+    return nw.when(~is_gap).then(column.cast(nw.String).str.strip_chars())
 
 
 def _with_lots(frame: nw.LazyFrame) -> nw.LazyFrame:

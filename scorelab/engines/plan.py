@@ -8,6 +8,7 @@ import narwhals.stable.v2 as nw
 
 from scorelab.engines.lazy import Lazy
 from scorelab.reading.grouped import Fact
+from scorelab.reading.special import spellings
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +41,14 @@ class Plan:
     # The columns that a master scale will add to the grades.
     added_to_grades: tuple[str, ...] = ()
 
+    def declared(self, name: str) -> list[float]:
+        """A column's special codes, whatever its type."""
+        return [code for column, code in self.special if column in (None, name)]
+
     def codes(self, lazy: Lazy, name: str) -> list[float]:
-        numeric = lazy.types[name].is_numeric()
-        return [code for column, code in self.special if numeric and column in (None, name)]
+        if lazy.types[name] == nw.Float32:
+            return [each for code in self.declared(name) for each in spellings(code)]
+        return self.declared(name) if lazy.types[name].is_numeric() else []
 
     @property
     def shared(self) -> list[str]:

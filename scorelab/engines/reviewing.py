@@ -21,6 +21,7 @@ from scorelab.engines.recipe import meeting, with_scale
 from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.grouped import MEETS, NEXT_DEFAULT, EngineGroups, Fact, KnownDays, about
 from scorelab.reading.header import tidy_name
+from scorelab.reading.notes import Note
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import ENGINE, from_frame
 from scorelab.reading.table import Source, Table
@@ -186,14 +187,15 @@ def grouped_table(
     if scale := spec.recipe.master_scale:
         plan = with_scale(lazy, plan, columns.one(spec.roles.grade), scale, options)
     days: KnownDays | None = None
+    notes: tuple[Note, ...] = ()
     if of_defaults := _default_column(lazy, columns):
-        lazy, plan, days = with_fates(lazy, plan, of_defaults, spec, options)
+        lazy, plan, days, notes = with_fates(lazy, plan, of_defaults, spec, options)
     left_out = (*plan.left_out, *filter(None, (plan.id, of_defaults)))
     found = aggregate(lazy, replace(plan, inputs=plan.inputs or compared, left_out=left_out))
     # The steps in memory look for these columns, though the engine has used their values.
     blank = filter(None, (of_defaults, None if plan.id else columns.one(spec.roles.id)))
     frame = found.frame.assign(**{each: np.nan for each in blank if each not in found.frame})
-    table = from_frame(frame, options, name)
+    table = from_frame(frame, options, name, found.sizes)
     names = dict(zip(frame, table.frame, strict=True)) | {n: n for n in plan.added_to_grades}
     digest = hashlib.sha256(table.sources[0].sha256.encode() + found.sizes.tobytes()).hexdigest()
     layout = replace(
@@ -210,5 +212,12 @@ def grouped_table(
         _facts(found, names),
         exclusions,
         days,
+        of_defaults and names[of_defaults],
     )
-    return replace(table, sources=(Source(name, digest, ENGINE),), layout=layout, groups=groups)
+    return replace(
+        table,
+        column_notes=(*table.column_notes, *notes),
+        sources=(Source(name, digest, ENGINE),),
+        layout=layout,
+        groups=groups,
+    )

@@ -40,6 +40,10 @@ class TypedColumns:
     date_order: DateOrder | None = None
 
 
+def rows_among(chosen: Array, sizes: Array | None) -> int:
+    return int(chosen.sum() if sizes is None else sizes[chosen].sum())
+
+
 def _among(texts: pd.Index, words: frozenset[str]) -> Array:
     cells = pa.array(texts, pa.large_string())
     lower = pc.ascii_lower if texts.str.isascii().all() else pc.utf8_lower
@@ -70,12 +74,13 @@ class _Probe:
 class _Cells:
     """A text column's distinct cells, each with the number of rows that hold it."""
 
-    def __init__(self, name: str, column: pd.Series) -> None:
+    def __init__(self, name: str, column: pd.Series, sizes: Array | None) -> None:
         self.name = name
         column = column if is_coded(column) else coded(column)
         self.codes = column.cat.codes.to_numpy()
         cells = column.cat.categories
-        self.rows = np.bincount(np.add(self.codes, 1, dtype=np.intp), minlength=len(cells) + 1)[1:]
+        rows = np.bincount(np.add(self.codes, 1, dtype=np.intp), sizes, len(cells) + 1)
+        self.rows = rows[1:].astype(np.int64)
         self.texts = cells.astype("str")
         # A workbook's own numbers, among its text cells.
         self.stored = np.full(len(cells), np.nan)
@@ -258,11 +263,11 @@ def _short_years(cells: _Cells, dates: Array) -> list[Note]:
     return [Note("short_years", text, cells.name, warning=True)]
 
 
-def _without_placeholders(name: str, dates: Array) -> tuple[Array, list[Note]]:
+def _without_placeholders(name: str, dates: Array, sizes: Array | None) -> tuple[Array, list[Note]]:
     if not (found := placeholders(dates)).any():
         return dates, []
     examples = listed(np.unique(dates[found].astype("datetime64[D]")), 2)
-    text = f"{quoted(name)} holds {examples} in {counted(found.sum(), 'row')}, read as no date."
+    text = f"{quoted(name)} holds {examples} in {counted(rows_among(found, sizes), 'row')}, read as no date."
     return np.where(found, NO_DATE.astype(dates.dtype), dates), [
         Note("placeholder_dates", text, name)
     ]
@@ -284,7 +289,10 @@ def _why_labels(cells: _Cells, found: Readings | None) -> list[Note]:
 
 
 def type_columns(
-    frame: pd.DataFrame, options: ReadOptions, usual_decimal: Decimal | None
+    frame: pd.DataFrame,
+    options: ReadOptions,
+    usual_decimal: Decimal | None,
+    sizes: Array | None = None,
 ) -> TypedColumns:
     typed = TypedColumns(frame, date_order=options.date_order)
     columns = {name: frame[name] for name in frame}
@@ -292,7 +300,7 @@ def type_columns(
     texts = {}
     for name, probe in probes.items():
         if is_coded(column := columns[name]) or probe.may_hold_numbers or probe.may_hold_dates:
-            texts[name] = _Cells(name, column)
+            texts[name] = _Cells(name, column, sizes)
         else:
             columns[name] = column.mask(_among(pd.Index(column), GAPS))
     readings = {
@@ -352,7 +360,7 @@ def type_columns(
         typed.notes += notes
     for name, column in columns.items():
         if column.dtype.kind == "M":
-            columns[name], notes = _without_placeholders(name, np.asarray(column))
+            columns[name], notes = _without_placeholders(name, np.asarray(column), sizes)
             typed.notes += notes
     typed.frame = pd.DataFrame(columns, copy=False)
     return typed

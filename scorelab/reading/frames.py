@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from scorelab.reading.cells import EXACT_FLOATS
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.raw import RawTable
 
@@ -18,9 +20,19 @@ def raw_frame(cells: pd.DataFrame, options: ReadOptions) -> RawTable:
     return RawTable(numbered, names, options, usual_decimal=".", hand_made=False)
 
 
+def _has_long_ids(column: pa.ChunkedArray) -> bool:
+    """Whole numbers that would become floats, which cannot tell them apart."""
+    is_whole_decimal = pa.types.is_decimal(column.type) and column.type.scale <= 0
+    if not (is_whole_decimal or (pa.types.is_integer(column.type) and column.null_count)):
+        return False
+    return any(abs(end or 0) >= EXACT_FLOATS for end in pc.min_max(column).as_py().values())
+
+
 def from_arrow(table: pa.Table) -> pd.DataFrame:
     for at, column in enumerate(table.schema):
-        if pa.types.is_decimal(column.type):
+        if _has_long_ids(table[at]):
+            table = table.set_column(at, column.name, table[at].cast(pa.string()))
+        elif pa.types.is_decimal(column.type):
             # Through text, which rounds each decimal to its nearest float.
             table = table.set_column(
                 at, column.name, table[at].cast(pa.string()).cast(pa.float64())
@@ -43,7 +55,10 @@ def _plain(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.ArrowDtype):
         return from_arrow(pa.table({"values": pa.array(column)}))["values"]
     if column.dtype == object and pd.api.types.infer_dtype(column) == "decimal":
-        return column.map(float, na_action="ignore").astype("Float64")
+        numbers = column.map(float, na_action="ignore").astype("Float64")
+        if (numbers.abs() >= EXACT_FLOATS).any() and (numbers % 1 == 0).all():
+            return column.map("{:.0f}".format, na_action="ignore")
+        return numbers
     return column
 
 

@@ -101,6 +101,8 @@ class EngineGroups:
     # Each exclusion in words, by its rule.
     exclusions: dict[str, str] = field(default_factory=dict)
     days: KnownDays | None = None
+    # The column of the dates or months of default. It is blank, since the engine has used its values.
+    of_defaults: str | None = None
 
     def take(self, rows: Array) -> EngineGroups:
         facts = {name: values[rows] for name, values in self.facts.items()}

@@ -10,6 +10,7 @@ from scorelab.errors import InputError, listed, quoted
 from scorelab.reading.grouped import Layout
 from scorelab.reading.notes import Note, choices_of
 from scorelab.reading.options import Decimal, ReadOptions
+from scorelab.stats.inputs import Array
 
 
 @dataclass
@@ -29,6 +30,8 @@ class RawTable:
     meanings: dict[int, dict[float, str]] = field(default_factory=dict)
     uncalculated: dict[int, int] = field(default_factory=dict)
     layout: Layout | None = None
+    # How many rows each one stands for, if an engine has grouped them.
+    sizes: Array | None = None
 
 
 def check_sheet(wanted: str, names: list[str]) -> None:

@@ -143,7 +143,7 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
         cells = cells[~np.logical_or.reduce(list(skip.values()))].reset_index(drop=True)
     if cells.empty:
         raise InputError("The file has no rows below its header.")
-    typed = type_columns(cells, options, raw.usual_decimal)
+    typed = type_columns(cells, options, raw.usual_decimal, raw.sizes)
     if raw.hand_made:
         sums, sum_notes = rows_of_sums(cells, typed.frame)
         row_notes += sum_notes
@@ -159,7 +159,8 @@ def build_table(raw: RawTable, source: Source, options: ReadOptions) -> Table:
     numbers = {name: frame[name].to_numpy() for name in frame.select_dtypes("number")}
     hints = chain(
         *on_all_cores(
-            lambda name: special.hints(name, numbers[name], name in typed.percentages), numbers
+            lambda name: special.hints(name, numbers[name], name in typed.percentages, raw.sizes),
+            numbers,
         )
     )
     if len(frame) >= VERY_MANY_ROWS:

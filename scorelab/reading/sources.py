@@ -16,6 +16,7 @@ from scorelab.reading.frames import as_pandas, fingerprint, is_frame, raw_frame
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.reader import build_table, file_bytes, read_bytes
 from scorelab.reading.table import Source, Table
+from scorelab.stats.inputs import Array
 
 # The formats of samples that came as no file.
 FRAME, TABLE, ENGINE = "frame", "table", "engine"
@@ -30,11 +31,14 @@ def _fingerprinted(table: Table, kind: str) -> Table:
     return replace(table, sources=(Source(table.name, fingerprint(table.frame), kind),))
 
 
-def from_frame(frame: pd.DataFrame, options: ReadOptions, name: str = "Data frame") -> Table:
+def from_frame(
+    frame: pd.DataFrame, options: ReadOptions, name: str = "Data frame", sizes: Array | None = None
+) -> Table:
     if frame.empty:
         raise InputError("The frame has no rows, or no columns.")
     options = replace(options, sheet=None, encoding=None, delimiter=None, header_row=None)
-    table = build_table(raw_frame(frame, options), Source(name, "", FRAME), options)
+    raw = replace(raw_frame(frame, options), sizes=sizes)
+    table = build_table(raw, Source(name, "", FRAME), options)
     return _fingerprinted(table, FRAME)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from scorelab.errors import counted, joined, quoted
 from scorelab.reading.cells import is_coded, is_text
-from scorelab.reading.columns import TypedColumns
+from scorelab.reading.columns import TypedColumns, rows_among
 from scorelab.reading.header import tidy_name
 from scorelab.reading.notes import Note, as_special
 from scorelab.reading.numbers import number_text
@@ -106,7 +106,7 @@ def _as_written(value: float) -> float:
         )
 
 
-def hints(name: str, values: Array, percentages: bool) -> list[Note]:
+def hints(name: str, values: Array, percentages: bool, sizes: Array | None) -> list[Note]:
     """Point at extreme values that look like codes and lie far from the other values."""
     values, codes = np.round(100 * values, 9) if percentages else values, []
     for extreme in sorted({np.fmin.reduce(values), np.fmax.reduce(values)}):
@@ -122,7 +122,7 @@ def hints(name: str, values: Array, percentages: bool) -> list[Note]:
     advice = joined(list(map(number_text, meant))) if percentages else "them" if several else "it"
     text = (
         f"{quoted(name)} holds {joined([each + '%' * percentages for each in written])} "
-        f"in {counted(np.isin(values, codes).sum(), 'row')}, "
+        f"in {counted(rows_among(np.isin(values, codes), sizes), 'row')}, "
         f"apart from its other values. If {'they are codes' if several else 'it is a code'}, "
         f"declare {advice} as special (--special)."
     )

@@ -207,7 +207,8 @@ def _together(validation: Table, development: Table, own: DevelopmentFile) -> Ta
     for name in mine:
         now, other = column_in(validation, name), twin.get(name)
         if other is None or theirs[other].isna().all():
-            absent.append(name)
+            if not (other and development.groups and other == development.groups.of_defaults):
+                absent.append(name)
             columns[name] = replace(now, values=now.values.reindex(range(len(mine) + len(theirs))))
             continue
         columns[name] = joined_column(now, earlier := column_in(development, other))

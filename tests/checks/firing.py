@@ -210,6 +210,15 @@ def grouped_by_an_engine():
 
 
 @cache
+def default_in_the_other_sample():
+    frame = loans(600).assign(customer=np.arange(600), scored="2021-12-31", defaulted="")
+    frame.loc[:29, "defaulted"] = "2022-02-15"
+    earlier = frame.assign(scored="2021-06-30", defaulted="")
+    earlier.loc[30:59, "defaulted"] = "2021-09-15"
+    named = {"id": "customer", "date": "scored", "default_date": "defaulted", "as_of": "2022-12-31"}
+    return shown("data", pl.from_pandas(frame).lazy(), **SCORED, **named, development=earlier)
+
+
 def panel_on_an_engine():
     frame = loans(6000).assign(customer=np.arange(6000) // 3)
     return shown("data", pl.from_pandas(frame).lazy(), **SCORED, id="customer")

@@ -70,6 +70,7 @@ FIRES = {
     "data.stale_as_of": (firing.defaults_after_the_as_of_date, "amber"),
     "data.strange_grades": (firing.code_for_having_left, "amber"),
     "data.unfinished": (firing.no_recent_defaults, "amber"),
+    "data.defaults_apart": (firing.default_in_the_other_sample, "amber"),
     "data.ungrouped_losses": (firing.grouped_by_an_engine, "amber"),
     "data.ungrouped_obligors": (firing.grouped_by_an_engine, "amber"),
     "data.unused_weight": (firing.untidy_extract, "amber"),

@@ -59,8 +59,8 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
     cases, name = sample.cases, sample.roles.id
     if name is None:
         return
+    about = "" if cases.stands_for is None or cases.stands_for.all() else "about "
     if cases.clustered:
-        about = "" if cases.stands_for is None or cases.stands_for.all() else "about "
         whose = about + counted(cases.obligors, "obligor")
         text = f"IDs repeat: the {counted(cases.size, 'case')} are of {whose}"
         if sample.binary:
@@ -90,7 +90,7 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
             yield note(Data.duplicated_rows, text, name, repeats)
     if shared := obligors_in_both(sample):
         text = (
-            f"The two samples share {counted(shared, 'obligor')}. The "
+            f"The two samples share {about}{counted(shared, 'obligor')}. The "
             "test of a fall in the Gini allows for that."
         )
         yield note(Data.shared_obligors, text, name, shared)

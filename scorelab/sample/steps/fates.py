@@ -161,6 +161,21 @@ def _as_the_engine_found(
     in_default[at], borrowed[at] = fate == Fate.IN_DEFAULT, fate == Fate.BORROWED
 
 
+def _tell_of_defaults_apart(
+    owner: Array, dates: Array, following: Array, is_good: Array, making: Making
+) -> None:
+    """An engine works out each sample's fates alone. The sampled obligors show if that loses a default."""
+    due = of_rows(owner, following).around(owner, dates)[0]
+    at = np.flatnonzero(is_good & ~np.isnat(due))
+    months = months_until(dates[at], due[at], whole_months=are_month_ends(dates))
+    if (months <= making.roles.months).any():
+        text = (
+            "Some cases count as good, though the other sample dates a default within their window. "
+            "An engine takes defaults from a sample's own rows, so give both samples as one (--split)."
+        )
+        making.say("defaults_apart", text, doubt=True)
+
+
 def fates_of(
     extract: Extract, source: Source | None, rows: Array, dates: Array, making: Making
 ) -> tuple[Fates, Array, Array]:
@@ -187,6 +202,9 @@ def fates_of(
         borrowed = is_bad & ~in_default & (source.own[rows] != following)
         if fact_of(extract.table, FATE) is not None:
             _as_the_engine_found(extract.table, rows, following, months, in_default, borrowed)
+            if extract.table.development:
+                is_good = ~in_default & (months > roles.months)
+                _tell_of_defaults_apart(owner, dates, following, is_good, making)
         if cases := int(full_sizes(extract.table)[rows[borrowed]].sum()):
             text = (
                 f"{counted(cases, 'bad case')} took the default from another row of the same "

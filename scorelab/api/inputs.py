@@ -24,7 +24,7 @@ from scorelab.reading.options import ReadOptions, split_codes
 from scorelab.reading.reader import check_named_columns, file_bytes
 from scorelab.reading.sources import Reader, is_path, reader_of
 from scorelab.reading.stack import check_development_column, with_development
-from scorelab.reading.table import Table, find_column
+from scorelab.reading.table import Table, find_column, kind_of
 from scorelab.report.catalogue import ANALYSES
 from scorelab.report.review_file import SavedReview, sign_off_on
 from scorelab.sample.book import Book, named_book, resolve, with_stand_ins
@@ -265,6 +265,12 @@ def _check_complete(command: str, given: Given, book: Book) -> None:
     if command == "review" and not roles.scores:
         raise InputError(f"Name at least one score with --score.{hint}")
     book.check()
+    for name in roles.inputs:
+        if kind_of(book.table.frame[name]) == "date":
+            raise InputError(
+                f"{quoted(name)} holds dates, which have no PSI, so it cannot be an input (--input). "
+                "Name a column with the time since that date."
+            )
     if command == "review" and not roles.monitoring:
         _check_used(given, book.spec)
 

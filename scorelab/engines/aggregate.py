@@ -17,6 +17,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
+from scorelab.engines.days import ISO_DATE
 from scorelab.engines.grid import has_too_many, quantile_cell
 from scorelab.engines.lazy import MOST_LABELS, Lazy, collected, flag, is_saved_index, without
 from scorelab.engines.obligors import id_of, sampled_rows
@@ -43,7 +44,6 @@ _MOST_STRATA, _MOST_CATEGORIES, _MOST_DATES = 50_000, 1000, 50_000
 _GROUPS_A_SCORE, _GROUPS_OF_INPUTS, _MOST_CELLS = 200_000, 300_000, 40_000_000
 _FEWEST_CELLS, _INPUT_CELLS = 256, (60, 1024)
 _CERTAINTIES = tuple(DIVISORS.values())  # a PD of 1, in each unit
-_ISO_DATE = r"\d{4}-\d\d-\d\d.*"
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,11 +121,14 @@ class _Grouper:
         if kind in (nw.Date, nw.Datetime):
             year, month = column.dt.year().cast(nw.Int64), column.dt.month().cast(nw.Int64)
             return year * 12 + month, column.dt.day()
-        values = self._distinct(name, _MOST_DATES)
-        if kind == nw.String and (values is None or values.str.fullmatch(_ISO_DATE).all()):
-            day = None if values is None else column.str.slice(8, 2).cast(nw.Int64)
-            return column.str.slice(0, 7), day
-        if kind.is_integer() and values is not None and values.between(10**7, 10**8).all():
+        if kind == nw.String:  # only an ISO date starts with its month
+            is_iso = column.str.contains(ISO_DATE).fill_null(False)
+            day = nw.when(is_iso).then(column.str.slice(8, 2)).otherwise(nw.lit("0"))
+            return nw.when(is_iso).then(column.str.slice(0, 7)).otherwise(column), day.cast(
+                nw.Int64
+            )
+        values = self._distinct(name, _MOST_DATES) if kind.is_integer() else None
+        if values is not None and values.between(10**7, 10**8).all():
             return (column / 100).floor(), column % 100
         return column, None
 
@@ -360,11 +363,10 @@ def _inputs(lazy: Lazy, plan: Plan) -> list[str]:
         return has_values and not (is_saved_index(name) or is_id or is_named_as_id(name))
 
     taken = {*plan.of_model, *plan.left_out}
-    return [
-        name
-        for name in lazy.types
-        if name not in taken and (name == plan.exposure or (plan.inputs and may_be_one(name)))
-    ]
+    others = (
+        name for name in lazy.types if name == plan.exposure or (plan.inputs and may_be_one(name))
+    )
+    return [name for name in dict.fromkeys((*plan.named_inputs, *others)) if name not in taken]
 
 
 def _input_block(grouper: _Grouper, name: str, cells: int) -> Block | None:

@@ -21,6 +21,7 @@ from scorelab.sample.windows import DAY, last_days, month_numbers
 from scorelab.stats.inputs import Array
 
 _SLOTS, _MOST_DAYS, _MOST_SPELLINGS, _ISO_LENGTH = 32, 200_000, 200, 10
+ISO_DATE = r"^\d{4}-\d\d-\d\d"
 # Beyond the numbers of all dates, on either side of 0.
 FAR = 1e7
 
@@ -123,7 +124,7 @@ def days_in(lazy: Lazy, name: str, codes: Sequence[float], options: ReadOptions)
     else:
         if lazy.is_text(name):
             column = column.cast(nw.String)
-            is_iso = column.str.contains(r"^\d{4}-\d\d-\d\d")
+            is_iso = column.str.contains(ISO_DATE)
             column = nw.when(is_iso).then(column.str.slice(0, _ISO_LENGTH)).otherwise(column)
         found = _counted(lazy, name, value=column, text=as_text(column))
         days, notes = _read(found["value"], found["size"].to_numpy(np.int64), name, options)

@@ -38,6 +38,8 @@ class Plan:
     with_grades: dict[Fact, nw.Expr] = field(default_factory=dict)
     apart: dict[Fact, nw.Expr] = field(default_factory=dict)
     of_sampled: dict[Fact, nw.Expr] = field(default_factory=dict)
+    # The inputs that the user has named. They are kept first, whatever their names and types.
+    named_inputs: tuple[str, ...] = ()
     # The columns that a master scale will add to the grades.
     added_to_grades: tuple[str, ...] = ()
 

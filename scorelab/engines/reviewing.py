@@ -117,6 +117,7 @@ def _plan(lazy: Lazy, columns: Columns, options: ReadOptions) -> Plan:
         exposure=exposure if exposure and lazy.types[exposure].is_numeric() else None,
         id=name if name and _has_values(lazy, name) else None,
         sampled_by=own(roles.segment, roles.split),
+        named_inputs=own(*roles.inputs),
     )
 
 
@@ -192,8 +193,10 @@ def grouped_table(
         lazy, plan, days, notes = with_fates(lazy, plan, of_defaults, spec, options)
     left_out = (*plan.left_out, *filter(None, (plan.id, of_defaults)))
     found = aggregate(lazy, replace(plan, inputs=plan.inputs or compared, left_out=left_out))
-    # The steps in memory look for these columns, though the engine has used their values.
-    blank = filter(None, (of_defaults, None if plan.id else columns.one(spec.roles.id)))
+    # The review looks for these columns, though the engine has used their values or cannot keep them.
+    blank = filter(
+        None, (of_defaults, None if plan.id else columns.one(spec.roles.id), *plan.named_inputs)
+    )
     frame = found.frame.assign(**{each: np.nan for each in blank if each not in found.frame})
     table = from_frame(frame, options, name, found.sizes)
     names = dict(zip(frame, table.frame, strict=True)) | {n: n for n in plan.added_to_grades}

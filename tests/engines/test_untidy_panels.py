@@ -162,3 +162,49 @@ def test_a_default_that_only_the_other_sample_dates_is_a_doubt(in_every_row):
     assert ("data.defaults_apart" in set(review.findings["id"])) is not in_every_row
     assert notes_with(review, "The two samples share about ")
     assert not notes_with(review, "has no values for")
+
+
+@pytest.mark.parametrize(
+    "engine", [pytest.param(duckdb.from_df, marks=pytest.mark.slow), on_polars]
+)
+@pytest.mark.parametrize("written", ["%d/%m/%Y %H:%M", "%Y-%m-%d %H:%M"])
+def test_many_timestamps_in_text_keep_their_years_and_days(written, engine, monkeypatch):
+    monkeypatch.setattr(aggregate, "_MOST_DATES", 10)
+    frame = loans(600)
+    times = pd.Timestamp("2021-01-01") + pd.to_timedelta(frame.index * 41, unit="h")
+    frame["Date"] = times.strftime(written).where(frame.index % 50 > 0)
+    options = {"outcome": "Bad", "score": "Points", "date": "Date", "as_of": "2024-06-15"}
+    rows, groups = (
+        scorelab.validate(source, **options).to_dict()["periods"]
+        for source in (frame, engine(frame))
+    )
+    assert len(rows) >= 3
+    assert [(each["name"], each["n"]) for each in groups] == [
+        (each["name"], each["n"]) for each in rows
+    ]
+
+
+@pytest.mark.slow
+def test_a_named_input_is_kept_or_named_as_not_tested():
+    frame = panel()
+    frame["Product key"] = (frame["ID"] + frame["Date"].dt.year) % 2 * (frame["Date"] > "2022")
+    frame["Postcode"] = "P" + frame.index.astype(str)
+    review = scorelab.validate(on_polars(frame), **DATED, input=["Product key", "Postcode"])
+    assert review.themes["stability"] == "red"
+    assert notes_with(review, 'the PSI of "Postcode"')
+
+
+@pytest.mark.slow
+def test_conflicting_grades_are_said_to_be_counted_in_the_sample(tmp_path):
+    frame = pd.concat([panel().assign(Grade=grade) for grade in "AB"])
+    review = scorelab.validate(on_polars(frame), **DATED, grade="Grade")
+    review.save(tmp_path / "pack.html")
+    assert "cases of the sampled obligors. Migration" in (tmp_path / "pack.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("engine", [lambda frame: frame, on_polars])
+def test_a_date_is_refused_as_an_input(engine):
+    """It would take the PSIs of all the other columns with it."""
+    frame = panel().assign(Opened=pd.Timestamp("2015-01-01"))
+    with pytest.raises(scorelab.InputError, match='"Opened" holds dates'):
+        scorelab.validate(engine(frame), **DATED, input="Opened")

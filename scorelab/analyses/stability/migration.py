@@ -121,10 +121,11 @@ def _strange_grades(found: Gradings, sample: Sample) -> Iterator[Finding]:
         yield doubt(Data.strange_grades, text, name)
 
 
-def _conflict_notes(conflicts: int, column: str | None) -> Iterator[Finding]:
-    if conflicts:
+def _conflict_notes(migration: Migration, column: str | None) -> Iterator[Finding]:
+    if conflicts := migration.conflicts:
+        whose = " of the sampled obligors" if migration.is_estimated else ""
         text = (
-            f"An obligor has several grades in one month in {counted(conflicts, 'case')}. "
+            f"An obligor has several grades in one month in {counted(conflicts, 'case')}{whose}. "
             "Migration takes the worst of them."
         )
         yield note(Data.two_grades, text, column, conflicts)
@@ -209,7 +210,7 @@ def _migration(sample: Sample, judge: Judge, year: str | None) -> Section:
             KeyFigure("Left", PERCENT(left)),
         ],
         chart,
-        [*findings, *_conflict_notes(migration.conflicts, column)],
+        [*findings, *_conflict_notes(migration, column)],
         [Part("Matrix", lambda: [grid]), *parts],
     )
 

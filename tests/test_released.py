@@ -3,21 +3,26 @@
 import inspect
 import json
 import pickle
+import shutil
+from itertools import pairwise
 
 import pandas as pd
 import pytest
 from pytest import approx
 
 import scorelab
+from scorelab.cli import main
 from scorelab.commands.arguments import command_parser, dashboard_parser
-from scorelab.sample.demo import independent_book
+from scorelab.report.result import load_result, result_of
+from scorelab.report.review_file import load_review, review_text
+from scorelab.sample.demo import RAW, independent_book
 from scorelab.ui.menu import MENU, UNLISTED, script_of
-from tests.samples import CASES, GRADE_TABLE, GROUPED, ROOT
+from tests.samples import CASES, GRADE_TABLE, GROUPED, ROOT, simulated
 
 STORED = ROOT / "tests/stored"
-INTERFACE = json.loads((STORED / "interface-1.json").read_text())
-# The second record holds all that the first does, but for the pickled healing.
-LATEST = json.loads((STORED / "interface-2.json").read_text(encoding="utf-8"))
+RECORDS = [json.loads(path.read_bytes()) for path in sorted(STORED.glob("interface-*.json"))]
+# Each record holds all that the one before does, but only the first has the pickled healing.
+INTERFACE, LATEST = RECORDS[0], RECORDS[-1]
 RESULTS = json.loads((STORED / "results-1.json").read_text())
 
 
@@ -44,6 +49,11 @@ def test_public_names_keep_their_arguments(name):
         assert_still_callable(getattr(scorelab, name), released)
 
 
+def card_sample():
+    bad, score = simulated(300)
+    return pd.DataFrame({"score": score}), bad
+
+
 def public_results():
     bad, score, amount = [1, 0, 1, 0, 0, 0], [1, 2, 3, 4, 5, 6], [0.9, 0.5, 1, 0.4, 0.1, 0]
     tally = scorelab.tally(bad, score)
@@ -63,6 +73,7 @@ def public_results():
         "read_table": scorelab.read_table(b"score,bad\n1,1\n2,0\n"),
         "Binormal": scorelab.Binormal(0.5),
         "Healing": scorelab.Healing("keep").fit(score, bad),
+        "Scorecard": scorelab.Scorecard().fit(*card_sample()),
     }
 
 
@@ -119,6 +130,21 @@ def test_json_keeps_its_keys(command, name):
     assert {each["level"] for each in now.get("findings", [])} <= {"red", "amber", "green"}
 
 
+def fit_and_models_records(folder, capsys):
+    independent_book().iloc[::4].to_csv(book := folder / "book.csv", index=False)
+    library = "--library", shutil.copy(STORED / "library-1.sqlite", folder)
+    records = {}
+    for flags in ("fit", str(book), "--outcome", "Default"), ("models", *library):
+        assert main([*flags, "--json"]) == 0
+        records[flags[0]] = json.loads(capsys.readouterr().out)
+    return records
+
+
+def test_fit_and_models_keep_their_keys(tmp_path, capsys):
+    for name, record in fit_and_models_records(tmp_path, capsys).items():
+        assert set(LATEST["keys"][name]) <= key_paths(record), name
+
+
 def test_pages_keep_their_addresses():
     assert set(LATEST["pages"]) <= {*UNLISTED, *(name for names in MENU.values() for name in names)}
     assert all((ROOT / script_of(name)).exists() for name in LATEST["pages"])
@@ -133,13 +159,15 @@ def test_a_pickled_healing_gives_the_values_that_it_gave():
     assert scorelab.Healing.from_json(healing.to_json()).factors_ == healing.factors_
 
 
-def test_the_second_record_keeps_the_first():
-    assert INTERFACE["names"].keys() <= LATEST["names"].keys()
-    assert set(INTERFACE["pages"]) <= set(LATEST["pages"])
-    for command, flags in INTERFACE["flags"].items():
-        assert flags.keys() <= LATEST["flags"][command].keys()
-    for name, members in INTERFACE["results"].items():
-        assert members.keys() <= LATEST["results"][name].keys()
+@pytest.mark.parametrize(("old", "new"), list(pairwise(RECORDS)))
+def test_each_record_keeps_the_one_before(old, new):
+    assert old["names"].keys() <= new["names"].keys()
+    assert set(old["pages"]) <= set(new["pages"])
+    assert set(old.get("findings", ())) <= set(new["findings"])
+    for command, flags in old["flags"].items():
+        assert flags.keys() <= new["flags"][command].keys()
+    for name, members in old["results"].items():
+        assert members.keys() <= new["results"][name].keys()
 
 
 def assert_within(old, new, path=""):
@@ -177,3 +205,50 @@ def test_no_released_figure_has_moved(command, name):
     ]
     assert_within(*tested)
     assert_within(old | {"notes": new["notes"]}, new)
+
+
+# A review file of format 2, the result that it gave, its simulated sample, and further flags.
+SAVED = {
+    "book": (
+        *("review-2.json", "result-1-problems.json", independent_book),
+        ("--earlier", STORED / "golden/book.json"),
+    ),
+    "raw extract": ("review-2-raw.json", "result-1-raw.json", RAW.build, ()),
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_stored_review_file_opens_whole_and_gives_its_figures(command, tmp_path, name):
+    review_file, result, build, flags = SAVED[name]
+    content = (STORED / review_file).read_bytes()
+    assert_within(json.loads(content), json.loads(review_text(load_review(content))))
+    (sample := tmp_path / "book.csv").write_bytes(
+        build().to_csv(index=False, lineterminator="\n").encode()
+    )
+    old = json.loads((STORED / result).read_bytes())
+    new = command("review", sample, "--settings", STORED / review_file, *flags, "--json").json
+    # The entries of `review` are no promise, and lights and sentences follow today's rules.
+    del old["review"]
+    assert key_paths(old) <= key_paths(new)
+    for key in "rows", "scores", "calibration", "lgd", "vintages", "scorecard", "purpose":
+        assert_within(old[key], new[key], key)
+    assert [each["status"] for each in new["judgements"]] == ["in force"] * len(old["judgements"])
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_stored_result_opens_whole(name):
+    old = json.loads(content := (STORED / SAVED[name][1]).read_bytes())
+    again = json.loads(result_of(load_result(content)))
+    for key in "verdict", "themes", "computed_themes", "findings", "judgements", "review":
+        assert_within(old[key], again[key], key)
+
+
+def test_what_is_written_names_its_release(command, tmp_path, capsys):
+    saved = tmp_path / "review.json"
+    result = command("review", GRADE_TABLE, "--json", "--save-settings", saved).json
+    fitted = fit_and_models_records(tmp_path, capsys)["fit"]
+    for record in result, json.loads(saved.read_bytes()), fitted:
+        assert record["version"] == scorelab.__version__
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"scorelab {scorelab.__version__}\n"

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from scorelab._version import __version__
 from scorelab.analyses.data.quality import data_section
 from scorelab.analyses.factors.long_list import factor_cases, held_out_cases, tuned_healings
 from scorelab.analyses.factors.scorecard import area_of, card_parts, sound_factors, with_suspects
@@ -140,6 +141,7 @@ def fit(flags: Namespace) -> int:
     ]
     record = {
         "format": 1,
+        "version": __version__,
         "gini": gini,
         "factors": factors,
         "left_out": tested.fitted.left_out,

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from scorelab import stored
+from scorelab._version import __version__
 from scorelab.errors import listed
 from scorelab.reading.table import Source, Table
 from scorelab.report.judgements import file_key, sample_key
@@ -31,6 +32,8 @@ class SavedReview:
     view: View | None = None
     # The appended files and the list of defaults.
     further_files: tuple[Source, ...] = ()
+    # The release that saved it. Format 1 did not say.
+    version: str = ""
 
     @property
     def needs_development_file(self) -> bool:
@@ -41,7 +44,9 @@ def save_review(book: Book) -> str:
     table = book.table
     further = table.further_sources if book.spec.recipe.definition.from_list else table.appended
     files = {"saved_with": table.sources, "further_files": further}
-    return stored.dumps(_KIND, _FORMAT, files | {"settings": book.to_save})
+    return stored.dumps(
+        _KIND, _FORMAT, {"version": __version__} | files | {"settings": book.to_save}
+    )
 
 
 def review_text(saved: SavedReview) -> str:

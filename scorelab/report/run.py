@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
+from scorelab._version import __version__
 from scorelab.analyses.data.quality import data_section
 from scorelab.analyses.factors.records import screen_record
 from scorelab.analyses.factors.saved_card import card_notes
@@ -94,6 +95,7 @@ class Run:
             rows["carried"] = count.carried
         return {
             "format": FORMAT,
+            "version": __version__,
             "rows": rows,
             "cases": sample.cases.size,
             "notes": notes,

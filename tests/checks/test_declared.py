@@ -18,7 +18,7 @@ def test_the_manual_is_made_from_the_declarations():
 
 
 def test_every_released_id_is_declared():
-    released = json.loads((ROOT / "tests/stored/interface-2.json").read_text(encoding="utf-8"))
+    released = json.loads((ROOT / "tests/stored/interface-3.json").read_text(encoding="utf-8"))
     assert set(released["findings"]) <= CHECKS.keys()
 
 

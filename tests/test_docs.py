@@ -57,10 +57,22 @@ def test_the_scorecard_s_example_runs():
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
 def test_links_lead_somewhere():
     for page in ROOT / "README.md", *DOCS.glob("*.md"):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+        links = re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+        for target, anchor in links:
             assert (page.parent / target).exists(), (page.name, target)
+            assert not anchor or anchor in anchors_of(page.parent / target), (page.name, anchor)
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[.*?\]\(docs/(.*?)\)", (ROOT / "README.md").read_text("utf-8"))
+    assert sorted(listed) == sorted(page.name for page in DOCS.glob("*.md"))
 
 
 def from_the_papers():

@@ -95,7 +95,8 @@ _METAVARS = {
 
 
 def _argument(option: Option) -> dict[str, Any]:
-    about: dict[str, Any] = {"help": (option.help + " ..." * option.repeats).replace("%", "%%")}
+    text = f"{option.help} ..." if option.repeats else option.help
+    about: dict[str, Any] = {"help": text.replace("%", "%%")}
     if option.takes == "switch":
         return about | {"action": "store_const", "const": True}
     gathers = "extend" if option.values == "+" else "append"

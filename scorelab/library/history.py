@@ -75,7 +75,7 @@ def trend_plots(model: Model) -> Iterator[Plot]:
             # An axis that hugs the values would make noise look like a trend.
             low, high = (
                 min(0, 1.2 * min(every)),
-                max(1.2 * max(every), 0.12 * (unit == "PSI"), 0.01),
+                max(1.2 * max(every), 0.12 if unit == "PSI" else 0.01),
             )
             yield Plot(title, along, Axis(unit, is_share, (low, high)), lines)
 

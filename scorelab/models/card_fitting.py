@@ -116,10 +116,10 @@ def _coefficients(evidence: Array, known: Evidence) -> Array:
 def fit_card(
     columns: Columns,
     cases: Cases,
-    most_factors: int = 10,
-    scale: Scale = Scale(),
-    codes: Callable[[str], Sequence[float]] = lambda name: (),
-    tuned: Mapping[str, HealingChoice] | None = None,
+    most_factors: int,
+    scale: Scale,
+    codes: Callable[[str], Sequence[float]],
+    tuned: Mapping[str, HealingChoice],
 ) -> Fitted:
     """One row is one case. If no factor has power, the card has none, and gives every row one PD."""
     check_most_factors(most_factors)
@@ -128,7 +128,7 @@ def fit_card(
     known, rows = Evidence(cases), len(cases.outcome)
 
     def code(name: str) -> tuple[Coded, Array]:
-        found = coded(name, columns[name], known, codes(name), (tuned or {}).get(name))
+        found = coded(name, columns[name], known, codes(name), tuned.get(name))
         return found, evidence_of(found.term, columns[name])
 
     codings, coded_rows = zip(

@@ -220,8 +220,3 @@ def model_outputs(roles: Roles) -> set[str | None]:
         roles.lgd_estimate,
         *(score.column for score in roles.scores),
     }
-
-
-def likely_predictors(sample: Sample) -> list[str]:
-    """The usable factors that are not some model's output already."""
-    return [name for name in usable_factors(sample) if name not in model_outputs(sample.roles)]

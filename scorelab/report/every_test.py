@@ -34,7 +34,7 @@ def threshold_words(check: Check, policy: Policy) -> str:
 
 def light_of(found: Finding) -> Badge:
     level = None if found.is_open else found.level
-    return Badge(level, f" (computed: {found.computed})" * bool(found.overruled))
+    return Badge(level, f" (computed: {found.computed})" if found.overruled else "")
 
 
 def tests_grid(story: Story) -> Grid:

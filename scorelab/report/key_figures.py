@@ -153,7 +153,8 @@ def figure_of(found: Finding) -> KeyFigure | None:
     """None where the theme's usual figure is the finding's own."""
     if (gauge := found.check.gauge) is None or not math.isfinite(found.value):
         return None
-    where = found.columns[:1] or found.slices or (found.subject,) * found.check.per_column
+    own_column = (found.subject,) if found.check.per_column else ()
+    where = found.columns[:1] or found.slices or own_column
     detail = "At worst" if len(where) > 1 else "".join(shortened(str(each)) for each in where)
     words = gauge.words(found.value)
     if words.endswith("points") and _IN_FRACTIONS.search(found.text):

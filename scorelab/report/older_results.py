@@ -72,4 +72,5 @@ def slices_in(id: str, text: str) -> tuple[str, ...]:
         return ()
     if weakest := _WEAKEST.findall(text):
         return *weakest, CUT
-    return *dict.fromkeys(_QUOTED.findall(text)), *[CUT] * bool(_MORE.search(text))
+    named = tuple(dict.fromkeys(_QUOTED.findall(text)))
+    return (*named, CUT) if _MORE.search(text) else named

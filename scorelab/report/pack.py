@@ -136,11 +136,12 @@ def _cover(table: Table, spec: Spec, story: Story | None) -> list[str]:
     period = story.review.period if story else ""
     lines = [model and f"Model: {model}", period and f"Period: {period}", f"Sample: {table.name}"]
     lines += [
-        f"Purpose: {PURPOSES[spec.policy.purpose]}" * bool(story),
+        f"Purpose: {PURPOSES[spec.policy.purpose]}" if story else "",
         scope and f"Filtered to {scope}",
         choice.author,
     ]
-    lines.insert(0, "Data and stability only: performance was not tested" * spec.roles.monitoring)
+    if spec.roles.monitoring:
+        lines.insert(0, "Data and stability only: performance was not tested")
     return [*filter(None, lines), datetime.date.today().isoformat()]
 
 

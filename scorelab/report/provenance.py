@@ -87,12 +87,10 @@ def provenance(sample: Sample, spec: Spec, sections: list[str]) -> tuple[Grid, i
     for title, source in files:
         rows += [(title, source.name), (_DIGESTS.get(source.format, "SHA-256"), source.sha256)]
     count = sample.row_count
-    rows += [
-        ("Rows read", f"{count.read:,}"),
-        ("Rows used", f"{count.used:,}"),
-        *[("Development rows", f"{count.development:,}")] * bool(count.development),
-        ("Rows dropped", by_reason(count.lost) or "none"),
-    ]
+    rows += [("Rows read", f"{count.read:,}"), ("Rows used", f"{count.used:,}")]
+    if count.development:
+        rows.append(("Development rows", f"{count.development:,}"))
+    rows.append(("Rows dropped", by_reason(count.lost) or "none"))
     if count.carried:
         rows.append(("Rows carried forward", f"{count.carried:,}"))
     if definition := definition_of(sample):

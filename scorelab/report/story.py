@@ -91,11 +91,10 @@ class Story:
             else "the edited"
         )
         purpose, more = PURPOSES[self.review.policy.purpose], figures.without_outcome
-        return (
-            f"{cases}{period and f', {period}'}, judged for {purpose} on {whose} thresholds."
-            + f" Stability also counts {counted(more, 'case')} without a finished outcome."
-            * bool(more)
-        )
+        basis = f"{cases}{period and f', {period}'}, judged for {purpose} on {whose} thresholds."
+        if more:
+            basis += f" Stability also counts {counted(more, 'case')} without a finished outcome."
+        return basis
 
     @cached_property
     def themes(self) -> list[Theme]:
@@ -122,7 +121,7 @@ class Story:
 
     def point(self, found: Finding) -> Point:
         status = self.since.status(found) if self.since else ""
-        asides = capitalised(status), f"Computed: {found.computed}" * bool(found.overruled)
+        asides = capitalised(status), f"Computed: {found.computed}" if found.overruled else ""
         return Point(
             plainly(found), found.level, " · ".join(filter(None, asides)), found.page, found
         )
@@ -166,7 +165,7 @@ class Story:
             ("Too small to matter", self.minor[:_MOST_MINOR]),
             (
                 "What the model is worth",
-                [Point(" ".join(self.review.strengths))] * bool(self.review.strengths),
+                [Point(" ".join(self.review.strengths))] if self.review.strengths else [],
             ),
             ("What this review cannot say", list(map(Point, self.limits))),
         )
@@ -265,11 +264,12 @@ def _headline(review: Review) -> str:
     if not wrong:
         tried = {found.theme for found in findings}
         unlit = [name for name in THEMES if name in tried and not review.lights[name].level]
-        but = f", but {joined(unlit)} could not be settled" * bool(unlit)
+        but = f", but {joined(unlit)} could not be settled" if unlit else ""
         return f"{overall}: nothing that was tested speaks against {name}{but}."
     serious = sum(found.level == "red" for found in wrong)
     if len(wrong) == 1:
-        return f"{overall}: {name} has one {'serious ' * serious}problem that needs attention."
+        problem = "serious problem" if serious else "problem"
+        return f"{overall}: {name} has one {problem} that needs attention."
     how_many = f"{len(wrong)} problems that need attention, {serious or 'none'} of them serious"
     return f"{overall}: {name} has {how_many}."
 

@@ -120,9 +120,9 @@ def since_grids(story: Story) -> list[Grid]:
         for each in since.changes
     ]
     grids = [_texts("Since the last review", headings, rows, " ".join(since.cautions))]
-    return grids + [
-        _texts("Findings then and now", ("Status", "Then", "Now", "Finding"), changes)
-    ] * bool(changes)
+    if changes:
+        grids.append(_texts("Findings then and now", ("Status", "Then", "Now", "Finding"), changes))
+    return grids
 
 
 def decision_grids(story: Story) -> list[Grid]:

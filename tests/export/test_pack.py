@@ -18,7 +18,6 @@ from pytest import approx
 import scorelab
 from scorelab.checks.section import Grid
 from scorelab.export.documents import FORMATS, document
-from scorelab.models.factors import likely_predictors
 from scorelab.report.judgements import keys_of
 from scorelab.report.pack import available_sections
 from scorelab.sample.demo import PORTFOLIO, demo_file
@@ -86,7 +85,8 @@ def every_format(workspace):
 def demo():
     workspace = Workspace()
     open_demo(workspace, PORTFOLIO)
-    workspace.change("selection", Selection(tuple(likely_predictors(workspace.sample())[2:6])))
+    predictors = "Return on assets", "Equity / assets", "Interest cover", "Current ratio"
+    workspace.change("selection", Selection(predictors))
     workspace.change(
         "pack",
         SignOff(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,9 @@ CONFIG = {
 }
 FONT = '"Source Sans", "Segoe UI", Helvetica, Arial, sans-serif'
 _HEIGHT = 470
+_LETTERS_ACROSS, _MOST_WRAPPED_COLUMNS = 56, 5
+_LETTERS_BESIDE, _MOST_WRAPPED_ROWS = 28, 8
+_LEGEND_ACROSS, _LEGEND_BESIDE = 70, 16
 Spec = dict[str, Any]
 _RISING: Spec = {
     "colorscale": list(zip(np.linspace(0, 1, len(theme.RISING)), theme.RISING, strict=True)),
@@ -47,8 +51,31 @@ def _text(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
+def _in_lines(text: str, width: int) -> str:
+    lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    return "<br>".join(map(_text, lines))
+
+
 def _translucent(colour: str, opacity: float) -> str:
     return "rgba({},{},{},{})".format(*theme.rgb(colour), opacity)
+
+
+def _tick_texts(axis: Axis) -> list[str]:
+    """Names run over several lines where there is room, so that they take none from the plot."""
+    names = list(axis.ticks.values())
+    if axis.downward:
+        has_room = len(names) <= _MOST_WRAPPED_ROWS
+        return [_in_lines(name, _LETTERS_BESIDE) if has_room else _text(name) for name in names]
+    if len(names) <= _MOST_WRAPPED_COLUMNS:
+        return [_in_lines(name, _LETTERS_ACROSS // len(names)) for name in names]
+    # Plotly slants names only once they overlap, by when those of several words read as one.
+    return [_text(f"\xa0{name}\xa0" if " " in name else name) for name in names]
+
+
+def _has_legend_beside(plot: Plot) -> bool:
+    """Above a square, long names would take a line each from its side."""
+    letters = sum(len(plot.names[series.name]) for series in plot.series if series.in_legend)
+    return plot.square and letters > _LEGEND_ACROSS
 
 
 def _axis(axis: Axis) -> Spec:
@@ -71,7 +98,8 @@ def _axis(axis: Axis) -> Spec:
     if axis.downward:
         spec["range"] = [len(axis.labels) - 0.5, -0.5]
     if axis.labels:
-        spec |= {"tickvals": list(axis.ticks), "ticktext": list(map(_text, axis.ticks.values()))}
+        spec |= {"tickvals": list(axis.ticks), "ticktext": _tick_texts(axis)}
+        spec["ticklabeloverflow"] = "allow"  # or Plotly drops a name that nears the edge
     return spec
 
 
@@ -184,9 +212,10 @@ def _look(series: Series) -> Spec:
 
 
 def _trace(series: Series, plot: Plot) -> Spec:
+    name = plot.names[series.name]
     common = {
         "type": "scatter",
-        "name": _text(plot.names[series.name]),
+        "name": _in_lines(name, _LEGEND_BESIDE) if _has_legend_beside(plot) else _text(name),
         "x": np.asarray(series.x, float),
         "y": np.asarray(series.y, float),
         "showlegend": series.in_legend,
@@ -196,6 +225,9 @@ def _trace(series: Series, plot: Plot) -> Spec:
 
 def _layout(plot: Plot) -> Spec:
     x, y = _axis(plot.x), _axis(plot.y)
+    legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"}
+    if _has_legend_beside(plot):
+        legend = {"x": 1.02, "y": 1, "valign": "top"}
     if plot.square:
         x |= {"constrain": "domain", "constraintoward": "left"}
         y |= {"constrain": "domain", "constraintoward": "top", "scaleanchor": "x"}
@@ -204,7 +236,7 @@ def _layout(plot: Plot) -> Spec:
         "font": {"family": FONT, "size": 13, "color": theme.INK},
         "height": max(_HEIGHT, 22 * len(plot.y.ticks) + 110),
         "margin": {"l": 60, "r": 30, "t": 30, "b": 50},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": legend,
         "showlegend": any(series.in_legend for series in plot.series),
         "hoverlabel": {"bgcolor": "white", "font": {"family": FONT, "color": theme.INK}},
         "paper_bgcolor": "white",
@@ -310,4 +342,8 @@ def figure(plot: Plot, scale: float = 1) -> go.Figure:
     if plot.z and isinstance(surface := plot.series[0], Surface):
         return _in_three_dimensions(surface, plot, plot.z)
     traces = [_enlarged(_trace(series, plot), scale) for series in plot.series]
-    return go.Figure(traces, _enlarged(_layout(plot), scale))
+    layout = _enlarged(_layout(plot), scale)
+    for name, axis in ("xaxis", plot.x), ("yaxis", plot.y):
+        if axis.labels:  # their room does not grow with the lettering
+            layout[name]["tickfont"] = {"size": layout["font"]["size"] / scale**0.5}
+    return go.Figure(traces, layout)

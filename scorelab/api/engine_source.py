@@ -15,8 +15,8 @@ from scorelab.engines.hidden_by_grouping import repeated_id
 from scorelab.engines.lazy import Lazy
 from scorelab.engines.reviewing import Columns, grouped_table
 from scorelab.errors import InputError
+from scorelab.reading.facts import MEETS, about
 from scorelab.reading.frames import from_arrow
-from scorelab.reading.grouped import MEETS, about
 from scorelab.reading.notes import Note
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import Reader, from_frame, is_path

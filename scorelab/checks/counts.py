@@ -6,7 +6,6 @@ import numpy as np
 
 from scorelab.checks.formats import PERCENT
 from scorelab.errors import counted
-from scorelab.reading.grouped import SQUARED_AMOUNT
 from scorelab.sample.labels import labels_of
 from scorelab.sample.sample import Population, Sample
 from scorelab.sample.support import amounts_beside
@@ -104,5 +103,5 @@ def spread_within_groups(sample: Population, beside: str | None) -> Array:
     """For each case, the mean square of its rows' exposures over the square of their mean."""
     table, rows, own = sample.table, sample.rows, _amounts(sample, str(sample.roles.amount_at_risk))
     means = amounts_beside(table, rows, beside, own) ** 2
-    squares = amounts_beside(table, rows, beside, own**2, SQUARED_AMOUNT)
+    squares = amounts_beside(table, rows, beside, own, squared=True)
     return np.divide(squares, means, out=np.ones(len(rows)), where=means > 0)

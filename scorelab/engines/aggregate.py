@@ -24,9 +24,10 @@ from scorelab.engines.side_by_side import OTHER_ROWS, Block, Drawn, places_among
 from scorelab.errors import InputError, listed, quoted
 from scorelab.progress import tracked
 from scorelab.reading import vocabulary
+from scorelab.reading.facts import FATE, STANDS_FOR, Fact
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.grades import NOT_RATED
-from scorelab.reading.grouped import FATE, MOST_LOSS_GROUPS, STANDS_FOR, Fact, Layout
+from scorelab.reading.grouped import MOST_LOSS_GROUPS, Layout
 from scorelab.reading.vocabulary import label_key
 from scorelab.sample.guesses.obligors import is_named_as_id
 from scorelab.sample.pds import DIVISORS

@@ -13,7 +13,8 @@ from scorelab.engines.lazy import Lazy, collected, distinct, flag, without
 from scorelab.engines.obligors import id_of
 from scorelab.engines.plan import Plan
 from scorelab.errors import InputError, quoted
-from scorelab.reading.grouped import FATE, MONTHS, NEXT_DEFAULT, Fate, KnownDays
+from scorelab.reading.facts import FATE, MONTHS, NEXT_DEFAULT, Fate
+from scorelab.reading.grouped import KnownDays
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import from_frame
 from scorelab.sample.guesses.as_of import known_up_to
@@ -113,7 +114,7 @@ def with_fates(
     )
     plan = replace(
         plan,
-        last_day=as_of.item().day,
+        last_day=int(str(as_of)[-2:]),
         dividing=plan.dividing | {FATE: nw.col("fate")},
         apart={MONTHS: nw.col("months")},
         of_sampled={NEXT_DEFAULT: nw.when(last >= _NEXT).then(_NEXT)},

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import narwhals.stable.v2 as nw
 
 from scorelab.engines.lazy import Lazy
-from scorelab.reading.grouped import Fact
+from scorelab.reading.facts import Fact
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,8 +22,8 @@ from scorelab.engines.lazy import Lazy, as_text, as_word, collected, flag, witho
 from scorelab.engines.plan import Plan
 from scorelab.errors import InputError, quoted
 from scorelab.reading.dates import is_date
+from scorelab.reading.facts import BAND, Fact
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
-from scorelab.reading.grouped import BAND, Fact
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import from_frame
 from scorelab.reading.table import Table

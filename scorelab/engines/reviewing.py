@@ -19,7 +19,8 @@ from scorelab.engines.lazy import Lazy, exactly_among, named_among
 from scorelab.engines.plan import Plan
 from scorelab.engines.recipe import meeting, with_scale
 from scorelab.errors import InputError, listed, quoted
-from scorelab.reading.grouped import MEETS, NEXT_DEFAULT, EngineGroups, Fact, KnownDays, about
+from scorelab.reading.facts import MEETS, NEXT_DEFAULT, Fact, about, renamed
+from scorelab.reading.grouped import EngineGroups, KnownDays
 from scorelab.reading.header import tidy_name
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import ENGINE, from_frame
@@ -144,10 +145,7 @@ def _default_column(lazy: Lazy, columns: Columns) -> str | None:
 
 
 def _facts(found: Aggregate, names: dict[str, str]) -> dict[Fact, Array]:
-    facts = {
-        fact if fact.kind == MEETS.kind else about(fact, names.get(fact.about, fact.about)): values
-        for fact, values in found.facts.items()
-    }
+    facts = {renamed(fact, names): values for fact, values in found.facts.items()}
     numbers = facts.get(NEXT_DEFAULT, np.full(len(found.sizes), np.nan))
     days = days_of(np.nan_to_num(numbers)).astype(np.int64)
     return facts | {NEXT_DEFAULT: np.where(np.isnan(numbers), np.nan, days)}

@@ -11,7 +11,7 @@ import pandas as pd
 
 from scorelab.errors import InputError
 from scorelab.reading.cells import EXACT_FLOATS
-from scorelab.reading.grouped import AMOUNT, SQUARED_AMOUNT, Fact, about
+from scorelab.reading.facts import AMOUNT, SQUARED_AMOUNT, Fact, about
 from scorelab.stats.inputs import Array
 
 OTHER_ROWS = "The frame gave other rows when it was read again. Store it first."

@@ -11,6 +11,7 @@ from scorelab.errors import InputError
 from scorelab.export.row_files import as_written, to_csv, with_more
 from scorelab.sample.sample import Sample
 from scorelab.sample.steps.selection import dropped_rows
+from scorelab.sample.support import has_rows
 
 ROW_FORMATS = ".csv", ".parquet"
 
@@ -18,7 +19,7 @@ ROW_FORMATS = ".csv", ".parquet"
 def built_frame(sample: Sample) -> pd.DataFrame:
     """Each row with its place in the extract, and with what the review made of it."""
     table, built = sample.table, sample.table.built
-    if table.groups:
+    if not has_rows(table):
         raise InputError(
             "Saving the sample (--save-sample) would need the rows, which an engine does not give."
         )

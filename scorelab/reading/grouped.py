@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
-from typing import NamedTuple
 
+from scorelab.reading.facts import Fact
 from scorelab.stats.inputs import Array
 
 # Under these keys, a grouped Parquet file says how it was made.
@@ -52,28 +51,6 @@ class Layout:
         return len(self.blocks) < 2 or not any(name in block for block in self.blocks)
 
 
-class Fact(NamedTuple):
-    """The name of something that an engine has worked out for each group."""
-
-    kind: str
-    about: str = ""
-
-
-# As `Cases` has it; the mean exposure of the cases with the row's value in a column, and the mean
-# of its square.
-STANDS_FOR, AMOUNT, SQUARED_AMOUNT = Fact("stands for"), Fact("amount"), Fact("squared amount")
-# Whether the rows meet an exclusion, and their place on a master scale of scores.
-MEETS, BAND = Fact("meets"), Fact("band")
-# One of `Fate`, the months to the next default, and in the sample of obligors its day.
-FATE, MONTHS, NEXT_DEFAULT = Fact("fate"), Fact("months"), Fact("next default")
-
-
-class Fate(IntEnum):
-    """`BORROWED` is a bad case whose default stands in another row of its obligor."""
-
-    NEVER_DEFAULTS, GOOD, IN_DEFAULT, BAD, BORROWED = range(5)
-
-
 @dataclass(frozen=True, eq=False)
 class KnownDays:
     """The days of an extract's distinct defaults, and those of its scores in their proportions."""
@@ -105,10 +82,6 @@ class EngineGroups:
     def take(self, rows: Array) -> EngineGroups:
         facts = {name: values[rows] for name, values in self.facts.items()}
         return replace(self, sizes=self.sizes[rows], facts=facts)
-
-
-def about(fact: Fact, what: str) -> Fact:
-    return fact._replace(about=what)
 
 
 def grid_words(bound: float) -> str:

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from scorelab.errors import InputError, listed, quoted
-from scorelab.reading.grouped import MEETS, STANDS_FOR, EngineGroups, Fact, KnownDays, Layout, about
+from scorelab.reading.facts import STANDS_FOR, Fact, renamed
+from scorelab.reading.grouped import EngineGroups, KnownDays, Layout
 from scorelab.reading.header import tidy_name, unique_names
 from scorelab.reading.joined_columns import column_in, joined_column
 from scorelab.reading.notes import Note
@@ -153,35 +154,30 @@ def _joined_layout(validation: Table, development: Table, twin: dict[str, str]) 
     return validation.layout or (theirs and replace(theirs, without_outcome={}))
 
 
-def _facts_of(table: Table, renamed: dict[str, str]) -> dict[Fact, Array]:
+def _facts_of(table: Table, names: dict[str, str]) -> dict[Fact, Array]:
     if table.groups is None:
         return {STANDS_FOR: np.ones(len(table.frame))}
-    return {
-        fact
-        if fact.kind == MEETS.kind
-        else about(fact, renamed.get(fact.about, fact.about)): values
-        for fact, values in table.groups.facts.items()
-    }
+    return {renamed(fact, names): values for fact, values in table.groups.facts.items()}
 
 
 def _joined_groups(
     validation: Table, development: Table, twin: dict[str, str]
 ) -> EngineGroups | None:
-    tables, renamed = (validation, development), {its: name for name, its in twin.items()}
+    tables, names = (validation, development), {its: name for name, its in twin.items()}
     if not (parts := [table.groups for table in tables if table.groups]):
         return None
     sizes = [
         table.groups.sizes if table.groups else np.ones(len(table.frame), np.int64)
         for table in tables
     ]
-    facts = _facts_of(validation, {}), _facts_of(development, renamed)
+    facts = _facts_of(validation, {}), _facts_of(development, names)
 
     def of_both(fact: Fact) -> Array:
         both = zip(facts, sizes, strict=True)
         return np.concatenate([own.get(fact, np.full(len(rows), np.nan)) for own, rows in both])
 
     days = [part.days for part in parts if part.days]
-    ids = (validation.groups.id if validation.groups else None, renamed.get(parts[-1].id or ""))
+    ids = (validation.groups.id if validation.groups else None, names.get(parts[-1].id or ""))
     return replace(
         parts[0],
         sizes=np.concatenate(sizes),

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from scorelab.errors import InputError, listed, quoted
-from scorelab.reading.grouped import AMOUNT, MOST_LOSS_GROUPS, STANDS_FOR, Fact, about, grid_words
+from scorelab.reading.facts import AMOUNT, SQUARED_AMOUNT, STANDS_FOR, Fact, about
+from scorelab.reading.grouped import MOST_LOSS_GROUPS, grid_words
 from scorelab.reading.table import Table
 from scorelab.sample.labels import labels_of
 from scorelab.spec.recipe import Recipe
@@ -43,6 +44,11 @@ def row_sizes(table: Table, rows: Array | slice = slice(None)) -> Array | None:
     return table.groups.sizes[rows] if table.groups else None
 
 
+def has_rows(table: Table) -> bool:
+    """False if an engine has grouped them."""
+    return table.groups is None
+
+
 def full_sizes(table: Table) -> Array:
     """`row_sizes`, with ones in place of None."""
     return table.groups.sizes if table.groups else np.ones(len(table.frame), np.int64)
@@ -58,9 +64,10 @@ def sampled_id(table: Table) -> str | None:
 
 
 def amounts_beside(
-    table: Table, rows: Array, column: str | None, own: Array, fact: Fact = AMOUNT
+    table: Table, rows: Array, column: str | None, own: Array, *, squared: bool = False
 ) -> Array:
     """The rows' exposures, as they go with that column. `own` is right for a row that is no group."""
+    fact, own = (SQUARED_AMOUNT, own**2) if squared else (AMOUNT, own)
     means = fact_of(table, about(fact, column or ""))
     if means is None:
         means = fact_of(table, fact)

@@ -110,6 +110,7 @@ def test_what_is_estimated_says_so(a_fifth, tmp_path):
     review = scorelab.validate(duck(small(decimals=6)), **DATED)
     record = review.to_dict()
     assert "estimated paired test" in finding(record, "discrimination.challenger")["text"]
+    assert {"comparisons", "migration", "vintages.horizons"} < set(record["estimated"])
     assert "of about" in " ".join(review.notes)
     review.save(page := tmp_path / "review.html")
     for words in "went down. That is", "The errors are", "The sets are", "Gini by horizon, are":

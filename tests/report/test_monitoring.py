@@ -108,6 +108,11 @@ def test_a_forgotten_outcome_is_named_in_the_summary():
     assert lights(record_of(years(), score="score", date="date"))["data.unused_outcome"] == "amber"
 
 
+def test_an_estimated_lgd_is_no_forgotten_outcome():
+    frame = years()[["score", "date"]].assign(**{"Estimated LGD": lambda f: f.score.rank(pct=True)})
+    assert "data.unused_outcome" not in lights(record_of(frame, score="score", date="date"))
+
+
 def test_a_stale_as_of_date_does_not_hide_known_defaults():
     record = record_of(years(), **EXTRACT_ROLES, date="date", as_of="2021-06-30")
     assert lights(record)["data.stale_as_of"] == "amber"

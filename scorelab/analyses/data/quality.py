@@ -18,7 +18,7 @@ from scorelab.analyses.data.extract_findings import (
     prediction_findings,
     weight_findings,
 )
-from scorelab.analyses.data.unsupported import unsupported_findings
+from scorelab.analyses.data.unsupported import estimated_record, unsupported_findings
 from scorelab.analyses.data.waterfall import (
     definition_record,
     rows_grid,
@@ -57,7 +57,7 @@ from scorelab.sample.guesses.columns import suggest_roles
 from scorelab.sample.sample import Sample, common_rows, population_of
 from scorelab.sample.steps.outcome import development_rows
 from scorelab.sample.values import has_gaps, ranking_of
-from scorelab.spec.roles import Score, columns_in_use
+from scorelab.spec.roles import Roles, Score, columns_in_use
 from scorelab.spec.spec import Spec
 from scorelab.stats.inputs import gaps
 
@@ -160,7 +160,12 @@ def _spike(sample: Sample) -> Iterator[Finding]:
 
 
 def _unused_outcome(sample: Sample) -> Iterator[Finding]:
-    name = None if sample.roles.outcome else suggest_roles(sample.table).outcome
+    guessed = Roles() if sample.roles.outcome else suggest_roles(sample.table)
+    name = (
+        None
+        if guessed.outcome in (guessed.lgd_estimate, sample.roles.lgd_estimate)
+        else guessed.outcome
+    )
     if name and sample.table.frame[name].iloc[sample.rows].nunique() > 1:
         text = f"{quoted(name)} looks like an outcome, but is not used. If it is one, set it (--outcome)."
         remedy = Remedy("Use it as the outcome", "roles.outcome", name)
@@ -311,6 +316,7 @@ DATA = Analysis(
     theme="data",
     records={
         "obligors": _obligor_record,
+        "estimated": estimated_record,
         "concentration": _concentration_record,
         "waterfall": waterfall_record,
         "default_definition": definition_record,

@@ -13,12 +13,15 @@ from scorelab.sample.sample import Sample
 from scorelab.sample.support import (
     ESTIMATED,
     LOSSES_UNSUPPORTED,
+    has_rows,
     hidden_repeats,
+    known_together,
     lacks_rows_for,
     rounding_words,
     sampled_id,
     untested_parts,
 )
+from scorelab.spec.spec import Spec
 
 
 def _grid_findings(sample: Sample) -> Iterator[Finding]:
@@ -58,10 +61,25 @@ def unsupported_findings(sample: Sample) -> Iterator[Finding]:
             + (
                 "An engine can sample whole obligors if the ID is named for both samples (--id), and if no "
                 "ID has too many rows. If one stands for no ID, declare it as special (--special)."
-                if table.groups
+                if not has_rows(table)
                 else "Review the rows on an engine, or one date at a time."
             )
         )
         yield doubt(Data.ungrouped_obligors, text, name)
     yield from _sample_findings(sample)
     yield from _grid_findings(sample)
+
+
+def estimated_record(sample: Sample, spec: Spec) -> list[str]:
+    """The keys of the JSON whose figures come from an engine's sample of obligors."""
+    if not sampled_id(sample.table):
+        return []
+    are_apart = not known_together(sample.table, *(score.column for score in sample.roles.scores))
+    keys = {
+        "obligors": True,
+        "comparisons": are_apart,
+        "cut_off.swap_sets": are_apart,
+        "migration": not sample.roles.next_grade,
+        "vintages.horizons": spec.recipe.definition.makes_outcome,
+    }
+    return [key for key, is_estimated in keys.items() if is_estimated]

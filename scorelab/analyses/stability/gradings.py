@@ -20,7 +20,7 @@ from scorelab.sample.sample import Sample, build_sample
 from scorelab.sample.steps.building import built
 from scorelab.sample.steps.built_cases import LATER_GRADE
 from scorelab.sample.steps.predictions import unfinished
-from scorelab.sample.support import sampled_id
+from scorelab.sample.support import has_rows, sampled_id
 from scorelab.sample.values import obligor_codes
 from scorelab.spec.recipe import Definition, Recipe
 from scorelab.stats.auc import auc
@@ -163,7 +163,12 @@ class Migration:
 def _at_year_ends(sample: Sample) -> Sample:
     """A bare history of rating changes has no cohorts until they are formed. Any other sample stays."""
     table, roles = sample.table, sample.roles
-    if roles.outcome or roles.next_grade or (table.built and table.built.fates) or table.layout:
+    if (
+        roles.outcome
+        or roles.next_grade
+        or (table.built and table.built.fates)
+        or not has_rows(table)
+    ):
         return sample
     if plain_timeline(table, str(roles.id), str(roles.date)).usual_spacing[1]:
         return sample

@@ -14,6 +14,7 @@ from scorelab.choices import Unit
 from scorelab.errors import InputError
 from scorelab.sample.pds import pds_of
 from scorelab.sample.sample import Population, Sample, population_of
+from scorelab.sample.support import has_rows
 from scorelab.sample.windows import months_reached
 from scorelab.spec.spec import Spec
 from scorelab.stats.auc import auc_of_cases, row_placements
@@ -189,7 +190,7 @@ def horizons_of(sample: Sample, unit: Unit, confidence_level: float) -> list[Hor
     score = next(iter(population.roles.scores), None)
     if score is None or score.higher_is is None:
         return []
-    if population.table.groups and population.cases.stands_for is None:
+    if not has_rows(population.table) and population.cases.stands_for is None:
         return []
     ranking = population.ranking(score).around(np.isfinite(found.months))
     for months in (*found.early_ages, window, *(each for each in _LATER_HORIZONS if each > window)):

@@ -28,7 +28,7 @@ from scorelab.checks.section import KeyFigure, Part, Section
 from scorelab.checks.words import lead_of, named_parts
 from scorelab.errors import InputError, counted, listed
 from scorelab.sample.sample import Sample
-from scorelab.sample.support import ESTIMATED, sampled_id
+from scorelab.sample.support import ESTIMATED, has_rows, sampled_id
 from scorelab.spec.spec import Spec
 from scorelab.stats.inference import adjusted_for_many
 from scorelab.stats.inputs import Array
@@ -133,7 +133,7 @@ def vintages_section(sample: Sample, spec: Spec, judge: Judge) -> Section:
         )
         remarks = [note(Data.obligor_sample, text)]
     else:
-        remarks, scores = [], [] if sample.table.groups else scores
+        remarks, scores = [], scores if has_rows(sample.table) else []
     if scores:
         name = scores[0].column
         parts.append(

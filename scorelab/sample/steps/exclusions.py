@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scorelab.errors import quoted
-from scorelab.reading.grouped import MEETS, about
+from scorelab.reading.facts import MEETS, about
 from scorelab.reading.table import Table, with_frame
 from scorelab.sample.steps.cohorts import Candidates
 from scorelab.sample.steps.making import Making

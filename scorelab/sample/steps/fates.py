@@ -10,7 +10,7 @@ import numpy as np
 from scorelab.cores import both
 from scorelab.errors import counted, quoted
 from scorelab.reading.built import Fates
-from scorelab.reading.grouped import FATE, MONTHS, NEXT_DEFAULT, Fate
+from scorelab.reading.facts import FATE, MONTHS, NEXT_DEFAULT, Fate
 from scorelab.reading.table import Table, find_column
 from scorelab.sample.guesses.as_of import expected_until, known_up_to
 from scorelab.sample.steps.cohorts import end_of

@@ -9,8 +9,8 @@ import pandas as pd
 
 from scorelab.errors import InputError, Remedy, counted, listed, quoted
 from scorelab.reading import vocabulary as words
+from scorelab.reading.facts import BAND
 from scorelab.reading.grades import NOT_RATED, grade_keys, rating_order
-from scorelab.reading.grouped import BAND
 from scorelab.reading.numbers import number_text
 from scorelab.reading.stack import with_built_columns
 from scorelab.reading.table import Table, column_of, kind_of

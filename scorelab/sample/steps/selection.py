@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from scorelab.errors import InputError, counted, quoted
-from scorelab.reading.grouped import STANDS_FOR
+from scorelab.reading.facts import STANDS_FOR
 from scorelab.reading.table import Table
 from scorelab.sample.drops import (
     DEVELOPMENT,

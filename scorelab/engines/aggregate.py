@@ -121,7 +121,7 @@ class _Grouper:
             return year * 12 + month, column.dt.day()
         values = self._distinct(name, _MOST_DATES)
         if kind == nw.String and (values is None or values.str.fullmatch(_ISO_DATE).all()):
-            day = None if values is None else column.str.slice(8, 2).cast(nw.Int64)
+            day = None if values is None else column.str.slice(8, 2).fill_null("0").cast(nw.Int64)
             return column.str.slice(0, 7), day
         if kind.is_integer() and values is not None and values.between(10**7, 10**8).all():
             return (column / 100).floor(), column % 100

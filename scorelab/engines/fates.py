@@ -52,10 +52,11 @@ def _from_dates(lazy: Lazy, plan: Plan, name: str, scored: Days, options: ReadOp
     return own.number
 
 
-def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame) -> nw.LazyFrame:
+def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame, most: int) -> nw.LazyFrame:
     """With the obligor's first default after the score, which is `FAR` if all of them came before.
 
     An obligor's defaults cut time into stretches, and a row meets the one in which it was scored.
+    There are at `most` so many defaults.
     """
     earlier = defaults.rename({"own": "since"})
     ends = nw.concat(
@@ -66,6 +67,8 @@ def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame) -> nw.LazyFr
     stretches = pairs.group_by("owner", "own").agg(nw.col("since").max()).rename({"own": "next"})
     scored = _SCORED.fill_null(0.0)
     is_within = (nw.col("since") <= scored) & (scored < _NEXT)
+    # The limit cuts nothing off. It tells DuckDB which side of the join is the small one.
+    stretches = stretches.head(2 * most + 1)
     joined = frame.join(stretches, on="owner", how="left").filter(_NEXT.is_null() | is_within)
     # A row without an ID has its own default alone.
     alone = nw.when(_OWN > _SCORED).then(_OWN).otherwise(nw.when(~_OWN.is_null()).then(FAR))
@@ -94,11 +97,12 @@ def with_fates(
         owner = id_of(lazy, plan.id, plan.codes(lazy, plan.id))
         dated = dated.select(_OWN, owner=owner).select("owner", "own")
         defaults = distinct(dated.drop_nulls())
-        frame = _with_next_default(frame.with_columns(owner=owner), defaults)
-        dated = nw.concat([defaults, dated.filter(nw.col("owner").is_null())])
+        events = _default_days(nw.concat([defaults, dated.filter(nw.col("owner").is_null())]))
+        frame = _with_next_default(frame.with_columns(owner=owner), defaults, len(events))
     else:
+        events = _default_days(dated)
         frame = frame.with_columns(next=nw.when(_OWN <= _SCORED).then(FAR).otherwise(_OWN))
-    days = KnownDays(_default_days(dated), _in_proportion(scored.distinct, scored.rows))
+    days = KnownDays(events, _in_proportion(scored.distinct, scored.rows))
     as_of = np.datetime64(spec.roles.as_of or str(known_up_to(days.defaults, days.scored)))
     last = float(number_of(np.array([as_of]))[0])
     months = month(_NEXT) - month(_SCORED)

@@ -101,6 +101,8 @@ def sampled_rows(
     )
     lots = _with_lots(frame.select("id", "octave"))
     chosen = distinct(lots.filter(nw.col("lot") < reduce(add, chances)).select("id"))
+    # Far more than chance can give. It tells DuckDB which side of the join is the small one.
+    chosen = chosen.head(3 * SAMPLED_ROWS + 100)
     numbered = {f"w{at}": column for at, column in enumerate(wanted.values())}
     rows = collected(frame.join(chosen, on="id", how="semi").select("id", "octave", **numbered))
     own = rows.groupby("id", sort=False, observed=True)["octave"].transform("min")

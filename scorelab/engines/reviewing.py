@@ -15,7 +15,7 @@ from scorelab.engines.days import days_of
 from scorelab.engines.fates import with_fates
 from scorelab.engines.grid import has_too_many
 from scorelab.engines.hidden_by_grouping import repeated_id, weight_columns
-from scorelab.engines.lazy import Lazy, exactly_among, named_among
+from scorelab.engines.lazy import Lazy, collected, exactly_among, named_among
 from scorelab.engines.plan import Plan
 from scorelab.engines.recipe import meeting, with_scale
 from scorelab.errors import InputError, listed, quoted
@@ -67,7 +67,7 @@ class Columns:
 
 
 def _has_values(lazy: Lazy, name: str) -> bool:
-    return has_too_many(lazy.alone(name), "value", 0)
+    return len(collected(lazy.alone(name).drop_nulls().head(1))) > 0
 
 
 def _check(lazy: Lazy, columns: Columns) -> None:

@@ -170,7 +170,6 @@ def written(form, *names):
 
 FORMS = {
     "dates": lambda frame: frame,
-    "text": written("%Y-%m-%d %H:%M", "day", "defaulted"),
     "numbers": written("%Y%m%d", "defaulted"),
     "months alone": written("%b-%Y", "defaulted"),
     "placeholders": lambda frame: frame.fillna({"defaulted": pd.Timestamp("2199-12-31")}),
@@ -186,16 +185,23 @@ def notes_on_defaults(record):
     }
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("form", FORMS)
-def test_dates_of_default_mean_what_they_do_in_memory(on_engine, form):
-    if form not in ("dates", "text") and "duckdb" not in str(type(on_engine(loans()[:1]))):
-        pytest.skip("DuckDB stands for the engines in the rarer forms")
-    mine, rows = both(on_engine, FORMS[form](loans()), **LOANS, default_date="defaulted")
+def assert_same_fates(on, frame):
+    mine, rows = both(on, frame, **LOANS, default_date="defaulted")
     assert_alike(mine, rows, "rows", "waterfall", "scores", "obligors")
     assert_alike(mine["vintages"], rows["vintages"], "cohorts", "early")
     assert notes_on_defaults(mine) == notes_on_defaults(rows)
     assert "from another row" in " ".join(mine["notes"])
+
+
+@pytest.mark.slow
+def test_dates_of_default_mean_what_they_do_in_memory(on_engine):
+    assert_same_fates(on_engine, written("%Y-%m-%d %H:%M", "day", "defaulted")(loans()))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("form", FORMS)
+def test_dates_of_default_in_other_forms(form):
+    assert_same_fates(duck, FORMS[form](loans()))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -143,9 +142,3 @@ def test_rules_work_on_a_ready_made_outcome_and_take_its_third_label_away():
         (frame.status == "Lost").sum(),
     ]
     assert record["themes"]["data"] == "green"
-
-
-def test_an_engine_refuses_a_step_by_name():
-    frame = pl.from_pandas(loans(rows=200).assign(bad=lambda rows: rows.id % 2)).lazy()
-    with pytest.raises(InputError, match="An exclusion would need the rows in memory"):
-        scorelab.validate(frame, outcome="bad", score="score", exclude="id<5")

@@ -97,8 +97,9 @@ class _Grouper:
             pd.DataFrame(values, strata.index), facts, strata.assign(stratum=strata.index), {}
         )
 
-    def _distinct(self, name: str, most: int) -> pd.Series | None:
-        found = collected(self.lazy.alone(name).drop_nulls().unique().head(most + 1))["value"]
+    def _distinct(self, column: nw.Expr, most: int) -> pd.Series | None:
+        values = self.lazy.unjoined.select(value=column)
+        found = collected(values.drop_nulls().unique().head(most + 1))["value"]
         return found if len(found) <= most else None
 
     def _marks(self, name: str) -> list[float]:
@@ -117,9 +118,10 @@ class _Grouper:
     def _month_and_day(self, name: str) -> tuple[nw.Expr, nw.Expr | None]:
         column, kind = self.lazy.column(name), self.lazy.types[name]
         if kind in (nw.Date, nw.Datetime):
-            year, month = column.dt.year().cast(nw.Int64), column.dt.month().cast(nw.Int64)
+            year, month = column.dt.year().cast(nw.Float64), column.dt.month().cast(nw.Float64)
             return year * 12 + month, column.dt.day()
-        values = self._distinct(name, _MOST_DATES)
+        days = column.str.slice(0, 10) if kind == nw.String else column  # without a time of day
+        values = self._distinct(days, _MOST_DATES)
         if kind == nw.String and (values is None or values.str.fullmatch(_ISO_DATE).all()):
             day = None if values is None else column.str.slice(8, 2).fill_null("0").cast(nw.Int64)
             return column.str.slice(0, 7), day
@@ -146,7 +148,7 @@ class _Grouper:
                     marks = self.marks if name == plan.pd else _CERTAINTIES
                     flags = (flag(number == mark, at) for at, mark in enumerate(marks, 1))
                     yield reduce(add, flags, flag(number <= 0, -1))
-            elif (labels := self._distinct(name, _MOST_CATEGORIES)) is None:
+            elif (labels := self._distinct(column, _MOST_CATEGORIES)) is None:
                 raise InputError(
                     f"{quoted(name)} must hold numbers or grades, but has too many labels."
                 )

@@ -86,14 +86,11 @@ def _side(found: Finding) -> float:
 
 
 def _explains(wider: Finding, found: Finding) -> bool:
-    """Findings that the validator has judged stay together only if the reason is the same."""
     one, other = wider.check.cause, found.check.cause
-    reasons = {each.overruled and each.overruled[1] for each in (wider, found)}
     return bool(
         one
         and other
         and one.explains(other)
-        and len(reasons) == 1
         and set(wider.about) & set(found.about)
         and not _side(wider) * _side(found) < 0
     )
@@ -108,6 +105,14 @@ def _rank(found: Finding) -> tuple[int, bool, int]:
     return WORST_FIRST.index(found.level), not found.check.headline, -len(found.about)
 
 
+def _by_reason(findings: list[Finding]) -> Iterable[list[Finding]]:
+    """Findings that the validator has judged stay together only if the reason is the same."""
+    parts: dict[object, list[Finding]] = {}
+    for found in findings:
+        parts.setdefault(found.overruled and found.overruled[1], []).append(found)
+    return parts.values()
+
+
 def problems_of(findings: Iterable[Finding], period: str = "") -> list[Problem]:
     """Worst first. One that was overruled to green stays among them."""
     wrong = [found for found in findings if found.is_problem]
@@ -117,5 +122,6 @@ def problems_of(findings: Iterable[Finding], period: str = "") -> list[Problem]:
             group.append(found)
         else:
             groups.append([found])
-    problems = (Problem(tuple(sorted(group, key=_rank)), period) for group in groups)
+    parts = (part for group in groups for part in _by_reason(group))
+    problems = (Problem(tuple(sorted(part, key=_rank)), period) for part in parts)
     return sorted(problems, key=lambda each: (_rank(each.lead)[0], wrong.index(each.lead)))

@@ -157,6 +157,12 @@ def test_findings_that_are_overruled_for_one_reason_stay_one_problem():
     assert grouped(whole, part) == [["portfolio", "grades"]]
 
 
+def test_the_parts_stay_one_problem_when_the_whole_book_s_finding_is_overruled():
+    whole = pd_finding("portfolio", level="green", overruled=("red", "An add-on."))
+    parts = pd_finding("grades"), pd_finding("segments")
+    assert grouped(whole, *parts) == [["grades", "segments"], ["portfolio"]]
+
+
 def test_an_action_stands_under_the_problem_that_it_answers():
     def action_under_the_problem(key):
         workspace = judged("verdict", None, "amber")

@@ -17,7 +17,6 @@ import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
-from scorelab.engines.days import ISO_DATE
 from scorelab.engines.grid import has_too_many, quantile_cell
 from scorelab.engines.lazy import MOST_LABELS, Lazy, collected, flag, is_saved_index, without
 from scorelab.engines.obligors import id_of, sampled_rows
@@ -26,9 +25,10 @@ from scorelab.engines.side_by_side import OTHER_ROWS, Block, Drawn, places_among
 from scorelab.errors import InputError, listed, quoted
 from scorelab.progress import tracked
 from scorelab.reading import vocabulary
+from scorelab.reading.facts import FATE, STANDS_FOR, Fact
 from scorelab.reading.gaps import GAPS_AMONG_VALUES
 from scorelab.reading.grades import NOT_RATED
-from scorelab.reading.grouped import FATE, MOST_LOSS_GROUPS, STANDS_FOR, Fact, Layout
+from scorelab.reading.grouped import MOST_LOSS_GROUPS, Layout
 from scorelab.reading.numbers import read_numbers
 from scorelab.reading.special import spellings
 from scorelab.reading.vocabulary import label_key
@@ -44,6 +44,7 @@ _MOST_STRATA, _MOST_CATEGORIES, _MOST_DATES = 50_000, 1000, 50_000
 _GROUPS_A_SCORE, _GROUPS_OF_INPUTS, _MOST_CELLS = 200_000, 300_000, 40_000_000
 _FEWEST_CELLS, _INPUT_CELLS = 256, (60, 1024)
 _CERTAINTIES = tuple(DIVISORS.values())  # a PD of 1, in each unit
+_ISO_DATE = r"\d{4}-\d\d-\d\d.*"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +100,9 @@ class _Grouper:
             pd.DataFrame(values, strata.index), facts, strata.assign(stratum=strata.index), {}
         )
 
-    def _distinct(self, name: str, most: int) -> pd.Series | None:
-        found = collected(self.lazy.alone(name).drop_nulls().unique().head(most + 1))["value"]
+    def _distinct(self, column: nw.Expr, most: int) -> pd.Series | None:
+        values = self.lazy.unjoined.select(value=column)
+        found = collected(values.drop_nulls().unique().head(most + 1))["value"]
         return found if len(found) <= most else None
 
     def _marks(self, name: str) -> list[float]:
@@ -119,16 +121,14 @@ class _Grouper:
     def _month_and_day(self, name: str) -> tuple[nw.Expr, nw.Expr | None]:
         column, kind = self.lazy.column(name), self.lazy.types[name]
         if kind in (nw.Date, nw.Datetime):
-            year, month = column.dt.year().cast(nw.Int64), column.dt.month().cast(nw.Int64)
+            year, month = column.dt.year().cast(nw.Float64), column.dt.month().cast(nw.Float64)
             return year * 12 + month, column.dt.day()
-        if kind == nw.String:  # only an ISO date starts with its month
-            is_iso = column.str.contains(ISO_DATE).fill_null(False)
-            day = nw.when(is_iso).then(column.str.slice(8, 2)).otherwise(nw.lit("0"))
-            return nw.when(is_iso).then(column.str.slice(0, 7)).otherwise(column), day.cast(
-                nw.Int64
-            )
-        values = self._distinct(name, _MOST_DATES) if kind.is_integer() else None
-        if values is not None and values.between(10**7, 10**8).all():
+        days = column.str.slice(0, 10) if kind == nw.String else column  # without a time of day
+        values = self._distinct(days, _MOST_DATES)
+        if kind == nw.String and (values is None or values.str.fullmatch(_ISO_DATE).all()):
+            day = None if values is None else column.str.slice(8, 2).fill_null("0").cast(nw.Int64)
+            return column.str.slice(0, 7), day
+        if kind.is_integer() and values is not None and values.between(10**7, 10**8).all():
             return (column / 100).floor(), column % 100
         return column, None
 
@@ -152,7 +152,7 @@ class _Grouper:
                     marks = self.marks if name == plan.pd else _CERTAINTIES
                     flags = (flag(number == mark, at) for at, mark in enumerate(marks, 1))
                     yield reduce(add, flags, flag(number <= 0, -1))
-            elif (labels := self._distinct(name, _MOST_CATEGORIES)) is None:
+            elif (labels := self._distinct(column, _MOST_CATEGORIES)) is None:
                 raise InputError(
                     f"{quoted(name)} must hold numbers or grades, but has too many labels."
                 )

@@ -13,7 +13,8 @@ from scorelab.engines.lazy import Lazy, collected, distinct, flag, without
 from scorelab.engines.obligors import id_of
 from scorelab.engines.plan import Plan
 from scorelab.errors import InputError, quoted
-from scorelab.reading.grouped import FATE, MONTHS, NEXT_DEFAULT, Fate, KnownDays
+from scorelab.reading.facts import FATE, MONTHS, NEXT_DEFAULT, Fate
+from scorelab.reading.grouped import KnownDays
 from scorelab.reading.notes import Note
 from scorelab.reading.options import ReadOptions
 from scorelab.reading.sources import from_frame
@@ -59,10 +60,11 @@ def _from_dates(
     return own.number, own.notes
 
 
-def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame) -> nw.LazyFrame:
+def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame, most: int) -> nw.LazyFrame:
     """With the obligor's first default after the score, which is `FAR` if all of them came before.
 
     An obligor's defaults cut time into stretches, and a row meets the one in which it was scored.
+    There are at `most` so many defaults.
     """
     earlier = defaults.rename({"own": "since"})
     ends = nw.concat(
@@ -73,6 +75,8 @@ def _with_next_default(frame: nw.LazyFrame, defaults: nw.LazyFrame) -> nw.LazyFr
     stretches = pairs.group_by("owner", "own").agg(nw.col("since").max()).rename({"own": "next"})
     scored = _SCORED.fill_null(0.0)
     is_within = (nw.col("since") <= scored) & (scored < _NEXT)
+    # The limit cuts nothing off. It tells DuckDB which side of the join is the small one.
+    stretches = stretches.head(2 * most + 1)
     joined = frame.join(stretches, on="owner", how="left").filter(_NEXT.is_null() | is_within)
     # A row without an ID has its own default alone.
     alone = nw.when(_OWN > _SCORED).then(_OWN).otherwise(nw.when(~_OWN.is_null()).then(FAR))
@@ -101,11 +105,12 @@ def with_fates(
         owner = id_of(lazy, plan.id, plan.declared(plan.id))
         dated = dated.select(_OWN, owner=owner).select("owner", "own")
         defaults = distinct(dated.drop_nulls())
-        frame = _with_next_default(frame.with_columns(owner=owner), defaults)
-        dated = nw.concat([defaults, dated.filter(nw.col("owner").is_null())])
+        events = _default_days(nw.concat([defaults, dated.filter(nw.col("owner").is_null())]))
+        frame = _with_next_default(frame.with_columns(owner=owner), defaults, len(events))
     else:
+        events = _default_days(dated)
         frame = frame.with_columns(next=nw.when(_OWN <= _SCORED).then(FAR).otherwise(_OWN))
-    days = KnownDays(_default_days(dated), _in_proportion(scored.distinct, scored.rows))
+    days = KnownDays(events, _in_proportion(scored.distinct, scored.rows))
     as_of = np.datetime64(spec.roles.as_of or str(known_up_to(days.defaults, days.scored)))
     last = float(number_of(np.array([as_of]))[0])
     months = month(_NEXT) - month(_SCORED)
@@ -121,7 +126,7 @@ def with_fates(
     )
     plan = replace(
         plan,
-        last_day=as_of.item().day,
+        last_day=int(str(as_of)[-2:]),
         dividing=plan.dividing | {FATE: nw.col("fate")},
         apart={MONTHS: nw.col("months")},
         of_sampled={NEXT_DEFAULT: nw.when(last >= _NEXT).then(_NEXT)},

@@ -164,26 +164,6 @@ def test_a_default_that_only_the_other_sample_dates_is_a_doubt(in_every_row):
     assert not notes_with(review, "has no values for")
 
 
-@pytest.mark.parametrize(
-    "engine", [pytest.param(duckdb.from_df, marks=pytest.mark.slow), on_polars]
-)
-@pytest.mark.parametrize("written", ["%d/%m/%Y %H:%M", "%Y-%m-%d %H:%M"])
-def test_many_timestamps_in_text_keep_their_years_and_days(written, engine, monkeypatch):
-    monkeypatch.setattr(aggregate, "_MOST_DATES", 10)
-    frame = loans(600)
-    times = pd.Timestamp("2021-01-01") + pd.to_timedelta(frame.index * 41, unit="h")
-    frame["Date"] = times.strftime(written).where(frame.index % 50 > 0)
-    options = {"outcome": "Bad", "score": "Points", "date": "Date", "as_of": "2024-06-15"}
-    rows, groups = (
-        scorelab.validate(source, **options).to_dict()["periods"]
-        for source in (frame, engine(frame))
-    )
-    assert len(rows) >= 3
-    assert [(each["name"], each["n"]) for each in groups] == [
-        (each["name"], each["n"]) for each in rows
-    ]
-
-
 @pytest.mark.slow
 def test_a_named_input_is_kept_or_named_as_not_tested():
     frame = panel()

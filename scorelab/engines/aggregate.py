@@ -10,8 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import compress
-from operator import add, or_
+from operator import or_
 
 import narwhals.stable.v2 as nw
 import numpy as np
@@ -22,29 +21,22 @@ from scorelab.engines.lazy import MOST_LABELS, Lazy, collected, flag, is_saved_i
 from scorelab.engines.obligors import id_of, sampled_rows
 from scorelab.engines.plan import Plan
 from scorelab.engines.side_by_side import OTHER_ROWS, Block, Drawn, places_among, side_by_side
+from scorelab.engines.strata import MOST_CATEGORIES, default_marks, keys_of_strata
 from scorelab.errors import InputError, listed, quoted
 from scorelab.progress import tracked
 from scorelab.reading import vocabulary
 from scorelab.reading.facts import FATE, STANDS_FOR, Fact
-from scorelab.reading.gaps import GAPS_AMONG_VALUES
-from scorelab.reading.grades import NOT_RATED
 from scorelab.reading.grouped import MOST_LOSS_GROUPS, Layout
-from scorelab.reading.numbers import read_numbers
 from scorelab.reading.special import spellings
-from scorelab.reading.vocabulary import label_key
 from scorelab.sample.guesses.obligors import is_named_as_id
-from scorelab.sample.pds import DIVISORS
-from scorelab.sample.steps.predictions import CAPPED_FROM
 from scorelab.stats.cases import NO_ID
 from scorelab.stats.inputs import Array
 
 EXACT_SCORES, MOST_GROUPS = 4096, 5_000_000
-_MOST_STRATA, _MOST_CATEGORIES, _MOST_DATES = 50_000, 1000, 50_000
+_MOST_STRATA = 50_000
 # How many groups a score, and all the inputs together, should give; and the most cells to keep.
 _GROUPS_A_SCORE, _GROUPS_OF_INPUTS, _MOST_CELLS = 200_000, 300_000, 40_000_000
 _FEWEST_CELLS, _INPUT_CELLS = 256, (60, 1024)
-_CERTAINTIES = tuple(DIVISORS.values())  # a PD of 1, in each unit
-_ISO_DATE = r"\d{4}-\d\d-\d\d.*"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +59,10 @@ class _Grouper:
         self.lazy, self.plan = lazy, plan
         self.mixed: dict[str, Array] = {}
         self.averaged = {plan.pd, *plan.losses}
-        self.marks = self._marks(plan.pd) if plan.pd and lazy.types[plan.pd].is_numeric() else []
-        self.keys = {f"k{at}": key for at, key in enumerate(self._keys())}
+        self.marks = (
+            default_marks(lazy, plan.pd) if plan.pd and lazy.types[plan.pd].is_numeric() else []
+        )
+        self.keys = {f"k{at}": key for at, key in enumerate(keys_of_strata(lazy, plan, self.marks))}
         self.dividing = {fact: f"f{at}" for at, fact in enumerate(plan.dividing)}
         self.keys |= {self.dividing[fact]: key for fact, key in plan.dividing.items()}
         self.amount = self._amount()
@@ -100,70 +94,8 @@ class _Grouper:
             pd.DataFrame(values, strata.index), facts, strata.assign(stratum=strata.index), {}
         )
 
-    def _distinct(self, column: nw.Expr, most: int) -> pd.Series | None:
-        values = self.lazy.unjoined.select(value=column)
-        found = collected(values.drop_nulls().unique().head(most + 1))["value"]
-        return found if len(found) <= most else None
-
-    def _marks(self, name: str) -> list[float]:
-        """The PDs that may say "in default": 1 in each unit, and a cap just under it."""
-        value = nw.col("value").cast(nw.Float64)
-        tops = {
-            str(one): nw.when((value >= CAPPED_FROM * one) & (value < one)).then(value).max()
-            for one in _CERTAINTIES
-        }
-        caps = collected(self.lazy.alone(name).select(**tops)).iloc[0].dropna()
-        return list(map(float, (*_CERTAINTIES, *caps)))
-
     def _codes(self, name: str) -> list[float]:
         return self.plan.codes(self.lazy, name)
-
-    def _month_and_day(self, name: str) -> tuple[nw.Expr, nw.Expr | None]:
-        column, kind = self.lazy.column(name), self.lazy.types[name]
-        if kind in (nw.Date, nw.Datetime):
-            year, month = column.dt.year().cast(nw.Float64), column.dt.month().cast(nw.Float64)
-            return year * 12 + month, column.dt.day()
-        days = column.str.slice(0, 10) if kind == nw.String else column  # without a time of day
-        values = self._distinct(days, _MOST_DATES)
-        if kind == nw.String and (values is None or values.str.fullmatch(_ISO_DATE).all()):
-            day = None if values is None else column.str.slice(8, 2).fill_null("0").cast(nw.Int64)
-            return column.str.slice(0, 7), day
-        if kind.is_integer() and values is not None and values.between(10**7, 10**8).all():
-            return (column / 100).floor(), column % 100
-        return column, None
-
-    def _keys(self) -> Iterator[nw.Expr]:
-        """The shared columns first. Then whatever decides if a row is used, in any block."""
-        lazy, plan, day = self.lazy, self.plan, None
-        for name in plan.shared:
-            key, day = self._month_and_day(name) if name == plan.date else (lazy.column(name), day)
-            yield key
-        if plan.id:
-            yield flag(id_of(lazy, plan.id, plan.declared(plan.id)).is_null())
-        if day is not None and plan.last_day:
-            yield flag(day > plan.last_day)
-        for name in dict.fromkeys((*plan.scores, *plan.grades[:1], *filter(None, [plan.pd]))):
-            column = lazy.column(name)
-            is_pd = name == plan.pd or bool(vocabulary.PD.search(vocabulary.as_words(name)))
-            if lazy.types[name].is_numeric():
-                number, codes = column.cast(nw.Float64), self._codes(name)
-                yield flag(column.is_null() | number.is_in(codes) if codes else column.is_null())
-                if is_pd:
-                    marks = self.marks if name == plan.pd else _CERTAINTIES
-                    flags = (flag(number == mark, at) for at, mark in enumerate(marks, 1))
-                    yield reduce(add, flags, flag(number <= 0, -1))
-            elif (labels := self._distinct(column, _MOST_CATEGORIES)) is None:
-                raise InputError(
-                    f"{quoted(name)} must hold numbers or grades, but has too many labels."
-                )
-            else:
-                apart = _may_be_left_out(list(map(str, labels)), plan.declared(name), is_pd=is_pd)
-                text = column.cast(nw.String)
-                yield (
-                    nw.when(text.is_in(apart) | text.is_null()).then(text).otherwise(nw.lit(""))
-                    if apart
-                    else flag(column.is_null())
-                )
 
     def _grouped(
         self,
@@ -308,26 +240,6 @@ class _Grouper:
         return stratum
 
 
-def _is_no_grade(label: str) -> bool:
-    return (
-        bool(vocabulary.DEFAULT_GRADE.fullmatch(label.strip()))
-        or label_key(label) in NOT_RATED | GAPS_AMONG_VALUES
-    )
-
-
-def _may_be_left_out(labels: list[str], codes: list[float], *, is_pd: bool) -> list[str]:
-    """The labels whose rows the review may not use, also once it has read the text as numbers."""
-    read = read_numbers([label.strip() for label in labels])
-    apart = np.array(list(map(_is_no_grade, labels)), bool)
-    if 2 * read.is_number.sum() >= len(labels):
-        apart |= ~read.is_number
-    for numbers in (read.under("."), read.under(",")):
-        apart |= np.isin(numbers, codes)
-        for one in _CERTAINTIES if is_pd else ():
-            apart |= (numbers <= 0) | ((numbers >= CAPPED_FROM * one) & (numbers <= one))
-    return list(compress(labels, apart))
-
-
 def _model_blocks(grouper: _Grouper, plan: Plan) -> Iterator[Block]:
     room = max(_GROUPS_A_SCORE // len(grouper.strata), _FEWEST_CELLS)
     grading = list(filter(None, (*plan.grades, plan.pd)))
@@ -372,7 +284,7 @@ def _inputs(lazy: Lazy, plan: Plan) -> list[str]:
 def _input_block(grouper: _Grouper, name: str, cells: int) -> Block | None:
     lazy = grouper.lazy
     if not lazy.types[name].is_numeric() and has_too_many(
-        lazy.alone(name), "value", _MOST_CATEGORIES
+        lazy.alone(name), "value", MOST_CATEGORIES
     ):
         return None
     return grouper.block({name: cells if grouper.is_fine(name, cells) else None}, in_money=False)

@@ -411,3 +411,10 @@ def test_ids_too_long_for_a_float_stay_apart(kind):
     ids = pd.Series([*range(10**17, 10**17 + 200), None], dtype="Int64").astype(kind)
     table = reader_of(pd.DataFrame({"customer": ids}))(ReadOptions())
     assert table.frame.customer.nunique() == 200
+
+
+def test_long_ids_with_a_gap_stay_apart_in_a_text_file(tmp_path):
+    rows = (f"{10**17 + at if at else ''},{at}e20" for at in range(300))
+    (path := tmp_path / "book.csv").write_text("\n".join(["customer,size", *rows]))
+    frame = reader_of(path)(ReadOptions()).frame
+    assert frame.customer.nunique() == 299 and frame["size"][3] == 3e20

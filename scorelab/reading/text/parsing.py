@@ -11,12 +11,13 @@ import pyarrow as pa
 
 from scorelab.cores import CORES, on_all_cores
 from scorelab.reading import scan
+from scorelab.reading.cells import EXACT_FLOATS
 
 PARSER_ERRORS = (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError)
 _GAP_SPELLINGS = ["", ".", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "#N/A", "#DIV/0!"]
 # Asked for its own "str", pandas makes a Python object of every cell first.
 _TEXT = pd.ArrowDtype(pa.large_string())
-_FIRST_BYTES = 2**16
+_FIRST_BYTES, _PROBED_ROWS = 2**16, 1000
 _CELLS_AT_ONCE, _FEWEST_ROWS_AT_ONCE = 2**20, 4096
 
 
@@ -64,6 +65,13 @@ def _joined(chunks: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(on_all_cores(join, starmap(slice, pairwise(edges))), axis=1)
 
 
+def _long_ids(chunk: pd.DataFrame) -> set[int]:
+    """A gap makes floats of whole numbers, and those cannot tell long IDs apart."""
+    first = chunk.head(_PROBED_ROWS).select_dtypes("float")
+    are_long = 2 * (abs(first.to_numpy()) >= EXACT_FLOATS).sum(axis=0) > first.count().to_numpy()
+    return set(first.columns[are_long])
+
+
 def parse(
     body: memoryview, delimiter: str, width: int, plain: list[int], quotes: bool
 ) -> pd.DataFrame:
@@ -73,6 +81,7 @@ def parse(
     with_words = {
         at for chunk in chunks for at, held in enumerate(chunk.dtypes) if held.kind not in "iuf"
     }
+    with_words |= _long_ids(chunks[0]) if chunks else set()
     # A word further down leaves a column half read: take it again as it is written.
     if with_words.intersection(plain):
         chunks.clear()

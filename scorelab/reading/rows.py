@@ -10,6 +10,7 @@ import pandas as pd
 from scorelab.errors import quoted
 from scorelab.reading import vocabulary
 from scorelab.reading.cells import is_coded, is_text
+from scorelab.reading.dates import is_date
 from scorelab.reading.notes import Note
 from scorelab.reading.numbers import number_text, read_numbers
 from scorelab.reading.subtotals import columns_summed, subtotals
@@ -21,6 +22,7 @@ _TOTAL_WORDS = (
 )
 _TOTAL = re.compile(rf"{_TOTAL_WORDS}(?::| \(.*\))?", re.IGNORECASE)
 _MENTIONS_TOTAL = rf"(?:^|\s){_TOTAL_WORDS}(?:$|[\s:])"
+_DIGITS = re.compile(r"\d+")
 _MOST_TOTAL_ROWS = 500
 _FOOT_ROWS, _FEW_GRADES = 12, 40
 
@@ -56,6 +58,18 @@ def _one_off_words(cells: pd.DataFrame, row: int) -> list[str]:
     return [cell for cell, is_number in zip(found, numbers, strict=True) if not is_number]
 
 
+def _form(cell: str) -> str:
+    return "a date" if is_date(cell) else _DIGITS.sub("0", cell)
+
+
+def _goes_on(cells: pd.DataFrame, row: int, first: int) -> bool:
+    """A date or an ID in the form of the first row's is data, whatever else the row lacks."""
+    return any(
+        isinstance(own, str) and _DIGITS.search(own) and _form(own) == _form(str(usual))
+        for own, usual in zip(cells.iloc[row], cells.iloc[first], strict=True)
+    )
+
+
 def _foot(cells: pd.DataFrame, skipped: Array) -> dict[int, str]:
     foot = {}
     rows = np.flatnonzero(~skipped)
@@ -70,7 +84,7 @@ def _foot(cells: pd.DataFrame, skipped: Array) -> dict[int, str]:
         words = _one_off_words(cells, row)
         if any(map(_TOTAL.fullmatch, words)):
             foot[row] = "totals row"
-        elif words and (filled == len(words) < cells.shape[1]):
+        elif words and filled == len(words) < cells.shape[1] and not _goes_on(cells, row, rows[0]):
             foot[row] = "footnote"
         else:
             break

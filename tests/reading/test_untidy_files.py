@@ -234,3 +234,16 @@ def test_a_windows_code_page_gets_no_escapes():
     text = stream.buffer.getvalue().decode("cp1252").strip()
     assert "\\" not in text
     assert text.endswith("PhiPsi chi² <= -5 Lódz")
+
+
+@pytest.mark.parametrize("foot", ["", "Source: the register of 2024,,\n", "Note 1,,\nNote 2,,\n"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "K8,2024-01-31,2024-09-30\nK9,2024-02-15,\nK10,2024-03-20,\nK11,,\n",
+        "Acme,31 Jan 2024,\nBolt,15 Feb 2024,\nCole,20 Mar 2024,\nDane,2 May 2024,\n",
+    ],
+)
+def test_the_last_defaults_of_a_list_are_no_footnotes_for_lacking_a_cure(rows, foot):
+    table = read_table(f"id,default_date,cure_date\n{rows}{foot}".encode())
+    assert table.frame.id.tolist() == [row.split(",")[0] for row in rows.splitlines()]

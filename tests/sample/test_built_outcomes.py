@@ -385,3 +385,12 @@ def test_a_state_at_each_date_is_not_taken_for_a_year_s_outcome_in_silence():
     assert lights(record_of(state, **options))["data.raw_extract"] == "amber"
     forward = rows_of(frame, **PANEL).rename(columns={OUTCOME: "default"})[[*options.values()]]
     assert "data.raw_extract" not in lights(record_of(forward, **options))
+
+
+@pytest.mark.parametrize(("default", "exit"), [("D", "Withdrawn"), ("Written off", "Repaid")])
+def test_the_worst_grade_of_a_date_counts_whatever_defaults_and_exits_are_called(default, exit):
+    frame = actions(obligors=400)
+    usual = rows_of(frame, **HISTORY, snapshots="year")
+    renamed = frame.replace({"rating": {"D": default, "NR": exit}})
+    rows = rows_of(renamed, **HISTORY, snapshots="year", default_when=default, left_when=exit)
+    assert rows.rating.tolist() == usual.rating.tolist()

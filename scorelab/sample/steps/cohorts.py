@@ -12,6 +12,7 @@ import pandas as pd
 
 from scorelab.errors import InputError, counted, quoted
 from scorelab.reading import vocabulary as words
+from scorelab.reading.stack import with_built_columns
 from scorelab.reading.table import Table, kind_of
 from scorelab.sample.guesses.as_of import known_up_to, without_strays
 from scorelab.sample.steps.making import Making
@@ -45,12 +46,18 @@ def _risk(table: Table, score: Score) -> Array:
 
 def _severity(table: Table, states: States, making: Making, rows: Array) -> Sequence[Array]:
     roles, status = making.roles, making.definition.status
+    if status and kind_of(table.frame[status]) == "text":
+        # A word for a default or an exit has no place in the grades' order, and would hide it.
+        grades = table.frame[status].mask(states.in_default | states.has_left)
+        ordered = with_built_columns(table, {status: grades})
+    else:
+        ordered = table
     graded = [Score(roles.grade, None, roles.grade_order)] if roles.grade else []
     ranked = recalled_scores(graded, [*making.scores, *roles.scores])
     ranks = [(states.in_default * 1.0 - states.has_left)[rows]]
     for score in (*ranked, *map(Score, filter(None, (status, roles.pd)))):
         with suppress(InputError):  # labels with no order
-            ranks.append(_risk(table, score)[rows])
+            ranks.append(_risk(ordered, score)[rows])
     for score in recalled_scores(roles.scores[:1], making.scores):
         is_points = kind_of(table.frame[score.column]) == "number" and score.column != roles.grade
         is_points &= not words.PD.search(words.as_words(score.column))
@@ -58,7 +65,7 @@ def _severity(table: Table, states: States, making: Making, rows: Array) -> Sequ
             usual = replace(
                 score, higher_is=score.higher_is or ("safer" if is_points else "riskier")
             )
-            ranks.append(_risk(table, usual)[rows])
+            ranks.append(_risk(ordered, usual)[rows])
     # So that the order of the rows and the columns decides nothing.
     cells = table.frame.iloc[rows][sorted(table.frame)]
     return [*ranks, pd.util.hash_pandas_object(cells, index=False).to_numpy().astype(float)]

@@ -38,6 +38,7 @@ def test_a_sound_book_is_mostly_green(name, runs):
     assert rates.not_green <= at_most(0.2, runs)
     assert rates.red <= at_most(0.04, runs)
     if TRIALS[name].exact:
+        assert rates.tests
         assert [id for id in rates.tests if rates.significant(id) > at_most(0.065, runs)] == []
 
 
@@ -79,5 +80,9 @@ def test_the_manual_has_every_trial():
 
 @pytest.mark.parametrize("title", FACTOR_TRIALS)
 def test_what_is_reported_of_factors_does_not_flatter(title):
-    ours = np.array([FACTOR_TRIALS[title](run)[0] for run in range(25)])
-    assert ours.mean() < 0.01 + 2.5 * stats.sem(ours)
+    def flatters(gaps):
+        return gaps.mean() >= 0.01 + 2.5 * stats.sem(gaps)
+
+    ours, unguarded = np.transpose([FACTOR_TRIALS[title](run) for run in range(25)])
+    assert not flatters(ours)
+    assert flatters(unguarded)

@@ -16,7 +16,7 @@ from scorelab.sample.sample import build_sample
 from scorelab.spec.roles import Roles
 from scorelab.stats.inputs import Array
 
-_ROWS, _FRESH_ROWS, _NOISE_FACTORS = 2000, 30_000, 20
+_ROWS, _FRESH_ROWS, _NOISE_FACTORS, _BENT_FACTORS = 2000, 30_000, 20, 8
 _SLOPES = np.array([0.45, 0.35, 0.25, 0.2, 0.15, 0.1, 0, 0])
 
 
@@ -43,19 +43,20 @@ def subset_flattery(run: int) -> tuple[float, float]:
 
 
 def healing_flattery(run: int) -> tuple[float, float]:
-    """A U-shaped factor's Gini less its true one: on the validation rows, and where it was fitted."""
+    """The best U-shaped factor's Gini less its true one: on the validation rows, and where it was fitted."""
     random = np.random.default_rng([zlib.crc32(b"healing"), run])
-    x = random.normal(size=2 * _ROWS + _FRESH_ROWS)
-    frame = pd.DataFrame(
-        {"x": x, "bad": (random.random(len(x)) < expit(0.45 * x**2 - 3.4)).astype(int)}
-    )
+    values = random.normal(size=(2 * _ROWS + _FRESH_ROWS, _BENT_FACTORS))
+    frame = pd.DataFrame(values).add_prefix("x")
+    frame["bad"] = (random.random(len(frame)) < expit(0.2 * (values**2).sum(axis=1) - 5)) * 1
     before, now, fresh = frame[:_ROWS], frame[_ROWS : 2 * _ROWS], frame[2 * _ROWS :]
-    (found,) = scorelab.screen(now, outcome="bad", bad=1, development=before).to_dict()["factors"]
-    healing = scorelab.Healing().fit(before.x, before.bad)
-    truth = _gini(fresh.bad, healing.transform(fresh.x))
-    return found["validation_gini_as_used"] - truth, _gini(
-        before.bad, healing.transform(before.x)
-    ) - truth
+    factors = scorelab.screen(now, outcome="bad", bad=1, development=before).to_dict()["factors"]
+    found = max(factors, key=lambda each: each["healed_gini"] or 0)
+    name, fold = found["name"], found["verdict"]
+    healing = scorelab.Healing(fold if fold in ("phi", "psi") else "keep").fit(
+        before[name], before.bad
+    )
+    truth, fitted = (_gini(rows.bad, healing.transform(rows[name])) for rows in (fresh, before))
+    return found["validation_gini_as_used"] - truth, fitted - truth
 
 
 def noise_verdicts(run: int) -> tuple[float, float]:

@@ -126,7 +126,6 @@ class Data:
     grid = _note("A score was grouped on a grid")
     healed_predictors = _note("Predictors were healed")
     kept_defaults = _note("Cases already in default are kept")
-    model_1_unfitted = _note("The first three-class model could not be fitted")
     model_2_unfitted = _note("The second could not be fitted")
     model_3_unfitted = _note("The third could not be fitted")
     more_doubts = _note("Further columns have doubts")

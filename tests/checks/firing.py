@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -637,7 +637,12 @@ def csv_of(*cells, header="score,default,x"):
     return "\n".join([header, *rows, ""]).encode()
 
 
-def read(content, development=None, **options):
+def read(content, development=None, *, of_development=False, **options):
+    """With `of_development`, the development file has the same content as the sample."""
+    if of_development:
+        development = content
+        if "date_order" in options:
+            options["development_date_order"] = options["date_order"]
     with TemporaryDirectory() as folder:
         (path := Path(folder, "sample")).write_bytes(content)
         if development:
@@ -647,11 +652,11 @@ def read(content, development=None, **options):
 
 
 def cells(*texts, **options):
-    return cache(lambda: read(csv_of(*texts), **options))
+    return file_of(csv_of(*texts), **options)
 
 
 def file_of(content, development=None, **options):
-    return cache(lambda: read(content, development, **options))
+    return cache(partial(read, content, development, **options))
 
 
 PLAIN = csv_of("Retail", "SME")
@@ -674,7 +679,7 @@ def code_for_a_column_that_has_gone():
 
 
 @cache
-def untidy_workbook():
+def untidy_workbook(**options):
     with xlsxwriter.Workbook(content := io.BytesIO()) as workbook:
         sheet = workbook.add_worksheet("Loans")
         sheet.write_row(0, 0, ["score", "default", "x", "region"])
@@ -684,37 +689,36 @@ def untidy_workbook():
         sheet.merge_range(1, 3, 40, 3, "North")
         sheet.set_row(5, options={"hidden": True})
         workbook.add_worksheet("Notes").write(0, 0, "Simulated")
-    return read(content.getvalue())
+    return read(content.getvalue(), **options)
 
 
 @cache
-def transport_file_padded_with_zeros():
+def transport_file_padded_with_zeros(**options):
     with TemporaryDirectory() as folder:
         path = Path(folder, "loans.xpt")
         pyreadstat.write_xport(loans(200)[["score", "default"]], path, file_format_version=5)
-        path.write_bytes(path.read_bytes() + bytes(160))
-        return shown("data", path, **SCORED)
+        return read(path.read_bytes() + bytes(160), segment=None, **options)
 
 
 @cache
-def folder_with_a_readme():
+def folder_with_a_readme(*, of_development=False):
     with TemporaryDirectory() as folder:
         loans().to_parquet(Path(folder, "loans.parquet"))
         Path(folder, "readme.txt").write_text("Simulated", encoding="utf-8")
-        return shown("data", folder, **SCORED)
+        return shown("data", folder, **SCORED, development=folder if of_development else None)
 
 
 @cache
-def file_from_the_group_command():
+def file_from_the_group_command(**options):
     with TemporaryDirectory() as folder:
         loans(200).to_parquet(path := Path(folder, "loans.parquet"))
         content, _ = group_parquet(path, Plan("default", ("score",)), Roles(bad=("1",)), "256MB")
-    return read(content, outcome="Defaults", obligors="Obligors", segment=None)
+    return read(content, outcome="Defaults", obligors="Obligors", segment=None, **options)
 
 
 @cache
-def code_among_the_weights():
-    return read(csv_of("1", "2", "999"), segment=None, weight="x", special=[999])
+def code_among_the_weights(**options):
+    return read(csv_of("1", "2", "999"), segment=None, weight="x", special=[999], **options)
 
 
 @cache

@@ -1,11 +1,16 @@
-"""Every declared check fires on some input, with the level and the slices that it should have."""
+"""Every declared check fires on some input, as it should, and stays quiet on a sound one."""
+
+from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from scorelab.checks.check import CHECKS, WORST_FIRST
 from scorelab.checks.declared import READERS_NOTES
 from scorelab.checks.findings import worst_first
-from tests.checks import firing
+from scorelab.errors import InputError
+from scorelab.report.catalogue import ANALYSES
+from tests.checks import firing, quiet
 from tests.checks.firing import NUMBERS, PLAIN, cells, csv_of, file_of
 
 # For each id: an input that takes the check to its worst, the level there, and then the slices.
@@ -145,8 +150,6 @@ FIRES = {
     "data.trailing_minus": (cells("6", "7-", "12"), "amber"),
     "data.uncalculated": (firing.untidy_workbook, "amber"),
     "data.unmatched_column": (firing.saved_match_for_a_column_that_has_gone, "note"),
-    "data.development_header": (file_of(PLAIN, b"Loans at development\n\n" + PLAIN), "note"),
-    "data.development_special_code": (file_of(csv_of(*NUMBERS), csv_of(*NUMBERS, "-999")), "amber"),
     # Discrimination
     "discrimination.gini": (firing.beaten_by_a_rival, "red"),
     "discrimination.c_index": (firing.amounts_ranked_backwards, "red"),
@@ -238,10 +241,68 @@ FIRES = {
     "losses.left_out": (firing.open_workouts, "note"),
     "losses.unweighted": (firing.open_workouts, "note"),
 }
-NEVER_FIRES = {
-    "data.no_data": "A sample with no row to describe refuses the whole review.",
-    "discrimination.no_concordance": "An amount that never varies refuses the whole review.",
-    "data.model_1_unfitted": "If the model with all predictors has no fit, the section has no result.",
+# These are noted of the joined files, or of settings that a development file is not read with.
+NEVER_OF_DEVELOPMENT = {
+    "absent_columns",
+    "absent_settings",
+    "appended",
+    "mixed_kinds",
+    "same_file",
+    "spared_code",
+    "unmatched_column",
+}
+for _kind in READERS_NOTES.keys() - NEVER_OF_DEVELOPMENT:
+    _findings_of, _level = FIRES[f"data.{_kind}"]
+    FIRES[f"data.development_{_kind}"] = partial(_findings_of, of_development=True), _level
+FIRES = dict(sorted(FIRES.items()))
+# No known input reaches these, since a sample that would is refused as a whole.
+SAFETY_NETS = {"data.no_data": "data", "discrimination.no_concordance": "concordance"}
+
+# Each sound input, with the faulty ones that it is the twin of. Those of the reader are plain text files.
+TWINS = {
+    quiet.book: """sound_book untidy_development untidy_extract only_bads_at_the_worst_score even_labels
+        doubtful_labels grade_without_a_count goods_with_a_pd_of_1 bads_with_a_pd_of_1
+        bads_with_a_pd_of_1_kept copies_of_development spike_in_the_score leaking_score
+        last_year_without_outcomes two_grades_in_a_month gaps_among_the_bads no_recent_defaults
+        defaults_after_the_as_of_date code_for_having_left grouped_by_an_engine beaten_by_a_rival
+        weak_last_year words_for_dates two_likely_outcomes decayed_since_development weak_segment
+        grades_as_the_score mispriced_year mispriced_grade mispriced_segment accepted_applicants
+        other_shape_than_at_development best_grade_jumps_to_the_worst""",
+    quiet.verdict: "two_scores_without_a_default unusable_columns development_without_the_segment",
+    quiet.monitoring: "one_year_and_the_outcome_not_named lowered_pd_without_outcomes",
+    quiet.gradings: "harmful_overrides agency_with_its_own_scale",
+    quiet.usual_shape: "extreme_shape",
+    quiet.amounts: "amounts_ranked_backwards negative_amounts five_high_losses",
+    quiet.losses: """minus_one_for_open_workouts one_realised_lgd open_workouts underestimated_pool
+        performing_loans_among_the_losses losses_with_a_minus_sign recoveries_for_estimates""",
+    quiet.class_models: "classes_with_a_useless_predictor",
+    quiet.straight_factors: "noise_and_a_leak codes_in_many_factors accepted_leak",
+    quiet.lasting_healing: """bent_factors healing_that_does_not_last development_without_factors
+        healing_of_a_straight_factor""",
+    quiet.fitted_model: """untidy_predictors healed_predictors separating_predictor eleven_predictors
+        predictor_that_flips""",
+    quiet.workbooks: "untidy_workbook",
+    quiet.list_of_defaults: "untidy_list_of_defaults untidy_master_scale late_register lifetime_flag",
+    quiet.history: "untidy_history",
+    quiet.panel: "written_off_in_arrears short_lived_loans",
+    quiet.vintages: "bad_young_cohort scored_this_month",
+    quiet.scorecard_on_other_rows: "scorecard_on_its_own_rows",
+}
+TWIN_OF = {getattr(firing, name): twin for twin, names in TWINS.items() for name in names.split()}
+# These speak on their twin too, so here is an input that gives them nothing to say.
+QUIET_ELSEWHERE = {
+    "data.checks": firing.untidy_extract,
+    "data.development_fit": quiet.straight_factors,
+    "discrimination.crossing": firing.sound_book,
+    "discrimination.cut_off": quiet.amounts,
+    "discrimination.external": quiet.book,
+    "discrimination.gain_held": quiet.straight_factors,
+    "discrimination.healings": quiet.straight_factors,
+    "discrimination.target": quiet.book,
+    "discrimination.trinormal": quiet.normal_classes,
+    "discrimination.woe_benchmark": quiet.straight_factors,
+    "stability.external": quiet.book,
+    "stability.overrides": quiet.book,
 }
 # The first to fit a model also waits for statsmodels to load.
 SLOW = {
@@ -251,6 +312,8 @@ SLOW = {
     firing.healed_predictors,
     firing.predictor_that_flips,
     firing.classes_with_a_useless_predictor,
+    quiet.class_models,
+    quiet.fitted_model,
 }
 
 
@@ -275,6 +338,43 @@ def test_every_check_reaches_its_declared_worst():
     assert {id: row[1] for id, row in FIRES.items()} == {id: CHECKS[id].at_worst for id in FIRES}
 
 
-def test_the_table_covers_every_check():
-    twins = {f"data.development_{kind}" for kind in READERS_NOTES}
-    assert CHECKS.keys() - FIRES.keys() - twins == NEVER_FIRES.keys()
+def twin_of(id):
+    faulty = FIRES[id][0]
+    faulty = getattr(faulty, "func", faulty)
+    if id.removeprefix("data.").removeprefix("development_") in READERS_NOTES:
+        return TWIN_OF.get(faulty, quiet.text_files)
+    return QUIET_ELSEWHERE.get(id) or TWIN_OF[faulty]
+
+
+# Where these have nothing to say, the check beside them gives the green.
+WITHOUT_A_GREEN = {"discrimination.weak_segments", "stability.weak_periods"}
+
+
+@pytest.mark.parametrize(
+    "id", [pytest.param(id, marks=[pytest.mark.slow] * (twin_of(id) in SLOW)) for id in FIRES]
+)
+def test_the_check_stays_quiet(id):
+    levels, worst = {found.level for found in twin_of(id)() if found.id == id}, FIRES[id][1]
+    assert levels.isdisjoint({"red", "amber", worst})
+    # A test that did not run would be quiet too.
+    if (worst == "red" or (worst == "amber" and CHECKS[id].scale)) and id not in WITHOUT_A_GREEN:
+        assert "green" in levels
+
+
+@pytest.mark.parametrize(("id", "section"), SAFETY_NETS.items())
+def test_a_section_that_fails_is_a_doubt(id, section, monkeypatch):
+    def fail(*_):
+        raise InputError("It cannot be worked out.")
+
+    def levels():
+        findings = firing.in_the_verdict(firing.workouts(), **firing.AMOUNT, **firing.LOSSES)
+        return [found.level for found in findings if found.id == id]
+
+    assert levels() == []
+    monkeypatch.setitem(ANALYSES, section, replace(ANALYSES[section], build=fail))
+    assert levels() == ["amber"]
+
+
+def test_the_tables_cover_every_check():
+    dead = {f"data.development_{kind}" for kind in NEVER_OF_DEVELOPMENT}
+    assert CHECKS.keys() - FIRES.keys() - SAFETY_NETS.keys() == dead

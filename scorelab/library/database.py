@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from threading import Lock
+from typing import Any
 
 import msgspec
 
@@ -54,6 +56,8 @@ CREATE TABLE attachments (
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT}
 """
+_COLUMNS = set(re.findall(r"(\w+) (INTEGER|TEXT|BLOB)", _SCHEMA))
+_NAMES, _TYPES = dict(_COLUMNS).keys(), {int: "INTEGER", str: "TEXT", bytes: "BLOB"}
 _DAMAGED = (
     "is damaged. It is left as it is: put a backup in its place, or name another (--library)."
 )
@@ -88,6 +92,14 @@ def _create_tables(connection: sqlite3.Connection) -> None:
         connection.execute(statement)
 
 
+def _checked_row(cursor: sqlite3.Cursor, row: tuple[Any, ...]) -> tuple[Any, ...]:
+    """SQLite lets any cell hold any type, so it does not notice damage of that kind."""
+    for (name, *_), value in zip(cursor.description, row, strict=True):
+        if value is not None and name in _NAMES and (name, _TYPES.get(type(value))) not in _COLUMNS:
+            raise sqlite3.DatabaseError(f"{name} holds a value of another type")
+    return row
+
+
 class Library:
     """Nothing is on disk until the first change. The journal is SQLite's default, which suits a share."""
 
@@ -103,6 +115,7 @@ class Library:
         try:
             connection = sqlite3.connect(self.path, self._patience, isolation_level=None)
             with closing(connection):  # which takes back what was not committed
+                connection.row_factory = _checked_row
                 for pragma in "foreign_keys = ON", "secure_delete = ON", "trusted_schema = OFF":
                     connection.execute(f"PRAGMA {pragma}")
                 yield connection

@@ -144,6 +144,7 @@ def another_program_s(path):
             "damaged",
         ),
         (lambda path: run_sql(path, "UPDATE reviews SET entry = '{'"), "is damaged"),
+        (lambda path: run_sql(path, "UPDATE reviews SET entry = 7"), "is damaged"),
         (lambda path: run_sql(path, "PRAGMA user_version = 2"), "has format 2.*Upgrade scorelab"),
         (another_program_s, "is no library"),
     ],

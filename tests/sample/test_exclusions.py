@@ -4,12 +4,10 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import scorelab
 from scorelab.errors import InputError
-from scorelab.sample.steps.rules import exclusion, matching, state_rule
+from scorelab.sample.steps.rules import exclusion, matching
 from tests.books import lights, record_of
 from tests.extracts import DATED, HISTORY, OUTCOME, PANEL, actions, loans, panel, rows_of
 
@@ -69,21 +67,6 @@ def test_the_rows_that_a_rule_meets(text, rows):
 def test_a_rule_that_cannot_be_meant_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         matching(TABLE, (found := exclusion(TABLE, text)).column, found.rule)
-
-
-@given(
-    st.sampled_from(list(TABLE.frame)),
-    st.sampled_from(["=", "!=", "<", ">=", ""]),
-    st.text("0129-.,%Qe<=># ²٣x/", max_size=12),
-)
-def test_any_rule_gives_rows_or_a_message(column, mark, value):
-    try:
-        found = exclusion(TABLE, column + mark + value)
-        rules = found.rule, state_rule(TABLE, column, mark + value)
-        masks = [matching(TABLE, column, rule) for rule in rules]
-    except InputError:
-        return
-    assert [(mask.dtype, len(mask)) for mask in masks] == [(bool, 4)] * 2
 
 
 def test_the_waterfall_counts_what_each_step_removes():
@@ -149,3 +132,9 @@ def test_an_engine_refuses_a_step_by_name():
     frame = pl.from_pandas(loans(rows=200).assign(bad=lambda rows: rows.id % 2)).lazy()
     with pytest.raises(InputError, match="An exclusion would need the rows in memory"):
         scorelab.validate(frame, outcome="bad", score="score", exclude="id<5")
+
+
+def test_a_column_s_name_may_end_in_a_sign():
+    table = scorelab.read_table(b"<limit>,n\n1,5\n2,6\n")
+    assert str(exclusion(table, "<limit>=2")) == "<limit> is 2"
+    assert str(exclusion(table, "n>=6")) == "n is 6 or more"

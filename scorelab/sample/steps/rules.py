@@ -90,7 +90,8 @@ def state_rule(table: Table, column: str, text: str) -> Rule:
 
 def exclusion(table: Table, text: str) -> Exclusion:
     """A column's name may hold an operator's sign, so the longest name that fits is meant."""
-    marks, first_error = list(_OPERATOR.finditer(text)), None
+    marks = [mark for at in range(len(text)) if (mark := _OPERATOR.match(text, at))]
+    first_error = None
     for mark in reversed(marks):
         try:
             column = find_column(table, text[: mark.start()].strip())

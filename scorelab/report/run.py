@@ -108,7 +108,7 @@ class Run:
         # Of a judging section that the verdict could not build, the summary says why.
         if "concordance" not in built and not has_nothing_to_show("concordance", self.book):
             built["concordance"] = section_of("concordance", self.book, self.view)
-        if self.book.spec.scorecard and self.book.spec.scorecard.terms:
+        if self.book.spec.scorecard:
             built["scorecard"] = section_of("scorecard", self.book, self.view)
         return [summary_section(self.story), *(built[name] for name in ANALYSES if name in built)]
 

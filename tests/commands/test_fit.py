@@ -214,3 +214,10 @@ def test_new_gaps_in_a_category_are_named(saved):
     now = book(1).assign(job=lambda rows: rows.job.where(rows.index % 2 == 0))
     notes = scorelab.validate(now, outcome="bad", score="score", scorecard=saved).notes
     assert '"job" is blank in 50%' in " ".join(notes)
+
+
+def test_a_card_without_a_factor_is_refused():
+    frame = book()
+    card = scorelab.Scorecard().fit(frame[["noise"]], frame.bad)
+    with pytest.raises(scorelab.InputError, match="has no factor"):
+        scorelab.validate(frame, outcome="bad", score="score", scorecard=card)

@@ -112,8 +112,6 @@ def _shift_grid(card: Card, found: _Scored, spec: Spec) -> Grid:
 def saved_card_section(sample: Sample, spec: Spec) -> Section:
     if (card := spec.scorecard) is None:
         raise InputError("Load a saved scorecard to score this sample with it.")
-    if not card.terms:
-        raise InputError("The saved scorecard has no factor.")
     found = _scored(sample, card)
     shift, most = found.shifts.sum(), int(np.abs(found.shifts).argmax())
     then = card.base_points + usual_points(card).sum()

@@ -51,7 +51,9 @@ def with_card(table: Table, card: Card) -> tuple[Table, str]:
     """With the column's name."""
     if table.layout:
         raise InputError("A scorecard needs the rows (--scorecard), but this sample is grouped.")
-    if all(column.isna().all() for column in card_columns(table, card).values()) and card.terms:
+    if not card.terms:
+        raise InputError("The scorecard has no factor, so it would give every row the same points.")
+    if all(column.isna().all() for column in card_columns(table, card).values()):
         raise InputError(
             f"Every factor of the scorecard is blank, such as {quoted(card.names[0])}."
         )

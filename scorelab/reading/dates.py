@@ -148,7 +148,7 @@ def dates_from_numbers(values: Array, column: str, *, sas_days: bool = False) ->
         "or Excel day numbers."
     )
     if not len(distinct):
-        raise InputError(refusal)
+        raise InputError(f"{quoted(column)} must hold dates, but holds nothing.")
     refusal += f" They run from {distinct.min():.15g} to {distinct.max():.15g}."
     if _SAS_DAYS[0] <= np.median(distinct) < _SAS_DAYS[1]:
         raise mendable(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -45,8 +46,8 @@ def _differ_in_unit(*columns: pd.Series) -> bool:
     """As fractions do from per cent."""
     if any(column.dtype.kind != "f" for column in columns):
         return False
-    first, second = (column[column > 0].median() for column in columns)
-    return bool(max(first / second, second / first) >= _ANOTHER_UNIT)
+    first, second = (column[column.between(0, math.inf, "neither")].median() for column in columns)
+    return bool(first / _ANOTHER_UNIT >= second or second / _ANOTHER_UNIT >= first)
 
 
 def _with_one_more(table: Table, more: Table) -> Table:

@@ -66,6 +66,10 @@ class Labels:
         """The wanted labels as the file spells them. Each must be there."""
         spelling = {label_key(name): name for name in self.names}
         for label in (wanted := list(wanted)):
+            if not spelling:
+                raise InputError(
+                    f"{quoted(self.column)} is blank throughout, so it has no label {quoted(label)}."
+                )
             if self.key(label) not in spelling:
                 raise InputError(
                     f"{quoted(self.column)} has no label {quoted(label)}. "

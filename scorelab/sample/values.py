@@ -42,7 +42,7 @@ def dates_of(table: Table, name: str) -> tuple[Array, str | None]:
             ("dates", name),
             lambda: dates_from_numbers(column.to_numpy(), name, sas_days=table.detected.sas_days),
         )
-    found = listed(labels_of(table, name).names, 3)
+    found = listed(labels_of(table, name).names, 3) or "nothing"
     raise InputError(f"{quoted(name)} must hold dates, such as 2015-12-31, but holds {found}.")
 
 

@@ -216,7 +216,8 @@ def test_a_review_file_whose_code_names_an_absent_column_is_restored_with_a_note
     )
     record = command("review", frame, "--settings", saved, "--json").json
     assert "A reading option was not applied" in " ".join(record["notes"])
-    assert command("review", frame, "--special", "age=999").status == 2
+    run = command("review", frame, "--special", "age=999")
+    assert run.status == 2 and 'No column is named "age"' in run.err
 
 
 @pytest.mark.parametrize(

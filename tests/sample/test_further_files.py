@@ -1,5 +1,7 @@
 """A list of defaults, a master scale and appended files."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -261,3 +263,36 @@ def test_a_file_of_another_layout_or_the_same_file_again_is_refused(tmp_path):
     ):
         with pytest.raises(InputError, match=f"Appended file: .*{words}"):
             scorelab.validate(path, **DATED, append=more)
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        ({"grade": "B"}, '"B" more than once'),
+        ({"pd": 0.9}, "from the lowest PD to the highest"),
+        ({"pd": -0.01}, "below 0"),
+        ({"low": 600}, "overlap"),
+    ],
+)
+def test_a_scale_that_was_edited_in_a_review_file_is_checked_too(tmp_path, edit, words):
+    frame, path = loans(rows=500), tmp_path / "review.json"
+    scorelab.validate(frame, **DATED, master_scale=SCALE, save_settings=path)
+    record = json.loads(path.read_text(encoding="utf-8"))
+    record["settings"]["recipe"]["master_scale"]["bands"][0] |= edit
+    path.write_text(json.dumps(record), encoding="utf-8")
+    with pytest.raises(InputError, match=f"Master scale: .*{words}"):
+        scorelab.validate(frame, settings=path)
+
+
+@pytest.mark.parametrize("gap", [None, float("nan")])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"date": "blank"},
+        {"grade": "blank", "master_scale": SCALE},
+        {"split": "blank", "development_label": "old"},
+    ],
+)
+def test_a_blank_column_is_called_blank(options, gap):
+    with pytest.raises(InputError, match=r'"blank" (is blank throughout|.* holds nothing)'):
+        scorelab.validate(loans(rows=500).assign(blank=gap), **DATED | options)

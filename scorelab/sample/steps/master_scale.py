@@ -9,6 +9,7 @@ import pandas as pd
 
 from scorelab.errors import InputError, Remedy, counted, listed, quoted
 from scorelab.reading import vocabulary as words
+from scorelab.reading.further_files import SCALE, about
 from scorelab.reading.grades import NOT_RATED, grade_keys, rating_order
 from scorelab.reading.numbers import number_text
 from scorelab.reading.stack import with_built_columns
@@ -18,7 +19,7 @@ from scorelab.sample.guesses.columns import suggest_roles
 from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import DIVISORS, UNIT_WORDS
 from scorelab.sample.steps.making import Making
-from scorelab.sample.steps.scale_file import in_score_order
+from scorelab.sample.steps.scale_file import check_scale, in_score_order
 from scorelab.sample.values import numbers_of
 from scorelab.spec.recipe import MasterScale
 from scorelab.spec.roles import Score
@@ -44,6 +45,8 @@ def _by_grades(
     table: Table, column: str, scale: MasterScale, making: Making
 ) -> tuple[Table, Array]:
     labels, of_labels = labels_of(table, column), _places_of_labels(table, column, scale)
+    if not labels.real_names:
+        raise InputError(f"{quoted(column)} is blank throughout, so the master scale gives no PD.")
     if not (of_labels >= 0).any():
         raise InputError(
             f"The master scale has none of the grades in {quoted(column)}: {listed(labels.real_names)}. "
@@ -159,6 +162,8 @@ def _compare_pds(table: Table, name: str, of_scale: Array, making: Making) -> No
 
 
 def with_scale(table: Table, scale: MasterScale, making: Making) -> Table:
+    with about(SCALE):
+        check_scale(scale)
     roles = making.roles
     score = next((each.column for each in roles.scores), None)
     graded = roles.grade or (making.definition.status if not score else None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from itertools import pairwise
 from re import Pattern
 
@@ -82,7 +83,15 @@ def _unit(table: Table, name: str, pds: Array) -> PdUnit:
     return "fraction" if pds.max() <= 1 else "percent" if pds.max() <= 100 else "bp"
 
 
-def _check_bounds(bands: list[Band]) -> None:
+def check_scale(scale: MasterScale) -> None:
+    """A review file holds a scale too, and may have been edited."""
+    bands, pds = scale.bands, [band.pd for band in scale.bands]
+    if twice := [grade for grade, times in Counter(b.grade for b in bands).items() if times > 1]:
+        raise InputError(f"it has {listed(twice)} more than once.")
+    if not all(0 <= pd <= DIVISORS[scale.unit] for pd in pds):
+        raise InputError("it holds a PD below 0 or above 100%.")
+    if pds != sorted(pds):
+        raise InputError("its grades must run from the lowest PD to the highest.")
     if turned := [
         b.grade for b in bands if b.low is not None and b.high is not None and b.low > b.high
     ]:
@@ -95,7 +104,7 @@ def _check_bounds(bands: list[Band]) -> None:
             )
 
 
-def in_score_order(bands: list[Band] | tuple[Band, ...]) -> list[Band]:
+def in_score_order(bands: tuple[Band, ...]) -> list[Band]:
     """Those that have a bound. A grade for defaults has none."""
 
     def ends(band: Band) -> tuple[float, float]:
@@ -129,12 +138,6 @@ def _scale(table: Table) -> MasterScale:
         raise InputError(f"{quoted(pd_name)} has no number for {listed(without)}.")
     if len(rows := rows[~np.isnan(pds[rows])]) < 2:
         raise InputError("it needs at least two grades.")
-    distinct, times = np.unique(names[rows].astype(str), return_counts=True)
-    if (times > 1).any():
-        raise InputError(f"it has {listed(distinct[times > 1])} more than once.")
-    unit = _unit(table, pd_name, pds[rows])
-    if ((pds[rows] < 0) | (pds[rows] > DIVISORS[unit])).any():
-        raise InputError(f"{quoted(pd_name)} holds a PD below 0 or above 100%.")
 
     def bound(value: float) -> float | None:
         return float(value) if math.isfinite(value) else None
@@ -145,8 +148,8 @@ def _scale(table: Table) -> MasterScale:
         Band(str(names[at]), float(pds[at]), bound(lows[at]), bound(highs[at]))
         for at in rows[np.argsort(pds[rows], kind="stable")]
     ]
-    _check_bounds(bands)
-    return MasterScale(table.name, tuple(bands), unit)
+    check_scale(scale := MasterScale(table.name, tuple(bands), _unit(table, pd_name, pds[rows])))
+    return scale
 
 
 def read_scale(read: Reader) -> MasterScale:

@@ -52,9 +52,12 @@ def test_the_inputs_that_moved_with_the_score_are_named():
     assert "balance" not in str(problems(record))
 
 
-@pytest.mark.parametrize("options", [{"input": "nowhere"}, {"input": "ead", "no_inputs": True}])
-def test_inputs_that_cannot_be_meant_are_refused(options):
-    with pytest.raises(InputError):
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({"input": "nowhere"}, 'named "nowhere"'), ({"input": "ead", "no_inputs": True}, "no_inputs")],
+)
+def test_inputs_that_cannot_be_meant_are_refused(options, words):
+    with pytest.raises(InputError, match=words):
         compared(extract(), **options)
 
 

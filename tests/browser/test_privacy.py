@@ -11,9 +11,11 @@ from sklearn.metrics import roc_auc_score
 from scorelab.report.review_file import save_review
 from scorelab.ui.files import File
 from scorelab.ui.opening import open_sample
+from scorelab.ui.saving import save
 from scorelab.ui.workspace import Workspace
 from tests.browser.harness import PAGES, User
-from tests.processes import server
+from tests.hostile import hostile_review
+from tests.processes import SCORELAB, running, server
 from tests.samples import HOSTILE, hostile_book, simulated
 
 
@@ -123,6 +125,37 @@ def test_users_text_stays_text_on_every_page_and_no_request_leaves(user, tmp_pat
         user.main.locator(".ytick").all_text_contents()
     )
     assert not [url for url in requests if ":9/" in url]
+
+
+def test_users_text_stays_text_in_a_recipe_a_scorecard_and_a_library(browser, library):
+    workspace = hostile_review(library)
+    workspace.keeps_sample = True
+    workspace.change("pack.conclusion", "Carried on")
+    save(workspace)
+    with running(*SCORELAB, "--library", library.path) as started:
+        user = User(browser, started.address)
+        user.page.route(
+            lambda url: not url.startswith(started.address), lambda route: route.abort()
+        )
+        user.page.on("dialog", lambda dialog: user.hosts.add("a script ran"))
+
+        def is_text_in_each_tab():
+            assert user.page.evaluate(MARKUP) == []
+            for tab in reversed(user.main.get_by_role("tab").all()):
+                if tab.is_visible():
+                    tab.click()
+                    assert user.settle().page.evaluate(MARKUP) == []
+
+        user.enter(started.link).reads("1 model")
+        is_text_in_each_tab()
+        user.click("Carry on").visit("Data").click_text("Build the sample from a raw extract")
+        user.reads("Left out:", HOSTILE[1])
+        for title in "Data", "Vintages", "Migration", "Saved scorecard", "Summary":
+            user.visit(title)
+            is_text_in_each_tab()
+        user.visit("Models").choose_like("Open a model", "example.invalid").reads("Filed reviews")
+        is_text_in_each_tab()
+    assert user.hosts - {None} == {"127.0.0.1"}
 
 
 MARKUP = """[...document.querySelectorAll('[data-testid=stApp] :is(a, img, em, .katex)')]

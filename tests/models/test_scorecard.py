@@ -6,8 +6,6 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
@@ -18,6 +16,7 @@ import scorelab
 from scorelab import InputError, Scorecard
 from scorelab.spec.card import Scale
 from tests.cards import applicants, strangers
+from tests.fuzzing import changed, fuzz
 from tests.samples import ROOT, reference
 
 FRAME, BAD, _ = applicants()
@@ -205,24 +204,12 @@ def test_a_mistake_is_named(card, act, words):
         act(card)
 
 
-ODD = st.sampled_from([None, "x", -1, 1e308, [], {}, True, [1, 1], [[1]]])
+def test_a_damaged_card_scores_or_says_so(card):
+    def attempt(data):
+        loaded = Scorecard.from_json(changed(data, json.loads(card.to_json())))
+        assert np.isfinite(loaded.points(strangers())).all()
 
-
-@given(data=st.data(), value=ODD)
-def test_a_damaged_card_scores_or_says_so(card, data, value):
-    place = record = json.loads(card.to_json())
-    while True:
-        key = data.draw(
-            st.sampled_from(list(place) if isinstance(place, dict) else range(len(place)))
-        )
-        if not (isinstance(place[key], dict | list) and place[key]) or data.draw(st.booleans()):
-            break
-        place = place[key]
-    place[key] = value
-    try:
-        assert np.isfinite(Scorecard.from_json(json.dumps(record)).points(strangers())).all()
-    except InputError as error:
-        assert str(error)
+    fuzz(attempt, 60)
 
 
 @pytest.mark.slow

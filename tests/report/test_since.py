@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
 from hypothesis import strategies as st
 
 import scorelab
@@ -25,6 +24,7 @@ from scorelab.spec.sign_off import Judgement, Recommendation, SignOff
 from scorelab.ui.files import File
 from scorelab.ui.opening import open_demo, open_earlier
 from scorelab.ui.workspace import Workspace
+from tests.fuzzing import fuzz
 from tests.samples import GRADE_TABLE, GROUPED, ROOT, simulated
 from tests.workspaces import REASON, judged, replayed, workspace_of
 
@@ -136,23 +136,24 @@ ODD = st.sampled_from(
 
 
 @pytest.mark.slow
-@given(data=st.data(), odd=ODD)
-def test_a_damaged_result_is_compared_or_refused(data, odd):
-    record = json.loads((ROOT / "tests/stored/result-1-judged.json").read_text(encoding="utf-8"))
-    *within, last = data.draw(
-        st.sampled_from([path for path in paths(record) if 0 < len(path) < 4])
-    )
-    place = record
-    for key in within:
-        place = place[key]
-    place[last] = odd
-    try:
+def test_a_damaged_result_is_compared_or_refused():
+    def attempt(data):
+        record = json.loads(
+            (ROOT / "tests/stored/result-1-judged.json").read_text(encoding="utf-8")
+        )
+        *within, last = data.draw(
+            st.sampled_from([path for path in paths(record) if 0 < len(path) < 4])
+        )
+        place = record
+        for key in within:
+            place = place[key]
+        place[last] = data.draw(ODD)
         earlier = load_result(json.dumps(record).encode())
-    except InputError as error:
-        assert 20 < len(str(error)) < 1300
-        return
-    (workspace := workspace_of()).earlier = "last.json", earlier
-    assert all(grid.texts() for grid in decision_grids(workspace.run().story))
+        (workspace := workspace_of()).earlier = "last.json", earlier
+        grids = list(decision_grids(workspace.run().story))
+        assert grids and all(grid.texts() for grid in grids)
+
+    fuzz(attempt, 60)
 
 
 def by_segment(**times):

@@ -121,11 +121,11 @@ def development_mark(table: Table) -> str | None:
 
 def with_built_columns(table: Table, columns: dict[str, Any]) -> Table:
     """They replace any of their names, and stand before the development file's mark."""
-    frame, mark = table.frame.copy(deep=False), development_mark(table)
-    for name, values in columns.items():
-        frame[name] = values
-    if mark:
-        frame[mark] = frame.pop(mark)
+    # A new frame, since pandas warns of each column that is inserted among a hundred others.
+    every = dict(table.frame.items()) | dict(pd.DataFrame(columns, table.frame.index).items())
+    if mark := development_mark(table):
+        every[mark] = every.pop(mark)
+    frame = pd.DataFrame(every, copy=False)
     special, words, unsettled = (
         {name: each for name, each in by_name.items() if name not in columns}
         for by_name in (table.special, table.words, table.unsettled)

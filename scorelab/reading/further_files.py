@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from re import Pattern
 
 import pandas as pd
 
@@ -108,7 +107,7 @@ def with_appended(table: Table, readers: Sequence[Reader], options: ReadOptions)
     return table
 
 
-def sheets_of(read: Callable[[ReadOptions], Table], named: Pattern[str]) -> Iterator[Table]:
+def sheets_of(read: Callable[[ReadOptions], Table], named: vocabulary.Words) -> Iterator[Table]:
     """A workbook's sheets, those with such a name first. Any other file is one table."""
     first = read(ReadOptions())
     names = sorted(first.sheets, key=lambda name: not named.search(vocabulary.as_words(name)))

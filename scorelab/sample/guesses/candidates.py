@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
 from scorelab.errors import InputError
@@ -40,7 +39,7 @@ class Columns:
         labels = labels_of(self.table, name)
         return 0 < len(named_bad(labels, labels.real_names)) < len(labels.real_names)
 
-    def named(self, pattern: re.Pattern[str], among: Iterable[str] | None = None) -> list[str]:
+    def named(self, pattern: words.Words, among: Iterable[str] | None = None) -> list[str]:
         among = self.names if among is None else among
         return [name for name in among if pattern.search(words.as_words(name))]
 

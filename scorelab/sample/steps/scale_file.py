@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
-from re import Pattern
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from scorelab.spec.recipe import Band, MasterScale
 from scorelab.stats.inputs import Array
 
 
-def _named(names: list[str], pattern: Pattern[str]) -> list[str]:
+def _named(names: list[str], pattern: words.Words) -> list[str]:
     return [name for name in names if pattern.search(words.as_words(name))]
 
 

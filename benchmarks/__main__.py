@@ -30,6 +30,7 @@ BENCHMARKS = {
         *(
             whole_review.small,
             whole_review.large,
+            whole_review.as_html,
             whole_review.raw_extract,
             whole_review.first_visits,
             kept_work.library,

@@ -6,6 +6,7 @@ import json
 import shlex
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow.csv
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Playwright, expect, sync_playwright
 
 import scorelab
 from benchmarks.measure import (
@@ -40,7 +41,7 @@ from scorelab.ui.files import File
 from scorelab.ui.opening import open_demo, open_sample
 from scorelab.ui.workspace import Workspace
 from tests.browser.harness import User, launch
-from tests.processes import server
+from tests.processes import running
 
 
 def _book(folder: Path, rows: int, ratios: int) -> Path:
@@ -92,42 +93,61 @@ def reading() -> Iterator[Line]:
         yield _reading("Its first 5 columns alone", _book(folder, MILLION, 0), None)
 
 
+def _to_roc(user: User) -> float:
+    start = time.perf_counter()
+    menu = user.page.get_by_test_id("stSidebarNav")
+    menu.get_by_role("link", name="ROC and shape", exact=True).click()
+    user.page.wait_for_function(
+        "title => [...document.querySelectorAll('.ytitle')].some(each => each.textContent == title)",
+        arg="Share of bads rejected",
+    )
+    return time.perf_counter() - start
+
+
+def _upload_to_roc(user: User, path: Path) -> float:
+    start = time.perf_counter()
+    user.page.locator("input[type=file]").first.set_input_files(path)
+    user.page.wait_for_function("document.body.innerText.includes('rows are used')", polling=50)
+    _to_roc(user)
+    return time.perf_counter() - start
+
+
+@contextmanager
+def _new_user(playwright: Playwright) -> Iterator[User]:
+    """At a new server, with its library open, and with nothing in the browser's cache."""
+    with running() as started, launch(playwright) as chromium:
+        yield User(chromium, started.address).enter(started.link)
+
+
 def browser() -> Iterator[Line]:
-    with scratch() as folder, sync_playwright() as playwright, server() as address:
-        path, user = _book(folder, MILLION, 15), User(launch(playwright), address).open()
-        menu = user.page.get_by_test_id("stSidebarNav")
+    with scratch() as folder, sync_playwright() as playwright:
+        path, uploads, reads = _book(folder, MILLION, 15), [], []
+        for _ in range(3):
+            with _new_user(playwright) as user:
+                uploads.append(_upload_to_roc(user, path))
+            reads += race(lambda: pd.read_csv(path), rounds=2)[0]
+        work = "The 20-column CSV in the browser, from upload to ROC"
+        yield within(work, min(uploads), "`read_csv`", min(reads), 6)
+        with _new_user(playwright) as user:
+            _upload_to_roc(user, path)
+            yield from _later_steps(user)
 
-        def go_to(title: str, chart: str) -> float:
-            start = time.perf_counter()
-            menu.get_by_role("link", name=title, exact=True).click()
-            drawn = (
-                "title => [...document.querySelectorAll('.ytitle')].some(each "
-                "=> each.textContent == title)"
-            )
-            user.page.wait_for_function(drawn, arg=chart)
-            return time.perf_counter() - start
 
+def _later_steps(user: User) -> Iterator[Line]:
+    user.visit("Cut-offs")
+    moves, returns = [], []
+    for percent in range(11, 16):
+        user.settle()
         start = time.perf_counter()
-        user.page.locator("input[type=file]").first.set_input_files(path)
-        user.page.wait_for_function("document.body.innerText.includes('rows are used')", polling=50)
-        go_to("ROC and shape", "Share of bads rejected")
-        yield under(
-            "The 20-column CSV in the browser, from upload to ROC", time.perf_counter() - start, 5
-        )
+        user.main.get_by_role("slider", name="Rejection rate").press("ArrowRight")
+        user.page.wait_for_function(f"document.body.innerText.includes('riskiest {percent}%')")
+        moves.append(time.perf_counter() - start)
+    for _ in range(5):
         user.visit("Cut-offs")
-        moves, returns = [], []
-        for percent in range(11, 16):
-            user.settle()
-            start = time.perf_counter()
-            user.main.get_by_role("slider", name="Rejection rate").press("ArrowRight")
-            user.page.wait_for_function(f"document.body.innerText.includes('riskiest {percent}%')")
-            moves.append(time.perf_counter() - start)
-        for _ in range(5):
-            user.visit("Cut-offs")
-            returns.append(go_to("ROC and shape", "Share of bads rejected"))
-        expect(user.figure("Gini")).to_contain_text("60.")
-        yield under("A moved slider there, median of 5", float(np.median(moves)), 0.5)
-        yield under("A page seen before, median of 5", float(np.median(returns)), 0.5)
+        returns.append(_to_roc(user))
+    expect(user.figure("Gini")).to_contain_text("60.")
+    yield under("A moved slider there, median of 5", float(np.median(moves)), 0.5)
+    yield under("A page seen before, median of 5", float(np.median(returns)), 0.5)
 
 
 def scaling() -> Iterator[Line]:

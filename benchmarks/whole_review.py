@@ -1,8 +1,10 @@
-"""What a user waits for: the whole review, with every back-test switched on."""
+"""What a user waits for: the whole review, with every back-test and every step that suits the file."""
 
 from __future__ import annotations
 
 import compileall
+import json
+import os
 import shlex
 import subprocess
 import sys
@@ -19,7 +21,7 @@ from scipy.special import expit, logit
 from threadpoolctl import threadpool_limits
 
 import scorelab
-from benchmarks.measure import BAD_RATE, MILLION, Line, race, scored, scratch, within
+from benchmarks.measure import BAD_RATE, MILLION, Line, agree, faster, race, scored, scratch, within
 from scorelab.api.inputs import load
 from scorelab.api.options import given_options, options_for
 from scorelab.charts.plotly_figure import figure
@@ -37,12 +39,22 @@ ROLES = shlex.split(
     "--model-grade model_grade --segment segment --date date --split sample --exposure exposure "
     "--lgd-estimate lgd_estimate --lgd-realised lgd_realised"
 )
+_SMALLEST_EXPOSURE = 5000  # 0.6% of the rows have less
+# The as-of date leaves no outcome unfinished, so that it takes no work away.
+SETTINGS = [
+    *shlex.split("--purpose capital --as-of 2025-12-31 --input"),
+    *(f"ratio {number}" for number in range(7)),
+    *("--exclude", f"exposure<{_SMALLEST_EXPOSURE} # Immaterial"),
+]
+WITH_ID = shlex.split("--id obligor_id --drop-duplicates")
 HISTORY = shlex.split(
     "--id obligor_id --date date --status dpd --default-when >=90 --snapshots month --score score "
     "--higher-is safer --pd pd --grade grade --segment segment --exposure exposure"
 )
 _GRADES = np.array(["CC", "CCC", "B", "BB", "BBB", "A", "AA"])
 _FLOORS, _YEARS = [-2, -1.3, -0.7, 0, 0.6, 1.3], 5
+_GRADE_PDS = [0.32, 0.15, 0.075, 0.037, 0.018, 0.009, 0.003]
+_EVIDENTLY = Path(__file__).parents[1] / ".venv-evidently"
 
 
 def book(folder: Path, rows: int) -> Path:
@@ -81,15 +93,26 @@ def book(folder: Path, rows: int) -> Path:
     return path
 
 
-def _process(*command: object) -> Callable[[], object]:
+def _flags(folder: Path) -> list[str]:
+    """All that a review of `book` is given, but for its ID."""
+    scale = pd.DataFrame({"grade": _GRADES, "pd": _GRADE_PDS})
+    scale[::-1].to_csv(path := folder / "scale.csv", index=False)
+    return [*ROLES, *SETTINGS, "--master-scale", str(path)]
+
+
+def _process(*command: object, **environment: str) -> Callable[[], bytes]:
     # As pip leaves a package, and has left the yardstick's, even where Python may write no bytecode.
     compileall.compile_dir(Path(scorelab.__file__).parent, quiet=1)
-    return lambda: subprocess.run(list(map(str, command)), capture_output=True, check=True)
+    return lambda: (
+        subprocess.run(
+            list(map(str, command)), env=os.environ | environment, capture_output=True, check=True
+        ).stdout
+    )
 
 
 def small() -> Iterator[Line]:
     with scratch() as folder:
-        review = *SCORELAB, "review", book(folder, 2000), *ROLES, "--id", "obligor_id"
+        review = *SCORELAB, "review", book(folder, 2000), *_flags(folder), *WITH_ID
         (imports, plain, with_pdf), _ = race(
             _process(sys.executable, "-c", "import pandas, scipy.special"),
             _process(*review),
@@ -97,24 +120,51 @@ def small() -> Iterator[Line]:
         )
     yardstick = "importing pandas and scipy.special"
     yield within("`scorelab review`, 2,000 rows, whole process", plain, yardstick, imports, 2)
-    yield within("The same with its PDF", with_pdf, "those imports", imports, 6)
+    yield within("The same with its PDF", with_pdf, "those imports", imports, 4)
 
 
 def large() -> Iterator[Line]:
     with scratch() as folder:
         path = book(folder, MILLION)
-        (bare, plain, with_id, screen), _ = race(
+        review = *SCORELAB, "review", path, *_flags(folder)
+        (bare, whole, without_id, screen), _ = race(
             _process(sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})"),
-            _process(*SCORELAB, "review", path, *ROLES, "--no-id"),
-            _process(*SCORELAB, "review", path, *ROLES, "--id", "obligor_id"),
+            _process(*review, *WITH_ID),
+            _process(*review, "--no-id"),
             _process(*SCORELAB, "screen", path, "--outcome", "default", "--no-id"),
             rounds=5,
         )
     yield within(
-        "`scorelab review`, 1M rows, 20 columns", plain, "a `pandas.read_csv` process", bare, 3.5
+        "`scorelab review`, 1M rows, 20 columns", whole, "a `pandas.read_csv` process", bare, 2.5
     )
-    yield within("The same with an ID, 100,000 obligors", with_id, "without one", plain, 1.5)
+    yield within("That review, with its 100,000 obligors", whole, "with no ID", without_id, 1.5)
     yield within("`scorelab screen`, 1M rows, 20 columns", screen, "that process", bare, 4)
+
+
+def _evidently_python() -> Path:
+    """Evidently needs pandas 2, so it has an environment of its own, which is kept for the next run."""
+    python = _EVIDENTLY / "bin" / "python"
+    if not python.exists():
+        _process(sys.executable, "-m", "venv", _EVIDENTLY)()
+    _process(python, "-m", "pip", "install", "evidently==0.7.23", "pandas<3")()
+    return python
+
+
+def as_html() -> Iterator[Line]:
+    peer = _evidently_python(), "-P", Path(__file__).with_name("evidently_report.py")
+    no_telemetry = {"DO_NOT_TRACK": "1", "EVIDENTLY_DISABLE_TELEMETRY": "1"}
+    with scratch() as folder:
+        path = book(folder, MILLION)
+        review = *SCORELAB, "review", path, *_flags(folder), *WITH_ID
+        (mine, theirs), (record, auc) = race(
+            _process(*review, "--json", "--out", folder / "mine.html"),
+            _process(*peer, path, _SMALLEST_EXPOSURE, folder / "theirs.html", **no_telemetry),
+            rounds=3,
+        )
+    # Evidently ranks by the PD, which is the score rounded.
+    agree(json.loads(record)["scores"][0]["auc"], float(auc), 1e-5)
+    yardstick = "Evidently's drift and classification report"
+    yield faster("`scorelab review` of 1M rows as HTML", mine, yardstick, theirs, 10)
 
 
 def monthly_history(folder: Path, rows: int, ratios: int = 0, months: int = 40) -> Path:
@@ -172,7 +222,7 @@ def first_visits() -> Iterator[Line]:
     with scratch() as folder:
         path = book(folder, MILLION)
         found, _ = load(
-            "review", path, given_options("review", _keywords([*ROLES, "--id", "obligor_id"]))
+            "review", path, given_options("review", _keywords([*_flags(folder), *WITH_ID]))
         )
         names = [name for name in available_sections(found.spec) if name != "model_selection"]
         visits = (partial(_first_visit, found, name) for name in [*names, "summary"])

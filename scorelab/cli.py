@@ -12,6 +12,7 @@ from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from scorelab.commands.arguments import COMMANDS, command_parser, dashboard_parser
+from scorelab.commands.memory import reuse_freed_memory
 from scorelab.commands.terminal import say
 from scorelab.errors import InputError
 
@@ -34,6 +35,7 @@ def _analysed(command: str, options: Namespace) -> int:
 def _run(arguments: list[str]) -> int:
     # The work is shared out by task, so BLAS's own threads would only wait, busily.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    reuse_freed_memory()
     if arguments and arguments[0] in COMMANDS:
         options = command_parser(arguments[0]).parse_args(arguments[1:])
         if arguments[0] == "group":

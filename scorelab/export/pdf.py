@@ -6,11 +6,11 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.resources import files
+from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import typst
 
 from scorelab.charts.drawing_processes import pictures
@@ -147,6 +147,13 @@ def _chapter(chapter: Chapter) -> dict[str, Any]:
     }
 
 
+def _matplotlib_fonts() -> Path:
+    """Found without loading it, which only the processes that draw have to do."""
+    spec = find_spec("matplotlib")
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
+
+
 def _compiled(
     choice: SignOff, cover: Sequence[str], chapters: Sequence[Chapter], **review: Any
 ) -> bytes:
@@ -161,7 +168,7 @@ def _compiled(
     return compile_pack(
         (files("scorelab.export") / "pack.typ").read_bytes(),
         # DejaVu Sans has Greek and Cyrillic; the system's fonts fill in any other script.
-        font_paths=[str(Path(matplotlib.get_data_path(), "fonts", "ttf"))],
+        font_paths=[str(_matplotlib_fonts())],
         sys_inputs={"pack": json.dumps(content | {"lights": LIGHTS, "cover": cover})},
     )
 

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from scorelab.cores import CORES, on_all_cores
@@ -46,10 +47,16 @@ def _drawn_here(orders: Sequence[Order]) -> list[bytes]:
     return [picture(*order) for order in orders]
 
 
+def _without_notes(plot: Plot) -> Plot:
+    """A picture has no hover text, and what words that text would have a helper load scipy."""
+    return replace(plot, series=[replace(series, notes=()) for series in plot.series])
+
+
 def _drawn_by(helper: subprocess.Popen[bytes], orders: Sequence[Order]) -> list[bytes]:
     """Whatever stops a helper, its charts are drawn here, where an error can be seen."""
     with suppress(Exception):
-        return pickle.loads(helper.communicate(pickle.dumps(orders))[0])
+        sent = pickle.dumps([(_without_notes(plot), *rest) for plot, *rest in orders])
+        return pickle.loads(helper.communicate(sent)[0])
     return _drawn_here(orders)
 
 

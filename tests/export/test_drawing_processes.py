@@ -67,3 +67,15 @@ def test_the_surfaces_titles_stay_inside_the_picture(inches, points):
     drawn = picture(section_of("surface", book).chart, "png", inches, points)
     inked = (imread(io.BytesIO(drawn))[:, :, :3] < 0.9).any(axis=2)
     assert inked.any() and not np.r_[inked[0], inked[-1], inked[:, 0], inked[:, -1]].any()
+
+
+@pytest.mark.slow
+def test_a_helper_needs_no_scipy(orders, expected, monkeypatch):
+    script = (
+        "import runpy, sys; sys.modules['scipy'] = None; "
+        f"runpy.run_module('{drawing_processes.__name__}', run_name='__main__')"
+    )
+    monkeypatch.setattr(drawing_processes, "_COMMAND", (sys.executable, "-c", script))
+    monkeypatch.setattr(drawing_processes, "_drawn_here", lambda _: pytest.fail("no helper drew"))
+    with drawing_processes.with_helpers():
+        assert drawing_processes.pictures(orders) == expected

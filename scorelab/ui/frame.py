@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import streamlit as st
 
-from scorelab.charts.plotly_figure import figure
+from scorelab.charts.plotly_figure import CONFIG, figure
 from scorelab.charts.roc import roc_axes
 from scorelab.errors import InputError, listed, without_flags
 from scorelab.export import html_parts
@@ -81,10 +80,10 @@ def route() -> None:
             save(workspace)
 
 
-@cache
 def _warm_up() -> None:
-    """Load what the first chart needs while the user is still choosing a file."""
-    figure(roc_axes("", [])).to_json()
+    """A hidden chart has the server and the browser load Plotly while the user is choosing a file."""
+    with st.sidebar.container(key="warm-up"):
+        st.plotly_chart(figure(roc_axes("", [])), theme=None, config=CONFIG, alt="Empty chart")
 
 
 def _notices(workspace: Workspace) -> None:
@@ -165,5 +164,5 @@ def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
     update_heading()
     work_out_lights(workspace)
     menu.markdown(menu_style(workspace, first), unsafe_allow_html=True)
-    if workspace.table is None:
+    if workspace.table is None and name == "data":
         _warm_up()

@@ -70,3 +70,11 @@ def test_the_development_sample_on_another_sheet_under_other_names(user, tmp_pat
     user.upload(path, "Or the development sample").reads("is the sample itself")
     user.choose("Its sheet", "Earlier").choose("Its column for score", "points")
     user.visit("Against development").reads("50.0% at development", "4 are used, with 2 bads")
+
+
+def test_plotly_loads_out_of_sight_before_a_file_is_chosen(user):
+    chart = user.page.get_by_test_id("stPlotlyChart")
+    expect(chart).to_be_attached()
+    expect(chart).to_be_hidden()
+    user.click("Zeng and Zeng's 13 rows")
+    expect(user.page.locator(".st-key-warm-up")).to_have_count(0)

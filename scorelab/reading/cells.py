@@ -70,7 +70,11 @@ def probe_of(column: pd.Series) -> pd.Series:
 
 def _hardly_repeats(column: pd.Series) -> bool:
     """Coding loan numbers or names would take longer than reading the file, and save nothing."""
-    return len(column) >= _FEWEST_UNCODED_ROWS and probe_of(column).nunique() >= _PROBED_ROWS - 1
+    if len(column) < _FEWEST_UNCODED_ROWS:
+        return False
+    # Cell by cell, since for a slice Arrow would first join all the column's chunks.
+    cells, places = column.array, range(0, len(column), len(column) // _PROBED_ROWS)
+    return pd.Series([cells[at] for at in places]).nunique() >= _PROBED_ROWS - 1
 
 
 def normalised(column: pd.Series) -> pd.Series:

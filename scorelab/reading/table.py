@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from scorelab.cores import shared_out
 from scorelab.errors import InputError, counted, listed, mendable, quoted
 from scorelab.reading.built import Built
 from scorelab.reading.cells import is_text
@@ -156,10 +157,11 @@ def with_rows(table: Table, rows: Array) -> Table:
     def of_columns(by_name: dict[str, pd.Series]) -> dict[str, pd.Series]:
         return {name: at_rows(cells) for name, cells in by_name.items()}
 
-    columns = {name: column.array.take(rows) for name, column in table.frame.items()}
+    arrays = [column.array for _, column in table.frame.items()]
+    taken = shared_out(lambda array: array.take(rows), arrays, len(rows))
     return with_frame(
         table,
-        pd.DataFrame(columns, copy=False),
+        pd.DataFrame(dict(zip(table.frame, taken, strict=True)), copy=False),
         special=of_columns(table.special),
         words=of_columns(table.words),
     )

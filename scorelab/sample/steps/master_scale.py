@@ -140,8 +140,9 @@ def _check_order(scale: MasterScale, making: Making) -> None:
 def _compare_pds(table: Table, name: str, of_scale: Array, making: Making) -> None:
     own = numbers_of(table, name)
     both = ~np.isnan(own) & ~np.isnan(of_scale)
+    own, of_scale = own[both], of_scale[both]
     differing = min(
-        int((~np.isclose(own[both] / divisor, of_scale[both], _SAME_PD, 0)).sum())
+        int((~np.isclose(own / divisor, of_scale, _SAME_PD, 0)).sum())
         for divisor in DIVISORS.values()
     )
     agreement = f"differs from it in {counted(differing, 'row')}" if differing else "agrees with it"

@@ -114,9 +114,12 @@ def _upload_to_roc(user: User, path: Path) -> float:
 
 @contextmanager
 def _new_user(playwright: Playwright) -> Iterator[User]:
-    """At a new server, with its library open, and with nothing in the browser's cache."""
+    """At a new server, with its library open, in a new browser that has loaded the first page."""
     with running() as started, launch(playwright) as chromium:
-        yield User(chromium, started.address).enter(started.link)
+        user = User(chromium, started.address).enter(started.link)
+        # Plotly loads while a user chooses the file, which is not timed.
+        user.page.get_by_test_id("stPlotlyChart").wait_for(state="attached")
+        yield user.settle()
 
 
 def browser() -> Iterator[Line]:

@@ -46,7 +46,7 @@ def as_git_url(copy):
 @pytest.mark.parametrize("package", [as_wheel, as_git_url])
 def test_installed_outside_the_checkout(browser, package, tmp_path):
     copy, environment = tmp_path / "copy", tmp_path / "environment"
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".venv", ".git", "*cache*"))
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".venv*", ".git", "*cache*"))
     run(sys.executable, "-m", "venv", "--without-pip", environment)
     folders = sysconfig.get_paths(vars={"base": environment, "platbase": environment})
     python = Path(folders["scripts"], Path(sys.executable).name)

@@ -21,7 +21,7 @@ from scorelab.sample.labels import labels_of
 from scorelab.sample.pds import DIVISORS, UNIT_WORDS
 from scorelab.sample.steps.making import Making
 from scorelab.sample.steps.scale_file import check_scale, in_score_order
-from scorelab.sample.support import fact_of, known_together, source_rows
+from scorelab.sample.support import fact_of, full_sizes, known_together, source_rows
 from scorelab.sample.values import numbers_of
 from scorelab.spec.recipe import MasterScale
 from scorelab.spec.roles import Score
@@ -149,8 +149,9 @@ def _check_order(scale: MasterScale, making: Making) -> None:
 def _compare_pds(table: Table, name: str, of_scale: Array, making: Making) -> None:
     own = numbers_of(table, name)
     both = ~np.isnan(own) & ~np.isnan(of_scale)
+    own, of_scale, sizes = own[both], of_scale[both], full_sizes(table)[both]
     differing = min(
-        source_rows(table, both & ~np.isclose(own / divisor, of_scale, _SAME_PD, 0))
+        int(sizes[~np.isclose(own / divisor, of_scale, _SAME_PD, 0)].sum())
         for divisor in DIVISORS.values()
     )
     agreement = f"differs from it in {counted(differing, 'row')}" if differing else "agrees with it"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from itertools import pairwise
-from re import Pattern
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from scorelab.spec.recipe import Band, MasterScale
 from scorelab.stats.inputs import Array
 
 
-def _named(names: list[str], pattern: Pattern[str]) -> list[str]:
+def _named(names: list[str], pattern: words.Words) -> list[str]:
     return [name for name in names if pattern.search(words.as_words(name))]
 
 

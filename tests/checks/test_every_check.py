@@ -267,6 +267,7 @@ TWINS = {
         bads_with_a_pd_of_1_kept copies_of_development spike_in_the_score leaking_score
         last_year_without_outcomes two_grades_in_a_month gaps_among_the_bads no_recent_defaults
         defaults_after_the_as_of_date code_for_having_left grouped_by_an_engine beaten_by_a_rival
+        panel_on_an_engine default_in_the_other_sample
         weak_last_year words_for_dates two_likely_outcomes decayed_since_development weak_segment
         grades_as_the_score mispriced_year mispriced_grade mispriced_segment accepted_applicants
         other_shape_than_at_development best_grade_jumps_to_the_worst""",

@@ -28,11 +28,13 @@ from scorelab.export.json_text import to_json
 from scorelab.export.plain_text import to_text
 from scorelab.models.card_file import card_json, shares_of
 from scorelab.models.card_on_sample import TrainedCard, fitted_on
+from scorelab.models.factors import model_outputs
 from scorelab.models.selection import check_factors
 from scorelab.models.sql import checked_dialect
 from scorelab.reading.reader import file_bytes
 from scorelab.reading.table import find_column
 from scorelab.report.review_file import load_review
+from scorelab.sample.guesses.columns import is_named_as_score, suggest_roles
 from scorelab.sample.sample import Sample, need_both_classes
 from scorelab.spec.spec import Spec
 from scorelab.stats.cross_fit import held_out
@@ -58,14 +60,25 @@ def _leaks(sample: Sample, spec: Spec) -> str:
     return "".join(f" {found.text}" for found in leak_findings(sample, spec))
 
 
-def _candidates(sample: Sample, spec: Spec, given: Given) -> tuple[str, ...]:
+def _likely_outputs(sample: Sample) -> set[str | None]:
+    """What the Data page would take for a model's output, whether or not a flag names it."""
+    guessed = suggest_roles(sample.table)
+    scores = tuple(score for score in guessed.scores if is_named_as_score(score.column))
+    return model_outputs(replace(guessed, scores=scores))
+
+
+def _candidates(sample: Sample, spec: Spec, given: Given, notes: list[str]) -> tuple[str, ...]:
     if "factor" in given:
         return tuple(dict.fromkeys(find_column(sample.table, name) for name in given["factor"]))
-    if not (
-        names := (spec.selection and spec.selection.factors)
-        or spec.short_list
-        or sound_factors(sample, spec)
-    ):
+    if chosen := (spec.selection and spec.selection.factors) or spec.short_list:
+        return chosen
+    sound, likely = sound_factors(sample, spec), _likely_outputs(sample)
+    if outputs := [name for name in sound if name in likely]:
+        notes.append(
+            f"Left out as a model's output, going by the name: {listed(outputs, 12)} "
+            "(name the candidates with --factor)."
+        )
+    if not (names := tuple(name for name in sound if name not in likely)):
         raise InputError(
             f"No column can be a factor. Name some with --factor.{_leaks(sample, spec)}"
         )
@@ -101,7 +114,7 @@ def fit(flags: Namespace) -> int:
     book, notes = load("screen", flags.file, given, saved)
     need_both_classes(sample := main_sample(book))
     spec, training, test = book.spec, factor_cases(sample), held_out_cases(sample)
-    check_factors(training, names := _candidates(sample, spec, given))
+    check_factors(training, names := _candidates(sample, spec, given, notes))
     tested = _fitted(training, test, names, spec)
     if not (card := with_suspects(tested.card, sample, spec)).terms:
         raise InputError(

@@ -214,3 +214,16 @@ def test_new_gaps_in_a_category_are_named(saved):
     now = book(1).assign(job=lambda rows: rows.job.where(rows.index % 2 == 0))
     notes = scorelab.validate(now, outcome="bad", score="score", scorecard=saved).notes
     assert '"job" is blank in 50%' in " ".join(notes)
+
+
+def test_the_champion_s_pd_is_no_factor_unless_it_is_asked_for(command):
+    frame = book().assign(PD=1 / (1 + np.exp(-applicants(0)[2])))
+
+    def fitted(*flags):
+        record = command("fit", frame, *FLAGS, "--score", "score", "--json", *flags).json
+        return {each["name"] for each in record["factors"]}, " ".join(record["notes"])
+
+    names, notes = fitted()
+    assert names == fitted("--pd", "PD")[0] and "PD" not in names
+    assert 'output, going by the name: "PD"' in notes
+    assert fitted("--factor", "PD")[0] == {"PD"}

@@ -29,6 +29,7 @@ from scorelab.sample.book import Book
 from scorelab.sample.periods import periods_of, usual_span
 from scorelab.sample.steps.filtering import scope_words
 from scorelab.sample.support import row_sizes
+from scorelab.spec.choosing import with_columns_of
 from scorelab.spec.sign_off import SignOff
 from scorelab.spec.spec import Scope, changed
 
@@ -40,14 +41,25 @@ def _own_model(library: Library, name: str) -> Model:
     return model
 
 
+def _last_review_file(library: Library, model: Model, *, monitoring: bool) -> bytes | None:
+    alike = (e for e in reversed(model.standing) if e.monitoring == monitoring)
+    return next(filter(None, (documents_of(library, e.id).review_file for e in alike)), None)
+
+
 def next_settings(library: Library, name: str) -> SavedReview | None:
     """The model's own settings, less all that belonged to one review alone."""
-    name = _own_model(library, name).name
-    if (content := settings_of(library, name)) is None:
+    model = _own_model(library, name)
+    if (content := settings_of(library, model.name)) is None:
         return None
     saved = load_review(content)
     old = saved.settings
-    pack = SignOff(model=name, sections=old.pack.sections, appendix=old.pack.appendix)
+    # Monitoring may go without the outcome or the PD, but the next back-test must not.
+    if content == _last_review_file(library, model, monitoring=True) and (
+        back_test := _last_review_file(library, model, monitoring=False)
+    ):
+        replaced = ("split",) if saved.needs_development_file else ()
+        old = with_columns_of(old, load_review(back_test).settings, but=replaced)
+    pack = SignOff(model=model.name, sections=old.pack.sections, appendix=old.pack.appendix)
     settings = changed(replace(old, scope=Scope(), pack=pack), "roles.as_of", None)
     return replace(saved, settings=settings, view=None)
 

@@ -67,6 +67,40 @@ def recalled(roles: Roles, remembered: Roles) -> Roles:
     return replace(roles, scores=recalled_scores(roles.scores, remembered.scores), **filled)
 
 
+def with_columns_of(spec: Spec, fuller: Spec, *, but: Collection[str] = ()) -> Spec:
+    """Each role that is empty gets its column from `fuller`, with all that was said of that column."""
+    roles, old = spec.roles, spec.remembered
+    declined = {"id": roles.no_id, "weight": roles.no_weight}
+    names = {
+        role
+        for role in COLUMN_ROLES
+        if getattr(fuller.roles, role)
+        and not (getattr(roles, role) or declined.get(role) or role in but)
+    }
+    if roles.outcome:  # it has counts of its own, or needs none
+        names -= {"obligors", "goods"}
+    names |= {name for name, under in RESTS_ON.items() if names.intersection(under)}
+    if "split" in names:
+        names.add("development")
+
+    def filled(own: Roles, other: Roles) -> Roles:
+        return replace(own, **{name: getattr(other, name) for name in names})
+
+    guesses = filled(old.roles, fuller.remembered.roles)
+    remembered = replace(
+        old,
+        roles=replace(
+            guesses, scores=recalled_scores(guesses.scores, fuller.remembered.roles.scores)
+        ),
+        labels=fuller.remembered.labels if "outcome" in names else old.labels,
+    )
+    if fuller.recipe.definition.makes_outcome and not (
+        roles.outcome or spec.recipe.definition.makes_outcome
+    ):
+        spec = changed(spec, "recipe.definition", fuller.recipe.definition)
+    return replace(spec, roles=filled(roles, fuller.roles), remembered=remembered)
+
+
 def _undirected(scores: Iterable[Score], columns: Collection[str | None]) -> tuple[Score, ...]:
     keys = set(map(_key, columns))
     return tuple(replace(s, higher_is=None) if _key(s.column) in keys else s for s in scores)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import docx
 import pytest
 
+import scorelab
 from scorelab.export.json_text import to_json
 from scorelab.library.actions import save_action
 from scorelab.library.drafts import drafts_of
@@ -27,7 +28,7 @@ from scorelab.ui.opening import (
     open_template,
 )
 from scorelab.ui.saving import carry_on, discard, hand_in, save, undo
-from tests.libraries import desk, extract, file_of, filed, recommend
+from tests.libraries import COLUMNS, desk, extract, file_of, filed, recommend
 
 BOOK, NEXT, OLD = (file_of(extract(year), f"{year}.csv") for year in (2021, 2022, 2019))
 
@@ -286,3 +287,41 @@ def test_to_leave_the_development_file_out_makes_no_model_better(library):
     assert left_out(workspace, "SME") == ["a development file"]
     file_work(workspace)
     assert direction_of(overview(library)[0]) == "Not comparable"
+
+
+@pytest.mark.parametrize("absent", [["Default"], ["Default", "PD"]])
+def test_a_monitored_quarter_takes_no_test_from_the_next_back_test(library, absent):
+    def worded(year, times=1):
+        rows = extract(year, times)
+        return rows.assign(Default=rows.Default.map({0: "x", 1: "y"}))
+
+    scorelab.validate(worded(2021), **COLUMNS, bad="y", model="SME")
+    for year in 2022, 2023:
+        quarter = next_review(library, file_of(extract(year).drop(columns=absent)))
+        quarter.change("policy.gini_amber", 0.45)
+        assert file_work(quarter).monitoring
+    annual = next_review(library, file_of(worded(2024, 3)))
+    assert (annual.choices.roles.bad, annual.spec.policy.gini_amber) == (("y",), 0.45)
+    assert annual.run().record()["themes"]["calibration"] == "red"
+    assert scorelab.validate(worded(2024, 3), model="SME").themes["calibration"] == "red"
+
+
+def test_a_monitored_quarter_keeps_the_rule_for_a_default(library):
+    def dated(year, times=1):
+        rows = extract(year, times)
+        days = f"{year + 1}-03-31"
+        return rows.assign(Ended=rows.pop("Default").map({1: days}))
+
+    columns = {name: COLUMNS[name] for name in ("score", "pd", "date")}
+    scorelab.validate(dated(2021), **columns, default_date="Ended", as_of="2022-12-31", model="SME")
+    quarter = next_review(library, file_of(extract(2022).drop(columns="Default")))
+    quarter.change("recipe.definition.default_date", None)
+    assert file_work(quarter).monitoring
+    annual = scorelab.validate(dated(2023, 3), as_of="2024-12-31", model="SME")
+    assert annual.themes["calibration"] == "red"
+
+
+def test_a_back_test_that_is_filed_without_a_column_gives_it_up(library):
+    filed(2021)
+    file_work(next_review(library, file_of(extract(2022).drop(columns="PD"))))
+    assert next_review(library, file_of(extract(2023))).spec.roles.pd is None

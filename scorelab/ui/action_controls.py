@@ -21,14 +21,14 @@ from scorelab.ui.forms import Form
 from scorelab.ui.show import message
 from scorelab.ui.workspace import Workspace
 
-_WHAT, _OWNER, _DUE, _NOTE = "What will be done", "Owner", "Due", "Note on closing it"
+WHAT, _OWNER, _DUE, _NOTE = "What will be done", "Owner", "Due", "Note on closing it"
 _PROBLEM = "For the problem"
 _EDITED, _ERROR = "edited action", "action error"
 Store = Callable[[Recommendation], object]
 
 
 def _boxes(form: Form) -> None:
-    form.text(_WHAT)
+    form.text(WHAT)
     with st.container(horizontal=True):
         form.text(_OWNER)
         form.date(_DUE)
@@ -37,7 +37,7 @@ def _boxes(form: Form) -> None:
 def _filled(form: Form) -> dict[str, Any]:
     if (due := form.day(_DUE)) is None:
         raise InputError("Give the date by which it is due.")
-    return {"text": form[_WHAT].strip(), "owner": form[_OWNER].strip(), "due": due}
+    return {"text": form[WHAT].strip(), "owner": form[_OWNER].strip(), "due": due}
 
 
 def _submit(workspace: Workspace, form: Form, store: Callable[[], object]) -> None:
@@ -58,7 +58,7 @@ def _error(workspace: Workspace, form: Form) -> None:
 def _editor(
     workspace: Workspace, action: Recommendation, store: Store, remove: Store | None
 ) -> None:
-    start = {_WHAT: action.text, _OWNER: action.owner, _DUE: str(action.due), _NOTE: action.note}
+    start = {WHAT: action.text, _OWNER: action.owner, _DUE: str(action.due), _NOTE: action.note}
     # A filed action is no part of the work in hand.
     typed = workspace.opened if remove is None else workspace.typed
     form = Form(typed, f"action {action.key}", start)

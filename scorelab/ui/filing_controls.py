@@ -9,7 +9,10 @@ import streamlit as st
 from scorelab.errors import InputError, joined, quoted
 from scorelab.library.filing import Sequel
 from scorelab.library.models import model_names
+from scorelab.ui.action_controls import WHAT
 from scorelab.ui.filing import file_work, left_out, sequel
+from scorelab.ui.forms import typed_in
+from scorelab.ui.judgement_controls import REASON
 from scorelab.ui.menu import go_to
 from scorelab.ui.show import caption, message
 from scorelab.ui.widgets import pick_one, setting
@@ -27,6 +30,21 @@ def _what_it_becomes(found: Sequel) -> str:
     if found.last:
         return f"It follows review no. {found.last.id} of {name}, and takes over the open actions."
     return f"It becomes the first review of {name}."
+
+
+def _cautions(workspace: Workspace, name: str) -> list[str]:
+    """Filing cannot be undone, and takes the draft with it."""
+    cautions = [
+        f"{what} {quoted(text)} is typed but not {done}, so it would not be filed."
+        for label, what, done in (
+            (WHAT, "The recommendation", "added"),
+            (REASON, "The judgement", "set"),
+        )
+        for text in typed_in(workspace.typed, label)
+    ]
+    if absent := left_out(workspace, name):
+        cautions.append(f"It lacks {joined(absent)}, so it tests less than an earlier review.")
+    return cautions
 
 
 def _form(workspace: Workspace) -> None:
@@ -54,8 +72,8 @@ def _form(workspace: Workspace) -> None:
             )
         caption(f"{_what_it_becomes(found)} A filed review cannot be edited.")
     is_ready = workspace.has_work or not workspace.keeping.filed_as
-    if name.strip() and (absent := left_out(workspace, name)):
-        message(f"It lacks {joined(absent)}, so it tests less than the last review.", error=True)
+    if name.strip() and (cautions := _cautions(workspace, name)):
+        message(" ".join(cautions), error=True)
         is_ready &= st.checkbox("File it all the same")
     if st.button("File this review", type="primary", disabled=not is_ready):
         entry = file_work(workspace)

@@ -14,6 +14,12 @@ from scorelab.ui.widgets import bound, pick_one
 _YEARS = {"min_value": datetime.date(1900, 1, 1), "max_value": datetime.date(2199, 12, 31)}
 
 
+def typed_in(typed: dict[str, Any], label: str) -> list[str]:
+    """What stands in the boxes with that label, of any form."""
+    texts = (text.strip() for key, text in typed.items() if key.endswith(f": {label}"))
+    return list(filter(None, texts))
+
+
 @dataclass(frozen=True)
 class Form:
     """Read it in a button's callback, because the last keystrokes arrive together with the click."""

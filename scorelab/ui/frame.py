@@ -166,6 +166,8 @@ def page(name: str, action: Controls | None = None) -> Iterator[Workspace]:
     except InputError as error:
         refusal(workspace, error)
         if name != "data":
+            if workspace.table is None and workspace.inbox.error:
+                message(workspace.inbox.error)
             link("data", "Load a sample or set its columns on the Data page")
     save(workspace)  # last, so that no chart waits for the disk
     update_heading()

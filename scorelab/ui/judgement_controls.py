@@ -25,6 +25,7 @@ from scorelab.ui.show import message
 from scorelab.ui.workspace import Workspace
 
 _ERROR, OVERRULED = "judgement error", "overruled problem"
+REASON = "Reason"
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def _judge(workspace: Workspace, story: Story, form: Form, target: _Target | Non
             id,
             subject,
             cast(Colour, form["Your light"]),
-            form["Reason"].strip(),
+            form[REASON].strip(),
             computed,
             covers=problems_under(id, subject, story.findings),
             by=workspace.visitor.name or workspace.spec.pack.author.strip(),
@@ -91,7 +92,7 @@ def _reason_form(workspace: Workspace, story: Story, form: Form, key: Callable[[
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         form.choice("Your light", {level: BADGES[level] for level in get_args(Colour)}, width=150)
-        form.text("Reason")
+        form.text(REASON)
         st.button("Set the light", key=f"{form.name}: add", type="primary", on_click=add)
     if workspace.opened.get(_ERROR, ("",))[0] == form.name:
         message(workspace.opened.pop(_ERROR)[1], error=True)
@@ -108,7 +109,7 @@ def _made_on(workspace: Workspace, problem: Problem) -> dict[int, Judgement]:
 def overrule_problem(workspace: Workspace, story: Story, problem: Problem) -> None:
     """Under the problem itself. Each has a form of its own, so that no reason passes to another."""
     key, made = problem_key(problem), _made_on(workspace, problem)
-    start = next(({"Your light": j.level, "Reason": j.reason} for j in made.values()), {})
+    start = next(({"Your light": j.level, REASON: j.reason} for j in made.values()), {})
     form = Form(workspace.typed, f"judgement of {key}", start)
 
     def undo() -> None:

@@ -14,6 +14,7 @@ import streamlit as st
 from scorelab.errors import InputError
 from scorelab.library.models import model_names
 from scorelab.reading.reader import file_bytes
+from scorelab.ui.access import ACCESS
 from scorelab.ui.files import File
 from scorelab.ui.kept_workspaces import Vault, new_token
 from scorelab.ui.opening import open_sample
@@ -66,6 +67,11 @@ def current_workspace(visitor: Visitor) -> Workspace:
                 "This address has no sample any more: it was forgotten after a long pause, a restart or "
                 "to free memory, or it belongs to another browser."
             )
+            if ACCESS.needs_key and visitor.library is None:
+                workspace.inbox.error += (
+                    " Any draft is in the library. Each start has a new key to that, "
+                    "so open the address that scorelab printed last."
+                )
         token = _vault.put(workspace, _holder(visitor))
     elif visitor.library:  # the key may have come since
         workspace.visitor = visitor

@@ -71,6 +71,8 @@ def _findings(book: Book, sample: Sample) -> tuple[list[Finding], dict[str, Sect
     findings = worst_first(found for found in findings if firsts[found.id, found.subject] is found)
     if sample.roles.monitoring and not coloured(f for f in findings if f.check in _SHIFTS):
         text = "Stability could not be tested either, so nothing speaks for the model."
+        if not sample.roles.split:
+            text += " Add a development sample to compare with (--development)."
         findings = worst_first(
             [*findings, judgements.applied(doubt(Stability.nothing_tested, text))]
         )

@@ -43,7 +43,7 @@ def _cautions(workspace: Workspace, name: str) -> list[str]:
         for text in typed_in(workspace.typed, label)
     ]
     if absent := left_out(workspace, name):
-        cautions.append(f"It lacks {joined(absent)}, so it tests less than an earlier review.")
+        cautions.insert(0, f"It lacks {joined(absent)}, so it tests less than an earlier review.")
     return cautions
 
 

@@ -307,3 +307,16 @@ def test_an_outcome_code_that_the_model_has_not_met_is_a_doubt(library, bad):
     filed(2021, bad=bad)
     recoded = extract(2022, 2).assign(Default=lambda rows: rows.Default * (1 + rows.index % 2))
     assert scorelab.validate(recoded, model="SME").themes["data"] == "amber"
+
+
+def test_monitoring_says_what_it_needs_and_then_what_has_moved():
+    quarter = extract(2022).drop(columns="Default")
+    quarter = quarter.assign(Score=quarter.Score - 40, PD=(quarter.PD * 2).clip(upper=0.9))
+
+    def said(**options):
+        review = scorelab.validate(quarter, score="Score", pd="PD", date="Date", **options)
+        return " ".join(review.findings.text)
+
+    assert "Add a development sample" in said(period="year")
+    compared = said(development=extract(2021), segment="Segment")
+    assert "Apart from the model's outputs, none of the other columns has moved" in compared

@@ -78,7 +78,9 @@ def _with_companions(
     if inputs := [name for name in names if name not in _outputs(roles)]:
         beside = f" Of the {kind}, {in_prose(inputs)} moved with it."
     elif any(each.counts and each.subject not in _outputs(roles) for each in drifts):
-        beside = f" None of the {kind} has moved clearly with it."
+        # The PD and the grade are other columns too, and mostly move with the score.
+        lead = "None" if roles.inputs else "Apart from the model's outputs, none"
+        beside = f" {lead} of the {kind} has moved clearly with it."
     else:
         beside = ""
     return replace(

@@ -51,7 +51,7 @@ def test_work_outlives_a_kill_and_becomes_a_history(browser, library, tmp_path):
         user.page.reload()
         user.reads("1 model").choose("Open a model", "SME").click("Next review")
         user.upload(tmp_path / "book 2022.csv", "Upload a new extract").visit("Summary")
-        user.reads("The last review (2021", "From last time · Overdue").click_text(
+        user.reads("The last review (2021", "From an earlier review · Overdue").click_text(
             "Recommendations"
         )
         user.click("Edit or close").click("Close it").reads("Say in a note")

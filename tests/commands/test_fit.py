@@ -221,3 +221,23 @@ def test_a_card_without_a_factor_is_refused():
     card = scorelab.Scorecard().fit(frame[["noise"]], frame.bad)
     with pytest.raises(scorelab.InputError, match="has no factor"):
         scorelab.validate(frame, outcome="bad", score="score", scorecard=card)
+
+
+def test_the_champion_s_pd_is_no_factor_unless_it_is_asked_for(command):
+    frame = book().assign(PD=1 / (1 + np.exp(-applicants(0)[2])))
+
+    def fitted(*flags):
+        record = command("fit", frame, *FLAGS, "--score", "score", "--json", *flags).json
+        return {each["name"] for each in record["factors"]}, " ".join(record["notes"])
+
+    names, notes = fitted()
+    assert names == fitted("--pd", "PD")[0] and "PD" not in names
+    assert 'output, going by the name: "PD"' in notes
+    assert fitted("--factor", "PD")[0] == {"PD"}
+
+
+def test_a_factor_that_is_named_like_a_score_stays_and_is_pointed_out(command):
+    frame = book().assign(bureau_score=applicants(0)[2] + np.arange(len(book())) % 3)
+    record = command("fit", frame, *FLAGS, "--score", "score", "--json").json
+    assert "bureau_score" in {each["name"] for each in record["factors"]}
+    assert 'named like a score: "bureau_score"' in " ".join(record["notes"])

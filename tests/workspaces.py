@@ -87,7 +87,7 @@ def wordy_review():
         workspace.change(f"roles.{name}", value)
     workspace.change("period", "month")
     key = keys_of(workspace.loaded())["sample"]
-    targets = ("verdict", None), ("stability", None), ("calibration.portfolio", "PD")
+    targets = ("verdict", None), ("stability", None), ("calibration.segments", "PD")
     judgements = (
         Judgement(*target, "amber", prose(f"Reason{at}x", 90), "red", key)
         for at, target in enumerate(targets)

@@ -134,7 +134,7 @@ def open_wordy_review(user, tmp_path):
 
 def test_evidence_far_down_the_summary_opens_on_its_chart_with_every_name(user, tmp_path):
     open_wordy_review(user, tmp_path)
-    user.visit("Summary").main.get_by_role("link", name="Evidence").nth(2).click()
+    user.visit("Summary").main.get_by_role("link", name="Evidence").last.click()
     user.settle().reads("PD against the default rate by segment")
     expect(user.main.locator("h1")).to_be_in_viewport()
     ticks = user.main.locator(".js-plotly-plot").first.locator(".xtick text:visible")

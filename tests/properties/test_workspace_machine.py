@@ -170,9 +170,8 @@ class Dashboard(RuleBasedStateMachine):
         keys, review, pack = keys_of(self.workspace.book), self.review, self.workspace.spec.pack
         covers = problems_under("verdict", None, review.findings)
         computed = review.lights["verdict"].computed
-        judgement = Judgement(
-            "verdict", None, "amber", "An add-on.", computed, covers=covers, **keys
-        )
+        reason = f"Add-on {self.words}."  # those with one reason are told once
+        judgement = Judgement("verdict", None, "amber", reason, computed, covers=covers, **keys)
         action = Recommendation("Recalibrate.", "Modelling", datetime.date(2027, 6, 30), **keys)
         self.workspace.change("pack.judgements", (*pack.judgements, judgement))
         self.workspace.change("pack.recommendations", (*pack.recommendations, action))

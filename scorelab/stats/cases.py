@@ -81,8 +81,8 @@ class Cases:
     @cached_property
     def effective_size(self) -> float:
         """How many independent cases of equal weight would carry as much information."""
-        if self.clustered:
-            return float(self.full_mass.sum() ** 2 / self.squares_by_obligor(self.full_mass))
+        if self.clustered:  # the weights average 1, so the mass adds up to the size
+            return self.size**2 / self.squares_by_obligor(self.mass)
         if self.mass is None or self.squares is None or not self.size:
             return self.size
         return effective_size(self.mass, self.squares)
@@ -91,10 +91,11 @@ class Cases:
         """The sum of each obligor's values, or the number of its rows."""
         return np.bincount(np.asarray(self.obligor), values).astype(float, copy=False)
 
-    def squares_by_obligor(self, values: Array) -> float:
+    def squares_by_obligor(self, values: Array | None) -> float:
         """Σ(Σv)², with the inner sum over an obligor's rows. A group's value is that of all its cases."""
         if self.stands_for is None:
             return float((sums := self.by_obligor(values)) @ sums)
+        values = np.ones(len(self.outcome)) if values is None else values
         drawn, alone = np.flatnonzero(self.stands_for > 0), self.stands_for == NO_ID
         scaled = values[drawn] * np.sqrt(self.stands_for[drawn])
         sums = np.bincount(np.asarray(self.obligor)[drawn], scaled)

@@ -22,7 +22,7 @@ from scorelab.sample.guesses.monitoring import with_settled_outcome
 from scorelab.sample.sample import Sample, rebuilt
 from scorelab.sample.steps.outcome import development_rows, outcome_counts
 from scorelab.sample.steps.predictions import Mark, default_marks
-from scorelab.sample.support import absent_weights, source_rows
+from scorelab.sample.support import absent_weights, full_sizes, source_rows
 from scorelab.sample.values import dates_of, obligor_codes
 from scorelab.spec.roles import Score
 from scorelab.stats.cases import NO_ID
@@ -59,6 +59,7 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
     cases, name = sample.cases, sample.roles.id
     if name is None:
         return
+    every_row = int(full_sizes(sample.table)[sample.rows].sum())
     about = "" if cases.stands_for is None or cases.stands_for.all() else "about "
     if cases.clustered:
         whose = about + counted(cases.obligors, "obligor")
@@ -73,7 +74,7 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
         )
         rows = cases.by_obligor(None)
         if rows.max() > max(
-            _SUSPECT_ID_SHARE * source_rows(sample.table, sample.rows),
+            _SUSPECT_ID_SHARE * every_row,
             _SUSPECT_ID_TIMES * np.median(rows[rows > 0]),
         ):
             text = (
@@ -99,9 +100,7 @@ def obligor_findings(sample: Sample) -> Iterator[Finding]:
         is_absent = (cases.stands_for == NO_ID) | (is_absent & (cases.stands_for > 0))
     if absent := source_rows(sample.table, sample.rows[is_absent]):
         text = f"{quoted(name)} is missing in {counted(absent, 'row')}, each taken for an obligor of its own."
-        yield (doubt if absent > source_rows(sample.table, sample.rows) / 2 else note)(
-            Data.missing_ids, text, name, absent
-        )
+        yield (doubt if absent > every_row / 2 else note)(Data.missing_ids, text, name, absent)
 
 
 def _unused_weights(sample: Sample) -> Iterator[Finding]:
